@@ -1,0 +1,93 @@
+"""The arrays that the kernel works on. Nothing is tasks × analysts: it all factors through the type."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int32]
+Records = NDArray[Any]
+
+NOBODY = -1
+STRANGER = -2  # named by a pin, but not on the team
+
+ADMITTED, OVERLOAD, TOO_LONG, NO_SKILL, NO_ONE_AVAILABLE, PINNED_ANALYST_ABSENT, UNKNOWN_TYPE = range(7)
+
+TASK = np.dtype(
+    [
+        ("work", "f8"),  # mean seconds left at efficiency 1
+        ("variance", "f8"),
+        ("size", "f8"),  # mean seconds from start to finish at efficiency 1
+        ("due", "f8"),  # seconds from now
+        ("kind", "i4"),  # column of Model.pace; the last one stands for unknown types
+        ("priority", "i4"),
+        ("level", "i4"),  # rank of the priority among those in use
+        ("home", "i4"),  # who it is announced to
+        ("pin", "i4"),
+        ("keeper", "i4"),  # who it must stay with
+        ("barred_from", "i4"),  # its slice of Model.barred
+        ("barred_to", "i4"),
+        ("in_hand", "?"),
+        ("started", "?"),
+    ],
+    align=True,
+)
+ANALYST = np.dtype(
+    [
+        ("available", "f8"),
+        ("fair_share", "f8"),  # the seconds of work that would put them at the team's load
+        ("completion_weight", "f8"),
+        ("preference_weight", "f8"),
+    ],
+    align=True,
+)
+
+# Columns of an analyst's sums. Each score's sum follows, then a mean and a variance for each level.
+COUNT, MEAN, VARIANCE, MOVED, SIZE, LIKING, SCORES = range(7)
+
+
+class Model(NamedTuple):
+    tasks: Records  # in working order, so a queue is a sorted list of indices
+    analysts: Records
+    pace: Floats  # [analyst, kind]: 1 / efficiency, or 0 for "cannot"
+    liking: Floats  # [analyst, kind]
+    scores: Floats  # [task, score]; precision comes first
+    weights: Floats  # [analyst, score]
+    done: Floats  # [analyst, column]: the sums over work finished this shift
+    breaks: Floats  # [analyst, break, from or to], in order
+    barred: Ints
+    level_weights: Floats
+    by_time: bool
+    urgency: float
+    balance: float
+    move_cost: float
+
+
+class Queues(NamedTuple):
+    """An allocation with the running sums that let a move be scored from the two analysts it touches."""
+
+    owner: Ints
+    sums: Floats  # [analyst, column]; two spare rows hold the move being tried
+    value: Floats  # each analyst's share of the objective
+    delay: Floats  # the part of that which depends on the order of the queue
+    first: Ints  # where each queue starts in `slots`
+    length: Ints
+    slots: Ints
+
+
+SLACK = 16  # free slots that every queue has after a lay-out
+
+
+def empty_queues(model: Model) -> Queues:
+    tasks, analysts = len(model.tasks), len(model.analysts)
+    columns = SCORES + model.scores.shape[1] + 2 * len(model.level_weights)
+    return Queues(
+        owner=np.full(tasks, NOBODY, np.int32),
+        sums=np.zeros((analysts + 2, columns)),
+        value=np.zeros(analysts),
+        delay=np.zeros(analysts),
+        first=np.zeros(analysts + 1, np.int32),
+        length=np.zeros(analysts, np.int32),
+        slots=np.zeros(4 * tasks + SLACK * analysts, np.int32),
+    )

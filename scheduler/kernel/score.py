@@ -1,0 +1,113 @@
+"""One analyst's share of the objective. docs/model.md gives the equations."""
+
+import math
+
+from scheduler.kernel.jit import inlined
+from scheduler.kernel.layout import COUNT, LIKING, MEAN, MOVED, SCORES, SIZE, VARIANCE, Floats, Model
+from scheduler.kernel.normal import log_chance
+
+SCORE_FLOOR = 0.001
+IDLE_COST = 20.0
+_STEEP_FROM, _STEEPNESS, _LINEAR_FROM = 1.5, 16.0, 3.0
+
+
+@inlined
+def can_take(model: Model, analyst: int, t: int) -> bool:
+    task = model.tasks[t]
+    if model.pace[analyst, task.kind] == 0 or model.analysts[analyst].available <= 0:
+        return False
+    return not is_barred(model, analyst, t)
+
+
+@inlined
+def is_barred(model: Model, analyst: int, t: int) -> bool:
+    for i in range(model.tasks[t].barred_from, model.tasks[t].barred_to):
+        if model.barred[i] == analyst:
+            return True
+    return False
+
+
+@inlined
+def seconds_for(model: Model, analyst: int, t: int) -> float:
+    seconds: float = model.tasks[t].work * model.pace[analyst, model.tasks[t].kind]
+    return seconds
+
+
+@inlined
+def tally(model: Model, sums: Floats, row: int, analyst: int, t: int, sign: float) -> None:
+    """Add a task to a row of sums, or with sign -1 take it out."""
+    task = model.tasks[t]
+    pace = model.pace[analyst, task.kind]
+    mean, variance = sign * task.work * pace, sign * task.variance
+    size = sign * task.size * pace if model.by_time else sign
+    sums[row, COUNT] += sign
+    sums[row, MEAN] += mean
+    sums[row, VARIANCE] += variance
+    sums[row, MOVED] += sign * ((task.home >= 0) & (task.home != analyst))
+    sums[row, SIZE] += size
+    sums[row, LIKING] += size * model.liking[analyst, task.kind]
+    scores = model.scores.shape[1]
+    for k in range(scores):
+        sums[row, SCORES + k] += size * model.scores[t, k]
+    column = SCORES + scores + 2 * task.level
+    sums[row, column] += mean
+    sums[row, column + 1] += variance
+
+
+@inlined
+def log_completion(model: Model, sums: Floats, row: int, analyst: int) -> float:
+    """Walks up from the least urgent level, and stops once what is left is sure to fit."""
+    available = model.analysts[analyst].available
+    mean, variance = sums[row, MEAN], sums[row, VARIANCE]
+    total = 0.0
+    for level in range(len(model.level_weights) - 1, -1, -1):
+        log = log_chance(available - mean, variance)
+        if log == 0 or mean < 1e-6:
+            break
+        total += model.level_weights[level] * log
+        column = SCORES + model.scores.shape[1] + 2 * level
+        mean -= sums[row, column]
+        variance -= sums[row, column + 1]
+    return total
+
+
+@inlined
+def log_well_being(model: Model, sums: Floats, row: int, analyst: int) -> float:
+    if sums[row, COUNT] == 0 and model.done[analyst, SIZE] == 0:
+        return 0.0
+    total, each = 0.0, 1 / max(sums[row, SIZE], 1e-300)
+    weight = model.analysts[analyst].preference_weight
+    if weight:
+        total += weight * math.log(max(sums[row, LIKING] * each, SCORE_FLOOR))
+    for k in range(model.scores.shape[1]):
+        weight = model.weights[analyst, k]
+        if weight:
+            total += weight * math.log(max(sums[row, SCORES + k] * each, SCORE_FLOOR))
+    return total
+
+
+@inlined
+def log_utility(model: Model, sums: Floats, row: int, analyst: int) -> float:
+    weight: float = model.analysts[analyst].completion_weight
+    return weight * log_completion(model, sums, row, analyst) + log_well_being(model, sums, row, analyst)
+
+
+@inlined
+def load_costs(model: Model, sums: Floats, row: int, analyst: int) -> float:
+    """The idle, move and balance costs."""
+    if sums[row, COUNT] == 0:
+        return IDLE_COST
+    cost: float = model.move_cost * sums[row, MOVED]
+    if model.balance:
+        ratio = sums[row, MEAN] / model.analysts[analyst].fair_share
+        capped = min(ratio, _LINEAR_FROM)
+        # One long task cannot be shared out, so it alone is no sign of heaping.
+        steep = _STEEPNESS * max(ratio - _STEEP_FROM, 0.0) * (sums[row, COUNT] > 1)
+        cost += model.balance * (capped * (2 * ratio - capped) + steep)
+    return cost
+
+
+@inlined
+def unordered_value(model: Model, sums: Floats, row: int, analyst: int) -> float:
+    """The analyst's share before the costs that depend on the order of the queue."""
+    return log_utility(model, sums, row, analyst) - load_costs(model, sums, row, analyst)

@@ -1,0 +1,29 @@
+"""The rule that stops a search."""
+
+import math
+import time
+from collections.abc import Callable
+
+
+class Budget:
+    """Seconds from now, or a number of generations. Only the second gives the same result every time.
+
+    With `patience`, the search also stops once that many generations in a row have found nothing better.
+    """
+
+    def __init__(
+        self,
+        seconds: float,
+        generations: int | None = None,
+        patience: float = math.inf,
+        stopwatch: Callable[[], float] = time.perf_counter,
+    ) -> None:
+        self.seconds = math.inf if generations else seconds
+        self.generations, self.patience = generations, patience
+        self._stopwatch, self._started = stopwatch, stopwatch()
+
+    def elapsed(self) -> float:
+        return self._stopwatch() - self._started
+
+    def left(self) -> float:
+        return self.seconds - self.elapsed()

@@ -1,0 +1,1 @@
+"""Made-up days, played out against whatever allocates the work."""

@@ -1,0 +1,41 @@
+"""What will happen in a simulated day, whoever allocates its work."""
+
+from dataclasses import dataclass
+
+from scheduler.shifts import Span
+from shared.problem import Profile, TaskType
+from shared.settings import Settings
+
+
+@dataclass(frozen=True)
+class Job:
+    """A task, with what its producer cannot know."""
+
+    id: str
+    type: str
+    priority: int
+    precision: float
+    arrives: float
+    true_work: float  # seconds at efficiency 1
+    due: float | None = None
+
+
+@dataclass(frozen=True)
+class Person:
+    profile: Profile
+    windows: list[Span]
+    absence: Span | None = None  # nobody knows of it until it begins
+
+    def efficiency(self, type_name: str) -> float:
+        return self.profile.efficiency.get(type_name, self.profile.default_efficiency)
+
+
+@dataclass(frozen=True)
+class Day:
+    task_types: dict[str, TaskType]
+    settings: Settings
+    people: list[Person]
+    jobs: list[Job]
+    start: float
+    end: float
+    report_seconds: float = 3600.0  # of work between progress reports

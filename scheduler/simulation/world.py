@@ -1,0 +1,175 @@
+"""People working through a day. They finish what they start, then ask the policy what is next."""
+
+import math
+from collections import deque
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+from scheduler.shifts import Span
+from scheduler.simulation.day import Day, Job, Person
+from shared.fields import moment
+
+CloudEvent = dict[str, Any]
+_TICK = 600.0
+_INSTANT = 1e-3
+
+
+class Policy(Protocol):
+    def tell(self, now: float, events: list[CloudEvent]) -> None: ...
+
+    def next_task(self, analyst: str) -> str | None: ...
+
+
+@dataclass
+class Progress:
+    job: Job
+    worked: float = 0.0
+    analyst: str | None = None
+    spent: float = 0.0
+    started: float | None = None
+    finished: float | None = None
+
+    @property
+    def fraction(self) -> float:
+        return min(self.worked / self.job.true_work, 0.99)
+
+
+@dataclass
+class Desk:
+    person: Person
+    windows: list[Span]
+    task: Progress | None = None
+    unreported: float = 0.0
+    finished: list[Progress] = field(default_factory=list)
+
+    def is_working(self, now: float) -> bool:
+        return any(start <= now < end for start, end in self.windows)
+
+
+class World:
+    def __init__(self, day: Day) -> None:
+        self.day, self.now = day, day.start
+        self.desks = {person.profile.id: Desk(person, person.windows) for person in day.people}
+        self.tasks: dict[str, Progress] = {}
+        self.waiting: dict[str, Progress] = {}
+        self._coming = deque(sorted(day.jobs, key=lambda job: job.arrives))
+        self._outbox: list[CloudEvent] = []
+        self._sent = 0
+
+    def play(self, policy: Policy) -> None:
+        self._introduce()
+        while True:
+            self._take_arrivals()
+            for analyst, desk in self.desks.items():
+                self._check_desk(analyst, desk)
+            if not self._outbox:
+                self._send("clock.ticked", {})
+            self._flush(policy)
+            if self.now >= self.day.end:
+                return
+            self._start_work(policy)
+            self._advance(self._next_moment())
+
+    def time_left(self, analyst: str) -> float:
+        """In the shift under way."""
+        left, previous = 0.0, self.now
+        for start, end in self.desks[analyst].windows:
+            if end > self.now:
+                if start - previous >= self.day.settings.rest_hours * 3600:
+                    break
+                left, previous = left + end - max(start, self.now), end
+        return left
+
+    def _introduce(self) -> None:
+        day = self.day
+        types = {name: kind.model_dump() for name, kind in day.task_types.items()}
+        self._send(
+            "team.configured",
+            {"task_types": types, "settings": day.settings.model_dump() | {"clock": "events"}},
+        )
+        for analyst, desk in self.desks.items():
+            self._send("analyst.updated", desk.person.profile.model_dump(exclude_defaults=True))
+            self._send_windows(analyst, desk)
+
+    def _take_arrivals(self) -> None:
+        while self._coming and self._coming[0].arrives <= self.now:
+            job = self._coming.popleft()
+            self.tasks[job.id] = self.waiting[job.id] = Progress(job)
+            data = {"id": job.id, "type": job.type, "priority": job.priority, "precision": job.precision}
+            self._send("task.arrived", data | ({"due": moment(job.due).isoformat()} if job.due else {}))
+
+    def _check_desk(self, analyst: str, desk: Desk) -> None:
+        absence, task = desk.person.absence, desk.task
+        leaves = absence is not None and absence[0] == self.now
+        if absence and leaves:
+            desk.windows = [(s, min(e, self.now) if s < absence[1] else e) for s, e in desk.windows]
+            desk.windows = [(start, end) for start, end in desk.windows if end > start]
+        if task and task.worked >= task.job.true_work - _INSTANT:
+            task.finished, desk.task = self.now, None
+            desk.finished.append(task)
+            self._send("task.completed", {"id": task.job.id, "analyst": analyst, "spent_seconds": task.spent})
+        elif task and not self.time_left(analyst):
+            self._report(analyst, desk, task)
+            self.waiting[task.job.id], desk.task = task, None
+        elif task and desk.unreported >= self.day.report_seconds - _INSTANT:
+            self._report(analyst, desk, task)
+        if leaves:
+            self._send_windows(analyst, desk)
+
+    def _start_work(self, policy: Policy) -> None:
+        """One person's start can change what another should do, so go round until nobody starts."""
+        started = True
+        while started:
+            started = False
+            for analyst, desk in self.desks.items():
+                free = desk.task is None and desk.is_working(self.now)
+                if free and (task := self.waiting.pop(policy.next_task(analyst) or "", None)):
+                    desk.task, task.analyst, task.started, started = (
+                        task,
+                        analyst,
+                        task.started or self.now,
+                        True,
+                    )
+                    self._report(analyst, desk, task)
+                    self._flush(policy)
+
+    def _next_moment(self) -> float:
+        moments = [self.day.end, self._coming[0].arrives if self._coming else math.inf]
+        for desk in self.desks.values():
+            moments += [edge for span in [*desk.windows, desk.person.absence or ()] for edge in span]
+            if desk.is_working(self.now):
+                moments.append(self.now + _TICK)
+                if task := desk.task:
+                    left = (task.job.true_work - task.worked) / desk.person.efficiency(task.job.type)
+                    moments.append(self.now + max(min(left, self.day.report_seconds - desk.unreported), _INSTANT))
+        return min(at for at in moments if at > self.now)
+
+    def _advance(self, until: float) -> None:
+        for desk in self.desks.values():
+            if desk.task and desk.is_working(self.now):
+                desk.task.worked += (until - self.now) * desk.person.efficiency(desk.task.job.type)
+                desk.task.spent += until - self.now
+                desk.unreported += until - self.now
+        self.now = until
+
+    def _report(self, analyst: str, desk: Desk, task: Progress) -> None:
+        desk.unreported = 0.0
+        self._send("task.progressed", {"id": task.job.id, "analyst": analyst, "progress": task.fraction})
+
+    def _send_windows(self, analyst: str, desk: Desk) -> None:
+        windows = [{"start": moment(s).isoformat(), "end": moment(e).isoformat()} for s, e in desk.windows]
+        self._send("analyst.availability_changed", {"id": analyst, "windows": windows})
+
+    def _send(self, kind: str, data: dict[str, Any]) -> None:
+        self._sent += 1
+        envelope = {
+            "specversion": "1.0",
+            "id": str(self._sent),
+            "source": "simulation",
+            "type": f"evenhand.{kind}",
+        }
+        self._outbox.append(envelope | {"time": moment(self.now).isoformat(), "data": data})
+
+    def _flush(self, policy: Policy) -> None:
+        events, self._outbox = self._outbox, []
+        policy.tell(self.now, events)

@@ -1,0 +1,64 @@
+"""Publishing an allocation: the revision that leads to it from the plan published last."""
+
+from scheduler.repair import Allocation
+from scheduler.team.mirror import Mirror
+from scheduler.team.state import Team
+from scheduler.warnings import some_of, warnings_of
+from shared.plan import PlanWarning
+from shared.revision import Change, Deferral, Revision
+
+
+def announce(mirror: Mirror, allocation: Allocation, cause: str) -> Revision | None:
+    team, ledger = mirror.team, mirror.team.ledger
+    lists, deferrals = allocation.task_lists(), allocation.deferrals()
+    queues = {analyst: tasks for analyst, tasks in lists.items() if tasks != team.queues.get(analyst)}
+    queues |= {analyst: [] for analyst in sorted(team.queues.keys() - lists.keys())}
+    deferred: dict[str, Deferral | None] = {t: d for t, d in deferrals.items() if d != team.deferred.get(t)}
+    deferred |= dict.fromkeys(sorted(team.deferred.keys() - deferrals.keys()))
+    warnings = warnings_of(allocation) + pin_warnings(mirror)
+    # The hours in a message move with the clock. That alone is no news.
+    if not queues and not deferred and [w.code for w in warnings] == [w.code for w in ledger.warnings]:
+        return None
+
+    changes = _changes(team, queues)
+    _record(team, queues, deferred, changes)
+    ledger.revision += 1
+    ledger.warnings = warnings
+    return Revision.model_construct(
+        revision=ledger.revision,
+        cause=cause,
+        queues=queues,
+        changes=changes,
+        deferred=deferred,
+        warnings=warnings,
+    )
+
+
+def pin_warnings(mirror: Mirror) -> list[PlanWarning]:
+    if contested := mirror.columns.contested():
+        message = f"Pinned to one analyst, but another is working on it: {some_of(contested)}. Move or lift the pin."
+        return [PlanWarning(code="pin_conflict", message=message)]
+    return []
+
+
+def _changes(team: Team, queues: dict[str, list[str]]) -> list[Change]:
+    after = {task: analyst for analyst, tasks in queues.items() for task in tasks}
+    before = {task: analyst for analyst in queues for task in team.queues.get(analyst, ())}
+    moved = {task for task, _ in before.items() ^ after.items()}
+    return [{"task": task, "from": before.get(task), "to": after.get(task)} for task in sorted(moved)]
+
+
+def _record(
+    team: Team, queues: dict[str, list[str]], deferred: dict[str, Deferral | None], changes: list[Change]
+) -> None:
+    for analyst, tasks in queues.items():
+        team.queues.put(analyst, tasks) if tasks else team.queues.drop(analyst)
+    for id_, deferral in deferred.items():
+        team.deferred.put(id_, deferral) if deferral else team.deferred.drop(id_)
+    for change in changes:
+        team.ledger.moves += bool(change["from"] and change["to"])
+        task = team.tasks.get(change["task"])
+        if task and task.holder and task.holder == change["from"]:
+            # Work that is merely deferred still goes back to whoever began it.
+            task.holder, task.in_hand_since = None if change["to"] else task.holder, None
+            team.tasks.touch(task.id)

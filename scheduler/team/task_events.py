@@ -1,0 +1,205 @@
+"""What each event about a task does. A handler that refuses an event does so before changing anything."""
+
+from scheduler.team.records import Done, Hand, Task
+from scheduler.team.state import Moment, Team
+from shared import events, limits
+from shared.errors import BadInput, quoted
+
+_CLEARABLE = {"precision", "title", "due"}
+
+
+class NotYet(Exception):
+    """The event must wait for a task or an analyst."""
+
+    def __init__(self, kind: str, id_: str) -> None:
+        self.needs = f"{kind}:{id_}"
+
+
+def arrived(team: Team, data: events.TaskArrived, when: Moment) -> None:
+    due = data.due.timestamp() if data.due else None
+    if known := team.tasks.get(data.id) or team.finished.get(data.id):
+        _check_is_repeat(known, dict(data) | {"due": due}, data.model_fields_set)
+        return
+    _check_room(team, data.id)
+    task = Task(
+        data.id, data.type, team.next_serial(), when.at, data.priority, data.complexity, data.precision,
+        data.title, due, data.scores, data.pinned_to, progress=data.progress,
+    )  # fmt: skip
+    team.tasks.put(task.id, task)
+    if task.progress == 1:
+        _finish(team, task, None, when)
+    elif task.priority == 1:
+        team.want_search("urgent task")
+
+
+def progressed(team: Team, data: events.TaskProgressed, when: Moment) -> None:
+    if data.progress == 1:
+        _complete(team, _find(team, data.id), data.analyst, when)
+        return
+    task = _find(team, data.id)
+    if task.outcome:
+        return
+    if data.analyst not in team.analysts:
+        raise NotYet("analyst", data.analyst)
+    if when.precedes(task.stamps.get("outcome", when.at)) or not when.claims(task.stamps, "report"):
+        return
+    task.progress = data.progress
+    task.reported_complexity = _implied_complexity(team, task, data)
+    team.tasks.touch(task.id)
+    declined_since = when.precedes(task.stamps.get(f"declined:{data.analyst}", when.at))
+    if not declined_since:
+        task.declined_by = [analyst for analyst in task.declined_by if analyst != data.analyst]
+        task.holder = data.analyst
+        _take_in_hand(team, task, data.analyst, when)
+
+
+def completed(team: Team, data: events.TaskCompleted, when: Moment) -> None:
+    _complete(team, _find(team, data.id), data.analyst, when)
+
+
+def updated(team: Team, data: events.TaskUpdated, when: Moment) -> None:
+    task = _find(team, data.id)
+    was_urgent = task.priority == 1
+    for name in sorted(data.model_fields_set - {"id"}):
+        value = getattr(data, name)
+        if (value is not None or name in _CLEARABLE) and when.claims(task.stamps, name):
+            if name == "scores":
+                value = task.scores | value
+            elif name in ("type", "complexity"):
+                task.reported_complexity = None
+            setattr(task, name, value.timestamp() if name == "due" and value else value)
+    _touch(team, task)
+    if task.priority == 1 and not was_urgent and not task.outcome:
+        team.want_search("urgent task")
+
+
+def cancelled(team: Team, data: events.TaskCancelled, when: Moment) -> None:
+    task = _find(team, data.id)
+    if when.claims(task.stamps, "outcome"):
+        task.outcome = task.outcome or "cancelled"
+        _archive(team, task)
+
+
+def reopened(team: Team, data: events.TaskReopened, when: Moment) -> None:
+    task = _find(team, data.id)
+    if task.outcome:
+        _check_room(team, task.id)
+    if not when.claims(task.stamps, "outcome"):
+        return
+    if task.outcome == "completed":
+        task.progress, task.reported_complexity = 0.0, None
+    if task.outcome and task.priority == 1:
+        team.want_search("urgent task")
+    task.outcome, task.uncredited = None, False
+    team.finished.drop(task.id)
+    team.tasks.put(task.id, task)
+
+
+def pinned(team: Team, data: events.TaskPinned, when: Moment) -> None:
+    task = _find(team, data.id)
+    if when.claims(task.stamps, "pin"):
+        task.pinned_to = data.analyst
+        if task.holder != data.analyst:
+            task.holder = task.in_hand_since = None
+        _touch(team, task)
+
+
+def unpinned(team: Team, data: events.TaskUnpinned, when: Moment) -> None:
+    task = _find(team, data.id)
+    if when.claims(task.stamps, "pin"):
+        task.pinned_to = None
+        _touch(team, task)
+
+
+def declined(team: Team, data: events.TaskDeclined, when: Moment) -> None:
+    task = _find(team, data.id)
+    took_it_up_since = task.holder == data.analyst and when.precedes(task.stamps.get("report", when.at))
+    if took_it_up_since or not when.claims(task.stamps, f"declined:{data.analyst}"):
+        return
+    task.declined_by = sorted({*task.declined_by, data.analyst})
+    if task.holder == data.analyst:
+        task.holder = task.in_hand_since = None
+    _touch(team, task)
+
+
+def _find(team: Team, id_: str) -> Task:
+    if task := team.tasks.get(id_) or team.finished.get(id_):
+        return task
+    raise NotYet("task", id_)
+
+
+def _touch(team: Team, task: Task) -> None:
+    (team.finished if task.outcome else team.tasks).touch(task.id)
+
+
+def _check_is_repeat(known: Task, values: dict[str, object], stated: set[str]) -> None:
+    """A detector may raise the same check twice, but a different one under the same id must not vanish."""
+    for name in sorted(stated & events.TaskUpdated.model_fields.keys() - known.stamps.keys()):
+        if getattr(known, name) != values[name]:
+            raise BadInput(
+                f"data.id: task {quoted(known.id)} exists with {name} {quoted(getattr(known, name))};"
+                " send task.updated to change it, or give the new task its own id"
+            )
+
+
+def _check_room(team: Team, id_: str) -> None:
+    if len(team.tasks) >= limits.OPEN_TASKS:
+        raise BadInput(
+            f"data.id: task {quoted(id_)} is past the limit of {limits.OPEN_TASKS:,} open tasks in a team;"
+            " finish or cancel some, then send it again"
+        )
+
+
+def _implied_complexity(team: Team, task: Task, data: events.TaskProgressed) -> float | None:
+    kind = team.configuration.task_types.get(task.type)
+    if data.remaining_seconds is None or kind is None:
+        return None
+    profile = team.analysts[data.analyst].profile
+    work = max(data.remaining_seconds, 1.0) * (profile.efficiency.get(task.type, profile.default_efficiency) or 1)
+    return min(work / ((1 - data.progress) * kind.mean_seconds), 1e6)
+
+
+def _take_in_hand(team: Team, task: Task, analyst: str, when: Moment) -> None:
+    hand = team.hands.get(analyst)
+    if hand and when.precedes(hand.at):
+        task.in_hand_since = None
+        return
+    if hand and (previous := team.tasks.get(hand.task)) and previous.holder == analyst:
+        previous.in_hand_since = None
+        team.tasks.touch(previous.id)
+    task.in_hand_since = when.at
+    team.hands.put(analyst, Hand(task.id, when.at))
+
+
+def _complete(team: Team, task: Task, analyst: str | None, when: Moment) -> None:
+    if task.uncredited and analyst in team.analysts:
+        task.uncredited = False
+        _credit(team, task, analyst, when)
+    if not when.claims(task.stamps, "outcome"):
+        return
+    if task.outcome:
+        team.finished.touch(task.id)
+        return
+    task.uncredited = analyst is not None and analyst not in team.analysts and analyst not in team.departed
+    _finish(team, task, analyst or task.holder or team.assignee.get(task.id), when)
+    if analyst and task.uncredited:
+        # The work is done whoever did it. Only the credit waits.
+        raise NotYet("analyst", analyst)
+
+
+def _finish(team: Team, task: Task, analyst: str | None, when: Moment) -> None:
+    task.outcome = "completed"
+    _credit(team, task, analyst, when)
+    _archive(team, task)
+
+
+def _credit(team: Team, task: Task, analyst: str | None, when: Moment) -> None:
+    if analyst is not None and analyst in team.analysts:
+        done = Done(analyst, when.at, task.type, task.complexity, task.precision, task.scores)
+        team.done.put(str(team.next_serial()), done)
+
+
+def _archive(team: Team, task: Task) -> None:
+    task.holder = task.in_hand_since = None
+    team.tasks.drop(task.id)
+    team.finished.put(task.id, task)

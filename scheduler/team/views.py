@@ -1,0 +1,99 @@
+"""A live team as documents: its published plan, and its state as a problem."""
+
+import math
+
+import numpy as np
+
+from scheduler.kernel.layout import NOBODY, Records
+from scheduler.repair import Allocation
+from scheduler.report import plan_listing
+from scheduler.team.announce import pin_warnings
+from scheduler.team.mirror import Mirror
+from shared.fields import moment
+from shared.plan import Plan
+from shared.problem import Analyst, Problem, Task, Work
+
+
+def reading_time(mirror: Mirror, wall: float) -> float:
+    """Now, but not past the next step that is due: until that has run, the plan does not answer for the time."""
+    team = mirror.team
+    if team.settings.clock == "events":
+        return team.ledger.now
+    overdue = team.ledger.wake_at is not None and wall >= team.ledger.wake_at
+    return team.ledger.now if overdue else max(wall, team.ledger.now)
+
+
+def published(mirror: Mirror, now: float) -> Allocation:
+    instance = mirror.instance(now)
+    return Allocation.of(instance, instance.owners_from(mirror.team.assignee))
+
+
+def published_plan(mirror: Mirror, now: float) -> Plan:
+    team = mirror.team
+    plan = plan_listing(
+        published(mirror, now), team.queues, dict(sorted(team.deferred.items())), team.last_search.summary
+    )
+    plan.warnings += pin_warnings(mirror)
+    plan.revision, plan.as_of = team.ledger.revision, moment(now)
+    return plan
+
+
+def problem_of(mirror: Mirror, now: float) -> Problem:
+    team, tasks = mirror.team, mirror.tasks(now)
+    available, breaks = mirror.roster.available(now).tolist(), mirror.roster.breaks(now).tolist()
+    types = team.configuration.task_types
+    analysts = [
+        Analyst.model_construct(
+            **dict(team.analysts[id_].profile),
+            available_seconds=available[row],
+            breaks=[(start, end) for start, end in breaks[row] if end > start],
+            done=[
+                Work.model_construct(
+                    type=work.type,
+                    complexity=work.complexity,
+                    precision=mirror.staff.scores_of(work)[0],
+                    scores=work.scores,
+                )
+                for work in mirror.done_this_shift(id_)
+                if work.type in types
+            ],
+        )
+        for row, id_ in enumerate(mirror.staff.ids)
+    ]
+    return Problem.model_construct(
+        task_types=types,
+        settings=team.settings,
+        analysts=analysts,
+        tasks=_tasks(mirror, tasks.ids, tasks.records),
+        revision=team.ledger.revision,
+        as_of=moment(now),
+    )
+
+
+def _tasks(mirror: Mirror, ids: Records, records: Records) -> list[Task]:
+    team, names = mirror.team, mirror.staff.ids
+    estimated = np.where(records["in_hand"], 1 - records["work"] / records["size"], 0.0).tolist()
+    columns = (records[name].tolist() for name in ("priority", "due", "home", "in_hand", "started"))
+    result = []
+    for id_, estimate, priority, due, home, in_hand, started in zip(ids, estimated, *columns, strict=True):
+        task = team.tasks[id_]
+        known = task.type in team.configuration.task_types
+        result.append(
+            Task.model_construct(
+                id=id_,
+                type=task.type,
+                priority=priority,
+                complexity=task.reported_complexity or task.complexity,
+                precision=task.precision,
+                title=task.title,
+                scores=task.scores,
+                pinned_to=task.pinned_to if known else None,  # not in force until the task can be timed
+                progress=estimate if estimate > task.progress + 1e-12 else task.progress,
+                due_in_seconds=due if due < math.inf else None,
+                assigned_to=None if home == NOBODY else names[home],
+                in_hand=in_hand,
+                started=started,
+                excluded=[analyst for analyst in task.declined_by if analyst != task.pinned_to],
+            )
+        )
+    return result

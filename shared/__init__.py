@@ -1,0 +1,1 @@
+"""What crosses a boundary: events, problems, plans, settings and errors."""

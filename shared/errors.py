@@ -1,0 +1,91 @@
+"""Errors that a user can put right, worded to say how."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from difflib import get_close_matches
+from typing import Any, NamedTuple, TypeVar, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+M = TypeVar("M", bound=BaseModel)
+_FAULTS_SHOWN = 20
+
+
+class Fault(NamedTuple):
+    field: str
+    message: str
+
+    def __str__(self) -> str:
+        return f"{self.field}: {self.message}" if self.field else self.message
+
+
+class BadInput(ValueError):
+    """Input that cannot be used. Each fault names the field, the value and the remedy."""
+
+    def __init__(self, *faults: Fault | str) -> None:
+        self.faults = [Fault("", fault) if isinstance(fault, str) else fault for fault in faults]
+        self.lines = [str(fault) for fault in self.faults[:_FAULTS_SHOWN]]
+        if more := len(self.faults) - len(self.lines):
+            self.lines.append(f"and {more} more")
+        super().__init__("; ".join(self.lines))
+
+
+class TooLarge(BadInput):
+    """Input past a stated limit."""
+
+
+class Unavailable(RuntimeError):
+    """Something that Evenhand needs, such as a port or a server, cannot be had."""
+
+
+def quoted(value: object, limit: int = 80) -> str:
+    text = repr(value)
+    return text if len(text) <= limit else text[: limit - 1] + "…"
+
+
+def nearest(name: str, known: Iterable[str]) -> str:
+    """The remedy for a mistyped name."""
+    names = sorted(known)
+    if close := get_close_matches(name[:100].lower(), names, n=1):
+        return f"did you mean {close[0]!r}?"
+    return "use one of " + ", ".join(names)
+
+
+def validated(model: type[M], value: object, under: str = "") -> M:
+    try:
+        return model.model_validate(value)
+    except ValidationError as error:
+        raise BadInput(*(_fault(model, detail, under) for detail in error.errors())) from None
+
+
+def _fault(model: type[BaseModel], detail: ErrorDetails, under: str) -> Fault:
+    path = detail["loc"]
+    steps = (f"[{step}]" if isinstance(step, int) else f".{step[:80]}" for step in path if step != "[key]")
+    field = (under + "".join(steps)).removeprefix(".")
+    message, value = detail["msg"].removeprefix("Value error, "), quoted(detail["input"])
+    match detail["type"]:
+        case "missing":
+            return Fault(field, "is missing; add it")
+        case "extra_forbidden":
+            return Fault(field, f"is not a known field; {nearest(str(path[-1]), _fields_at(model, path[:-1]))}")
+        case "model_type" | "dict_type":
+            return Fault(field, f"should be a JSON object, not {value}")
+        case "value_error" if isinstance(detail["input"], dict | list):
+            return Fault(field, message)
+    message = message.removeprefix("Input ").removeprefix("String ")
+    return Fault(field, f"{message}, not {value}")
+
+
+def _fields_at(model: type[BaseModel], path: Sequence[int | str]) -> Iterable[str]:
+    for step in path:
+        if field := model.model_fields.get(str(step)):
+            model = next(_models_in(field.annotation), model)
+    return model.model_fields
+
+
+def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    if arguments := get_args(annotation):
+        for argument in arguments:
+            yield from _models_in(argument)
+    elif isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation

@@ -1,0 +1,214 @@
+"""The events that Evenhand takes in, and their parsing."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import ConfigDict, Field, field_validator, model_validator
+from pydantic_core import from_json
+
+from shared import limits
+from shared.errors import BadInput, Fault, TooLarge, nearest, quoted, validated
+from shared.fields import Amount, Complexity, Document, Flag, Fraction, Id, Priority, Seconds, Time
+from shared.problem import NewTask, Profile, TaskType
+from shared.settings import Settings
+
+
+class TeamConfigured(Document):
+    """Task types and settings, merged into what is there."""
+
+    task_types: Annotated[dict[Id, TaskType], Field(max_length=limits.TASK_TYPES)] = Field(default_factory=dict)
+    settings: Settings | None = None
+
+
+class AnalystUpdated(Profile):
+    """Creates an analyst, or merges into their profile."""
+
+
+class Window(Document):
+    start: Time
+    end: Time
+
+    @model_validator(mode="after")
+    def _runs_forwards(self) -> Self:
+        if self.end < self.start:
+            raise ValueError(
+                f"end {self.end.isoformat()} is before start {self.start.isoformat()};"
+                " a shift that crosses midnight ends on the next date"
+            )
+        return self
+
+
+class AvailabilityChanged(Document):
+    """Replaces an analyst's working hours. No windows means absent."""
+
+    id: Id
+    windows: list[Window]
+
+
+class AnalystRemoved(Document):
+    """An analyst has left the team."""
+
+    id: Id
+
+
+class TaskArrived(NewTask):
+    """A new check to be cleared."""
+
+    due: Time | None = None
+
+
+class TaskEvent(Document):
+    """Something that happened to a task. It waits if the task has not arrived yet."""
+
+    id: Id
+
+
+class TaskProgressed(TaskEvent):
+    """An analyst is working on a task: 0 starts it and 1 completes it."""
+
+    analyst: Id
+    progress: Fraction
+    remaining_seconds: Seconds | None = None
+
+
+class TaskCompleted(TaskEvent):
+    """A task is done."""
+
+    analyst: Id | None = None
+    spent_seconds: Seconds | None = None
+    true_error: Flag | None = None
+
+
+class TaskUpdated(TaskEvent):
+    """Changes the fields given. Null clears a precision, title or due time."""
+
+    type: Id | None = None
+    priority: Priority | None = None
+    complexity: Complexity | None = None
+    precision: Fraction | None = None
+    title: str | None = None
+    due: Time | None = None
+    scores: dict[Id, Amount] | None = None
+
+
+class TaskCancelled(TaskEvent):
+    """A task no longer needs doing."""
+
+
+class TaskReopened(TaskEvent):
+    """A finished task needs doing again."""
+
+
+class TaskPinned(TaskEvent):
+    """A manager gives a task to one analyst."""
+
+    analyst: Id
+
+
+class TaskUnpinned(TaskEvent):
+    """A manager lets a task move again."""
+
+
+class TaskDeclined(TaskEvent):
+    """An analyst will not do a task."""
+
+    analyst: Id
+
+
+class PlanRequested(Document):
+    """A manager asks for a search."""
+
+
+class ClockTicked(Document):
+    """Time has passed."""
+
+
+PAYLOADS: dict[str, type[Document]] = {
+    "evenhand.team.configured": TeamConfigured,
+    "evenhand.analyst.updated": AnalystUpdated,
+    "evenhand.analyst.availability_changed": AvailabilityChanged,
+    "evenhand.analyst.removed": AnalystRemoved,
+    "evenhand.task.arrived": TaskArrived,
+    "evenhand.task.progressed": TaskProgressed,
+    "evenhand.task.completed": TaskCompleted,
+    "evenhand.task.updated": TaskUpdated,
+    "evenhand.task.cancelled": TaskCancelled,
+    "evenhand.task.reopened": TaskReopened,
+    "evenhand.task.pinned": TaskPinned,
+    "evenhand.task.unpinned": TaskUnpinned,
+    "evenhand.task.declined": TaskDeclined,
+    "evenhand.plan.requested": PlanRequested,
+    "evenhand.clock.ticked": ClockTicked,
+}
+
+
+class Envelope(Document):
+    """A CloudEvents 1.0 object. Extension attributes are allowed."""
+
+    model_config = ConfigDict(extra="ignore")
+
+    specversion: Literal["1.0"]
+    id: Id
+    source: Annotated[str, Field(min_length=1, max_length=2048)]
+    type: str
+    time: Time | None = None
+    data: Any = None
+
+    @field_validator("time")
+    @classmethod
+    def _is_plausible(cls, time: Time | None) -> Time | None:
+        if time and not 1970 <= time.year < 9000:
+            raise ValueError("should be in a year from 1970 to 8999")
+        return time
+
+
+@dataclass(slots=True)
+class Event:
+    source: str
+    id: str
+    type: str
+    time: float | None
+    received: float
+    data: Document
+    raw: bytes
+
+
+def parse_event(raw: bytes, received: float = 0.0) -> Event:
+    """The event in `raw`, or BadInput naming every bad field."""
+    if len(raw) > limits.CONFIGURATION_BYTES:
+        raise _too_large(raw)
+    document = parse_json(raw)
+    try:
+        envelope = validated(Envelope, document)
+    except BadInput as error:
+        raise BadInput(*error.faults, *_faults_in_data(document)) from None
+    payload = PAYLOADS.get(envelope.type)
+    if payload is None:
+        raise BadInput(Fault("type", f"{quoted(envelope.type)} is unknown; {nearest(envelope.type, PAYLOADS)}"))
+    if len(raw) > limits.EVENT_BYTES and payload is not TeamConfigured:
+        raise _too_large(raw)
+    data = validated(payload, {} if envelope.data is None else envelope.data, "data")
+    time = envelope.time.timestamp() if envelope.time else None
+    return Event(envelope.source, envelope.id, envelope.type, time, received, data, raw)
+
+
+def parse_json(raw: bytes) -> Any:
+    try:
+        return from_json(raw.removeprefix(b"\xef\xbb\xbf"))
+    except ValueError as error:
+        raise BadInput(f"not valid JSON ({error}); send UTF-8 JSON") from None
+
+
+def _faults_in_data(document: Any) -> list[Fault]:
+    if isinstance(document, dict) and (payload := PAYLOADS.get(str(document.get("type")))):
+        try:
+            validated(payload, document.get("data", {}), "data")
+        except BadInput as error:
+            return error.faults
+    return []
+
+
+def _too_large(raw: bytes) -> TooLarge:
+    return TooLarge(
+        f"an event of {len(raw):,} bytes is past the limit of 64 KiB (1 MiB for team.configured); shorten it"
+    )

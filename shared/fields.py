@@ -1,0 +1,63 @@
+"""Field types that events and documents have in common. Upper bounds keep every score finite."""
+
+import re
+from datetime import UTC, datetime
+from typing import Annotated
+
+from pydantic import AfterValidator, AwareDatetime, BaseModel, BeforeValidator, ConfigDict, Field
+
+from shared import limits
+from shared.errors import BadInput, quoted
+
+TEAM_PATTERN = r"[a-z0-9][a-z0-9_-]{0,63}"
+_RFC_3339 = re.compile(r"\d{4}-\d\d-\d\d[Tt ]\d\d:\d\d(:\d\d(\.\d+)?)?([Zz]|[+-]\d\d:?\d\d)")
+
+
+class Document(BaseModel):
+    """Input whose every field is known, so that a typing slip is never silently ignored."""
+
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True)
+
+
+def _rfc_3339(value: object) -> object:
+    if isinstance(value, datetime) or (isinstance(value, str) and _RFC_3339.fullmatch(value)):
+        return value
+    raise ValueError("should be an RFC 3339 time with an offset, such as 2026-03-02T09:00:00+01:00")
+
+
+def _whole(value: object) -> object:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _zero_or_workable(value: float) -> float:
+    if 0 < value < 1e-6:
+        raise ValueError("should be 0 (cannot do it) or at least 0.000001")
+    return value
+
+
+Id = Annotated[str, Field(min_length=1, max_length=limits.ID_CHARACTERS)]
+Time = Annotated[AwareDatetime, BeforeValidator(_rfc_3339)]
+Priority = Annotated[int, Field(strict=True, ge=1, le=limits.PRIORITY), BeforeValidator(_whole)]
+Count = Annotated[int, Field(strict=True, ge=1, le=1_000_000), BeforeValidator(_whole)]
+Flag = Annotated[bool, Field(strict=True)]
+Fraction = Annotated[float, Field(strict=True, ge=0, le=1)]
+Seconds = Annotated[float, Field(strict=True, ge=0, le=1e12)]
+Duration = Annotated[float, Field(strict=True, gt=0, le=1e9)]
+Complexity = Annotated[float, Field(strict=True, gt=0, le=1e6)]
+Efficiency = Annotated[float, Field(strict=True, ge=0, le=1e6), AfterValidator(_zero_or_workable)]
+Rating = Annotated[float, Field(strict=True, ge=1, le=5)]
+Amount = Annotated[float, Field(strict=True, ge=0, le=1e6)]
+Weights = Annotated[dict[Id, Amount], Field(max_length=limits.WEIGHT_NAMES)]
+
+
+def team_name(name: str) -> str:
+    if not re.fullmatch(TEAM_PATTERN, name):
+        raise BadInput(
+            f"team: {quoted(name)} is not a team name; use up to 64 lower-case letters, digits, - and _,"
+            " starting with a letter or digit"
+        )
+    return name
+
+
+def moment(timestamp: float) -> datetime:
+    return datetime.fromtimestamp(timestamp, UTC)

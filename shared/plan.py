@@ -1,0 +1,71 @@
+"""A plan: who does what, in which order, and how likely it is to get done."""
+
+from datetime import datetime
+from typing import Any, Literal
+
+from pydantic import BaseModel, Field
+
+Reason = Literal[
+    "overload",
+    "too_long",
+    "no_skill",
+    "no_one_available",
+    "pinned_analyst_absent",
+    "unknown_type",
+    "awaiting_review",
+]
+
+
+def omitted_when_none() -> Any:
+    return Field(default=None, exclude_if=lambda value: value is None)
+
+
+class PlannedTask(BaseModel):
+    id: str
+    start_seconds: float
+    end_seconds: float
+    probability: float
+
+
+class Queue(BaseModel):
+    id: str
+    available_seconds: float
+    completion_probability: float
+    precision: float
+    preference: float
+    tasks: list[PlannedTask]
+
+
+class Deferred(BaseModel):
+    id: str
+    reason: Reason
+    offered_to: str | None = omitted_when_none()
+
+
+class PlanWarning(BaseModel):
+    code: str
+    message: str
+
+
+class Score(BaseModel):
+    log_utility: float
+    objective: float
+    completion_probability: float
+    fairness_gap: float
+
+
+class Search(BaseModel):
+    method: str
+    seconds: float
+    generations: int
+    warm: bool
+
+
+class Plan(BaseModel):
+    revision: int | None = omitted_when_none()
+    as_of: datetime | None = omitted_when_none()
+    analysts: list[Queue]
+    deferred: list[Deferred]
+    warnings: list[PlanWarning]
+    score: Score
+    search: Search

@@ -1,0 +1,110 @@
+"""A problem: all that one allocation needs, with times counted from now."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from typing import Annotated, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from shared import limits
+from shared.errors import quoted
+from shared.fields import (
+    Amount,
+    Complexity,
+    Document,
+    Duration,
+    Efficiency,
+    Flag,
+    Fraction,
+    Id,
+    Priority,
+    Rating,
+    Seconds,
+    Time,
+    Weights,
+)
+from shared.settings import DEFAULT_WEIGHTS, Settings
+
+
+class TaskType(Document):
+    mean_seconds: Duration
+    sd_seconds: Seconds
+    precision: Fraction = 0.5
+
+
+class Profile(Document):
+    """What an analyst can do and likes."""
+
+    id: Id
+    name: str | None = None
+    efficiency: dict[Id, Efficiency] = Field(default_factory=dict)
+    default_efficiency: Efficiency = 1.0
+    preference: dict[Id, Rating] = Field(default_factory=dict)
+    weights: Weights = Field(default_factory=dict)
+
+
+class Work(Document):
+    """What a task adds to an analyst's day."""
+
+    type: Id
+    complexity: Complexity = 1.0
+    precision: Fraction | None = None
+    scores: dict[Id, Amount] = Field(default_factory=dict)
+
+
+class NewTask(Work):
+    id: Id
+    priority: Priority = 2
+    title: str | None = None
+    pinned_to: Id | None = None
+    progress: Fraction = 0.0
+
+
+class Task(NewTask):
+    due_in_seconds: Annotated[float, Field(strict=True, ge=-1e12, le=1e12)] | None = None
+    assigned_to: Id | None = None
+    in_hand: Flag = False
+    started: Flag = False
+    excluded: list[Id] = Field(default_factory=list)
+
+
+class Analyst(Profile):
+    available_seconds: Seconds
+    breaks: Annotated[list[tuple[Seconds, Seconds]], Field(max_length=1000)] = Field(default_factory=list)
+    done: list[Work] = Field(default_factory=list)
+
+    @field_validator("breaks")
+    @classmethod
+    def _run_forwards(cls, breaks: list[tuple[float, float]]) -> list[tuple[float, float]]:
+        for start, end in breaks:
+            if end < start:
+                raise ValueError(f"the break [{start:g}, {end:g}] ends before it starts; give [from, to]")
+        return breaks
+
+
+class Problem(Document):
+    task_types: Annotated[dict[Id, TaskType], Field(max_length=limits.TASK_TYPES)]
+    settings: Settings = Field(default_factory=Settings)
+    analysts: Annotated[list[Analyst], Field(max_length=limits.ANALYSTS)]
+    tasks: Annotated[list[Task], Field(max_length=limits.OPEN_TASKS)]
+    revision: int | None = None
+    as_of: Time | None = None
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        for field, rows in (("analysts", self.analysts), ("tasks", self.tasks)):
+            for id_, count in Counter(row.id for row in rows).most_common(1):
+                if count > 1:
+                    raise ValueError(f"{field}: the id {quoted(id_)} is used {count} times; give each its own")
+        check_weight_names([self.settings.weights, *(analyst.weights for analyst in self.analysts)])
+        for kind in {work.type for analyst in self.analysts for work in analyst.done} - set(self.task_types):
+            raise ValueError(f"analysts: finished work has the unknown type {quoted(kind)}; add it to task_types")
+        return self
+
+
+def check_weight_names(weights: Iterable[Mapping[str, float]]) -> None:
+    names = set(DEFAULT_WEIGHTS).union(*weights)
+    if len(names) > limits.WEIGHT_NAMES:
+        raise ValueError(
+            f"weights: {len(names)} names are past the limit of {limits.WEIGHT_NAMES} for a team; reuse a name"
+        )

@@ -1,0 +1,26 @@
+"""A team's settings. docs/model.md says what each one does."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from shared.fields import Amount, Count, Document, Weights
+
+DEFAULT_WEIGHTS = {"completion": 1.0, "precision": 1.0, "preference": 1.0}
+Hours = Annotated[float, Field(strict=True, gt=0, le=1e6)]
+
+
+class Settings(Document):
+    weights: Weights = Field(default_factory=DEFAULT_WEIGHTS.copy)
+    averaging: Literal["per_task", "by_time"] = "per_task"
+    urgency: Amount = 1.0
+    balance: Amount = 0.5
+    move_cost: Amount = 0.2
+    max_load: Annotated[float, Field(strict=True, gt=0, le=1e9)] = 1.1
+    drift_threshold: Annotated[float, Field(strict=True, ge=0)] = 0.1
+    search_seconds: Annotated[float, Field(strict=True, ge=0, le=60)] = 0.25
+    search_generations: Count | None = None
+    rest_hours: Hours = 6.0
+    ageing_hours: Hours = 8.0
+    clock: Literal["wall", "events"] = "wall"
+    review: Literal["off"] = "off"

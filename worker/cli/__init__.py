@@ -1,0 +1,49 @@
+"""The command line. Commands import what they need when they run, so that the light ones start quickly."""
+
+import os
+import sys
+from collections.abc import Callable
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from shared.errors import BadInput, Unavailable
+from worker.cli import remote, serving, solving
+from worker.cli.terminal import say
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+_COMMANDS: dict[str, list[Callable[..., None]]] = {
+    "Run the service": [serving.up, serving.demo, serving.worker, serving.api],
+    "Talk to it": [remote.send, remote.plan, remote.watch],
+    "With no server": [solving.solve],
+}
+for panel, commands in _COMMANDS.items():
+    for command in commands:
+        app.command(rich_help_panel=panel)(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(version("evenhand"))
+        raise typer.Exit
+
+
+@app.callback()
+def _evenhand(
+    _: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    """Evenhand decides who does what, and keeps deciding."""
+
+
+def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle BLAS threads spin, and do not survive a fork
+    try:
+        app(prog_name="evenhand")
+    except BadInput as error:
+        for line in error.lines:
+            say(f"error: {line}")
+        sys.exit(2)
+    except Unavailable as error:
+        say(f"error: {error}")
+        sys.exit(2)

@@ -1,0 +1,71 @@
+"""The demo: simulated people, working from the revisions that the real service publishes."""
+
+import time
+from datetime import datetime
+
+from pydantic_core import to_json
+
+from scheduler.simulation.day import Day
+from scheduler.simulation.following import FollowedPlan
+from scheduler.simulation.showcase import URGENT, showcase_day
+from scheduler.simulation.world import CloudEvent, World
+from shared.errors import Unavailable
+from shared.plan import Plan
+from shared.revision import AllocationRevised
+from worker.cli.client import Client
+from worker.cli.display import show_plan, show_revision
+
+TEAM = "demo"
+_SETTLES_WITHIN = 60.0
+
+
+class _LiveService:
+    def __init__(self, client: Client, day: Day, seconds: float) -> None:
+        self._client, self._day, self._pace = client, day, seconds / (day.end - day.start)
+        self._began, self._revisions, self.plan = time.monotonic(), client.follow(0), FollowedPlan()
+
+    def tell(self, now: float, events: list[CloudEvent]) -> None:
+        time.sleep(max(self._began + (now - self._day.start) * self._pace - time.monotonic(), 0))
+        opening = not self.plan.revision
+        for event in [] if opening else events:
+            _narrate(event)
+        self._client.send(map(to_json, events))
+        latest = self._settled_revision()
+        while self.plan.revision < latest:
+            revised = AllocationRevised.model_validate_json(next(self._revisions))
+            self.plan.fold(revised.data)
+            show_revision(revised)
+        if opening:
+            show_plan(Plan.model_validate(self._client.get("/plan")))
+            print()
+
+    def next_task(self, analyst: str) -> str | None:
+        return self.plan.next_task(analyst)
+
+    def _settled_revision(self) -> int:
+        deadline = time.monotonic() + _SETTLES_WITHIN
+        while not (status := self._client.get("/status"))["settled"]:
+            if time.monotonic() > deadline:
+                raise Unavailable("the service stopped applying events; the log above says why")
+            time.sleep(0.01)
+        return int(status["revision"])
+
+
+def play(address: str, seconds: float) -> None:
+    day = showcase_day(datetime.now().astimezone().replace(hour=9, minute=0, second=0, microsecond=0).timestamp())
+    print(f"A simulated day: {len(day.people)} analysts and {len(day.jobs)} checks, through Redis and Celery.\n")
+    client, world = Client(address, TEAM), World(day)
+    world.play(_LiveService(client, day, seconds))
+    status, finished = client.get("/status"), sum(task.finished is not None for task in world.tasks.values())
+    print(
+        f"\nThe day is over: {finished} of {len(day.jobs)} checks cleared. {status['applied']} events applied,"
+        f" {status['rejected']} rejected, {status['searches']} searches, {status['revision']} revisions.",
+        flush=True,
+    )
+
+
+def _narrate(event: CloudEvent) -> None:
+    if event["type"] == "evenhand.analyst.availability_changed":
+        print(f"\n*** An absence: {event['data']['id']} has to leave for the day.")
+    elif event["type"] == "evenhand.task.arrived" and event["data"]["id"] == URGENT:
+        print("\n*** An urgent task: a price has moved past its tolerance.")

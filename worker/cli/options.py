@@ -1,0 +1,12 @@
+"""Options that several commands share."""
+
+from typing import Annotated
+
+import typer
+
+DEFAULT_URL = "http://127.0.0.1:8000"
+
+Team = Annotated[str, typer.Argument(help="The team's name.")]
+Url = Annotated[str, typer.Option(envvar="EVENHAND_URL", help="Where the service is.")]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")]
+RedisUrl = Annotated[str, typer.Option(envvar="EVENHAND_REDIS_URL", help="Redis 7.0 or later.")]

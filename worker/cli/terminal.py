@@ -1,0 +1,30 @@
+"""Writing to a terminal. Users' text is shown, never obeyed."""
+
+import re
+import sys
+
+from rich.console import Console
+
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def printable(text: str) -> str:
+    return _UNPRINTABLE.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
+
+
+def console() -> Console:
+    return Console(markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else 160)
+
+
+def say(message: str) -> None:
+    """Progress and errors go to standard error, leaving standard output to results."""
+    print(printable(message), file=sys.stderr, flush=True)
+
+
+def load_kernel() -> None:
+    from scheduler.kernel.jit import is_cached
+    from scheduler.solving import warm_up
+
+    if not is_cached():
+        say("Compiling the search kernel. This takes about 15 seconds, and is kept for next time.")
+    warm_up()

@@ -1,0 +1,67 @@
+"""JSON and JSON Lines files."""
+
+import json
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from pydantic_core import to_json
+
+from shared.errors import BadInput, Fault, M, validated
+from shared.events import parse_event
+from worker.files.text import read_text
+
+_SPACE = re.compile(r"[\s\ufeff\x1a]*")
+
+
+def read_document(path: Path, model: type[M]) -> M:
+    documents = list(_documents(path))
+    if len(documents) != 1:
+        raise BadInput(f"{path}: holds {len(documents)} JSON documents; give a file with one")
+    try:
+        return validated(model, documents[0][1])
+    except BadInput as error:
+        raise BadInput(*_placed(str(path), error)) from None
+
+
+def read_events(path: Path) -> list[bytes]:
+    """Every event in a file of JSON Lines, or of one event or array. One bad event refuses the file."""
+    events, faults = [], []
+    for line, document in _documents(path):
+        for i, item in enumerate(document if isinstance(document, list) else [document]):
+            try:
+                events.append(parse_event(_compact(item)).raw)
+            except BadInput as error:
+                faults += _placed(f"{path}, " + (f"event {i + 1}" if item is not document else f"line {line}"), error)
+    if faults:
+        raise BadInput(*faults)
+    return events
+
+
+def _compact(item: object) -> bytes:
+    try:
+        return to_json(item)
+    except ValueError as error:
+        raise BadInput(f"is not valid JSON ({error}); put that right") from None
+
+
+def _placed(place: str, error: BadInput) -> list[Fault]:
+    return [Fault(f"{place}: {fault.field}".removesuffix(": "), fault.message) for fault in error.faults]
+
+
+def _documents(path: Path) -> Iterator[tuple[int, Any]]:
+    text, decoder, line, previous, end = read_text(path), json.JSONDecoder(), 1, 0, 0
+    while (space := _SPACE.match(text, end)) and (start := space.end()) < len(text):
+        line, previous = line + text.count("\n", previous, start), start
+        try:
+            document, end = decoder.raw_decode(text, start)
+        except json.JSONDecodeError as error:
+            raise BadInput(
+                f"{path}, line {error.lineno}, column {error.colno}: is not valid JSON ({error.msg}); put that right"
+            ) from None
+        except (RecursionError, ValueError):
+            raise BadInput(
+                f"{path}, line {line}: is nested too deeply or has an endless number; check the file"
+            ) from None
+        yield line, document

@@ -1,0 +1,1 @@
+"""The processes that keep every team's plan current."""

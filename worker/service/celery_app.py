@@ -1,0 +1,106 @@
+"""The Celery app. A task is only a wake-up: losing or repeating one does no harm, so none is acknowledged."""
+
+import os
+import warnings
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import redis
+import structlog
+from celery import Celery, signals
+from celery.exceptions import SecurityWarning
+
+from shared.errors import Unavailable
+from worker.service import folding, searching
+from worker.service.options import Options
+from worker.service.processes import die_with_parent
+from worker.store import keys
+from worker.store.connection import connect
+from worker.store.replica import Replicas
+
+log = structlog.get_logger()
+EVENTS, SEARCH = "events", "search"
+FOLD_TASK, SEARCH_TASK, HEARTBEAT_TASK = "evenhand.fold", "evenhand.search", "evenhand.heartbeat"
+_HEARTBEAT_LASTS = 8
+
+
+def celery_app(options: Options) -> Celery:
+    for name in [name for name in os.environ if name.startswith("CELERY_")]:
+        del os.environ[name]  # they would override the broker chosen here
+    app = Celery("evenhand", broker=options.redis_url, set_as_current=False)
+    app.conf.update(
+        broker_transport_options={
+            "global_keyprefix": keys.CELERY_PREFIX,
+            "ack_emulation": False,
+            "socket_timeout": 5,
+            "socket_connect_timeout": 2,
+        },
+        broker_connection_retry_on_startup=True,
+        broker_connection_max_retries=None,
+        task_publish_retry=False,
+        task_ignore_result=True,
+        task_routes={
+            FOLD_TASK: {"queue": EVENTS},
+            HEARTBEAT_TASK: {"queue": EVENTS},
+            SEARCH_TASK: {"queue": SEARCH},
+        },
+        worker_enable_remote_control=False,
+        worker_proc_alive_timeout=30,
+    )
+    _add_tasks(app, options)
+    return app
+
+
+def _add_tasks(app: Celery, options: Options) -> None:
+    @cache
+    def replicas() -> Replicas:
+        return Replicas(connect(options.redis_url))
+
+    def fold(team: str) -> None:
+        if ticket := folding.fold(replicas().get(team), options.keep_seconds):
+            app.send_task(SEARCH_TASK, (team, ticket.number))
+
+    def search(team: str, number: int) -> None:
+        searching.search(replicas().get(team), number)
+
+    def heartbeat(queue: str) -> None:
+        replicas().redis.set(keys.heartbeat(queue), 1, ex=_HEARTBEAT_LASTS)
+
+    tasks: dict[str, Callable[..., None]] = {FOLD_TASK: fold, SEARCH_TASK: search, HEARTBEAT_TASK: heartbeat}
+    for name, function in tasks.items():
+        app.task(name=name, shared=False, typing=False)(_tolerant(function))
+
+
+def _tolerant(function: Callable[..., None]) -> Callable[..., None]:
+    def task(subject: str, *arguments: Any) -> None:
+        try:
+            function(subject, *arguments)
+        except (redis.RedisError, Unavailable) as error:
+            log.error("task failed and will be tried again", task=function.__name__, team=subject, error=str(error))
+
+    return task
+
+
+def consume(options: Options, queue: str, processes: int) -> None:
+    """Run a Celery worker on one queue until it is told to stop."""
+    warnings.simplefilter("ignore", SecurityWarning)  # about running as root with pickle; only JSON is accepted
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # Celery prints its shutdown notice to standard output
+    if queue == SEARCH:
+        os.nice(10)  # a search must never delay a fold
+    signals.setup_logging.connect(lambda **_: None, weak=False)
+    signals.worker_process_init.connect(lambda **_: die_with_parent(), weak=False)
+    app = celery_app(options)
+    app.set_current()
+    app.Worker(
+        hostname=f"{queue}-{os.getpid()}@%h",
+        queues=[queue],
+        concurrency=processes,
+        pool="prefork",
+        prefetch_multiplier=1,
+        without_mingle=True,
+        without_gossip=True,
+        without_heartbeat=True,
+        redirect_stdouts=False,
+        quiet=True,
+    ).start()

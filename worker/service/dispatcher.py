@@ -1,0 +1,125 @@
+"""Wakes Celery for each team that has events waiting, a search result to merge, or a clock to tick.
+
+Every node runs one. A short lease keeps them from all waking the same team; only the commit's version check
+is needed for correctness.
+"""
+
+import time
+from dataclasses import dataclass
+
+import structlog
+from celery import Celery
+from kombu.exceptions import OperationalError
+from redis import RedisError
+
+from worker.service.celery_app import EVENTS, FOLD_TASK, HEARTBEAT_TASK, celery_app
+from worker.service.options import Options
+from worker.store import inbox, keys
+from worker.store.connection import Redis, connect, seconds
+from worker.store.keys import Keys
+
+log = structlog.get_logger()
+LEASE = 3.0
+_SWEEP_EVERY, _HEARTBEAT_EVERY = 1.0, 2.0
+
+
+@dataclass
+class _Watch:
+    keys: Keys
+    cursor: bytes = b"0-0"
+    wake_at: float = 0.0
+    wanted: bool = False
+    unsure: bool = True  # what is known here may be out of date
+    busy_until: float = 0.0
+
+
+class Dispatcher:
+    def __init__(self, redis: Redis, app: Celery) -> None:
+        self._redis, self._app = redis, app
+        self._teams: dict[str, _Watch] = {}
+        self._by_stream: dict[bytes, _Watch] = {}
+        self._skew = self._sweep_at = self._heartbeat_at = 0.0
+        newest = redis.xrevrange(keys.SIGNALS, count=1)
+        self._signal = newest[0][0] if newest else b"0-0"
+
+    def run(self) -> None:
+        while True:
+            if self._now() >= self._sweep_at:
+                self._sweep()
+            self._wake_teams()
+            self._listen()
+
+    def _now(self) -> float:
+        return time.monotonic() + self._skew
+
+    def _sweep(self) -> None:
+        self._skew = seconds(self._redis.time()) - time.monotonic()
+        began = self._now()
+        for team in inbox.teams(self._redis):
+            self._watch(team)
+        # Looking for new teams reads every key's name, so it is done less often on a server shared with many.
+        self._sweep_at = began + max(_SWEEP_EVERY, min(10 * (self._now() - began), _HEARTBEAT_EVERY))
+        if began >= self._heartbeat_at:
+            self._heartbeat_at = began + _HEARTBEAT_EVERY
+            self._app.send_task(HEARTBEAT_TASK, (EVENTS,))
+
+    def _watch(self, team: str) -> _Watch:
+        if (watch := self._teams.get(team)) is None:
+            watch = self._teams[team] = _Watch(Keys(team))
+            self._by_stream[watch.keys.events.encode()] = watch
+        return watch
+
+    def _look_up(self, watch: _Watch) -> None:
+        with self._redis.pipeline() as pipe:
+            pipe.hmget(watch.keys.head, "cursor", "wake_at").exists(watch.keys.result)
+            (cursor, wake_at), has_result = pipe.execute()
+        watch.cursor, watch.wake_at = cursor or b"0-0", float(wake_at or 0)
+        watch.wanted, watch.unsure = bool(has_result), False
+
+    def _wake_teams(self) -> None:
+        now = self._now()
+        for team, watch in self._teams.items():
+            if watch.busy_until > now:
+                continue
+            if watch.unsure or watch.busy_until:
+                watch.busy_until = 0.0
+                self._look_up(watch)
+            if watch.wanted or 0 < watch.wake_at <= now:
+                watch.wanted = False
+                if self._redis.set(watch.keys.lease, 1, nx=True, px=int(LEASE * 1000)):
+                    watch.busy_until = now + LEASE + 0.05
+                    self._app.send_task(FOLD_TASK, (team,))
+                else:
+                    watch.unsure, watch.busy_until = True, now + LEASE / 3
+
+    def _listen(self) -> None:
+        """Block until a signal comes, an idle team's stream grows, or something falls due."""
+        streams, until = {keys.SIGNALS: self._signal}, self._sweep_at
+        for watch in self._teams.values():
+            if not watch.busy_until:
+                streams[watch.keys.events] = watch.cursor
+            until = min(until, watch.busy_until or watch.wake_at or until)
+        wait = max(int((until - self._now()) * 1000) + 1, 1)
+        for stream, entries in self._redis.xread(streams, count=32, block=min(wait, 1000)):
+            if stream in self._by_stream:
+                self._by_stream[stream].wanted = True
+            else:
+                for self._signal, fields in entries:
+                    self._heed(fields)
+
+    def _heed(self, signal: dict[bytes, bytes]) -> None:
+        watch = self._watch(signal[b"team"].decode())
+        if signal[b"kind"] == b"folded":
+            watch.cursor, watch.wake_at, watch.busy_until = signal[b"cursor"], float(signal[b"wake_at"]), 0.0
+        else:
+            watch.unsure = True
+
+
+def dispatch(options: Options) -> None:
+    redis, app = connect(options.redis_url), celery_app(options)
+    while True:
+        try:
+            Dispatcher(redis, app).run()
+        except (RedisError, OperationalError) as error:
+            log.warning("Redis is unavailable; trying again", error=str(error))
+            time.sleep(0.5)

@@ -1,0 +1,19 @@
+"""What an operator chooses about the service."""
+
+from dataclasses import dataclass, field
+
+DAY = 86_400
+
+
+@dataclass(frozen=True)
+class Options:
+    redis_url: str = field(repr=False)
+    host: str = "127.0.0.1"
+    port: int = 8000
+    folders: int = 1
+    searchers: int = 1
+    retention_days: float = 7.0
+
+    @property
+    def keep_seconds(self) -> float:
+        return self.retention_days * DAY

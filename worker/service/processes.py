@@ -1,0 +1,104 @@
+"""Child processes that are restarted when they die, and never outlive their parent."""
+
+import ctypes
+import multiprocessing
+import os
+import signal
+import sys
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from multiprocessing.connection import wait
+from multiprocessing.process import BaseProcess
+from types import TracebackType
+from typing import NoReturn, Self
+
+import structlog
+
+log = structlog.get_logger()
+_PR_SET_PDEATHSIG = 1
+_GRACE, _RESTART_PAUSE = 3.0, 0.5
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+
+
+class Stopped(BaseException):
+    """A signal asked this process to stop."""
+
+
+def die_with_parent() -> None:
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+
+
+class Supervisor:
+    """Children are forked, so they start at once with the kernel already loaded."""
+
+    def __init__(self) -> None:
+        self._roles: dict[str, tuple[Callable[[], None], BaseProcess]] = {}
+
+    def __enter__(self) -> Self:
+        self._handlers = {number: signal.getsignal(number) for number in _STOP_SIGNALS}
+        for number, handler in self._handlers.items():
+            if number != signal.SIGHUP or handler != signal.SIG_IGN:  # respect nohup
+                signal.signal(number, _stop)
+        return self
+
+    def __exit__(self, kind: type[BaseException] | None, error: object, trace: TracebackType | None) -> bool:
+        for number in _STOP_SIGNALS:
+            signal.signal(number, signal.SIG_IGN)
+        # The first role is the one that the rest may depend on, so it goes last.
+        processes = [process for _, process in self._roles.values()]
+        _end(processes[1:])
+        _end(processes[:1])
+        for number, handler in self._handlers.items():
+            signal.signal(number, handler)
+        return kind is Stopped
+
+    def start(self, role: str, target: Callable[[], None]) -> BaseProcess:
+        process = multiprocessing.get_context("fork").Process(target=_run, args=(target,), name=role)
+        signal.pthread_sigmask(signal.SIG_BLOCK, _STOP_SIGNALS)
+        process.start()
+        self._roles[role] = target, process
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOP_SIGNALS)
+        return process
+
+    def keep_running(self) -> NoReturn:
+        while True:
+            # A role's own children hold its sentinel open, so its death may not end the wait.
+            wait([process.sentinel for _, process in self._roles.values()], timeout=1)
+            for role, (target, process) in list(self._roles.items()):
+                if not process.is_alive():
+                    log.error("a process died and is being restarted", role=role, exit_code=process.exitcode)
+                    _kill_group(process)
+                    time.sleep(_RESTART_PAUSE)
+                    self.start(role, target)
+
+
+def _stop(number: int, frame: object) -> NoReturn:
+    raise Stopped
+
+
+def _run(target: Callable[[], None]) -> None:
+    os.setpgid(0, 0)  # Ctrl-C then reaches only the supervisor, which stops the roles in order
+    die_with_parent()
+    for number in _STOP_SIGNALS:
+        signal.signal(number, signal.SIG_DFL)
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOP_SIGNALS)
+    target()
+
+
+def _end(processes: list[BaseProcess]) -> None:
+    for process in processes:
+        process.terminate()
+    deadline = time.monotonic() + _GRACE
+    for process in processes:
+        process.join(max(deadline - time.monotonic(), 0))
+        _kill_group(process)
+        process.kill()
+        process.join()
+
+
+def _kill_group(process: BaseProcess) -> None:
+    with suppress(ProcessLookupError, PermissionError):
+        if process.pid:
+            os.killpg(process.pid, signal.SIGKILL)

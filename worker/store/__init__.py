@@ -1,0 +1,1 @@
+"""What Evenhand keeps in Redis."""

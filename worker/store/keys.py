@@ -1,0 +1,38 @@
+"""Every key that Evenhand uses."""
+
+import re
+
+from shared.fields import TEAM_PATTERN
+
+SIGNALS = "evenhand:signals"  # stream: tells dispatchers that a team needs a look
+CELERY_PREFIX = "evenhand:celery:"
+EVENT_STREAMS = "evenhand:{*}:events"
+_EVENT_STREAM = re.compile(rf"evenhand:\{{({TEAM_PATTERN})\}}:events".encode())
+
+
+def heartbeat(queue: str) -> str:
+    return f"evenhand:heartbeat:{queue}"
+
+
+def team_of(event_stream: bytes) -> str | None:
+    match = _EVENT_STREAM.fullmatch(event_stream)
+    return match[1].decode() if match else None
+
+
+class Keys:
+    def __init__(self, team: str) -> None:
+        prefix = f"evenhand:{{{team}}}:"
+        # Public streams.
+        self.events = prefix + "events"
+        self.allocations = prefix + "allocations"  # an entry's id is REVISION-0
+        self.rejected = prefix + "rejected"
+        # State.
+        self.head = prefix + "head"  # hash: format, version and stream cursor
+        self.state = prefix + "state"  # hash: TABLE:ID to record
+        self.seen = prefix + "seen"  # sorted set: digests of events, by when they were applied
+        self.finished = prefix + "finished"  # hash: task id to record
+        self.finished_at = prefix + "finished-at"  # sorted set: task ids, by when they were archived
+        # Losing any of these costs only time.
+        self.journal = prefix + "journal"  # stream: the records that each commit changed
+        self.result = prefix + "result"  # a search's result, waiting to be merged
+        self.lease = prefix + "lease"  # a fold is on its way

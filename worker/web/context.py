@@ -1,0 +1,30 @@
+"""What routes depend on."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+from fastapi import Depends, Path, Request
+
+from shared.fields import TEAM_PATTERN, team_name
+from worker.store.connection import Redis
+from worker.web.reading import Reader
+
+
+@dataclass
+class Context:
+    redis: Redis
+    streaming_redis: Redis
+    reader: Reader
+
+
+async def _context(request: Request) -> Context:
+    context: Context = request.app.state.context
+    return context
+
+
+async def _team(team: Annotated[str, Path(json_schema_extra={"pattern": f"^{TEAM_PATTERN}$"})]) -> str:
+    return team_name(team)
+
+
+Service = Annotated[Context, Depends(_context)]
+TeamName = Annotated[str, Depends(_team)]

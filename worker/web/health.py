@@ -1,0 +1,25 @@
+"""Routes for whatever runs the service."""
+
+from fastapi import APIRouter
+
+from shared.errors import Unavailable
+from worker.service.celery_app import EVENTS
+from worker.store import keys
+from worker.web.context import Service
+from worker.web.problems import documented
+
+router = APIRouter()
+
+
+@router.get("/healthz")
+async def is_alive() -> dict[str, str]:
+    """The API is running."""
+    return {"status": "alive"}
+
+
+@router.get("/readyz", responses=documented(503))
+def is_ready(service: Service) -> dict[str, str]:
+    """Events would be processed: a message has lately gone from a dispatcher through Celery to a worker."""
+    if not service.redis.exists(keys.heartbeat(EVENTS)):
+        raise Unavailable("no worker is taking events; start one with `evenhand worker`")
+    return {"status": "ready"}

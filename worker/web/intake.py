@@ -1,0 +1,43 @@
+"""From a request's body to checked events."""
+
+from fastapi import Request
+from pydantic_core import to_json
+
+from shared import limits
+from shared.errors import BadInput, Fault, TooLarge
+from shared.events import Event, parse_event, parse_json
+
+
+async def body_of(request: Request) -> bytes:
+    too_large = TooLarge("the request is past the limit of 8 MiB; send fewer events at a time")
+    if int(request.headers.get("content-length", 0)) > limits.REQUEST_BYTES:
+        raise too_large
+    body = bytearray()
+    async for chunk in request.stream():
+        body += chunk
+        if len(body) > limits.REQUEST_BYTES:
+            raise too_large
+    return bytes(body)
+
+
+def events_in(body: bytes) -> list[Event]:
+    """One event or an array of them. If any is bad, the error names every bad field in all of them."""
+    document = parse_json(body)
+    if not isinstance(document, list):
+        return [parse_event(to_json(document))]
+    if len(document) > limits.REQUEST_EVENTS:
+        raise TooLarge(
+            f"{len(document):,} events are past the limit of {limits.REQUEST_EVENTS:,} in a request;"
+            " send fewer at a time"
+        )
+    events, faults = [], []
+    for i, item in enumerate(document):
+        try:
+            events.append(parse_event(to_json(item)))
+        except TooLarge as error:
+            raise TooLarge(Fault(f"[{i}]", str(error))) from None
+        except BadInput as error:
+            faults += [Fault(f"[{i}].{fault.field}".rstrip("."), fault.message) for fault in error.faults]
+    if faults:
+        raise BadInput(*faults)
+    return events

@@ -1,0 +1,48 @@
+"""Teams' states, for requests that read them."""
+
+import threading
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from fastapi import HTTPException
+
+from scheduler.team.mirror import Mirror
+from scheduler.team.views import reading_time
+from worker.store import inbox
+from worker.store.connection import Redis
+from worker.store.replica import Replicas
+
+_SAME_MOMENT = 2.0
+
+
+def unknown_team(team: str) -> HTTPException:
+    return HTTPException(404, f"team {team} has had no events; check the name, or send it one")
+
+
+class Reader:
+    def __init__(self, redis: Redis) -> None:
+        self._redis, self._replicas = redis, Replicas(redis)
+        self._lock = threading.Lock()
+        self._team_locks: defaultdict[str, threading.Lock] = defaultdict(threading.Lock)
+        self._last_read: dict[str, tuple[tuple[str, int], float]] = {}
+
+    @contextmanager
+    def read(self, team: str) -> Iterator[tuple[Mirror, float]]:
+        """The team's latest state, and the time to show it at."""
+        if not inbox.exists(self._redis, team):
+            raise unknown_team(team)
+        with self._lock:
+            replica, lock = self._replicas.get(team), self._team_locks[team]
+        with lock:
+            replica.refresh()
+            # A plan and a problem fetched one after the other should describe the same moment.
+            mark, now = (
+                (replica.head.cursor, replica.team.ledger.revision),
+                reading_time(replica.mirror, replica.wall),
+            )
+            last_mark, last = self._last_read.get(team, (None, now))
+            if mark == last_mark and 0 <= now - last < _SAME_MOMENT:
+                now = last
+            self._last_read[team] = mark, now
+            yield replica.mirror, now
