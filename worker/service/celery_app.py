@@ -87,7 +87,7 @@ def consume(options: Options, queue: str, processes: int) -> None:
     warnings.simplefilter("ignore", SecurityWarning)  # about running as root with pickle; only JSON is accepted
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # Celery prints its shutdown notice to standard output
     if queue == SEARCH:
-        os.nice(10)  # a search must never delay a fold
+        os.nice(3)  # behind folding, yet not starved on a busy machine
     signals.setup_logging.connect(lambda **_: None, weak=False)
     signals.worker_process_init.connect(lambda **_: die_with_parent(), weak=False)
     app = celery_app(options)

@@ -24,6 +24,7 @@ def search(replica: Replica, number: int) -> None:
         _let_burst_end(replica, budget)
     if not (ticket := replica.team.ledger.ticket) or not _is_wanted(replica, number):
         return
+    log.info("search started", team=replica.name, cause=ticket.cause)
     result = search_team(replica.mirror, ticket, budget)
     with replica.redis.pipeline() as pipe:
         pipe.set(replica.keys.result, encode(SearchResult, result), ex=_RESULT_KEPT)

@@ -1,0 +1,91 @@
+import math
+from statistics import NormalDist
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from scheduler import solve
+from scheduler.instance import instance_of
+from scheduler.kernel.anneal import MOST_MOVED, anneal
+from scheduler.repair import Allocation, repair
+from shared.problem import Problem
+from tests.support.builders import HOUR, problem
+from tests.support.generated import awkward_problem
+from tests.support.reference import desks
+
+seeds = st.integers(0, 10**6)
+
+
+def test_a_case_small_enough_to_work_by_hand():
+    analyst = {"id": "a", "available_seconds": 2 * HOUR + 300, "preference": {"check": 2, "short": 4}}
+    tasks = [{"id": "x", "priority": 1, "precision": 0.9}, {"id": "y", "priority": 2, "precision": 0.3}]
+    both_fit = NormalDist().cdf(300 / math.hypot(300, 300))
+
+    plan = solve(problem([analyst], tasks))
+
+    assert plan.score.log_utility == pytest.approx(math.log(both_fit) / 2 + math.log(0.6) + math.log(2 / 4))
+    assert plan.score.completion_probability == pytest.approx(both_fit)
+
+
+def test_times_count_breaks():
+    analyst = {"id": "a", "breaks": [[HOUR, 1.5 * HOUR], [2 * HOUR, 3 * HOUR]]}
+
+    tasks = solve(problem([analyst], ["x", "y"])).analysts[0].tasks
+
+    assert [(t.start_seconds / HOUR, t.end_seconds / HOUR) for t in tasks] == [(0, 1), (1.5, 3.5)]
+
+
+def plain_objective(document, allocation):
+    settings, total = allocation.instance.settings, 0.0
+    team = desks(document, allocation.task_lists())
+    for desk, fair_share in zip(team.values(), allocation.instance.analysts["fair_share"], strict=True):
+        if desk.analyst["available_seconds"] <= 0:
+            continue
+        ratio = sum(map(desk.left, desk.tasks)) / fair_share
+        heaped = 16 * max(ratio - 1.5, 0) * (len(desk.tasks) > 1)
+        total += desk.log_utility() - 20 * (not desk.tasks)
+        total -= settings.balance * ((ratio**2 if ratio < 3 else 6 * ratio - 9) + heaped)
+        worked = 0
+        for task in desk.tasks:
+            start = worked
+            for begins, ends in desk.analyst.get("breaks", ()):
+                start += ends - begins if begins <= start else 0
+            total -= settings.urgency * start / HOUR * (task["priority"] == 1 and not task.get("in_hand"))
+            home = team.get(task.get("assigned_to"))
+            moved = home and home is not desk and home.may_take(task) and "pinned_to" not in task
+            total -= settings.move_cost * bool(moved)
+            worked += desk.left(task)
+    return total
+
+
+def annealed(document, seed):
+    allocation = repair(instance_of(Problem.model_validate(document)))
+    instance = allocation.instance
+    if instance.has_choices:
+        dice, moved = np.array([seed], np.uint64), np.zeros(2 * MOST_MOVED, np.int32)
+        anneal(instance.model, allocation.queues, instance.present, dice, moved, 5.0, 0.01, 3000)
+    return allocation
+
+
+def assert_running_score_is_right(document, allocation):
+    assert allocation.objective == pytest.approx(plain_objective(document, allocation), rel=1e-6, abs=1e-5)
+    assert allocation.task_lists() == Allocation.of(allocation.instance, allocation.owner).task_lists()
+
+
+@given(seeds)
+def test_the_running_score_equals_a_plain_recalculation(seed):
+    document = awkward_problem(seed)
+    assert_running_score_is_right(document, annealed(document, seed))
+
+
+def test_that_check_catches_a_wrong_running_sum():
+    document = problem(["a", "b"], [{"id": str(i), "priority": 2} for i in range(6)])
+    allocation = repair(instance_of(Problem.model_validate(document)))
+    allocation.queues.sums[0, 1] += HOUR
+    dice, moved = np.array([1], np.uint64), np.zeros(2 * MOST_MOVED, np.int32)
+    anneal(allocation.instance.model, allocation.queues, allocation.instance.present, dice, moved, 5.0, 0.01, 3000)
+
+    with pytest.raises(AssertionError):
+        assert_running_score_is_right(document, allocation)

@@ -1,0 +1,125 @@
+"""Real processes that a test starts, and waiting on conditions."""
+
+import os
+import re
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from contextlib import suppress
+
+import pytest
+import redis
+
+from worker.service.embedded import binary, free_port
+
+EVENHAND = [sys.executable, "-m", "worker"]
+
+
+def until(condition, seconds=30):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, f"gave up after {seconds} s"
+        time.sleep(0.005)
+    return result
+
+
+def environment(**extra):
+    return {name: value for name, value in os.environ.items() if not name.startswith("EVENHAND_")} | extra
+
+
+def evenhand(*arguments, stdin=None, **variables):
+    command = [*EVENHAND, *map(str, arguments)]
+    return subprocess.run(
+        command, input=stdin, capture_output=True, text=True, timeout=120, env=environment(**variables), check=False
+    )
+
+
+def installed(*names):
+    """A missing program skips a test locally and fails it in CI."""
+    path = next(filter(None, map(shutil.which, names)), None)
+    if not path:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{names[0]} is not installed")
+    return path
+
+
+def descendants(pid):
+    table = subprocess.run(["ps", "-A", "-o", "pid=,ppid="], capture_output=True, text=True, check=True).stdout
+    parents = dict(map(int, line.split()) for line in table.splitlines())
+    found = [child for child, parent in parents.items() if parent == pid]
+    for process in found:
+        found += [child for child, parent in parents.items() if parent == process]
+    return found
+
+
+def is_running(pid):
+    state = subprocess.run(["ps", "-o", "stat=", "-p", str(pid)], capture_output=True, text=True, check=False).stdout
+    return bool(state.strip()) and not state.strip().startswith("Z")
+
+
+def is_listening(port):
+    with suppress(OSError), socket.create_connection(("127.0.0.1", port)):
+        return True
+    return False
+
+
+class Process:
+    """A command whose output goes to a file."""
+
+    def __init__(self, command, log, **variables):
+        self.command, self.log_path, self.variables = list(map(str, command)), log, variables
+        self.start()
+
+    def start(self):
+        with self.log_path.open("w") as log:
+            env = environment(**self.variables)
+            self.popen = subprocess.Popen(self.command, stdin=subprocess.DEVNULL, stdout=log, stderr=log, env=env)
+
+    @property
+    def log(self):
+        return self.log_path.read_text()
+
+    def says(self, pattern, seconds=120):
+        def said():
+            ended = self.popen.poll() is not None
+            match = re.search(pattern, self.log)
+            assert match or not ended, self.log
+            return match
+
+        return until(said, seconds)
+
+    def kill(self):
+        self.popen.kill()
+        self.popen.wait()
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.popen.terminate()
+        try:
+            self.popen.wait(20)
+        finally:
+            self.kill()
+
+
+class Server(Process):
+    """A Redis of the test's own: the embedded binary, or the system's if TEST_SERVER is `system`."""
+
+    def __init__(self, folder, *options, program=None):
+        folder.mkdir(exist_ok=True)
+        system = os.environ.get("TEST_SERVER") == "system"
+        program = program or (installed("redis-server") if system else binary())
+        self.port = free_port()
+        self.url = f"redis://127.0.0.1:{self.port}/0"
+        durable = ["--appendonly", "yes", "--appendfsync", "always", "--save", ""]
+        command = [program, "--bind", "127.0.0.1", "--port", self.port, "--dir", folder, *durable, *options]
+        super().__init__(command, folder / "server.log")
+
+    def start(self):
+        super().start()
+        self.says("Ready to accept connections")
+
+    def client(self):
+        return redis.Redis.from_url(self.url, protocol=2)
