@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install demo test lint pins
+.PHONY: install demo test lint bench paper pins
 
 install: .venv/installed
 
@@ -22,6 +22,17 @@ lint: install
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+.venv/bench-installed: .venv/installed
+	$(BIN)/python -m pip install --quiet --constraint requirements.txt --editable '.[bench]'
+	@touch $@
+
+# ONLY="quality warm" runs some sections.
+bench: .venv/bench-installed
+	$(BIN)/python -m tests.benchmarks $(ONLY)
+
+paper: install
+	$(BIN)/python -m tests.benchmarks.paper $(OPTIONS)
 
 pins:
 	$(BIN)/python -m pip freeze --exclude-editable > requirements.txt

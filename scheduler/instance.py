@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -66,6 +67,17 @@ class Instance:
     @property
     def is_warm(self) -> bool:
         return bool((self.tasks["home"][self.tasks["pin"] == NOBODY] >= 0).any())
+
+    @property
+    def is_mostly_announced(self) -> bool:
+        return bool(2 * (self.tasks["home"][self.movable] >= 0).sum() > self.movable.sum())
+
+    def able(self, t: int | np.integer[Any]) -> Ints:
+        """The analysts who can take a task."""
+        task = self.tasks[t]
+        able: Ints = self.present[self.staff.pace[self.present, task["kind"]] > 0]
+        barred = self.model.barred[task["barred_from"] : task["barred_to"]]
+        return able[~np.isin(able, barred)] if len(barred) else able
 
     def owners_from(self, wishes: Mapping[str, str]) -> Ints:
         if not wishes:

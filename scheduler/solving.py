@@ -2,16 +2,16 @@
 
 import math
 from collections.abc import Mapping
-from functools import cache
 from typing import Any
 
 from scheduler.instance import instance_of
-from scheduler.kernel.place import could_help
 from scheduler.repair import repair
 from scheduler.report import plan_of
 from scheduler.search.budget import Budget
-from scheduler.search.genetic import evolve
-from shared.errors import BadInput, validated
+from scheduler.search.found import Found
+from scheduler.search.methods import METHODS
+from scheduler.warm_up import warm_up
+from shared.errors import BadInput, nearest, quoted, validated
 from shared.plan import Plan, Search
 from shared.problem import Problem
 
@@ -22,44 +22,32 @@ def solve(
     seconds: float | None = None,
     generations: int | None = None,
     seed: int = 0,
+    method: str = "ga",
 ) -> Plan:
-    """The best plan found in `seconds` (the problem's `search_seconds` if not given).
+    """The best plan found in `seconds`, or else in the problem's `search_seconds`.
 
     Give `generations` instead for a plan that is the same for the same seed. The search is warm when tasks
-    have `assigned_to`. Raises BadInput, a ValueError, naming each bad field.
+    have `assigned_to`. The paper's methods run to their own end unless given a budget.
+    Raises BadInput, a ValueError, naming each bad field.
     """
     problem = validated(Problem, problem)
-    _check_budget(seconds, generations, seed)
-    if seconds is None:
-        seconds, generations = (
-            problem.settings.search_seconds,
-            generations or problem.settings.search_generations,
-        )
-    warm_up()
+    check_options(seconds, generations, seed, method)
+    if seconds is None and METHODS[method].ends_by_itself:
+        seconds = math.inf
+    elif seconds is None:
+        seconds, generations = problem.settings.search_seconds, generations or problem.settings.search_generations
+    warm_up(method)
     instance = instance_of(problem)
     budget = Budget(seconds, generations)
-    found = evolve(repair(instance), budget, seed)
-    search = Search(method="ga", seconds=budget.elapsed(), generations=found.generations, warm=instance.is_warm)
+    start = repair(instance)
+    found = METHODS[method].run(start, budget, seed) if instance.has_choices else Found(start)
+    search = Search(method=method, seconds=budget.elapsed(), generations=found.generations, warm=instance.is_warm)
     return plan_of(found.best, search)
 
 
-@cache
-def warm_up() -> None:
-    """Compile or load the whole kernel, so that no search spends its budget on that."""
-    problem = {
-        "task_types": {"check": {"mean_seconds": 60, "sd_seconds": 10}},
-        "analysts": [{"id": id_, "available_seconds": seconds} for id_, seconds in (("a", 600), ("b", 600), ("c", 1))],
-        "tasks": [{"id": id_, "type": "check" if id_ else "other"} for id_ in range(5)],
-    }
-    start = repair(instance_of(Problem.model_validate(problem)))
-    plan_of(
-        evolve(start, Budget(0, generations=1), 0).best,
-        Search(method="", seconds=0, generations=0, warm=False),
-    )
-    could_help(start.instance.model, start.queues, 0)
-
-
-def _check_budget(seconds: float | None, generations: int | None, seed: int) -> None:
+def check_options(seconds: float | None, generations: int | None, seed: int, method: str) -> None:
+    if method not in METHODS:
+        raise BadInput(f"method: {quoted(method)} is unknown; {nearest(method, METHODS)}")
     if seconds is not None and generations is not None:
         raise BadInput(f"seconds {seconds} and generations {generations} are both given; give one or the other")
     if seconds is not None and not 0 <= seconds < math.inf:

@@ -69,3 +69,13 @@ class Plan(BaseModel):
     warnings: list[PlanWarning]
     score: Score
     search: Search
+
+
+class TradeOff(BaseModel):
+    """A plan, and the weights that select it. Its two scores are geometric means over the analysts."""
+
+    label: str
+    weights: dict[str, float]
+    completion: float
+    well_being: float
+    plan: Plan

@@ -5,7 +5,7 @@ import math
 from scheduler.kernel.jit import hot
 from scheduler.kernel.layout import Floats, Model, Queues
 from scheduler.kernel.normal import log_chance
-from scheduler.kernel.score import log_utility, seconds_for
+from scheduler.kernel.score import log_completion, log_utility, log_well_being, seconds_for
 from scheduler.kernel.timeline import clock_time
 
 
@@ -23,3 +23,11 @@ def outlook(model: Model, queues: Queues, tasks: Floats, log_utilities: Floats) 
             tasks[t, 1] = max(clock_time(model, analyst, worked, False), tasks[t, 0])
             tasks[t, 2] = math.exp(log_chance(available - worked, variance))
         log_utilities[analyst] = log_utility(model, queues.sums, analyst, analyst)
+
+
+@hot
+def factors(model: Model, queues: Queues, logs: Floats) -> None:
+    """Fill in the logs of each analyst's completion utility and well-being."""
+    for analyst in range(len(model.analysts)):
+        logs[analyst, 0] = log_completion(model, queues.sums, analyst, analyst)
+        logs[analyst, 1] = log_well_being(model, queues.sums, analyst, analyst)

@@ -4,6 +4,8 @@ import math
 import time
 from collections.abc import Callable
 
+_MOVES_A_GENERATION = 300  # for each task
+
 
 class Budget:
     """Seconds from now, or a number of generations. Only the second gives the same result every time.
@@ -24,6 +26,10 @@ class Budget:
 
     def elapsed(self) -> float:
         return self._stopwatch() - self._started
+
+    def planned_moves(self, tasks: int) -> float:
+        """The work that the generations stand for, where a search does not run in generations."""
+        return self.generations * tasks * _MOVES_A_GENERATION if self.generations else math.inf
 
     def left(self) -> float:
         return self.seconds - self.elapsed()

@@ -1,9 +1,8 @@
 """The genetic algorithm. PyGAD runs the population; fitness, crossover and mutation are the kernel's."""
 
 import logging
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Sequence
+from itertools import cycle, islice
 
 import numpy as np
 import pygad
@@ -12,75 +11,81 @@ from scheduler.kernel.combine import MIN_GAIN
 from scheduler.kernel.layout import Floats, Ints
 from scheduler.repair import Allocation
 from scheduler.search.annealer import Annealer
+from scheduler.search.breeding import Breeding, breeding_for
 from scheduler.search.budget import Budget
+from scheduler.search.found import Found
 
-_POPULATION = 4
-_GROUP = 8
-
-
-@dataclass
-class Found:
-    best: Allocation
-    generations: int = 0
-    population: Sequence[Ints] = ()
+Observer = Callable[[Ints], None]
+_CLONE_PENALTY = 1e6
+_SET_UP_SECONDS, _SET_UP_SECONDS_PER_GENE = 1e-3, 1e-6
 
 
-def evolve(start: Allocation, budget: Budget, seed: int, others: Sequence[Allocation] = ()) -> Found:
-    """Search from `start` and `others`. The result is never worse than `start`."""
+def evolve(
+    start: Allocation,
+    budget: Budget,
+    seed: int,
+    others: Sequence[Allocation] = (),
+    observe: Observer = lambda best: None,
+) -> Found:
+    """Search from `start` and `others`. The result is never worse than `start`.
+
+    `observe` is told each generation's best plan.
+    """
     instance = start.instance
     if not instance.has_choices or budget.left() <= 0:
         return Found(start)
-    random = np.random.default_rng(seed)
-    annealer = Annealer(instance, budget, random)
-    moves = int(instance.movable.sum()) * 2000
-    founder = annealer.anneal(start.owner, instance.present, moves, 0.6 * budget.left())
-    founders = [annealer.combine(start.owner, founder), *(other.owner for other in others)]
-    founders += [start.owner] * _POPULATION
-    evolution = _Evolution(np.array(founders[:_POPULATION]), start, annealer, budget, random)
-    evolution.run()
-    ranked = evolution.population[np.argsort(-evolution.last_generation_fitness, kind="stable")]
-    best = Allocation.of(instance, annealer.combine(start.owner, ranked[0]))
-    return Found(best, evolution.generations_completed, list(ranked))
+    annealer = Annealer(instance, budget, np.random.default_rng(seed))
+    base = start.owner
+    for other in others:
+        base = annealer.combine(base, other.owner)
+    base = annealer.descend(base)
+    breeding = breeding_for(annealer)
+    population, generations = [*breeding.founders(base), base, *(other.owner for other in others)], 0
+    if budget.left() > _SET_UP_SECONDS + _SET_UP_SECONDS_PER_GENE * len(base):
+        evolution = _Evolution(population, breeding, annealer, observe)
+        evolution.run()
+        population, generations = list(evolution.population), evolution.generations_completed
+    ranked = [population[i] for i in np.argsort(-annealer.objectives(np.array(population)), kind="stable")]
+    return Found(Allocation.of(instance, annealer.combine(start.owner, ranked[0])), generations, ranked)
 
 
 class _Evolution(pygad.GA):  # type: ignore[misc]
-    def __init__(
-        self,
-        founders: Ints,
-        start: Allocation,
-        annealer: Annealer,
-        budget: Budget,
-        random: np.random.Generator,
-    ) -> None:
-        self._instance, self._annealer, self._budget, self._dice = start.instance, annealer, budget, random
-        self._record, self._stale = -np.inf, 0
+    def __init__(self, founders: Sequence[Ints], breeding: Breeding, annealer: Annealer, observe: Observer) -> None:
+        self._breeding, self._annealer, self._budget = breeding, annealer, annealer.budget
+        self._observe, self._record, self._stale = observe, -np.inf, 0
+        size = max(breeding.survivors + breeding.children, len(founders))
         super().__init__(
-            num_generations=budget.generations or 10**9,
-            num_parents_mating=len(founders),
-            initial_population=founders,
+            num_generations=self._budget.generations or 10**9,
+            initial_population=np.array(list(islice(cycle(founders), size))),
             gene_type=np.int32,
+            num_parents_mating=breeding.survivors,
+            keep_elitism=breeding.survivors,
             fitness_func=lambda ga, owner, index: annealer.objectives(owner[None])[0],
-            crossover_type=lambda parents, size, ga: self._cross(parents, size[0]),
-            mutation_type=lambda children, ga: np.array([self._mutate(child) for child in children]),
+            crossover_type=lambda parents, size, ga: np.array([self._child(parents) for _ in range(size[0])]),
+            mutation_type=lambda children, ga: np.array([self._mutant(child) for child in children]),
             on_generation=lambda ga: self._verdict(),
-            keep_elitism=1,
             logger=logging.getLogger(__name__),
             suppress_warnings=True,
         )
 
     def cal_pop_fitness(self) -> Floats:
-        return self._annealer.objectives(self.population)
+        """One call into the kernel. Clones rank last, or the best plan would soon crowd out all others."""
+        objectives = self._annealer.objectives(self.population)
+        fitness = objectives - _CLONE_PENALTY
+        _, originals = np.unique(objectives.round(7), return_index=True)
+        fitness[originals] = objectives[originals]
+        return fitness
 
-    def _cross(self, parents: Ints, count: int) -> Any:
-        pairs = (self._dice.permutation(len(parents))[:2] for _ in range(count))
-        return np.array([self._annealer.combine(parents[a], parents[b]) for a, b in pairs])
+    def _child(self, parents: Ints) -> Ints:
+        first, second = parents[self._annealer.random.permutation(len(parents))[:2]]
+        return self._breeding.cross(first, second) if self._budget.left() > 0 else first
 
-    def _mutate(self, owner: Ints) -> Ints:
-        members = self._dice.permutation(self._instance.present)[:_GROUP]
-        return self._annealer.combine(owner, self._annealer.anneal(owner, members, 8000, self._budget.left()))
+    def _mutant(self, owner: Ints) -> Ints:
+        return self._breeding.mutate(owner) if self._budget.left() > 0 else owner
 
     def _verdict(self) -> str | None:
         best = self.last_generation_fitness.max()
+        self._observe(self.population[self.last_generation_fitness.argmax()].copy())
         self._stale = 0 if best > self._record + MIN_GAIN else self._stale + 1
         self._record = best
         return "stop" if self._budget.left() <= 0 or self._stale >= self._budget.patience else None

@@ -8,7 +8,7 @@ from scheduler.team.mirror import Mirror
 from scheduler.team.records import LastSearch, SearchResult, Ticket
 from shared.plan import Search
 
-PATIENCE = 12  # a live search gives its core back once it has stopped finding anything
+PATIENCE = 6  # a live search gives its core back once it has stopped finding anything
 _RUNNERS_UP = 3
 _MOST_REMEMBERED = 200  # differences; a plan further off than that is a poor seed
 

@@ -1,4 +1,5 @@
 import json
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -6,6 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from scheduler import solve
+from scheduler.search.methods import METHODS
+from scheduler.tradeoffs import tradeoffs
+from shared.problem import Problem
+from tests.benchmarks.common import BEST, problems
+from tests.benchmarks.generate import FAMILIES, family
 from tests.support.builders import HOUR, deferred, owners, problem, queues, warnings
 from tests.support.generated import awkward_problem
 from tests.support.reference import assert_valid
@@ -122,3 +128,30 @@ def test_an_analysts_own_weights_and_scores_steer_their_work():
 def test_a_bad_problem_names_the_field_the_value_and_the_remedy(document, message):
     with pytest.raises(ValueError, match=message):
         solve(document)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("seed", range(6))
+def test_every_method_keeps_the_rules(method, seed):
+    assert solved(awkward_problem(seed), method=method, generations=1)["search"]["method"] == method
+
+
+@pytest.mark.parametrize("name", FAMILIES)
+def test_the_search_beats_greedy_on_every_family(name):
+    document = family(name, seed=0)
+    ours, greedy = (solved(document, method=method, generations=1)["score"]["objective"] for method in ("ga", "greedy"))
+    assert ours > greedy
+
+
+def test_the_search_finds_a_proven_optimum():
+    name = "65x10-completion-3"
+    assert solved(problems(name)[name], generations=60)["score"]["log_utility"] == pytest.approx(BEST[name], abs=0.005)
+
+
+def test_trade_offs_run_from_finishing_to_kindness_and_their_weights_score_them():
+    document = problems("65x10-all-1")["65x10-all-1"]
+    choices = tradeoffs(Problem.model_validate(document), 0, generations=3)
+    assert [choices[0].label, choices[-1].label] == ["finish the most", "kindest to people"]
+    assert all(a.completion > b.completion and a.well_being < b.well_being for a, b in pairwise(choices))
+    for choice in choices:
+        assert_valid(document | {"settings": {"weights": choice.weights}}, choice.plan.model_dump(mode="json"))

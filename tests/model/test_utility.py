@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from scheduler import solve
 from scheduler.instance import instance_of
-from scheduler.kernel.anneal import MOST_MOVED, anneal
+from scheduler.kernel.anneal import LOGGED, MOST_MOVED, anneal
 from scheduler.repair import Allocation, repair
 from shared.problem import Problem
 from tests.support.builders import HOUR, problem
@@ -60,12 +60,16 @@ def plain_objective(document, allocation):
     return total
 
 
+def shake(allocation, seed):
+    scratch = np.array([seed], np.uint64), np.zeros(MOST_MOVED, np.int32), np.zeros(LOGGED)
+    anneal(allocation.instance.model, allocation.queues, allocation.instance.present, *scratch, 5.0, 0.01, 3000)
+
+
 def annealed(document, seed):
     allocation = repair(instance_of(Problem.model_validate(document)))
     instance = allocation.instance
     if instance.has_choices:
-        dice, moved = np.array([seed], np.uint64), np.zeros(2 * MOST_MOVED, np.int32)
-        anneal(instance.model, allocation.queues, instance.present, dice, moved, 5.0, 0.01, 3000)
+        shake(allocation, seed)
     return allocation
 
 
@@ -84,8 +88,7 @@ def test_that_check_catches_a_wrong_running_sum():
     document = problem(["a", "b"], [{"id": str(i), "priority": 2} for i in range(6)])
     allocation = repair(instance_of(Problem.model_validate(document)))
     allocation.queues.sums[0, 1] += HOUR
-    dice, moved = np.array([1], np.uint64), np.zeros(2 * MOST_MOVED, np.int32)
-    anneal(allocation.instance.model, allocation.queues, allocation.instance.present, dice, moved, 5.0, 0.01, 3000)
+    shake(allocation, 1)
 
     with pytest.raises(AssertionError):
         assert_running_score_is_right(document, allocation)

@@ -13,14 +13,16 @@ from worker.cli import remote, serving, solving
 from worker.cli.terminal import say
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-_COMMANDS: dict[str, list[Callable[..., None]]] = {
-    "Run the service": [serving.up, serving.demo, serving.worker, serving.api],
-    "Talk to it": [remote.send, remote.plan, remote.watch],
-    "With no server": [solving.solve],
-}
-for panel, commands in _COMMANDS.items():
+
+
+def _add(panel: str, *commands: Callable[..., None]) -> None:
     for command in commands:
         app.command(rich_help_panel=panel)(command)
+
+
+_add("Run the service", serving.up, serving.demo, serving.worker, serving.api)
+_add("Talk to it", remote.send, remote.plan, remote.watch)
+_add("With no server", solving.solve)
 
 
 def _show_version(asked: bool) -> None:

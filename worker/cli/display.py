@@ -5,7 +5,7 @@ from collections import defaultdict
 from rich import box
 from rich.table import Table
 
-from shared.plan import Plan
+from shared.plan import Plan, TradeOff
 from shared.revision import AllocationRevised, Change
 from worker.cli.terminal import console, printable
 
@@ -21,7 +21,7 @@ def show_plan(plan: Plan) -> None:
         table.add_column(heading, justify="right")
     table.add_column("Queue", overflow="fold")
     for queue in plan.analysts:
-        figures = [f"{queue.completion_probability:.0%}", f"{queue.precision:.2f}", f"{queue.preference:.2f}"]
+        figures = [chance(queue.completion_probability), f"{queue.precision:.2f}", f"{queue.preference:.2f}"]
         tasks = _listed([task.id for task in queue.tasks])
         table.add_row(printable(queue.id), duration(queue.available_seconds), *(figures if tasks else "---"), tasks)
     out.print(table)
@@ -34,7 +34,7 @@ def show_plan(plan: Plan) -> None:
         out.print(printable(f"Warning ({warning.code.replace('_', ' ')}): {warning.message}"), style="yellow")
     score, search = plan.score, plan.search
     out.print(
-        f"Chance that everyone finishes {score.completion_probability:.1%}, log utility {score.log_utility:.3f},"
+        f"Chance that everyone finishes {chance(score.completion_probability)}, log utility {score.log_utility:.3f},"
         f" fairness gap {score.fairness_gap:.2f}"
     )
     if search.method != "none":
@@ -55,6 +55,10 @@ def show_revision(event: AllocationRevised) -> None:
     print(heading, _listed(news), flush=True)
 
 
+def chance(probability: float) -> str:
+    return "<1%" if probability < 0.005 else f"{probability:.0%}"
+
+
 def duration(seconds: float) -> str:
     hours, minutes = divmod(round(seconds / 60), 60)
     return f"{hours}h {minutes:02}m"
@@ -69,3 +73,13 @@ def _change(change: Change) -> str:
 def _listed(items: list[str]) -> str:
     more = f" and {len(items) - _LISTED} more" if len(items) > _LISTED else ""
     return printable(", ".join(items[:_LISTED]) + more)
+
+
+def show_tradeoffs(choices: list[TradeOff]) -> None:
+    table = Table("Plan", "Completion", "Well-being", "Weights that select it", box=box.SIMPLE_HEAD)
+    for choice in choices:
+        weights = ", ".join(f"{name} {weight:g}" for name, weight in choice.weights.items())
+        figures = (choice.completion, choice.well_being)
+        table.add_row(choice.label, *(f"{figure:.3f}" for figure in figures), printable(weights))
+    console().print(table)
+    console().print("Completion and well-being are the typical analyst's; 1 is best. --json gives each plan in full.")

@@ -23,7 +23,7 @@ def say(message: str) -> None:
 
 def load_kernel() -> None:
     from scheduler.kernel.jit import is_cached
-    from scheduler.solving import warm_up
+    from scheduler.warm_up import warm_up
 
     if not is_cached():
         say("Compiling the search kernel. This takes about 15 seconds, and is kept for next time.")

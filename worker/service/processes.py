@@ -17,7 +17,7 @@ import structlog
 
 log = structlog.get_logger()
 _PR_SET_PDEATHSIG = 1
-_GRACE, _RESTART_PAUSE = 3.0, 0.5
+_GRACE, _GRACE_OF_FIRST, _RESTART_PAUSE = 0.5, 5.0, 0.5  # work cut short is redone, so there is little to wait for
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
@@ -48,8 +48,8 @@ class Supervisor:
             signal.signal(number, signal.SIG_IGN)
         # The first role is the one that the rest may depend on, so it goes last.
         processes = [process for _, process in self._roles.values()]
-        _end(processes[1:])
-        _end(processes[:1])
+        _end(processes[1:], _GRACE)
+        _end(processes[:1], _GRACE_OF_FIRST)
         for number, handler in self._handlers.items():
             signal.signal(number, handler)
         return kind is Stopped
@@ -87,10 +87,10 @@ def _run(target: Callable[[], None]) -> None:
     target()
 
 
-def _end(processes: list[BaseProcess]) -> None:
+def _end(processes: list[BaseProcess], grace: float) -> None:
     for process in processes:
         process.terminate()
-    deadline = time.monotonic() + _GRACE
+    deadline = time.monotonic() + grace
     for process in processes:
         process.join(max(deadline - time.monotonic(), 0))
         _kill_group(process)

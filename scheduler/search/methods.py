@@ -1,0 +1,28 @@
+"""The search methods by name. All share one scorer and one set of rules."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from scheduler.repair import Allocation
+from scheduler.search import baselines
+from scheduler.search.alone import anneal_alone
+from scheduler.search.budget import Budget
+from scheduler.search.found import Found
+from scheduler.search.genetic import evolve
+from scheduler.search.paper import paper_ga
+
+
+class Method(NamedTuple):
+    run: Callable[[Allocation, Budget, int], Found]
+    ends_by_itself: bool
+
+
+METHODS = {
+    "ga": Method(evolve, False),
+    "anneal": Method(anneal_alone, False),
+    "paper": Method(paper_ga, True),
+    "greedy": Method(baselines.greedy, True),
+    "hill-climb": Method(baselines.hill_climb, True),
+    "manager-efficiency": Method(baselines.manager_efficiency, True),
+    "manager-balance": Method(baselines.manager_balance, True),
+}
