@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from scheduler.kernel.layout import ADMITTED, NOBODY, STRANGER, TASK, Floats, Ints, Model, Records
+from scheduler.due import order_by_due, shift_ends
+from scheduler.kernel.layout import ADMITTED, NOBODY, TASK, Floats, Ints, Model, Records
 from scheduler.kernel.screen import screen
 from scheduler.shifts import merged
 from scheduler.staff import Staff
@@ -24,14 +25,20 @@ class Tasks:
 
 
 class Instance:
-    def __init__(self, staff: Staff, available: Floats, breaks: Floats, tasks: Tasks) -> None:
+    def __init__(self, staff: Staff, available: Floats, breaks: Floats, tasks: Tasks, may_raise: bool = False) -> None:
         self.staff, self.settings = staff, staff.settings
         records = tasks.records.copy()
+        seconds = records["work"] * staff.typical_pace(available)[records["kind"]]
+        dated, horizon = bool((records["due"] < np.inf).any()), 0.0
+        if dated:
+            horizon = float(shift_ends(available, breaks).max(initial=0)) + self.settings.rest_hours * 3600
+            order_by_due(records, seconds, available, breaks, horizon, may_raise)
+        stated_priorities = records["priority"].copy()
         records["priority"][records["in_hand"]] = 1
         barred = _pack_barred(staff, records, tasks.barred)
         level_weights = _set_levels(records)
         # lexsort is stable, so age settles what these keys leave open.
-        self.order = np.lexsort((~records["started"], ~records["in_hand"], records["priority"]))
+        self.order = np.lexsort((records["sequence"], ~records["started"], ~records["in_hand"], records["priority"]))
         self.task_ids = tasks.ids[self.order]
         self.tasks = records.take(self.order)
         self.analysts = staff.records.copy()
@@ -47,17 +54,20 @@ class Instance:
             breaks=breaks,
             barred=barred,
             level_weights=level_weights,
+            first_ordinary_level=int((records["priority"] == 1).any()),
             by_time=self.settings.averaging == "by_time",
             urgency=float(self.settings.urgency),
             balance=float(self.settings.balance),
             move_cost=float(self.settings.move_cost),
+            lateness=float(self.settings.lateness * dated),
+            horizon=horizon,
         )
         self.by_merit: Ints = np.argsort(~self.tasks["started"], kind="stable").astype(np.int32)
         self.reasons = screen(self.model, staff.fastest, self.by_merit, float(self.settings.max_load))
         self.admitted = self.reasons == ADMITTED
         self.movable = self.admitted & (self.tasks["keeper"] < 0)
         self.present: Ints = np.flatnonzero(available > 0).astype(np.int32)
-        self.typical_seconds = self.tasks["work"] * staff.typical_pace(available)[self.tasks["kind"]]
+        self.typical_seconds, self.priorities = seconds[self.order], stated_priorities[self.order]
         self._set_fair_shares()
 
     @property
@@ -132,26 +142,7 @@ def instance_of(problem: Problem) -> Instance:
 
 
 def _record(staff: Staff, task: Task) -> tuple[float, ...]:
-    kind = staff.kind(task.type)
-    size, left = staff.types[kind].mean_seconds * task.complexity, 1 - task.progress
-    variance = left * staff.types[kind].sd_seconds ** 2
     due = np.inf if task.due_in_seconds is None else task.due_in_seconds
-    home = staff.index.get(task.assigned_to or "", NOBODY)
-    pin = staff.index.get(task.pinned_to, STRANGER) if task.pinned_to else NOBODY
-    started = task.started or task.in_hand or task.progress > 0
-    return (
-        left * size,
-        variance,
-        size,
-        due,
-        kind,
-        task.priority,
-        0,
-        home,
-        pin,
-        NOBODY,
-        0,
-        0,
-        task.in_hand,
-        started,
+    return staff.record(
+        task, task.complexity, due, task.assigned_to, task.inertia, task.in_hand, task.started or task.in_hand
     )

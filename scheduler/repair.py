@@ -8,7 +8,8 @@ import numpy as np
 
 from scheduler.instance import Instance
 from scheduler.kernel.combine import combine
-from scheduler.kernel.layout import MOVED, NOBODY, Floats, Ints, Queues, empty_queues
+from scheduler.kernel.layout import NOBODY, PRICE, Floats, Ints, Queues, empty_queues
+from scheduler.kernel.outlook import outlook
 from scheduler.kernel.place import could_help, keep_allowed, place
 from scheduler.kernel.queues import load
 from scheduler.kernel.screen import offer
@@ -45,8 +46,15 @@ class Allocation:
         idle: Ints = present[self.queues.length[present] == 0]
         return idle
 
-    def move_costs(self) -> Floats:
-        costs: Floats = self.instance.settings.move_cost * self.queues.sums[: len(self.queues.value), MOVED]
+    @cached_property
+    def outlook(self) -> tuple[Floats, Floats]:
+        """Each task's start, end and chances of being finished and on time; and each analyst's log utility."""
+        timings, log_utilities = np.zeros((len(self.owner), 4)), np.zeros(len(self.queues.value))
+        outlook(self.instance.model, self.queues, timings, log_utilities)
+        return timings, log_utilities
+
+    def prices(self) -> Floats:
+        costs: Floats = self.queues.sums[: len(self.queues.value), PRICE]
         return costs
 
     def could_help(self) -> list[str]:

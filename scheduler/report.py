@@ -1,17 +1,17 @@
 """An allocation written out as a plan."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from scheduler.kernel.layout import LIKING, SCORES, SIZE
-from scheduler.kernel.outlook import outlook
 from scheduler.repair import Allocation
 from scheduler.warnings import warnings_of
 from shared.plan import Deferred, Plan, PlannedTask, Queue, Score, Search
 from shared.revision import Deferral
 
-_GONE = (0.0, 0.0, 1.0)
+_GONE = (0.0, 0.0, 1.0, math.nan)
 _LARGEST_LOG = 700.0
 
 
@@ -28,8 +28,7 @@ def plan_listing(
     """A plan with these very lists. A published one may still name a task or analyst that has just gone."""
     instance = allocation.instance
     ids = instance.staff.ids
-    timings, log_utilities = np.zeros((len(instance.tasks), 3)), np.zeros(len(ids))
-    outlook(instance.model, allocation.queues, timings, log_utilities)
+    timings, log_utilities = allocation.outlook
     timing = dict(zip(instance.task_ids, timings.tolist(), strict=True))
     sums = allocation.queues.sums[: len(ids)]
     means = np.divide(sums, sums[:, [SIZE]], out=np.zeros_like(sums), where=sums[:, [SIZE]] > 0)
@@ -60,8 +59,14 @@ def plan_listing(
 def _queue(analyst: str, figures: Sequence[float], timings: Mapping[str, Sequence[float]]) -> Queue:
     available, precision, preference = figures
     tasks = [
-        PlannedTask(id=task, start_seconds=start, end_seconds=end, probability=probability)
-        for task, (start, end, probability) in timings.items()
+        PlannedTask(
+            id=task,
+            start_seconds=start,
+            end_seconds=end,
+            probability=probability,
+            on_time_probability=None if math.isnan(on_time) else on_time,
+        )
+        for task, (start, end, probability, on_time) in timings.items()
     ]
     return Queue(
         id=analyst,

@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from scheduler.kernel.layout import ANALYST, LIKING, SCORES, SIZE, Floats, Ints
+from scheduler.kernel.layout import ANALYST, LIKING, NOBODY, SCORES, SIZE, STRANGER, Floats, Ints
 from shared.problem import Profile, TaskType
 from shared.settings import DEFAULT_WEIGHTS, Settings
 
@@ -19,6 +19,13 @@ class Work(Protocol):
     complexity: float
     precision: float | None
     scores: dict[str, float]
+
+
+class OpenTask(Protocol):
+    type: str
+    priority: int
+    progress: float
+    pinned_to: str | None
 
 
 class Staff:
@@ -75,6 +82,41 @@ class Staff:
 
     def kind(self, type_name: str) -> int:
         return self._kinds.get(type_name, len(self.type_names))
+
+    def record(
+        self,
+        task: OpenTask,
+        complexity: float,
+        due: float,
+        assignee: str | None,
+        inertia: float,
+        in_hand: bool,
+        started: bool,
+    ) -> tuple[float, ...]:
+        """A task's row of layout.TASK."""
+        kind, left = self.kind(task.type), 1 - task.progress
+        size = max(self.types[kind].mean_seconds * complexity, 1e-9)
+        variance = left * self.types[kind].sd_seconds ** 2
+        home = self.index.get(assignee or "", NOBODY)
+        pin = self.index.get(task.pinned_to, STRANGER) if task.pinned_to else NOBODY
+        flags = in_hand, started or task.progress > 0, task.priority == 1
+        return (
+            left * size,
+            variance,
+            size,
+            due,
+            np.inf,
+            inertia,
+            kind,
+            task.priority,
+            0,
+            home,
+            pin,
+            NOBODY,
+            0,
+            0,
+            *flags,
+        )
 
     def scores_of(self, work: Work) -> list[float]:
         precision = self.types[self.kind(work.type)].precision if work.precision is None else work.precision

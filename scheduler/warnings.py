@@ -9,7 +9,8 @@ from scheduler.repair import REASONS, Allocation
 from shared.plan import PlanWarning
 
 _LIGHT_LOAD = 0.7
-_NAMED = 5
+_AT_RISK_BELOW = 0.8
+_NAMED = 10
 _ADVICE = {
     layout.TOO_LONG: "Too long for anyone's remaining time: {}. Split the work or extend a shift.",
     layout.NO_SKILL: "Nobody who may take it has the skill: {}. Change an efficiency or a pin.",
@@ -21,7 +22,7 @@ _ADVICE = {
 
 def warnings_of(allocation: Allocation) -> list[PlanWarning]:
     instance = allocation.instance
-    warnings = _load_warnings(allocation)
+    warnings = _load_warnings(allocation) + _due_warnings(allocation)
     if not instance.admitted.all():
         for reason, advice in _ADVICE.items():
             if len(ids := instance.task_ids[instance.reasons == reason]):
@@ -50,6 +51,28 @@ def _load_warnings(allocation: Allocation) -> list[PlanWarning]:
     if work < _LIGHT_LOAD * time:
         return [PlanWarning(code="underload", message=f"{hours(time - work)} hours are spare.")]
     return []
+
+
+def _due_warnings(allocation: Allocation) -> list[PlanWarning]:
+    overdue, at_risk = late_tasks(allocation)
+    messages = {
+        "overdue": overdue and f"Past their due time: {some_of(overdue)}.",
+        "at_risk": at_risk
+        and f"At risk of missing their due time: {some_of(at_risk)}. Pin, split or escalate them, or add time.",
+    }
+    return [PlanWarning(code=code, message=message) for code, message in messages.items() if message]
+
+
+def late_tasks(allocation: Allocation) -> tuple[list[str], list[str]]:
+    """The tasks that are overdue, and those at risk, earliest due first."""
+    instance = allocation.instance
+    due = instance.tasks["due"]
+    pressing = np.flatnonzero(due <= instance.model.horizon)
+    if not len(pressing):
+        return [], []
+    pressing = pressing[np.argsort(due[pressing], kind="stable")]
+    overdue, unsure = due[pressing] <= 0, allocation.outlook[0][pressing, 3] < _AT_RISK_BELOW
+    return instance.task_ids[pressing[overdue]].tolist(), instance.task_ids[pressing[unsure & ~overdue]].tolist()
 
 
 def hours(seconds: float) -> str:

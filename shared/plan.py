@@ -25,6 +25,7 @@ class PlannedTask(BaseModel):
     start_seconds: float
     end_seconds: float
     probability: float
+    on_time_probability: float | None = omitted_when_none()
 
 
 class Queue(BaseModel):

@@ -63,6 +63,7 @@ class NewTask(Work):
 class Task(NewTask):
     due_in_seconds: Annotated[float, Field(strict=True, ge=-1e12, le=1e12)] | None = None
     assigned_to: Id | None = None
+    inertia: Amount = 1.0
     in_hand: Flag = False
     started: Flag = False
     excluded: list[Id] = Field(default_factory=list)

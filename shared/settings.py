@@ -16,6 +16,7 @@ class Settings(Document):
     urgency: Amount = 1.0
     balance: Amount = 0.5
     move_cost: Amount = 0.2
+    lateness: Amount = 10.0
     max_load: Annotated[float, Field(strict=True, gt=0, le=1e9)] = 1.1
     drift_threshold: Annotated[float, Field(strict=True, ge=0)] = 0.1
     search_seconds: Annotated[float, Field(strict=True, ge=0, le=60)] = 0.25

@@ -20,6 +20,8 @@ TASK = np.dtype(
         ("variance", "f8"),
         ("size", "f8"),  # mean seconds from start to finish at efficiency 1
         ("due", "f8"),  # seconds from now
+        ("sequence", "f8"),  # orders it within its priority
+        ("inertia", "f8"),  # how many times the move cost it takes to move
         ("kind", "i4"),  # column of Model.pace; the last one stands for unknown types
         ("priority", "i4"),
         ("level", "i4"),  # rank of the priority among those in use
@@ -30,6 +32,7 @@ TASK = np.dtype(
         ("barred_to", "i4"),
         ("in_hand", "?"),
         ("started", "?"),
+        ("urgent", "?"),  # priority 1 in its own right, not by being raised
     ],
     align=True,
 )
@@ -43,8 +46,9 @@ ANALYST = np.dtype(
     align=True,
 )
 
-# Columns of an analyst's sums. Each score's sum follows, then a mean and a variance for each level.
-COUNT, MEAN, VARIANCE, MOVED, SIZE, LIKING, SCORES = range(7)
+# Columns of an analyst's sums. PRICE totals the costs that belong to single tasks.
+# Each score's sum follows, then a mean and a variance for each level.
+COUNT, MEAN, VARIANCE, PRICE, SIZE, LIKING, SCORES = range(7)
 
 
 class Model(NamedTuple):
@@ -58,10 +62,13 @@ class Model(NamedTuple):
     breaks: Floats  # [analyst, break, from or to], in order
     barred: Ints
     level_weights: Floats
+    first_ordinary_level: int  # the first below priority 1
     by_time: bool
     urgency: float
     balance: float
     move_cost: float
+    lateness: float  # 0 when no task has a due time
+    horizon: float  # a due time beyond this is for a later shift to meet
 
 
 class Queues(NamedTuple):

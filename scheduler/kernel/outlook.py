@@ -6,12 +6,12 @@ from scheduler.kernel.jit import hot
 from scheduler.kernel.layout import Floats, Model, Queues
 from scheduler.kernel.normal import log_chance
 from scheduler.kernel.score import log_completion, log_utility, log_well_being, seconds_for
-from scheduler.kernel.timeline import clock_time
+from scheduler.kernel.timeline import clock_time, on_time_chance
 
 
 @hot
 def outlook(model: Model, queues: Queues, tasks: Floats, log_utilities: Floats) -> None:
-    """Fill in each task's start, end and chance of being finished, and each analyst's log utility."""
+    """Fill in each task's start, end and chances of being finished and on time, and each analyst's log utility."""
     for analyst in range(len(model.analysts)):
         available = model.analysts[analyst].available
         worked = variance = 0.0
@@ -22,6 +22,11 @@ def outlook(model: Model, queues: Queues, tasks: Floats, log_utilities: Floats) 
             variance += model.tasks[t].variance
             tasks[t, 1] = max(clock_time(model, analyst, worked, False), tasks[t, 0])
             tasks[t, 2] = math.exp(log_chance(available - worked, variance))
+            tasks[t, 3] = (
+                on_time_chance(model, analyst, model.tasks[t].due, worked, variance)
+                if model.tasks[t].due < math.inf
+                else math.nan
+            )
         log_utilities[analyst] = log_utility(model, queues.sums, analyst, analyst)
 
 

@@ -3,9 +3,11 @@
 import math
 
 from scheduler.kernel.jit import inlined
-from scheduler.kernel.layout import COUNT, LIKING, MEAN, MOVED, SCORES, SIZE, VARIANCE, Floats, Model
+from scheduler.kernel.layout import COUNT, LIKING, MEAN, PRICE, SCORES, SIZE, VARIANCE, Floats, Model
 from scheduler.kernel.normal import log_chance
 
+HOUR = 3600.0
+_RISK, _CROWDING = 2.0, 0.4
 SCORE_FLOOR = 0.001
 IDLE_COST = 20.0
 _STEEP_FROM, _STEEPNESS, _LINEAR_FROM = 1.5, 16.0, 3.0
@@ -43,7 +45,9 @@ def tally(model: Model, sums: Floats, row: int, analyst: int, t: int, sign: floa
     sums[row, COUNT] += sign
     sums[row, MEAN] += mean
     sums[row, VARIANCE] += variance
-    sums[row, MOVED] += sign * ((task.home >= 0) & (task.home != analyst))
+    moved = (task.home >= 0) & (task.home != analyst)
+    slowness = (pace - 1) * task.work / HOUR * task.urgent
+    sums[row, PRICE] += sign * (model.move_cost * task.inertia * moved + model.urgency * slowness)
     sums[row, SIZE] += size
     sums[row, LIKING] += size * model.liking[analyst, task.kind]
     scores = model.scores.shape[1]
@@ -94,10 +98,10 @@ def log_utility(model: Model, sums: Floats, row: int, analyst: int) -> float:
 
 @inlined
 def load_costs(model: Model, sums: Floats, row: int, analyst: int) -> float:
-    """The idle, move and balance costs."""
+    """The idle and balance costs, and each task's own."""
     if sums[row, COUNT] == 0:
         return IDLE_COST
-    cost: float = model.move_cost * sums[row, MOVED]
+    cost: float = sums[row, PRICE]
     if model.balance:
         ratio = sums[row, MEAN] / model.analysts[analyst].fair_share
         capped = min(ratio, _LINEAR_FROM)
@@ -108,6 +112,24 @@ def load_costs(model: Model, sums: Floats, row: int, analyst: int) -> float:
 
 
 @inlined
+def precedence_cost(model: Model, sums: Floats, row: int, analyst: int) -> float:
+    """Spreads important work over the team, so that nobody reaches lesser work while it waits elsewhere."""
+    cost = mean = variance = 0.0
+    available = model.analysts[analyst].available
+    for level in range(len(model.level_weights) - 1):
+        column = SCORES + model.scores.shape[1] + 2 * level
+        mean += sums[row, column]
+        variance += sums[row, column + 1]
+        log = log_chance(available - mean, variance)
+        if log < 0:
+            cost += _RISK * (1 - math.exp(log))
+        if level >= model.first_ordinary_level:
+            cost += _CROWDING * min(mean / available, 1.5) * mean / HOUR
+    return cost * model.urgency * 2 / max(len(model.level_weights) - 1, 2)
+
+
+@inlined
 def unordered_value(model: Model, sums: Floats, row: int, analyst: int) -> float:
     """The analyst's share before the costs that depend on the order of the queue."""
-    return log_utility(model, sums, row, analyst) - load_costs(model, sums, row, analyst)
+    value = log_utility(model, sums, row, analyst) - load_costs(model, sums, row, analyst)
+    return value - precedence_cost(model, sums, row, analyst) if model.urgency else value

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from scheduler.instance import Instance
 from scheduler.kernel.climb import climb
-from scheduler.kernel.layout import MEAN, NOBODY, Floats, Ints
+from scheduler.kernel.layout import MEAN
 from scheduler.kernel.place import place
 from scheduler.repair import Allocation
 from scheduler.search.budget import Budget
@@ -35,37 +34,25 @@ def hill_climb(start: Allocation, budget: Budget, seed: int) -> Found:
 
 
 def manager_efficiency(start: Allocation, budget: Budget, seed: int) -> Found:
-    return Found(Allocation.of(start.instance, by_efficiency(start.instance, start.instance.tasks["keeper"])))
-
-
-def manager_balance(start: Allocation, budget: Budget, seed: int) -> Found:
-    owner = by_count(start.instance, start.instance.tasks["keeper"], np.random.default_rng(seed))
-    return Found(Allocation.of(start.instance, owner))
-
-
-def by_efficiency(instance: Instance, given: Ints) -> Ints:
-    """Each task not yet given, most urgent first, to whoever is fastest at it and not yet overburdened."""
-    owner, queued = given.copy(), _queued(instance, given)
-    for t in np.flatnonzero(instance.admitted & (owner == NOBODY)):
+    """Each task, most urgent first, to whoever is fastest at it and not yet overburdened."""
+    instance, owner = start.instance, start.instance.tasks["keeper"].copy()
+    queued = Allocation.of(instance, owner).queues.sums[:, MEAN]
+    for t in np.flatnonzero(instance.movable):
         able = instance.able(t)
         seconds = instance.tasks["work"][t] * instance.staff.pace[able, instance.tasks["kind"][t]]
         spare = instance.available[able] - queued[able]
         choice = np.where(spare > 0, seconds, np.inf).argmin() if spare.max() > 0 else spare.argmax()
         owner[t] = able[choice]
         queued[able[choice]] += seconds[choice]
-    return owner
+    return Found(Allocation.of(instance, owner))
 
 
-def by_count(instance: Instance, given: Ints, random: np.random.Generator) -> Ints:
-    """Each task not yet given, in random order, to whoever has fewest."""
-    owner = given.copy()
+def manager_balance(start: Allocation, budget: Budget, seed: int) -> Found:
+    """Each task, in random order, to whoever has fewest."""
+    instance, owner, random = start.instance, start.instance.tasks["keeper"].copy(), np.random.default_rng(seed)
     counts = np.bincount(owner[owner >= 0], minlength=len(instance.available)) + random.random(len(instance.available))
-    for t in random.permutation(np.flatnonzero(instance.admitted & (owner == NOBODY))):
+    for t in random.permutation(np.flatnonzero(instance.movable)):
         able = instance.able(t)
         owner[t] = able[counts[able].argmin()]
         counts[owner[t]] += 1
-    return owner
-
-
-def _queued(instance: Instance, owner: Ints) -> Floats:
-    return Allocation.of(instance, owner).queues.sums[: len(instance.available), MEAN].copy()
+    return Found(Allocation.of(instance, owner))

@@ -3,7 +3,7 @@
 from scheduler.repair import Allocation
 from scheduler.team.mirror import Mirror
 from scheduler.team.state import Team
-from scheduler.warnings import some_of, warnings_of
+from scheduler.warnings import late_tasks, some_of, warnings_of
 from shared.plan import PlanWarning
 from shared.revision import Change, Deferral, Revision
 
@@ -16,9 +16,15 @@ def announce(mirror: Mirror, allocation: Allocation, cause: str) -> Revision | N
     deferred: dict[str, Deferral | None] = {t: d for t, d in deferrals.items() if d != team.deferred.get(t)}
     deferred |= dict.fromkeys(sorted(team.deferred.keys() - deferrals.keys()))
     warnings = warnings_of(allocation) + pin_warnings(mirror)
-    # The hours in a message move with the clock. That alone is no news.
-    if not queues and not deferred and [w.code for w in warnings] == [w.code for w in ledger.warnings]:
+    _, at_risk = late_tasks(allocation)
+    # The hours in a message move with the clock. That alone is no news, but another task at risk is.
+    same_codes = [w.code for w in warnings] == [w.code for w in ledger.warnings]
+    if not queues and not deferred and same_codes and team.at_risk.keys() >= set(at_risk):
         return None
+    for id_ in team.at_risk.keys() - at_risk:
+        team.at_risk.drop(id_)
+    for id_ in set(at_risk) - team.at_risk.keys():
+        team.at_risk.put(id_, True)
 
     changes = _changes(team, queues)
     _record(team, queues, deferred, changes)
@@ -56,8 +62,11 @@ def _record(
     for id_, deferral in deferred.items():
         team.deferred.put(id_, deferral) if deferral else team.deferred.drop(id_)
     for change in changes:
-        team.ledger.moves += bool(change["from"] and change["to"])
         task = team.tasks.get(change["task"])
+        if task and change["from"] and change["to"]:
+            team.ledger.moves += 1
+            task.moves += 1
+            team.tasks.touch(task.id)
         if task and task.holder and task.holder == change["from"]:
             # Work that is merely deferred still goes back to whoever began it.
             task.holder, task.in_hand_since = None if change["to"] else task.holder, None

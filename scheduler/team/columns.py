@@ -5,13 +5,15 @@ from collections.abc import Collection
 import numpy as np
 
 from scheduler.instance import Tasks
-from scheduler.kernel.layout import NOBODY, STRANGER, TASK, Floats, Records
+from scheduler.kernel.layout import NOBODY, TASK, Floats, Records
 from scheduler.staff import Staff
 from scheduler.team.records import Task
 from scheduler.team.roster import Roster
 from scheduler.team.state import Team
 
 _LIVE = np.dtype([("serial", "i8"), ("arrived", "f8"), ("holder", "i4"), ("since", "f8")], align=True)
+# By priority. Moving work that is hours off is mostly undone by what happens first, so it must gain more.
+_INERTIA = np.array([0, 0.5, 2.0, 6.0])
 _VACANT = 0  # serials start at 1
 
 
@@ -37,7 +39,7 @@ class Columns:
             return
         rows = [self._row(task) for task in tasks]
         index, nan = self._staff.index, np.nan
-        self._records[rows] = np.array([self._record(task, team.assignee.get(task.id, "")) for task in tasks], TASK)
+        self._records[rows] = np.array([self._record(task, team.assignee.get(task.id)) for task in tasks], TASK)
         self._scores[rows] = [self._staff.scores_of(task) for task in tasks]
         live = [(t.serial, t.arrived, index.get(t.holder or "", NOBODY), t.in_hand_since or nan) for t in tasks]
         self._live[rows] = np.array(live, _LIVE)
@@ -48,6 +50,9 @@ class Columns:
         rows = rows[np.lexsort((self._live["serial"][rows], self._live["arrived"][rows]))]
         records, live = self._records.take(rows), self._live.take(rows)
         records["due"] -= now
+        gained = np.maximum(now - live["arrived"], 0) // (self._staff.settings.ageing_hours * 3600)
+        records["priority"] = np.maximum(records["priority"] - gained, np.minimum(records["priority"], 2))
+        records["inertia"] *= _INERTIA[np.minimum(records["priority"], 3)]
         self._follow_holders(records, live, roster, available, now)
         barred = {}
         if self._declined:
@@ -102,27 +107,8 @@ class Columns:
         )
         self._vacant = list(range(size + extra - 1, size - 1, -1))
 
-    def _record(self, task: Task, assignee: str) -> tuple[float, ...]:
-        staff = self._staff
-        kind, left = staff.kind(task.type), 1 - task.progress
-        size = max(staff.types[kind].mean_seconds * (task.reported_complexity or task.complexity), 1e-9)
-        variance = left * staff.types[kind].sd_seconds ** 2
+    def _record(self, task: Task, assignee: str | None) -> tuple[float, ...]:
         due = np.inf if task.due is None else task.due
-        pin = staff.index.get(task.pinned_to, STRANGER) if task.pinned_to else NOBODY
-        home = staff.index.get(assignee, NOBODY)
-        return (
-            left * size,
-            variance,
-            size,
-            due,
-            kind,
-            task.priority,
-            0,
-            home,
-            pin,
-            NOBODY,
-            0,
-            0,
-            False,
-            left < 1,
+        return self._staff.record(
+            task, task.reported_complexity or task.complexity, due, assignee, 1 + task.moves, False, False
         )

@@ -5,9 +5,9 @@ from scheduler.team.state import ONLY, Team
 
 
 def shares_of(allocation: Allocation) -> dict[str, float]:
-    """Each present analyst's share of the objective, once the allocation is published and its moves are paid for."""
+    """Each present analyst's share of the objective, leaving out one-off prices such as those of moves."""
     instance = allocation.instance
-    shares = allocation.queues.value + allocation.move_costs()
+    shares = allocation.queues.value + allocation.prices()
     ids = instance.staff.ids
     return dict(zip([ids[a] for a in instance.present.tolist()], shares[instance.present].tolist(), strict=True))
 

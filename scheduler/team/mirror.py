@@ -2,7 +2,7 @@
 
 import math
 
-from scheduler.instance import Instance, Tasks
+from scheduler.instance import Instance
 from scheduler.staff import Staff
 from scheduler.team.columns import Columns
 from scheduler.team.records import Done
@@ -20,12 +20,10 @@ class Mirror:
         self._rebuild()
 
     def instance(self, now: float) -> Instance:
-        tasks = self.tasks(now)
-        return Instance(self.staff, self.roster.available(now), self.roster.breaks(now), tasks)
-
-    def tasks(self, now: float) -> Tasks:
         self._refresh(now)
-        return self.columns.at(now, self.roster, self.roster.available(now))
+        available = self.roster.available(now)
+        tasks = self.columns.at(now, self.roster, available)
+        return Instance(self.staff, available, self.roster.breaks(now), tasks, may_raise=True)
 
     def next_shift_change(self) -> float:
         return float(self.roster.holds_until.min(initial=math.inf))

@@ -32,6 +32,7 @@ class Task:
     reported_complexity: float | None = None  # implied by a report's remaining_seconds
     holder: str | None = None  # who started it
     in_hand_since: float | None = None
+    moves: int = 0
     outcome: Literal["completed", "cancelled"] | None = None
     uncredited: bool = False  # completed by an analyst who is not known yet
     stamps: Stamps = field(default_factory=dict)

@@ -7,10 +7,15 @@ from scheduler.team.drift import shares_of
 from scheduler.team.mirror import Mirror
 from scheduler.team.records import LastSearch, SearchResult, Ticket
 from shared.plan import Search
+from shared.settings import Settings
 
-PATIENCE = 6  # a live search gives its core back once it has stopped finding anything
+_PATIENCE = 6  # a live search gives its core back once it has stopped finding anything
 _RUNNERS_UP = 3
 _MOST_REMEMBERED = 200  # differences; a plan further off than that is a poor seed
+
+
+def budget_for(settings: Settings) -> Budget:
+    return Budget(settings.search_seconds, settings.search_generations, _PATIENCE)
 
 
 def search_team(mirror: Mirror, ticket: Ticket, budget: Budget) -> SearchResult:

@@ -31,6 +31,7 @@ class Team:
         self.departed: Table[float] = Table(float)
         self.queues: Table[list[str]] = Table(list[str])
         self.deferred: Table[Deferral] = Table(Deferral)
+        self.at_risk: Table[bool] = Table(bool)
         self.configurations: Table[Configuration] = Table(Configuration)
         self.last_searches: Table[LastSearch] = Table(LastSearch)
         self.ledgers: Table[Ledger] = Table(Ledger)
@@ -43,6 +44,7 @@ class Team:
             "departed": self.departed,
             "queue": self.queues,
             "deferred": self.deferred,
+            "at-risk": self.at_risk,
             "configuration": self.configurations,
             "search": self.last_searches,
             "ledger": self.ledgers,

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from scheduler.kernel.layout import NOBODY, Records
+from scheduler.instance import Instance
+from scheduler.kernel.layout import NOBODY
 from scheduler.repair import Allocation
 from scheduler.report import plan_listing
 from scheduler.team.announce import pin_warnings
@@ -15,12 +16,14 @@ from shared.problem import Analyst, Problem, Task, Work
 
 
 def reading_time(mirror: Mirror, wall: float) -> float:
-    """Now, but not past the next step that is due: until that has run, the plan does not answer for the time."""
+    """Now, unless time has changed something that the next step has yet to put in the plan."""
     team = mirror.team
     if team.settings.clock == "events":
         return team.ledger.now
     overdue = team.ledger.wake_at is not None and wall >= team.ledger.wake_at
-    return team.ledger.now if overdue else max(wall, team.ledger.now)
+    if overdue or wall <= team.ledger.now or published(mirror, wall).task_lists() != team.queues:
+        return team.ledger.now
+    return wall
 
 
 def published(mirror: Mirror, now: float) -> Allocation:
@@ -39,7 +42,7 @@ def published_plan(mirror: Mirror, now: float) -> Plan:
 
 
 def problem_of(mirror: Mirror, now: float) -> Problem:
-    team, tasks = mirror.team, mirror.tasks(now)
+    team, instance = mirror.team, mirror.instance(now)
     available, breaks = mirror.roster.available(now).tolist(), mirror.roster.breaks(now).tolist()
     types = team.configuration.task_types
     analysts = [
@@ -64,18 +67,21 @@ def problem_of(mirror: Mirror, now: float) -> Problem:
         task_types=types,
         settings=team.settings,
         analysts=analysts,
-        tasks=_tasks(mirror, tasks.ids, tasks.records),
+        tasks=_tasks(mirror, instance),
         revision=team.ledger.revision,
         as_of=moment(now),
     )
 
 
-def _tasks(mirror: Mirror, ids: Records, records: Records) -> list[Task]:
+def _tasks(mirror: Mirror, instance: Instance) -> list[Task]:
+    oldest_first = np.argsort(instance.order)
+    ids, records = instance.task_ids[oldest_first], instance.tasks[oldest_first]
+    records["priority"] = instance.priorities[oldest_first]
     team, names = mirror.team, mirror.staff.ids
     estimated = np.where(records["in_hand"], 1 - records["work"] / records["size"], 0.0).tolist()
-    columns = (records[name].tolist() for name in ("priority", "due", "home", "in_hand", "started"))
+    columns = (records[name].tolist() for name in ("priority", "due", "home", "inertia", "in_hand", "started"))
     result = []
-    for id_, estimate, priority, due, home, in_hand, started in zip(ids, estimated, *columns, strict=True):
+    for id_, estimate, priority, due, home, inertia, in_hand, started in zip(ids, estimated, *columns, strict=True):
         task = team.tasks[id_]
         known = task.type in team.configuration.task_types
         result.append(
@@ -91,6 +97,7 @@ def _tasks(mirror: Mirror, ids: Records, records: Records) -> list[Task]:
                 progress=estimate if estimate > task.progress + 1e-12 else task.progress,
                 due_in_seconds=due if due < math.inf else None,
                 assigned_to=None if home == NOBODY else names[home],
+                inertia=inertia,
                 in_hand=in_hand,
                 started=started,
                 excluded=[analyst for analyst in task.declined_by if analyst != task.pinned_to],

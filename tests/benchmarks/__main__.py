@@ -5,9 +5,9 @@ import sys
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
-from tests.benchmarks import race, search
+from tests.benchmarks import days, race, search
 
-SECTIONS = search.SECTIONS | race.SECTIONS
+SECTIONS = search.SECTIONS | race.SECTIONS | days.SECTIONS
 
 if unknown := set(sys.argv[1:]) - set(SECTIONS):
     sys.exit(f"no section named {', '.join(unknown)}; choose from {', '.join(SECTIONS)}")

@@ -13,7 +13,7 @@ from scheduler.repair import Allocation, repair
 from shared.problem import Problem
 from tests.support.builders import HOUR, problem
 from tests.support.generated import awkward_problem
-from tests.support.reference import desks
+from tests.support.reference import desks, urgency
 
 seeds = st.integers(0, 10**6)
 
@@ -39,6 +39,7 @@ def test_times_count_breaks():
 
 def plain_objective(document, allocation):
     settings, total = allocation.instance.settings, 0.0
+    urgent = set(allocation.instance.task_ids[allocation.instance.tasks["urgent"]])
     team = desks(document, allocation.task_lists())
     for desk, fair_share in zip(team.values(), allocation.instance.analysts["fair_share"], strict=True):
         if desk.analyst["available_seconds"] <= 0:
@@ -47,17 +48,35 @@ def plain_objective(document, allocation):
         heaped = 16 * max(ratio - 1.5, 0) * (len(desk.tasks) > 1)
         total += desk.log_utility() - 20 * (not desk.tasks)
         total -= settings.balance * ((ratio**2 if ratio < 3 else 6 * ratio - 9) + heaped)
-        worked = 0
+        total -= settings.urgency * precedence(desk, sorted({urgency(task) for task in document["tasks"]}))
+        worked = variance = 0
         for task in desk.tasks:
-            start = worked
+            start = worked + math.sqrt(variance) / 2
             for begins, ends in desk.analyst.get("breaks", ()):
                 start += ends - begins if begins <= start else 0
-            total -= settings.urgency * start / HOUR * (task["priority"] == 1 and not task.get("in_hand"))
+            extra = desk.left(task) * (1 - desk.speed(task))
+            total -= settings.urgency * (start * (not task.get("in_hand")) + extra) / HOUR * (task["id"] in urgent)
             home = team.get(task.get("assigned_to"))
             moved = home and home is not desk and home.may_take(task) and "pinned_to" not in task
             total -= settings.move_cost * bool(moved)
             worked += desk.left(task)
+            variance += desk.types[task["type"]]["sd_seconds"] ** 2 * (1 - task.get("progress", 0))
+            if (due := task.get("due_in_seconds", 0)) > 0:
+                away = sum(max(min(ends, due) - begins, 0) for begins, ends in desk.analyst.get("breaks", ()))
+                in_time = NormalDist(worked, max(math.sqrt(variance), 1)).cdf(
+                    min(due - away, desk.analyst["available_seconds"])
+                )
+                total -= settings.lateness * (1 - in_time * (due > away))
     return total
+
+
+def precedence(desk, priorities):
+    cost = 0
+    for priority in priorities[:-1]:
+        work = sum(desk.left(task) for task in desk.tasks if urgency(task) <= priority)
+        fits = math.exp(desk.log_fits(priority)) if work else NormalDist().cdf(desk.analyst["available_seconds"])
+        cost += 2 * (1 - fits) + 0.4 * min(work / desk.analyst["available_seconds"], 1.5) * work / HOUR * (priority > 1)
+    return cost * 2 / max(len(priorities) - 1, 2)
 
 
 def shake(allocation, seed):

@@ -82,6 +82,15 @@ def test_a_deferred_task_returns_as_soon_as_it_fits_oldest_first(team):
     assert (queues(plan), deferred(plan)) == ({"a": ["t1", "older"]}, {"newer": "overload"})
 
 
+def test_a_waiting_task_ages_into_the_plan_and_replanning_does_not_reset_its_age(team):
+    plan = team.send(*staffed("a", length=12), arrived("patient", priority=3), *many(13))
+    for hour in range(1, 9):
+        assert deferred(plan)["patient"] == "overload"
+        finished = event("task.completed", hour, id=queues(plan)["a"][0])
+        plan = team.send(finished, arrived(f"new{hour}", hour), event("plan.requested", hour))
+    assert "patient" in owners(plan)
+
+
 @pytest.mark.parametrize("roster", ["abc", "cab"])
 @pytest.mark.parametrize("burst", [1, 12])
 def test_like_analysts_get_like_loads(team, roster, burst):

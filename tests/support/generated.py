@@ -37,6 +37,7 @@ def awkward_problem(seed):
             | work()
             | sometimes(0.5, assigned_to=dice.choice(somebody))
             | sometimes(0.1, pinned_to=dice.choice(somebody), progress=dice.random(), in_hand=True)
+            | sometimes(0.2 * (seed % 2), due_in_seconds=dice.uniform(-2000, 20_000))
             | sometimes(0.2, excluded=[dice.choice(somebody)])
         )
 

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from shared.errors import BadInput, Unavailable
-from worker.cli import remote, serving, solving
+from worker.cli import remote, serving, simulating, solving
 from worker.cli.terminal import say
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -22,7 +22,7 @@ def _add(panel: str, *commands: Callable[..., None]) -> None:
 
 _add("Run the service", serving.up, serving.demo, serving.worker, serving.api)
 _add("Talk to it", remote.send, remote.plan, remote.watch)
-_add("With no server", solving.solve)
+_add("With no server", solving.solve, simulating.simulate)
 
 
 def _show_version(asked: bool) -> None:

@@ -2,9 +2,13 @@
 
 import re
 import sys
+from collections.abc import Iterable, Iterator
+from typing import TypeVar
 
 from rich.console import Console
+from rich.progress import track
 
+T = TypeVar("T")
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
@@ -19,6 +23,17 @@ def console() -> Console:
 def say(message: str) -> None:
     """Progress and errors go to standard error, leaving standard output to results."""
     print(printable(message), file=sys.stderr, flush=True)
+
+
+def with_progress(items: Iterable[T], total: int, doing: str) -> Iterator[T]:
+    """A bar on a terminal; elsewhere, a line at each tenth of the way."""
+    if sys.stderr.isatty():
+        yield from track(items, doing, total, console=Console(stderr=True), transient=True)
+        return
+    for count, item in enumerate(items, start=1):
+        if count * 10 // total > (count - 1) * 10 // total:
+            say(f"{doing}: {count} of {total}")
+        yield item
 
 
 def load_kernel() -> None:

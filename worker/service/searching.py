@@ -6,7 +6,7 @@ import structlog
 
 from scheduler.search.budget import Budget
 from scheduler.team.records import SearchResult
-from scheduler.team.searching import PATIENCE, search_team
+from scheduler.team.searching import budget_for, search_team
 from worker.store.codec import encode
 from worker.store.replica import Replica
 from worker.store.signals import signal_wanted
@@ -18,8 +18,7 @@ _RESULT_KEPT = 3600
 
 def search(replica: Replica, number: int) -> None:
     replica.refresh()
-    settings = replica.team.settings
-    budget = Budget(settings.search_seconds, settings.search_generations, PATIENCE)
+    budget = budget_for(replica.team.settings)
     if _is_wanted(replica, number):
         _let_burst_end(replica, budget)
     if not (ticket := replica.team.ledger.ticket) or not _is_wanted(replica, number):

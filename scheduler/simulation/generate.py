@@ -1,0 +1,138 @@
+"""Seeded days: the paper's tasks and a typical roster, or a user's own team."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from scheduler.shifts import Span, merged
+from scheduler.simulation.day import Day, Job, Person
+from scheduler.simulation.paper import PAPER_FREQUENCIES, PAPER_TYPES
+from shared.problem import Analyst, Problem, Profile, TaskType
+from shared.settings import Settings
+
+HOUR, DAY = 3600.0, 86_400.0
+MONDAY = 1_772_438_400.0  # 08:00 UTC
+DEFAULT_LOAD = 1.05
+_ARRIVING_LATER, _ARRIVALS_END = 0.45, 0.7
+_CUT_OFFS = (0.4, 0.7, 1.0)
+_PART_TIME, _LUNCH = 0.6, 0.75 * HOUR
+Random = np.random.Generator
+Draw = tuple[str, int, float]  # a task's type, priority and precision
+
+
+@dataclass(frozen=True)
+class Conditions:
+    load: float | None = None  # mean work over rostered time
+    tasks: int | None = None  # a shift
+    analysts: int = 10
+    durations: Literal["normal", "heavy"] = "normal"
+    skills: Literal["all", "sparse"] = "all"
+    due: Literal["none", "cut-offs", "limits"] = "none"
+    shifts: int = 1  # in a row, with unfinished work carried over
+    team: Problem | None = None
+
+
+def generate_day(conditions: Conditions, seed: int) -> Day:
+    random, team = np.random.default_rng(seed), conditions.team
+    types = dict(team.task_types if team else PAPER_TYPES)
+    if conditions.durations == "heavy":
+        types = {
+            n: t.model_copy(update={"sd_seconds": t.mean_seconds * random.uniform(1, 2.5)}) for n, t in types.items()
+        }
+    draws = [_draw_tasks(conditions, types, random) for _ in range(conditions.shifts)]
+    if team:
+        roster = [
+            (_profile_of(analyst), _windows_of(analyst)) for analyst in team.analysts if analyst.available_seconds
+        ]
+    else:
+        work = sum(types[name].mean_seconds for shift in draws for name, _, _ in shift) / conditions.shifts
+        roster = _typical_roster(conditions, work / (conditions.load or DEFAULT_LOAD), random)
+    length = max(windows[-1][1] for _, windows in roster)
+    starts = [MONDAY + shift * max(DAY, length + DAY / 2) for shift in range(conditions.shifts)]
+    people = [Person(profile, [(at + s, at + e) for at in starts for s, e in windows]) for profile, windows in roster]
+    if len(people) > 2:
+        leaver, at = int(random.integers(len(people))), starts[len(starts) // 2]
+        people[leaver] = replace(people[leaver], absence=(at + random.uniform(0.45, 0.55) * length, at + length))
+    jobs = [
+        _job(f"t{shift}-{i}", draw, types[draw[0]], (start, start + length), conditions, random)
+        for shift, start in enumerate(starts)
+        for i, draw in enumerate(draws[shift])
+    ]
+    return Day(types, team.settings if team else Settings(), people, jobs, MONDAY, starts[-1] + length, 2 * HOUR)
+
+
+def _draw_tasks(conditions: Conditions, types: dict[str, TaskType], random: Random) -> list[Draw]:
+    if team := conditions.team:
+        mix = [
+            (task.type, task.priority, types[task.type].precision if task.precision is None else task.precision)
+            for task in team.tasks
+            if task.type in types
+        ]
+        count = conditions.tasks or (0 if conditions.load else len(mix))
+        mix = mix or [(name, priority, kind.precision) for name, kind in types.items() for priority in (1, 2, 3)]
+        time, mean = sum(a.available_seconds for a in team.analysts), np.mean([types[d[0]].mean_seconds for d in mix])
+        count = count or max(round((conditions.load or DEFAULT_LOAD) * time / mean), 1)
+        return [mix[i] for i in random.integers(len(mix), size=count)]
+    odds = np.array(list(PAPER_FREQUENCIES.values()))
+    names = random.choice(
+        list(PAPER_FREQUENCIES), conditions.tasks or round(6.5 * conditions.analysts), p=odds / odds.sum()
+    )
+    return [(str(name), int(random.integers(1, 4)), random.uniform(0.05, 0.95)) for name in names]
+
+
+def _typical_roster(conditions: Conditions, seconds: float, random: Random) -> list[tuple[Profile, list[Span]]]:
+    """One in five works part time, mornings and afternoons in turn. The rest have a staggered lunch."""
+    count, names = conditions.analysts, list(PAPER_TYPES)
+    full = seconds / (count - (1 - _PART_TIME) * (count // 5))
+    skilled = np.ones((count, len(names)), bool)
+    if conditions.skills == "sparse":
+        skilled = random.random(skilled.shape) < 0.35
+        for row in range(max(count, 2 * len(names))):  # everyone has a skill, and every type has two people
+            skilled[row % count, row % len(names)] = True
+    roster = []
+    for row in range(count):
+        profile = Profile(
+            id=f"a{row}",
+            efficiency={name: random.uniform(0.9, 1.1) * bool(skilled[row, k]) for k, name in enumerate(names)},
+            preference={name: int(random.integers(1, 6)) for name in names},
+        )
+        lunch = random.uniform(0.4, 0.6) * full
+        windows = [(0.0, lunch), (lunch + _LUNCH, full + _LUNCH)]
+        if row % 5 == 4:
+            begins = (full * (1 - _PART_TIME) + _LUNCH) * (row % 2)
+            windows = [(begins, begins + _PART_TIME * full)]
+        roster.append((profile, windows))
+    return roster
+
+
+def _profile_of(analyst: Analyst) -> Profile:
+    return Profile(**{name: getattr(analyst, name) for name in Profile.model_fields})
+
+
+def _windows_of(analyst: Analyst) -> list[Span]:
+    windows, begins, left = [], 0.0, analyst.available_seconds
+    for start, end in merged(analyst.breaks):
+        if start - begins >= left:
+            break
+        windows.append((begins, start))
+        begins, left = end, left - (start - begins)
+    return merged([*windows, (begins, begins + left)])
+
+
+def _job(id_: str, draw: Draw, kind: TaskType, shift: Span, conditions: Conditions, random: Random) -> Job:
+    (start, end), mean = shift, kind.mean_seconds
+    arrives = start + (random.random() < _ARRIVING_LATER) * random.uniform(0, _ARRIVALS_END) * (end - start)
+    if kind.sd_seconds > mean / 3:  # a normal this wide would go below zero
+        variance = math.log1p((kind.sd_seconds / mean) ** 2)
+        work = random.lognormal(math.log(mean) - variance / 2, math.sqrt(variance))
+    else:
+        work = max(random.normal(mean, kind.sd_seconds), mean / 10)
+    due = None
+    if conditions.due == "cut-offs":
+        cut_offs = [start + share * (end - start) for share in _CUT_OFFS]
+        due = float(random.choice([at for at in cut_offs if at >= arrives + 1.5 * mean] or [end]))
+    elif conditions.due == "limits":
+        due = min(arrives + 1.5 * mean + random.uniform(0.1, 0.6) * (end - start), end)
+    return Job(id_, *draw, arrives, max(work, 1.0), due)

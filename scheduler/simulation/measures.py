@@ -1,0 +1,97 @@
+"""What came of a simulated day."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from scheduler.simulation.world import CloudEvent, Desk, Policy, World
+from scheduler.staff import UNRATED
+
+
+class Measure(NamedTuple):
+    label: str
+    relative: bool  # compared as a percentage rather than a difference
+
+
+MEASURES = {
+    "work_hours": Measure("Work finished, hours", True),
+    "well_being": Measure("Mean well-being", True),
+    "worst_well_being": Measure("Worst-off analyst's", True),
+    "urgent_minutes": Measure("Priority 1: minutes to finish", True),
+    "unfinished_1": Measure("Priority 1 left unfinished", False),
+    "unfinished_2": Measure("Priority 2 left unfinished", False),
+    "missed_due": Measure("Due times missed", True),
+    "longest_wait_hours": Measure("Longest wait to start, hours", False),
+    "moves_per_task": Measure("Moves per task", False),
+    "withdrawals_per_task": Measure("Deferred after being given, per task", False),
+    "next_changes_per_task": Measure("Next-task changes per task", False),
+    "returns_per_task": Measure("A to B to A, per task", False),
+    "searches": Measure("Searches", False),
+}
+
+
+class Planner(Policy, Protocol):
+    @property
+    def queues(self) -> Mapping[str, Sequence[str]]: ...
+
+    @property
+    def searches(self) -> int: ...
+
+
+class Observed:
+    """A policy, watched for how much it unsettles people."""
+
+    def __init__(self, world: World, policy: Planner) -> None:
+        self._world, self._policy = world, policy
+        self._owners: defaultdict[str, list[str]] = defaultdict(list)
+        self._next: dict[str, str | None] = {}
+        self._assignee: dict[str, str] = {}
+        self._next_changes = self._moves = self._withdrawals = 0
+
+    def tell(self, now: float, events: list[CloudEvent]) -> None:
+        self._policy.tell(now, events)
+        waiting, before = self._world.waiting, self._assignee
+        self._assignee = {task: analyst for analyst, queue in self._policy.queues.items() for task in queue}
+        self._moves += sum(before.get(task, analyst) != analyst for task, analyst in self._assignee.items())
+        self._withdrawals += sum(task in waiting for task in before.keys() - self._assignee.keys()) * (
+            now < self._world.day.end
+        )
+        for analyst, queue in self._policy.queues.items():
+            for task in queue:
+                if self._owners[task][-1:] != [analyst]:
+                    self._owners[task].append(analyst)
+            was, self._next[analyst] = self._next.get(analyst), next((task for task in queue if task in waiting), None)
+            self._next_changes += was in waiting and was != self._next[analyst]
+
+    def next_task(self, analyst: str) -> str | None:
+        return self._policy.next_task(analyst)
+
+    def measures(self) -> dict[str, float]:
+        world, histories = self._world, self._owners.values()
+        tasks, end, types = list(world.tasks.values()), world.day.end, world.day.task_types
+        well_being = [_well_being(world, desk) for desk in world.desks.values() if desk.finished] or [0.0]
+        urgent = [(t.finished or end) - t.job.arrives for t in tasks if t.job.priority == 1] or [0.0]
+        return {
+            "work_hours": sum(types[t.job.type].mean_seconds for t in tasks if t.finished) / 3600,
+            "well_being": float(np.mean(well_being)),
+            "worst_well_being": min(well_being),
+            "urgent_minutes": float(np.mean(urgent)) / 60,
+            "unfinished_1": sum(t.job.priority == 1 and not t.finished for t in tasks),
+            "unfinished_2": sum(t.job.priority == 2 and not t.finished for t in tasks),
+            "missed_due": sum(t.job.due is not None and (t.finished or np.inf) > t.job.due for t in tasks),
+            "longest_wait_hours": max((t.started or end) - t.job.arrives for t in tasks) / 3600,
+            "moves_per_task": self._moves / len(tasks),
+            "withdrawals_per_task": self._withdrawals / len(tasks),
+            "next_changes_per_task": self._next_changes / len(tasks),
+            "returns_per_task": sum(a == b for o in histories for a, b in zip(o, o[2:], strict=False)) / len(tasks),
+            "searches": self._policy.searches,
+        }
+
+
+def _well_being(world: World, desk: Desk) -> float:
+    ratings = {name: desk.person.profile.preference.get(name, UNRATED) for name in world.day.task_types}
+    jobs = [task.job for task in desk.finished]
+    preference = np.mean([ratings[job.type] for job in jobs]) / max(ratings.values())
+    return float(np.mean([job.precision for job in jobs]) * preference)

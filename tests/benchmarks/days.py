@@ -1,0 +1,64 @@
+"""Whole days against a pull queue. The seeds are not those that the defaults were tuned on."""
+
+from pathlib import Path
+
+from scheduler.simulation.generate import Conditions
+from scheduler.simulation.measures import MEASURES
+from scheduler.simulation.trial import POLICIES, Arm
+from scheduler.warm_up import warm_up
+from tests.benchmarks.common import heading, row
+from worker.cli.comparison import change_of, draw_comparison, play_all
+
+SEEDS, LOADS = range(1000, 1040), (0.9, 1.05, 1.4)
+OUTCOMES = ("work_hours", "well_being", "worst_well_being", "urgent_minutes", "unfinished_1", "unfinished_2")
+UPSETS = ("moves_per_task", "withdrawals_per_task", "next_changes_per_task", "returns_per_task", "searches")
+
+
+def played(arms, seeds=SEEDS, **conditions):
+    warm_up()
+    return play_all(Conditions(**conditions), arms, seeds)
+
+
+def table(first, rows, changes=OUTCOMES, means=UPSETS):
+    heading(first, *(MEASURES[name].label for name in (*changes, *means)))
+    for label, results in rows:
+        row(label, *(change_of(results[name]) for name in changes), *(f"{results[name].mean:.3g}" for name in means))
+
+
+def against(baseline, kinds):
+    for label, conditions in kinds.items():
+        for load in LOADS:
+            results = played({name: Arm(name) for name in (baseline, "evenhand")}, load=load, **conditions)
+            yield f"{label}, {load}", results["evenhand"]
+
+
+def days():
+    kinds = {"paper's": {}, "heavy tails": {"durations": "heavy"}, "sparse skills": {"skills": "sparse"}}
+    table("Days, load", against("pull", kinds))
+
+
+def due_times():
+    kinds = {due: {"due": due} for due in ("cut-offs", "limits")}
+    table("Due times, load", against("pull-due", kinds), ("missed_due", *OUTCOMES[:4]), ("missed_due", UPSETS[0]))
+
+
+def policies():
+    results = played({name: Arm(name) for name in POLICIES if name != "pull-due"})
+    draw_comparison(results, Path("docs/figures/days.png"))
+    table("Policy", list(results.items())[1:])
+
+
+def settings():
+    changes = {"drift_threshold": (0.3, 1, 1e9), "move_cost": (0, 0.5), "urgency": (0, 2), "balance": (0,)}
+    arms = {f"`{name}` {value:g}": Arm("evenhand", {name: value}) for name in changes for value in changes[name]}
+    table("Setting", list(played({"pull": Arm("pull")} | arms).items())[1:])
+
+
+def weeks():
+    arms = {"pull": Arm("pull"), "with ageing": Arm("evenhand"), "without": Arm("evenhand", {"ageing_hours": 1e6})}
+    table(
+        "Week at load 0.95", played(arms, SEEDS[:10], shifts=5, load=0.95).items(), OUTCOMES[:2], ["longest_wait_hours"]
+    )
+
+
+SECTIONS = {"days": days, "due": due_times, "policies": policies, "settings": settings, "weeks": weeks}

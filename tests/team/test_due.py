@@ -1,0 +1,88 @@
+import pytest
+
+from scheduler import solve
+from tests.support.builders import (
+    HOUR,
+    arrived,
+    at,
+    by_id,
+    configured,
+    deferred,
+    event,
+    owners,
+    problem,
+    queues,
+    shift,
+    staffed,
+    warnings,
+)
+from tests.support.stepped import SteppedTeam
+
+
+def priorities(team):
+    return {task["id"]: task["priority"] for task in team.problem()["tasks"]}
+
+
+def test_a_due_time_orders_a_queue_and_gives_a_chance_of_being_on_time():
+    tasks = ["undated", {"id": "later", "due_in_seconds": 2 * HOUR}, {"id": "soon", "due_in_seconds": 1.5 * HOUR}]
+    planned = solve(problem(["a"], tasks)).model_dump()["analysts"][0]["tasks"]
+    assert [task["id"] for task in planned] == ["soon", "later", "undated"]
+    assert [task.get("on_time_probability") for task in planned] == [pytest.approx(1), pytest.approx(0.5), None]
+
+
+def test_a_task_goes_to_whoever_can_meet_its_due_time_counting_breaks():
+    analysts = [{"id": "lunching", "breaks": [[HOUR / 2, 2 * HOUR]], "efficiency": {"check": 1.5}}, "here"]
+    plan = solve(problem(analysts, [{"id": "x", "due_in_seconds": 1.5 * HOUR}, "y"]), generations=1).model_dump()
+    assert owners(plan)["x"] == "here"
+
+
+def test_when_not_all_can_be_on_time_the_longest_gives_way_and_is_named():
+    tasks = [{"id": "long", "complexity": 3, "due_in_seconds": 3.2 * HOUR}]
+    tasks += [{"id": f"s{i}", "due_in_seconds": 3.5 * HOUR} for i in range(3)]
+    plan = solve(problem(["a"], tasks)).model_dump()
+    assert queues(plan)["a"][-1] == "long"
+    assert warnings(plan)["at_risk"].startswith("At risk of missing their due time: long.")
+
+
+def test_a_task_is_raised_as_its_slack_runs_out():
+    team = SteppedTeam(*staffed("a", length=24), arrived("urgent", priority=1), arrived("x", priority=3, due=at(12)))
+    assert priorities(team)["x"] == 3
+    assert queues(team.send(event("clock.ticked", 10.5))) == {"a": ["x", "urgent"]}
+    assert priorities(team)["x"] == 1
+
+
+def test_an_overdue_task_stays_urgent_and_in_the_plan():
+    team = SteppedTeam(
+        *staffed("a", length=4), arrived("x", priority=3, due=at(1)), *(arrived(str(i)) for i in range(4))
+    )
+    plan = team.send(event("clock.ticked", 2))
+    assert (queues(plan)["a"][0], priorities(team)["x"]) == ("x", 1)
+    assert "x" in warnings(plan)["overdue"]
+
+
+def test_each_task_that_falls_at_risk_is_announced_before_it_is_late():
+    team = SteppedTeam(
+        *staffed("a", "b"), arrived("x", due=at(2), pinned_to="a"), arrived("y", due=at(2.5), pinned_to="b")
+    )
+    for hours, named in ((1, "x."), (1.5, "x, y.")):
+        team.send(event("clock.ticked", hours))
+        assert f"due time: {named}" in warnings(team.revisions[-1])["at_risk"]
+
+
+def test_a_due_time_for_a_later_shift_raises_no_alarm():
+    team = SteppedTeam(*staffed("a", length=1), arrived("today"), arrived("next week", priority=3, due=at(168)))
+    assert "at_risk" not in warnings(team.plan())
+    assert priorities(team)["next week"] == 3
+
+
+def test_age_alone_never_makes_a_task_priority_1():
+    team = SteppedTeam(configured(), shift("a", (0, 100)), arrived("x", priority=4))
+    ages = {hours: team.send(event("clock.ticked", hours)) and priorities(team)["x"] for hours in (7.9, 8, 16, 90)}
+    assert ages == {7.9: 4, 8: 3, 16: 2, 90: 2}
+
+
+def test_a_live_task_is_harder_to_move_once_it_has_moved():
+    team = SteppedTeam(*staffed("a", "b"), arrived("x"))
+    before = by_id(team.problem()["tasks"])["x"]["inertia"]
+    assert not deferred(team.send(shift(owners(team.plan())["x"])))
+    assert by_id(team.problem()["tasks"])["x"]["inertia"] == 2 * before
