@@ -1,5 +1,6 @@
 """The events that Evenhand takes in, and their parsing."""
 
+import base64
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, Self
 
@@ -187,6 +188,8 @@ def parse_event(raw: bytes, received: float = 0.0) -> Event:
         raise BadInput(Fault("type", f"{quoted(envelope.type)} is unknown; {nearest(envelope.type, PAYLOADS)}"))
     if len(raw) > limits.EVENT_BYTES and payload is not TeamConfigured:
         raise _too_large(raw)
+    if envelope.data is None and "data_base64" in document:
+        envelope.data = _decoded(document["data_base64"])
     data = validated(payload, {} if envelope.data is None else envelope.data, "data")
     time = envelope.time.timestamp() if envelope.time else None
     return Event(envelope.source, envelope.id, envelope.type, time, received, data, raw)
@@ -197,6 +200,13 @@ def parse_json(raw: bytes) -> Any:
         return from_json(raw.removeprefix(b"\xef\xbb\xbf"))
     except ValueError as error:
         raise BadInput(f"not valid JSON ({error}); send UTF-8 JSON") from None
+
+
+def _decoded(data_base64: Any) -> Any:
+    try:
+        return parse_json(base64.b64decode(data_base64))
+    except (ValueError, TypeError):
+        raise BadInput(Fault("data_base64", f"should be JSON in base64, not {quoted(data_base64)}")) from None
 
 
 def _faults_in_data(document: Any) -> list[Fault]:

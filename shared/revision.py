@@ -25,13 +25,28 @@ class Revision(BaseModel):
     warnings: list[PlanWarning]
 
 
-class AllocationRevised(BaseModel):
-    """The CloudEvent that carries a revision."""
+class Resync(BaseModel):
+    continues_after: int
+    message: str
 
+
+class _CloudEvent(BaseModel):
     specversion: Literal["1.0"] = "1.0"
     id: str
     source: str
-    type: Literal["evenhand.allocation.revised"] = "evenhand.allocation.revised"
     time: datetime
     datacontenttype: Literal["application/json"] = "application/json"
+
+
+class AllocationRevised(_CloudEvent):
+    """The CloudEvent that carries a revision."""
+
+    type: Literal["evenhand.allocation.revised"] = "evenhand.allocation.revised"
     data: Revision
+
+
+class ResyncNeeded(_CloudEvent):
+    """Tells a reader that revisions it has not seen are no longer kept."""
+
+    type: Literal["evenhand.allocation.resync"] = "evenhand.allocation.resync"
+    data: Resync

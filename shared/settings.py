@@ -18,7 +18,7 @@ class Settings(Document):
     move_cost: Amount = 0.2
     lateness: Amount = 10.0
     max_load: Annotated[float, Field(strict=True, gt=0, le=1e9)] = 1.1
-    drift_threshold: Annotated[float, Field(strict=True, ge=0)] = 0.1
+    drift_threshold: Annotated[float, Field(strict=True, ge=0)] = 0.3
     search_seconds: Annotated[float, Field(strict=True, ge=0, le=60)] = 0.25
     search_generations: Count | None = None
     rest_hours: Hours = 6.0

@@ -74,6 +74,7 @@ class Fold:
             if waiting.received < before:
                 self.team.waiting.drop(id_)
                 self.team.ledger.applied -= 1
+                self.team.ledger.waited_in_vain += 1
                 kind, _, name = waiting.needs.partition(":")
                 reason = f"{kind} {quoted(name)} never came; check the id, or send the {kind} and then this again"
                 self._reject(Rejection(waiting.event.encode(), reason))

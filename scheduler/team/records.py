@@ -113,6 +113,7 @@ class Ledger:
     duplicates: int = 0
     rejected: int = 0
     waiting: int = 0
+    waited_in_vain: int = 0
     moves: int = 0
     last_event: str | None = None
     searches: dict[str, int] = field(default_factory=dict)

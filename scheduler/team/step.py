@@ -15,7 +15,8 @@ from shared.events import Event
 from shared.revision import Revision
 
 SEARCH_LATE = 1.0  # seconds past its budget after which the repaired plan is announced
-SEARCH_LOST = 5.0  # and after which it is asked for again
+SEARCH_LOST = 3.0  # and after which it is asked for again
+_DEPARTURES_KEPT = 7 * 86_400.0
 _TICK_RANGE = (1.0, 60.0)
 
 
@@ -64,7 +65,7 @@ def step(
 def _forget(team: Team, fold: Fold, before: float, wall: float) -> None:
     fold.give_up_waiting(before)
     for analyst, left in list(team.departed.items()):
-        if left < team.clock(wall) - (wall - before):
+        if left < team.clock(wall) - _DEPARTURES_KEPT:
             team.departed.drop(analyst)
 
 

@@ -5,9 +5,9 @@ import sys
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
-from tests.benchmarks import days, race, search
+from tests.benchmarks import days, load, race, search, stress
 
-SECTIONS = search.SECTIONS | race.SECTIONS | days.SECTIONS
+SECTIONS = search.SECTIONS | race.SECTIONS | days.SECTIONS | load.SECTIONS | stress.SECTIONS
 
 if unknown := set(sys.argv[1:]) - set(SECTIONS):
     sys.exit(f"no section named {', '.join(unknown)}; choose from {', '.join(SECTIONS)}")

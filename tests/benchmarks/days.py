@@ -9,7 +9,7 @@ from scheduler.warm_up import warm_up
 from tests.benchmarks.common import heading, row
 from worker.cli.comparison import change_of, draw_comparison, play_all
 
-SEEDS, LOADS = range(1000, 1040), (0.9, 1.05, 1.4)
+SEEDS, LOADS = range(2000, 2040), (0.9, 1.05, 1.4)
 OUTCOMES = ("work_hours", "well_being", "worst_well_being", "urgent_minutes", "unfinished_1", "unfinished_2")
 UPSETS = ("moves_per_task", "withdrawals_per_task", "next_changes_per_task", "returns_per_task", "searches")
 
@@ -49,7 +49,7 @@ def policies():
 
 
 def settings():
-    changes = {"drift_threshold": (0.3, 1, 1e9), "move_cost": (0, 0.5), "urgency": (0, 2), "balance": (0,)}
+    changes = {"drift_threshold": (0.1, 1, 1e9), "move_cost": (0, 0.5), "urgency": (0, 2), "balance": (0,)}
     arms = {f"`{name}` {value:g}": Arm("evenhand", {name: value}) for name in changes for value in changes[name]}
     table("Setting", list(played({"pull": Arm("pull")} | arms).items())[1:])
 

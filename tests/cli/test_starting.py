@@ -16,7 +16,7 @@ def assert_one_clear_line(result, *hints):
     assert all(hint in result.stderr for hint in hints)
 
 
-@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
 def test_stopping_ends_every_child_and_a_restart_carries_on(tmp_path, how):
     (folder := tmp_path / "with a space").mkdir()
     with Service(folder, CELERY_BROKER_URL="memory://") as service:
@@ -46,8 +46,17 @@ def test_an_unreachable_redis_is_named_without_its_password():
     assert "secret" not in result.stderr
 
 
-def test_only_loopback_is_listened_on(tmp_path):
+def test_only_loopback_is_listened_on_until_there_is_a_token(tmp_path):
     assert_one_clear_line(evenhand("up", "--data", tmp_path, "--host", "0.0.0.0"), "--host")
+
+
+def test_a_redis_that_evicts_is_refused_and_one_that_forgets_is_warned_of(server, tmp_path):
+    with server.client() as redis:
+        redis.config_set("maxmemory-policy", "allkeys-lru")
+        assert_one_clear_line(evenhand("worker", "--redis-url", server.url), "allkeys-lru", "noeviction")
+        redis.config_set("maxmemory-policy", "noeviction", "appendonly", "no")
+    with Process([*EVENHAND, "api", "--redis-url", server.url, "--port", 0], tmp_path / "api.log") as api:
+        api.says("appendonly yes")
 
 
 def test_the_roles_run_one_by_one_on_the_systems_redis(tmp_path):

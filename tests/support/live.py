@@ -4,10 +4,10 @@ import json
 from itertools import count
 
 import httpx
-import redis
 
-from tests.support.processes import EVENHAND, Process, until
+from tests.support.processes import EVENHAND, Process, evenhand, until
 from tests.support.reference import assert_folds_to, assert_valid
+from worker.store.connection import connect
 
 _teams = count()
 
@@ -22,13 +22,16 @@ class Service(Process):
         super().start()
         self.url = self.says(r"ready at (http://[\d.]+:\d+)")[1]
         self.redis_url = self._redis_url or (self.data / "redis.url").read_text().strip()
-        self.redis = redis.Redis.from_url(self.redis_url, protocol=2)
+        self.redis = connect(self.redis_url)
         self.http = httpx.Client(base_url=self.url, trust_env=False, verify=False, timeout=30)
 
     def kill(self):
         self.http.close()
         self.redis.close()
         super().kill()
+
+    def admin(self, *arguments, **options):
+        return evenhand(*arguments, "--redis-url", self.redis_url, **options)
 
     def team(self, name=None):
         return LiveTeam(self, name or f"team-{next(_teams)}")

@@ -110,6 +110,7 @@ class Server(Process):
     def __init__(self, folder, *options, program=None):
         folder.mkdir(exist_ok=True)
         system = os.environ.get("TEST_SERVER") == "system"
+        self.folder = folder
         program = program or (installed("redis-server") if system else binary())
         self.port = free_port()
         self.url = f"redis://127.0.0.1:{self.port}/0"

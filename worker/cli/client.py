@@ -17,7 +17,7 @@ _ATTEMPTS = 5
 
 
 class Client:
-    def __init__(self, url: str, team: str) -> None:
+    def __init__(self, url: str, team: str, token: str = "") -> None:
         self._url = url = url.rstrip("/")
         try:
             parts = urlsplit(url)
@@ -25,6 +25,7 @@ class Client:
                 raise ValueError(url)
             self._http = httpx.Client(
                 base_url=f"{url}/v1/teams/{team_name(team)}",
+                headers={b"Authorization": b"Bearer " + token.strip().encode()} if token else {},
                 timeout=httpx.Timeout(60, connect=5),
                 trust_env=parts.hostname not in ("127.0.0.1", "localhost", "::1"),
             )
@@ -33,8 +34,11 @@ class Client:
                 raise
             raise BadInput(f"--url: {quoted(url)} is not an address; write it as http://127.0.0.1:8000") from None
 
-    def get(self, route: str) -> Any:
-        return self._request("GET", route).json()
+    def get(self, route: str, **params: str) -> Any:
+        return self._request("GET", route, params=params).json()
+
+    def post(self, route: str) -> Any:
+        return self._request("POST", route).json()
 
     def send(self, events: Iterable[bytes]) -> int:
         accepted = 0

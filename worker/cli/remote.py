@@ -1,6 +1,7 @@
 """Commands that talk to a running service."""
 
 import json
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -10,8 +11,8 @@ from shared.plan import Plan
 from shared.revision import AllocationRevised
 from worker.cli.client import Client
 from worker.cli.display import show_plan, show_revision
-from worker.cli.options import DEFAULT_URL, Json, Team, Url
-from worker.cli.terminal import say
+from worker.cli.options import DEFAULT_URL, Json, Secret, Team, Url
+from worker.cli.terminal import printable, say
 from worker.files.documents import read_events
 
 
@@ -19,16 +20,16 @@ def send(
     team: Team,
     file: Annotated[Path, typer.Argument(help="Events as JSON Lines or JSON, or - for standard input.")],
     url: Url = DEFAULT_URL,
+    token: Secret = "",
     as_json: Json = False,
 ) -> None:
     """Send events from a file. Sending it twice adds nothing."""
-    accepted = Client(url, team).send(read_events(file))
-    print(json.dumps({"accepted": accepted}) if as_json else f"Sent {accepted} event{'s' * (accepted != 1)} to {team}.")
+    _report_sent(Client(url, team, token).send(read_events(file)), team, as_json)
 
 
-def plan(team: Team, url: Url = DEFAULT_URL, as_json: Json = False) -> None:
+def plan(team: Team, url: Url = DEFAULT_URL, token: Secret = "", as_json: Json = False) -> None:
     """Show a team's published plan."""
-    document = Client(url, team).get("/plan")
+    document = Client(url, team, token).get("/plan")
     if as_json:
         print(json.dumps(document))
     else:
@@ -38,14 +39,50 @@ def plan(team: Team, url: Url = DEFAULT_URL, as_json: Json = False) -> None:
 def watch(
     team: Team,
     url: Url = DEFAULT_URL,
+    token: Secret = "",
     after: Annotated[int, typer.Option(min=0, help="Start after this revision.")] = 0,
     as_json: Json = False,
 ) -> None:
     """Follow a team's revisions, one a line."""
-    client = Client(url, team)
+    client = Client(url, team, token)
     say(f"Watching {team}. Ctrl-C stops.")
     for event in client.follow(after):
         if as_json:
             print(event, flush=True)
+        elif (document := json.loads(event))["type"].endswith(".resync"):
+            say(document["data"]["message"])
         else:
             show_revision(AllocationRevised.model_validate_json(event))
+
+
+def rejected(
+    team: Team,
+    url: Url = DEFAULT_URL,
+    token: Secret = "",
+    resend: Annotated[bool, typer.Option("--resend", help="Send them all again, as they are.")] = False,
+    events: Annotated[bool, typer.Option("--events", help="Print the events alone, to edit and send.")] = False,
+    as_json: Json = False,
+) -> None:
+    """List the events that could not be applied, with the reasons."""
+    client = Client(url, team, token)
+    entries: list[dict[str, str]] = []
+    while page := client.get("/rejected", after=entries[-1]["id"] if entries else "0-0"):
+        entries += page
+    if resend:
+        _report_sent(
+            sum(client.post(f"/rejected/{entry['id']}/resend")["accepted"] for entry in entries), team, as_json
+        )
+    elif as_json:
+        print(json.dumps(entries))
+    elif not entries:
+        say("There are none.")
+    for entry in () if resend or as_json else entries:
+        event = " ".join(entry["event"].split("\n"))
+        if events:
+            print(printable(event) if sys.stdout.isatty() else event)
+        else:
+            print(printable(f"{entry['id']}  {entry['reason']}"), printable(f"    {event[:300]}"), sep="\n")
+
+
+def _report_sent(count: int, team: str, as_json: bool) -> None:
+    print(json.dumps({"accepted": count}) if as_json else f"Sent {count} event{'s' * (count != 1)} to {team}.")

@@ -13,7 +13,7 @@ from typing import Annotated
 import typer
 
 from shared.logs import configure_logs
-from worker.cli.options import RedisUrl
+from worker.cli.options import DEFAULT_DATA, Data, RedisUrl
 from worker.cli.terminal import load_kernel, say
 from worker.service.options import Options
 from worker.service.processes import Supervisor
@@ -43,27 +43,29 @@ Retention = Annotated[
     float,
     typer.Option(envvar="EVENHAND_RETENTION_DAYS", min=1e-5, max=36_500, help="How long history is kept."),
 ]
+MetricsToken = Annotated[str, typer.Option(envvar="EVENHAND_METRICS_TOKEN", help="Opens /metrics to other machines.")]
 LogLevel = Annotated[
     Level, typer.Option(envvar="EVENHAND_LOG_LEVEL", case_sensitive=False, help="The least that is logged.")
 ]
 
 
 def up(
-    data: Annotated[Path, typer.Option(envvar="EVENHAND_DATA", help="The embedded server's folder.")] = Path(
-        ".evenhand"
-    ),
+    data: Data = DEFAULT_DATA,
     host: Host = Options.host,
     port: Port = Options.port,
     redis_url: RedisUrl = "",
     folders: Folders = _FOLDERS,
     searchers: Searchers = _SEARCHERS,
     retention_days: Retention = Options.retention_days,
+    metrics_token: MetricsToken = "",
     log_level: LogLevel = Level.INFO,
 ) -> None:
     """Run everything: the workers, the API and, without --redis-url, an embedded server."""
     configure_logs(log_level)
     supervisor = Supervisor()
-    with _everything(supervisor, Options(redis_url, host, port, folders, searchers, retention_days), data) as start:
+    with _everything(
+        supervisor, Options(redis_url, host, port, folders, searchers, retention_days, metrics_token), data
+    ) as start:
         say(f"Evenhand is ready at {start()}")
         supervisor.keep_running()
 
@@ -113,6 +115,7 @@ def api(
     redis_url: RedisUrl,
     host: Host = Options.host,
     port: Port = Options.port,
+    metrics_token: MetricsToken = "",
     log_level: LogLevel = Level.INFO,
 ) -> None:
     """Run the HTTP API. Run as many as you like."""
@@ -123,7 +126,7 @@ def api(
     checked(redis_url).close()
     with stack.listen(host, port) as listener, Supervisor() as supervisor:
         load_kernel()
-        stack.start_api(supervisor, Options(redis_url, host, port), listener)
+        stack.start_api(supervisor, Options(redis_url, host, port, metrics_token=metrics_token), listener)
         say(f"The API is at {stack.address_of(listener)}")
         supervisor.keep_running()
 

@@ -16,7 +16,7 @@ _SPACE = re.compile(r"[\s\ufeff\x1a]*")
 
 
 def read_document(path: Path, model: type[M]) -> M:
-    documents = list(_documents(path))
+    documents = list(read_documents(path))
     if len(documents) != 1:
         raise BadInput(f"{path}: holds {len(documents)} JSON documents; give a file with one")
     try:
@@ -28,7 +28,7 @@ def read_document(path: Path, model: type[M]) -> M:
 def read_events(path: Path) -> list[bytes]:
     """Every event in a file of JSON Lines, or of one event or array. One bad event refuses the file."""
     events, faults = [], []
-    for line, document in _documents(path):
+    for line, document in read_documents(path):
         for i, item in enumerate(document if isinstance(document, list) else [document]):
             try:
                 events.append(parse_event(_compact(item)).raw)
@@ -50,7 +50,7 @@ def _placed(place: str, error: BadInput) -> list[Fault]:
     return [Fault(f"{place}: {fault.field}".removesuffix(": "), fault.message) for fault in error.faults]
 
 
-def _documents(path: Path) -> Iterator[tuple[int, Any]]:
+def read_documents(path: Path) -> Iterator[tuple[int, Any]]:
     text, decoder, line, previous, end = read_text(path), json.JSONDecoder(), 1, 0, 0
     while (space := _SPACE.match(text, end)) and (start := space.end()) < len(text):
         line, previous = line + text.count("\n", previous, start), start

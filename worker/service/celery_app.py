@@ -1,43 +1,52 @@
 """The Celery app. A task is only a wake-up: losing or repeating one does no harm, so none is acknowledged."""
 
 import os
+import time
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
 import redis
 import structlog
 from celery import Celery, signals
-from celery.exceptions import SecurityWarning
+from celery.exceptions import OperationalError, SecurityWarning
 
 from shared.errors import Unavailable
 from worker.service import folding, searching
 from worker.service.options import Options
 from worker.service.processes import die_with_parent
 from worker.store import keys
+from worker.store.address import broker_settings
 from worker.store.connection import connect
 from worker.store.replica import Replicas
 
 log = structlog.get_logger()
 EVENTS, SEARCH = "events", "search"
 FOLD_TASK, SEARCH_TASK, HEARTBEAT_TASK = "evenhand.fold", "evenhand.search", "evenhand.heartbeat"
-_HEARTBEAT_LASTS = 8
+HEARTBEAT_LASTS = 8
 
 
 def celery_app(options: Options) -> Celery:
     for name in [name for name in os.environ if name.startswith("CELERY_")]:
         del os.environ[name]  # they would override the broker chosen here
-    app = Celery("evenhand", broker=options.redis_url, set_as_current=False)
+    broker, transport, tls = broker_settings(options.redis_url)
+    app = Celery("evenhand", broker=broker, set_as_current=False)
     app.conf.update(
         broker_transport_options={
             "global_keyprefix": keys.CELERY_PREFIX,
             "ack_emulation": False,
             "socket_timeout": 5,
             "socket_connect_timeout": 2,
+            "socket_keepalive": True,
+            "max_retries": 0,
+            **transport,
         },
-        broker_connection_retry_on_startup=True,
-        broker_connection_max_retries=None,
+        broker_use_ssl=tls,
+        # Celery's own reconnection backs off for up to 30 s. Exiting, to be restarted, takes under one.
+        broker_connection_retry=False,
+        broker_connection_retry_on_startup=False,
         task_publish_retry=False,
         task_ignore_result=True,
         task_routes={
@@ -65,7 +74,7 @@ def _add_tasks(app: Celery, options: Options) -> None:
         searching.search(replicas().get(team), number)
 
     def heartbeat(queue: str) -> None:
-        replicas().redis.set(keys.heartbeat(queue), 1, ex=_HEARTBEAT_LASTS)
+        replicas().redis.set(keys.heartbeat(queue), 1, ex=HEARTBEAT_LASTS)
 
     tasks: dict[str, Callable[..., None]] = {FOLD_TASK: fold, SEARCH_TASK: search, HEARTBEAT_TASK: heartbeat}
     for name, function in tasks.items():
@@ -76,10 +85,19 @@ def _tolerant(function: Callable[..., None]) -> Callable[..., None]:
     def task(subject: str, *arguments: Any) -> None:
         try:
             function(subject, *arguments)
-        except (redis.RedisError, Unavailable) as error:
+        except (redis.RedisError, OperationalError, Unavailable) as error:
             log.error("task failed and will be tried again", task=function.__name__, team=subject, error=str(error))
 
     return task
+
+
+def _wait_for_redis(url: str) -> None:
+    with connect(url) as client:
+        while True:
+            with suppress(redis.RedisError):
+                client.ping()
+                return
+            time.sleep(0.2)
 
 
 def consume(options: Options, queue: str, processes: int) -> None:
@@ -90,6 +108,7 @@ def consume(options: Options, queue: str, processes: int) -> None:
         os.nice(3)  # behind folding, yet not starved on a busy machine
     signals.setup_logging.connect(lambda **_: None, weak=False)
     signals.worker_process_init.connect(lambda **_: die_with_parent(), weak=False)
+    _wait_for_redis(options.redis_url)
     app = celery_app(options)
     app.set_current()
     app.Worker(

@@ -4,6 +4,7 @@ Every node runs one. A short lease keeps them from all waking the same team; onl
 is needed for correctness.
 """
 
+import socket
 import time
 from dataclasses import dataclass
 
@@ -12,14 +13,14 @@ from celery import Celery
 from kombu.exceptions import OperationalError
 from redis import RedisError
 
-from worker.service.celery_app import EVENTS, FOLD_TASK, HEARTBEAT_TASK, celery_app
+from worker.service.celery_app import EVENTS, FOLD_TASK, HEARTBEAT_LASTS, HEARTBEAT_TASK, celery_app
 from worker.service.options import Options
 from worker.store import inbox, keys
 from worker.store.connection import Redis, connect, seconds
 from worker.store.keys import Keys
 
 log = structlog.get_logger()
-LEASE = 3.0
+LEASE = 2.0
 _SWEEP_EVERY, _HEARTBEAT_EVERY = 1.0, 2.0
 
 
@@ -62,6 +63,7 @@ class Dispatcher:
         if began >= self._heartbeat_at:
             self._heartbeat_at = began + _HEARTBEAT_EVERY
             self._app.send_task(HEARTBEAT_TASK, (EVENTS,))
+            self._redis.set(keys.node(socket.gethostname()), 1, ex=HEARTBEAT_LASTS)
 
     def _watch(self, team: str) -> _Watch:
         if (watch := self._teams.get(team)) is None:
@@ -116,10 +118,10 @@ class Dispatcher:
 
 
 def dispatch(options: Options) -> None:
-    redis, app = connect(options.redis_url), celery_app(options)
     while True:
         try:
-            Dispatcher(redis, app).run()
-        except (RedisError, OperationalError) as error:
-            log.warning("Redis is unavailable; trying again", error=str(error))
+            with connect(options.redis_url) as redis, celery_app(options) as app:
+                Dispatcher(redis, app).run()
+        except (RedisError, OperationalError, OSError) as error:
+            log.warning("Redis is unavailable; trying again", error=type(error).__name__)
             time.sleep(0.5)

@@ -9,7 +9,7 @@ from shared.events import Event
 from worker.store.batch import BATCH, Batch, read_batch
 from worker.store.commit import commit
 from worker.store.replica import Replica
-from worker.store.retention import find_expired
+from worker.store.retention import plan_tidying
 
 log = structlog.get_logger()
 
@@ -37,18 +37,17 @@ def fold(replica: Replica, keep_seconds: float) -> Ticket | None:
 
 def _fold(replica: Replica, keep_seconds: float, most: int, condemned: tuple[str, str] | None) -> Ticket | None:
     replica.refresh()
-    batch, expired = read_batch(replica, most), find_expired(replica, keep_seconds)
+    batch, tidying = read_batch(replica, most), plan_tidying(replica, keep_seconds)
+    forget_before = tidying.expired.wall if tidying and tidying.expired else None
     if condemned and condemned[0] == batch.cursor:
         batch.entries = [Rejection(e.raw, condemned[1]) if isinstance(e, Event) else e for e in batch.entries]
     committed = False
     try:
         try:
-            outcome = step(
-                replica.mirror, batch.entries, replica.wall, batch.result, expired.before if expired else None
-            )
+            outcome = step(replica.mirror, batch.entries, replica.wall, batch.result, forget_before)
         except Exception as error:
             raise _StepFailed(batch) from error
-        committed = commit(replica, batch, outcome, expired)
+        committed = commit(replica, batch, outcome, tidying)
     finally:
         if not committed:
             replica.discard()

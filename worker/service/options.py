@@ -13,6 +13,7 @@ class Options:
     folders: int = 1
     searchers: int = 1
     retention_days: float = 7.0
+    metrics_token: str = field(default="", repr=False)
 
     @property
     def keep_seconds(self) -> float:

@@ -2,7 +2,6 @@
 
 import errno
 import gc
-import ipaddress
 import socket
 import time
 from contextlib import suppress
@@ -13,9 +12,12 @@ import httpx
 from shared.errors import BadInput, Unavailable, quoted
 from worker.service.celery_app import EVENTS, SEARCH, consume
 from worker.service.dispatcher import dispatch
+from worker.service.notifier import notify
 from worker.service.options import Options
 from worker.service.processes import Supervisor
-from worker.web.app import serve
+from worker.store import tokens
+from worker.store.connection import connect
+from worker.web.app import is_on_loopback, serve
 
 _READY_WITHIN = 60.0
 
@@ -25,9 +27,17 @@ def start_workers(supervisor: Supervisor, options: Options) -> None:
     supervisor.start("events", partial(consume, options, EVENTS, options.folders))
     supervisor.start("search", partial(consume, options, SEARCH, options.searchers))
     supervisor.start("dispatcher", partial(dispatch, options))
+    supervisor.start("notifier", partial(notify, options))
 
 
 def start_api(supervisor: Supervisor, options: Options, listener: socket.socket) -> None:
+    if not is_on_loopback(listener):
+        with connect(options.redis_url) as redis:
+            if not tokens.is_closed(redis):
+                raise BadInput(
+                    f"--host: {quoted(options.host)} is not loopback, and no token exists yet;"
+                    " run `evenhand token add` first, or use 127.0.0.1"
+                )
     supervisor.start("api", partial(serve, options, listener))
 
 
@@ -37,10 +47,12 @@ def listen(host: str, port: int) -> socket.socket:
         family, *_, address = socket.getaddrinfo(host, port, socket.AF_INET if host == "localhost" else 0)[0]
     except (socket.gaierror, UnicodeError):
         raise BadInput(f"--host: {quoted(host)} is not an address of this machine; use 127.0.0.1") from None
-    if not ipaddress.ip_address(address[0]).is_loopback:
-        raise BadInput(f"--host: {quoted(host)} is not a loopback address; use 127.0.0.1")
     try:
-        listener = socket.create_server(address, family=family, backlog=1024)
+        listener = socket.socket(family)
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        listener.bind(address)
+        if is_on_loopback(listener):  # elsewhere, not until a token is known to exist
+            listener.listen()
     except OSError as error:
         why = "is in use" if error.errno == errno.EADDRINUSE else f"cannot be used ({error.strerror})"
         raise Unavailable(f"port {port} on {host} {why}; choose another with --port") from None
@@ -50,6 +62,7 @@ def listen(host: str, port: int) -> socket.socket:
 
 def address_of(listener: socket.socket) -> str:
     host, port = listener.getsockname()[:2]
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 

@@ -14,18 +14,20 @@ from shared.revision import AllocationRevised, Revision
 from worker.store.batch import Batch
 from worker.store.codec import digest, encode
 from worker.store.connection import Redis
+from worker.store.counters import count_latencies
 from worker.store.head import Head
+from worker.store.outbox import source_of
 from worker.store.replica import Replica
-from worker.store.retention import Expired
+from worker.store.retention import Tidying
 from worker.store.signals import signal_folded
 
 _JOURNAL_LENGTH = 500
 
 
-def commit(replica: Replica, batch: Batch, outcome: Outcome, expired: Expired | None) -> bool:
+def commit(replica: Replica, batch: Batch, outcome: Outcome, tidying: Tidying | None) -> bool:
     """False if someone else committed first, in which case nothing is written."""
     keys, before = replica.keys, replica.head
-    tidied_at = replica.wall if expired and expired.complete else before.tidied_at
+    tidied_at = tidying.mark.now if tidying and tidying.is_complete else before.tidied_at
     wake_at = replica.team.ledger.wake_at or 0.0
     head = Head(secrets.token_hex(8), batch.cursor, batch.consumed, wake_at, tidied_at)
     with replica.redis.pipeline() as pipe:
@@ -37,8 +39,8 @@ def commit(replica: Replica, batch: Batch, outcome: Outcome, expired: Expired | 
         entry = {"after": before.version, "version": head.version, "fields": fields}
         pipe.xadd(keys.journal, entry, maxlen=_JOURNAL_LENGTH, approximate=False)
         pipe.hset(keys.head, mapping=head.fields())
-        if expired:
-            expired.delete(pipe, keys)
+        if tidying:
+            tidying.write(pipe, keys)
         _save(pipe, keys.state, ((f"{name}:", table) for name, table in replica.team.tables.items()))
         _save_history(pipe, replica, outcome)
         if outcome.revision:
@@ -47,7 +49,7 @@ def commit(replica: Replica, batch: Batch, outcome: Outcome, expired: Expired | 
         if batch.result:
             pipe.delete(keys.result)
         pipe.delete(keys.lease)
-        signal_folded(pipe, replica.name, head, revised=outcome.revision is not None)
+        signal_folded(pipe, replica.name, head)
         try:
             replica.journal_id, replica.head = pipe.execute()[0], head
         except WatchError:
@@ -72,16 +74,17 @@ def _save(pipe: Redis, key: str, tables: Iterable[tuple[str, Table[Any]]]) -> No
 
 
 def _save_history(pipe: Redis, replica: Replica, outcome: Outcome) -> None:
-    keys, finished, stamp = replica.keys, replica.team.finished, int(replica.wall)
+    keys, finished, stamp = replica.keys, replica.team.finished, replica.wall
     if finished.unsaved:
         pipe.zadd(keys.finished_at, dict.fromkeys(finished.unsaved, stamp))
         _save(pipe, keys.finished, [("", finished)])
     if outcome.applied:
         pipe.zadd(keys.seen, dict.fromkeys(map(digest, outcome.applied), stamp))
+    count_latencies(pipe, keys, (stamp - event.received for event in outcome.applied))
     for rejection in outcome.rejections:
         pipe.xadd(keys.rejected, {"event": rejection.event, "reason": rejection.reason})
 
 
 def _cloud_event(replica: Replica, revision: Revision) -> str:
-    source, time = f"/evenhand/teams/{replica.name}", moment(replica.team.ledger.now)
+    source, time = source_of(replica.name), moment(replica.team.ledger.now)
     return AllocationRevised(id=str(revision.revision), source=source, time=time, data=revision).model_dump_json()

@@ -1,48 +1,66 @@
 """Connecting to Redis."""
 
 from typing import Any
-from urllib.parse import urlsplit
 
 import redis
 import redis.asyncio
+import structlog
 from redis.backoff import NoBackoff
-from redis.retry import Retry
 
 from shared.errors import BadInput, Unavailable
+from worker.store.address import sentinels_in, shown
 
 Redis = Any  # redis-py types each reply as a union with an awaitable, which no caller can use
+log = structlog.get_logger()
 OLDEST_SERVER = (7, 0)
-_OPTIONS: dict[str, Any] = {"socket_timeout": 5, "socket_connect_timeout": 2, "protocol": 2}
+_OPTIONS = {"socket_timeout": 5, "socket_connect_timeout": 2, "protocol": 2}
+_MOST_CONNECTIONS = 5_000  # each reader of server-sent events and each webhook blocks on one
 
 
 def connect(url: str) -> Redis:
-    """A client that never retries by itself: a write whose reply was lost may well have happened."""
-    try:
-        return redis.Redis.from_url(url, retry=Retry(NoBackoff(), 0), **_OPTIONS)
-    except ValueError:
-        raise BadInput("--redis-url: is not a Redis address; write it as redis://:PASSWORD@HOST:6379/0") from None
+    return _client(redis, url)
 
 
 def connect_async(url: str) -> Redis:
-    return redis.asyncio.Redis.from_url(url, **_OPTIONS)
+    return _client(redis.asyncio, url)
 
 
-def checked(url: str) -> Redis:
-    """A client of a server that is reachable and new enough."""
-    client = connect(url)
+def _client(library: Any, url: str) -> Redis:
+    """A client that never retries by itself: a write whose reply was lost may well have happened."""
+    once = {"retry": library.retry.Retry(NoBackoff(), 0)}
+    options = _OPTIONS | once | {"max_connections": _MOST_CONNECTIONS}
     try:
-        version = str(client.info("server")["redis_version"])
-    except redis.RedisError as error:
-        raise Unavailable(f"cannot use Redis at {shown(url)} ({error}); start it, or check --redis-url") from None
-    if tuple(map(int, version.split(".")[:2])) < OLDEST_SERVER:
-        raise Unavailable(f"Redis at {shown(url)} is version {version}; use 7.0 or later")
+        if sentinels := sentinels_in(url):
+            own = sentinels.own | once | {"socket_timeout": 1, "protocol": 2}
+            return library.Sentinel(sentinels.nodes, sentinel_kwargs=own).master_for(
+                sentinels.master, **sentinels.server, **options
+            )
+        return library.Redis.from_url(url, **options)
+    except BadInput:
+        raise
+    except (ValueError, TypeError):
+        raise BadInput("--redis-url: is not a Redis address; write it as redis://:PASSWORD@HOST:6379/0") from None
+
+
+def checked(url: str, warn: bool = True) -> Redis:
+    """A client of a server that is reachable and fit to hold the only copy of an event."""
+    client, where = connect(url), shown(url)
+    try:
+        info = client.info()
+    except (redis.RedisError, OSError, TypeError) as error:
+        why = "no Sentinel named a master" if url.startswith("sentinel:") else error
+        raise Unavailable(f"cannot use Redis at {where} ({why}); start it, or check --redis-url") from None
+    if tuple(map(int, str(info["redis_version"]).split(".")[:2])) < OLDEST_SERVER:
+        raise Unavailable(f"Redis at {where} is version {info['redis_version']}; use 7.0 or later")
+    if info.get("cluster_enabled"):
+        raise Unavailable(f"Redis at {where} is a cluster, which Celery cannot use; use one server, or Sentinel")
+    if (policy := info.get("maxmemory_policy", "noeviction")) != "noeviction":
+        raise Unavailable(
+            f"Redis at {where} has maxmemory-policy {policy}, so it could evict events; set it to noeviction"
+        )
+    if warn and not info.get("aof_enabled"):
+        log.warning("Redis does not persist each write, so a crash loses events; set appendonly yes", redis=where)
     return client
-
-
-def shown(url: str) -> str:
-    """The address without its password."""
-    parts = urlsplit(url)
-    return f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path}"
 
 
 def seconds(server_time: tuple[int, int]) -> float:

@@ -18,7 +18,7 @@ class BacklogFull(Exception):
     pass
 
 
-def append(redis: Redis, team: str, events: Sequence[bytes]) -> None:
+def append(redis: Redis, team: str, events: Sequence[bytes], by: str | None = None) -> None:
     """Store all of the events or none."""
     names = Keys(team)
     head, stream = redis.pipeline().hgetall(names.head).xinfo_stream(names.events).execute(raise_on_error=False)
@@ -30,7 +30,7 @@ def append(redis: Redis, team: str, events: Sequence[bytes]) -> None:
         )
     with redis.pipeline() as pipe:
         for event in events:
-            pipe.xadd(names.events, {"event": event})
+            pipe.xadd(names.events, {"event": event, "by": by} if by else {"event": event})
         if events and not head:
             signal_wanted(pipe, team)
         pipe.execute()
@@ -45,7 +45,8 @@ def backlog(head: Head, stream: Any) -> int:
     return int(min(max(stream["entries-added"] - head.consumed, 1), stream["length"]))
 
 
-def status(redis: Redis, team: str) -> Status | None:
+def progress(redis: Redis, team: str) -> tuple[Ledger, int] | None:
+    """The team's ledger and its backlog."""
     names = Keys(team)
     with redis.pipeline() as pipe:
         pipe.hgetall(names.head).hget(names.state, "ledger:").xinfo_stream(names.events)
@@ -53,7 +54,13 @@ def status(redis: Redis, team: str) -> Status | None:
     if not stored_head and not isinstance(stream, dict):
         return None
     waiting = backlog(Head.parse(team, stored_head), stream)
-    ledger: Ledger = decode(Ledger, stored_ledger) if stored_ledger else Ledger()
+    return decode(Ledger, stored_ledger) if stored_ledger else Ledger(), waiting
+
+
+def status(redis: Redis, team: str) -> Status | None:
+    if not (state := progress(redis, team)):
+        return None
+    ledger, waiting = state
     return Status(
         applied=ledger.applied,
         duplicates=ledger.duplicates,
@@ -82,6 +89,14 @@ def rejected(redis: Redis, team: str, after: str, limit: int) -> list[Rejected]:
         )
         for id_, entry in redis.xrange(Keys(team).rejected, f"({after}", count=limit)
     ]
+
+
+def resend(redis: Redis, team: str, id_: str) -> bool:
+    names = Keys(team)
+    for _, entry in redis.xrange(names.rejected, id_, id_):
+        redis.pipeline().xadd(names.events, {"event": entry[b"event"]}).xdel(names.rejected, id_).execute()
+        return True
+    return False
 
 
 def teams(redis: Redis) -> list[str]:

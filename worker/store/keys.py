@@ -5,6 +5,9 @@ import re
 from shared.fields import TEAM_PATTERN
 
 SIGNALS = "evenhand:signals"  # stream: tells dispatchers that a team needs a look
+TOKENS = "evenhand:tokens"  # hash: digest of a secret to its token
+CLOSED = "evenhand:closed"  # set with the first token
+WEBHOOKS = "evenhand:webhooks"  # set: TEAM/ID
 CELERY_PREFIX = "evenhand:celery:"
 EVENT_STREAMS = "evenhand:{*}:events"
 _EVENT_STREAM = re.compile(rf"evenhand:\{{({TEAM_PATTERN})\}}:events".encode())
@@ -12,6 +15,10 @@ _EVENT_STREAM = re.compile(rf"evenhand:\{{({TEAM_PATTERN})\}}:events".encode())
 
 def heartbeat(queue: str) -> str:
     return f"evenhand:heartbeat:{queue}"
+
+
+def node(host: str) -> str:
+    return f"evenhand:node:{host}"
 
 
 def team_of(event_stream: bytes) -> str | None:
@@ -32,7 +39,13 @@ class Keys:
         self.seen = prefix + "seen"  # sorted set: digests of events, by when they were applied
         self.finished = prefix + "finished"  # hash: task id to record
         self.finished_at = prefix + "finished-at"  # sorted set: task ids, by when they were archived
+        self.marks = prefix + "marks"  # list: how far the streams had got, hour by hour
+        self.counters = prefix + "counters"  # hash: for the metrics
+        self.webhooks = prefix + "webhooks"  # hash: id to endpoint
         # Losing any of these costs only time.
         self.journal = prefix + "journal"  # stream: the records that each commit changed
         self.result = prefix + "result"  # a search's result, waiting to be merged
         self.lease = prefix + "lease"  # a fold is on its way
+
+    def webhook_lease(self, id_: str) -> str:
+        return f"{self.webhooks}:{id_}:lease"

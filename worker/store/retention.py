@@ -1,34 +1,62 @@
-"""Letting go of old history. An event that has not been applied is never trimmed."""
+"""Letting go of old history. An event that has not been applied is never trimmed.
+
+About once an hour of the team's own clock, a step leaves a mark of how far every stream had got. When a mark is
+older than the retention period, all that came before it goes.
+"""
 
 from dataclasses import dataclass
 
-from worker.store.connection import Redis, position
+from worker.store.codec import decode, encode
+from worker.store.connection import Redis
 from worker.store.keys import Keys
 from worker.store.replica import Replica
 
 _AT_ONCE = 20_000
-_TIDIES_PER_PERIOD = 168
+_MARKS_PER_PERIOD = 168
 
 
 @dataclass
-class Expired:
-    before: float
-    tasks: list[bytes]
-    first_event_kept: str
-    complete: bool
+class Mark:
+    now: float
+    wall: float
+    cursor: str
+    revision: int
 
-    def delete(self, pipe: Redis, keys: Keys) -> None:
+
+@dataclass
+class Tidying:
+    mark: Mark
+    expired: Mark | None
+    expired_marks: int
+    tasks: list[bytes]
+
+    @property
+    def is_complete(self) -> bool:
+        return len(self.tasks) < _AT_ONCE
+
+    def write(self, pipe: Redis, keys: Keys) -> None:
         if self.tasks:
             pipe.hdel(keys.finished, *self.tasks).zrem(keys.finished_at, *self.tasks)
-        pipe.zremrangebyscore(keys.seen, "-inf", f"({self.before}")
-        pipe.xtrim(keys.events, minid=self.first_event_kept, approximate=False)
+        if self.is_complete:
+            pipe.ltrim(keys.marks, self.expired_marks, -1).rpush(keys.marks, encode(Mark, self.mark))
+        if expired := self.expired:
+            pipe.zremrangebyscore(keys.seen, "-inf", f"({expired.wall}")
+            # The entry at each mark stays, so that a reader who fell behind sees the gap.
+            pipe.xtrim(keys.events, minid=expired.cursor, approximate=False)
+            pipe.xtrim(keys.allocations, minid=expired.revision, approximate=False)
+            pipe.xtrim(keys.rejected, minid=int(expired.wall * 1000), approximate=False)
 
 
-def find_expired(replica: Replica, keep_seconds: float) -> Expired | None:
-    """What is due to go, looked for about once an hour."""
-    if replica.wall < replica.head.tidied_at + keep_seconds / _TIDIES_PER_PERIOD:
+def plan_tidying(replica: Replica, keep_seconds: float) -> Tidying | None:
+    team, head, keys = replica.team, replica.head, replica.keys
+    now = team.clock(replica.wall)
+    if not head.version or abs(now - head.tidied_at) < keep_seconds / _MARKS_PER_PERIOD:
         return None
-    before = max(replica.wall - keep_seconds, 0.0)
-    tasks = replica.redis.zrangebyscore(replica.keys.finished_at, "-inf", f"({before}", start=0, num=_AT_ONCE)
-    first_kept = min((int(before * 1000), 0), position(replica.head.cursor))
-    return Expired(before, tasks, "{}-{}".format(*first_kept), complete=len(tasks) < _AT_ONCE)
+    marks: list[Mark] = [decode(Mark, stored) for stored in replica.redis.lrange(keys.marks, 0, -1)]
+    old = [i for i, mark in enumerate(marks) if max(now - mark.now, replica.wall - mark.wall) >= keep_seconds]
+    mark = Mark(now, replica.wall, head.cursor, team.ledger.revision)
+    if not old:
+        return Tidying(mark, None, 0, [])
+    expired = marks[old[-1]]
+    tasks = replica.redis.zrangebyscore(keys.finished_at, "-inf", f"({expired.wall}", start=0, num=_AT_ONCE)
+    return Tidying(mark, expired, old[-1] + 1, tasks)

@@ -7,13 +7,12 @@ from worker.store.head import Head
 _KEPT = 2_000
 
 
-def signal_folded(pipe: Redis, team: str, head: Head, revised: bool = False) -> None:
+def signal_folded(pipe: Redis, team: str, head: Head) -> None:
     fields = {
         "team": team,
         "kind": "folded",
         "cursor": head.cursor,
         "wake_at": head.wake_at,
-        "revised": int(revised),
     }
     pipe.xadd(keys.SIGNALS, fields, maxlen=_KEPT)
 

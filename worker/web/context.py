@@ -1,6 +1,6 @@
 """What routes depend on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated
 
 from fastapi import Depends, Path, Request
@@ -15,6 +15,8 @@ class Context:
     redis: Redis
     streaming_redis: Redis
     reader: Reader
+    on_loopback: bool
+    metrics_token: str = field(repr=False)
 
 
 async def _context(request: Request) -> Context:

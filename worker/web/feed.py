@@ -1,21 +1,26 @@
 """A team's revisions as server-sent events."""
 
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 from contextlib import suppress
 
 from redis import RedisError
 from sse_starlette import ServerSentEvent
 
-from worker.store.connection import Redis, position
-from worker.store.keys import Keys
+from worker.store import tokens
+from worker.store.connection import Redis
+from worker.store.outbox import messages_after
 
 
-async def revisions_after(redis: Redis, team: str, revision: int) -> AsyncIterator[ServerSentEvent]:
-    stream = Keys(team).allocations
+async def revisions_after(
+    redis: Redis, team: str, revision: int, secret: str, view: Callable[[str], str]
+) -> AsyncIterator[ServerSentEvent]:
     yield ServerSentEvent(comment="connected")
     with suppress(RedisError):  # ending the stream makes the client reconnect, and it knows where it was
         while True:
-            for _, entries in await redis.xread({stream: f"{revision}-0"}, count=100, block=3000):
-                for id_, entry in entries:
-                    revision = position(id_)[0]
-                    yield ServerSentEvent(entry[b"event"].decode(), id=str(revision))
+            messages = await messages_after(redis, team, revision, wait=2)
+            closed, token = await tokens.look_up(redis, secret)
+            if closed and not (token and token.team == team):
+                return
+            for revision, event, is_resync in messages:
+                kind, data = ("resync", event) if is_resync else (None, view(event))
+                yield ServerSentEvent(data, event=kind, id=str(revision))

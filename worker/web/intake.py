@@ -1,5 +1,8 @@
 """From a request's body to checked events."""
 
+from collections.abc import Mapping
+from urllib.parse import unquote
+
 from fastapi import Request
 from pydantic_core import to_json
 
@@ -20,8 +23,11 @@ async def body_of(request: Request) -> bytes:
     return bytes(body)
 
 
-def events_in(body: bytes) -> list[Event]:
+def events_in(body: bytes, headers: Mapping[str, str]) -> list[Event]:
     """One event or an array of them. If any is bad, the error names every bad field in all of them."""
+    if "ce-specversion" in headers and not headers.get("content-type", "").startswith("application/cloudevents"):
+        attributes = {name[3:]: unquote(value) for name, value in headers.items() if name.startswith("ce-")}
+        return [parse_event(to_json(attributes | {"data": parse_json(body or b"{}")}))]
     document = parse_json(body)
     if not isinstance(document, list):
         return [parse_event(to_json(document))]

@@ -8,6 +8,7 @@ from pydantic.json_schema import models_json_schema
 
 from shared.events import PAYLOADS, Envelope
 from shared.revision import AllocationRevised
+from shared.status import Rejected
 from worker.web.problems import ProblemDetails
 
 _REF = "#/components/schemas/{model}"
@@ -40,7 +41,7 @@ def event_models() -> dict[str, type[BaseModel]]:
 
 def schemas() -> dict[str, Any]:
     events = list(event_models().values())
-    models: list[type[BaseModel]] = [*events, AllocationRevised, ProblemDetails]
+    models: list[type[BaseModel]] = [*events, AllocationRevised, Rejected, ProblemDetails]
     _, document = models_json_schema([(model, "validation") for model in models], ref_template=_REF)
     one_of = [{"$ref": _REF.format(model=model.__name__)} for model in events]
     return {**document["$defs"], "Event": {"oneOf": one_of}}
@@ -51,6 +52,9 @@ def add_event_schemas(app: FastAPI) -> None:
 
     def openapi() -> dict[str, Any]:
         if app.openapi_schema is None:
+            for path in generate()["paths"].values():
+                for operation in path.values():
+                    operation.get("security", []).append({})  # no token is needed until the first one exists
             components = generate()["components"]
             components["schemas"] = schemas() | components["schemas"]
         return generate()

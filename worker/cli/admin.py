@@ -1,0 +1,169 @@
+"""An operator's commands. They go straight to Redis: no event or route can do these things."""
+
+import json
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+import httpx
+import typer
+from redis import RedisError
+
+from shared.errors import BadInput, Unavailable, quoted
+from shared.fields import team_name
+from worker.cli.options import DEFAULT_DATA, Data, Json, RedisUrl, Team
+from worker.cli.terminal import printable, say
+from worker.files.documents import read_documents
+from worker.store import tokens, webhooks
+from worker.store.connection import Redis, checked
+from worker.store.tokens import Role
+
+token_app = typer.Typer(no_args_is_help=True, help="Add, list and revoke access tokens.")
+webhook_app = typer.Typer(no_args_is_help=True, help="Add, list and remove the endpoints that get each revision.")
+
+
+@contextmanager
+def _server(team: str, redis_url: str, data: Path) -> Iterator[Redis]:
+    team_name(team)
+    if not redis_url and not (data / "redis.url").is_file():
+        raise BadInput(f"there is no {data / 'redis.url'}; give --redis-url, or the --data of `evenhand up`")
+    try:
+        with checked(redis_url or (data / "redis.url").read_text().strip(), warn=False) as redis:
+            yield redis
+    except RedisError as error:
+        raise Unavailable(f"Redis refused ({type(error).__name__}); check that it is up and has room") from None
+
+
+@token_app.command("add")
+def add_token(
+    team: Team,
+    role: Annotated[Role, typer.Option(help="What the token may do.")],
+    analyst: Annotated[str | None, typer.Option(help="Whose token it is, for the analyst role.")] = None,
+    name: Annotated[str | None, typer.Option(help="Who holds it, for the history.")] = None,
+    redis_url: RedisUrl = "",
+    data: Data = DEFAULT_DATA,
+) -> None:
+    """Print a new token. The first one closes the API to callers without."""
+    if (role == Role.ANALYST) != bool(analyst):
+        raise BadInput(f"--analyst: is needed with --role analyst and not with any other; the role here is {role}")
+    with _server(team, redis_url, data) as redis:
+        token, secret = tokens.add(redis, team, role, analyst or None, name)
+    say(f"Token {token.id} is for {team}, as {role}. It is not shown again.")
+    print(secret)
+
+
+@token_app.command("list")
+def list_tokens(team: Team, redis_url: RedisUrl = "", data: Data = DEFAULT_DATA, as_json: Json = False) -> None:
+    """List a team's tokens, by id."""
+    with _server(team, redis_url, data) as redis:
+        _show(
+            [vars(token) for token in tokens.of_team(redis, team).values()], ("id", "role", "analyst", "name"), as_json
+        )
+
+
+@token_app.command("remove")
+def remove_token(
+    team: Team,
+    token: Annotated[str, typer.Argument(help="Its id, or the token itself.")],
+    redis_url: RedisUrl = "",
+    data: Data = DEFAULT_DATA,
+) -> None:
+    """Revoke a token at once."""
+    with _server(team, redis_url, data) as redis:
+        if not tokens.remove(redis, team, token):
+            raise BadInput(f"team {team} has no such token; `evenhand token list {team}` gives the ids")
+
+
+@webhook_app.command("add")
+def add_webhook(
+    team: Team,
+    url: Annotated[str, typer.Argument(help="Where to post.")],
+    redis_url: RedisUrl = "",
+    data: Data = DEFAULT_DATA,
+) -> None:
+    """Send each revision from now on to a URL, and print the secret that signs them."""
+    try:
+        parsed = httpx.URL(url)
+        if parsed.scheme not in ("http", "https") or not parsed.host or not 0 < (parsed.port or 1) < 65_536:
+            raise httpx.InvalidURL(url)
+    except (httpx.InvalidURL, UnicodeError):
+        raise BadInput(f"URL: {quoted(url)} is not a web address; write it as https://HOST/PATH") from None
+    with _server(team, redis_url, data) as redis:
+        endpoint = webhooks.add(redis, team, url)
+    say(f"Webhook {endpoint.id} is added. Its secret is not shown again.")
+    print(endpoint.secret)
+
+
+@webhook_app.command("list")
+def list_webhooks(team: Team, redis_url: RedisUrl = "", data: Data = DEFAULT_DATA, as_json: Json = False) -> None:
+    """List a team's endpoints, and how delivery is going."""
+    with _server(team, redis_url, data) as redis:
+        rows = [
+            vars(endpoint)
+            | {
+                "url": str(httpx.URL(endpoint.url).copy_with(userinfo=b"", query=None)),
+                "state": "gone" if endpoint.gone else "failing" if endpoint.failures else "ok",
+            }
+            for endpoint in webhooks.of_team(redis, team)
+        ]
+    _show(rows, ("id", "url", "state", "delivered", "last_error"), as_json)
+
+
+@webhook_app.command("remove")
+def remove_webhook(
+    team: Team,
+    webhook: Annotated[str, typer.Argument(help="Its id or URL.")],
+    redis_url: RedisUrl = "",
+    data: Data = DEFAULT_DATA,
+) -> None:
+    """Stop sending to an endpoint."""
+    with _server(team, redis_url, data) as redis:
+        if not webhooks.remove(redis, team, webhook):
+            raise BadInput(f"team {team} has no such webhook; `evenhand webhook list {team}` gives the ids")
+
+
+def export(
+    team: Team,
+    file: Annotated[Path, typer.Argument(help="Where to write it; - is standard output.")] = Path("-"),
+    redis_url: RedisUrl = "",
+    data: Data = DEFAULT_DATA,
+) -> None:
+    """Write out a whole team: its state, streams, tokens and webhooks. Keep the file secret."""
+    from worker.store.transfer import export_team
+
+    with _server(team, redis_url, data) as redis:
+        text = "".join(line + "\n" for line in export_team(redis, team))
+    if str(file) == "-":
+        print(text, end="")
+        return
+    try:
+        with open(file, "w", opener=lambda path, flags: os.open(path, flags, 0o600)) as out:
+            out.write(text)
+    except OSError as error:
+        raise BadInput(f"{file}: cannot be written ({error.strerror}); choose another place") from None
+
+
+def import_(
+    team: Team,
+    file: Annotated[Path, typer.Argument(help="An export; - is standard input.")] = Path("-"),
+    redis_url: RedisUrl = "",
+    data: Data = DEFAULT_DATA,
+) -> None:
+    """Load an exported team into a server that does not have it."""
+    from worker.store.transfer import import_team
+
+    with _server(team, redis_url, data) as redis:
+        import_team(redis, team, (document for _, document in read_documents(file)))
+    say(f"Team {team} is imported.")
+
+
+def _show(rows: list[dict[str, Any]], columns: Sequence[str], as_json: bool) -> None:
+    if as_json:
+        print(json.dumps([{column: row[column] for column in columns} for row in rows]))
+        return
+    if not rows:
+        say("There are none.")
+    for row in rows:
+        print("  ".join(printable(str(row[column])) for column in columns if row[column] is not None))

@@ -1,0 +1,116 @@
+"""Delivers revisions to webhooks.
+
+Each endpoint has a coroutine of its own, so a dead one costs the others nothing; in a Celery pool it would hold a
+slot. Every node runs a notifier, and a lease gives each endpoint to one of them at a time.
+"""
+
+import asyncio
+import secrets
+from contextlib import suppress
+
+import httpx
+import structlog
+from redis import RedisError
+
+from worker.service.delivery import attempt, backoff
+from worker.service.options import Options
+from worker.store import keys
+from worker.store.codec import decode, encode
+from worker.store.connection import Redis, connect_async, seconds
+from worker.store.counters import delivery_field
+from worker.store.keys import Keys
+from worker.store.outbox import Message, messages_after
+from worker.store.webhooks import Endpoint
+
+log = structlog.get_logger()
+_LEASE_MS, _ROUND = 4_000, 1.0
+
+_HOLD = """#!lua
+local holder = redis.call('GET', KEYS[1])
+if holder and holder ~= ARGV[1] then return 0 end
+redis.call('SET', KEYS[1], ARGV[1], 'PX', ARGV[2])
+return 1
+"""
+_RECORD = """#!lua
+if redis.call('GET', KEYS[1]) ~= ARGV[1] or redis.call('HEXISTS', KEYS[2], ARGV[2]) == 0 then return 0 end
+redis.call('HSET', KEYS[2], ARGV[2], ARGV[3])
+redis.call('HINCRBY', KEYS[3], ARGV[4], 1)
+return 1
+"""
+
+
+class _Courier:
+    """Delivery to one endpoint."""
+
+    def __init__(self, redis: Redis, http: httpx.AsyncClient, listing: str) -> None:
+        self._team, _, self._id = listing.partition("/")
+        self._redis, self._http, self._keys, self._name = redis, http, Keys(self._team), secrets.token_hex(8)
+        self._lease = self._keys.webhook_lease(self._id)
+
+    async def hold(self) -> bool:
+        return bool(await self._redis.eval(_HOLD, 1, self._lease, self._name, _LEASE_MS))
+
+    async def run(self) -> None:
+        """Until the lease is lost, or the endpoint is removed."""
+        with suppress(RedisError):
+            while stored := await self._redis.hget(self._keys.webhooks, self._id):
+                endpoint: Endpoint = decode(Endpoint, stored)
+                wait = endpoint.retry_at - seconds(await self._redis.time())
+                if endpoint.gone or wait > 0:
+                    await asyncio.sleep(3600 if endpoint.gone else wait)
+                    continue
+                for message in await messages_after(self._redis, self._team, endpoint.delivered, wait=3):
+                    if not await self._deliver(endpoint, message):
+                        return
+                    if endpoint.failures:
+                        break
+
+    async def _deliver(self, endpoint: Endpoint, message: Message) -> bool:
+        # Checked at the last moment: this process may have been frozen while another delivered later revisions.
+        current = await self._redis.hget(self._keys.webhooks, self._id)
+        if not await self.hold() or not current or decode(Endpoint, current) != endpoint:
+            return False
+        answer = await attempt(self._http, self._team, endpoint, message)
+        if answer.outcome == "delivered":
+            endpoint.delivered, endpoint.failures, endpoint.last_error = message.revision, 0, None
+        else:
+            endpoint.failures, endpoint.last_error = endpoint.failures + 1, answer.error
+            endpoint.gone, pause = answer.outcome == "gone", max(backoff(endpoint.failures), answer.retry_after)
+            endpoint.retry_at = seconds(await self._redis.time()) + pause
+            log.warning(
+                "delivery failed", team=self._team, webhook=self._id, revision=message.revision, error=answer.error
+            )
+        names = self._lease, self._keys.webhooks, self._keys.counters
+        values = self._name, self._id, encode(Endpoint, endpoint), delivery_field(answer.outcome)
+        return bool(await self._redis.eval(_RECORD, len(names), *names, *values))
+
+
+class _Notifier:
+    def __init__(self, redis: Redis) -> None:
+        self._redis = redis
+        self._http = httpx.AsyncClient(follow_redirects=False, limits=httpx.Limits(max_connections=None), timeout=None)
+        self._couriers: dict[str, _Courier] = {}
+        self._running: dict[str, asyncio.Task[None]] = {}
+
+    async def run(self) -> None:
+        while True:
+            with suppress(RedisError):  # the dispatcher reports it
+                await self._round()
+            await asyncio.sleep(_ROUND)
+
+    async def _round(self) -> None:
+        listings = {listing.decode() for listing in await self._redis.smembers(keys.WEBHOOKS)}
+        self._couriers = {n: self._couriers.get(n) or _Courier(self._redis, self._http, n) for n in listings}
+        holds = await asyncio.gather(*(courier.hold() for courier in self._couriers.values()))
+        held = {listing for listing, holding in zip(self._couriers, holds, strict=True) if holding}
+        for listing, task in list(self._running.items()):
+            if task.done() and (error := task.exception()):
+                log.error("a courier failed and is being restarted", webhook=listing, error=type(error).__name__)
+            if task.done() or listing not in held:
+                self._running.pop(listing).cancel()
+        for listing in held - self._running.keys():
+            self._running[listing] = asyncio.create_task(self._couriers[listing].run())
+
+
+def notify(options: Options) -> None:
+    asyncio.run(_Notifier(connect_async(options.redis_url)).run())

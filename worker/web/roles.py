@@ -1,0 +1,72 @@
+"""What each role may send, and the part of the plan that an analyst may see."""
+
+from fastapi import HTTPException
+from pydantic_core import to_json
+
+from shared import events
+from shared.errors import quoted
+from shared.events import Event, parse_event, parse_json
+from shared.plan import Plan
+from shared.revision import AllocationRevised
+from worker.store.tokens import Role, Token
+
+_REPORTS = (events.TaskProgressed, events.TaskCompleted, events.TaskDeclined)
+_TASK_CHANGES = (events.TaskArrived, events.TaskUpdated, events.TaskCancelled, events.TaskReopened)
+_MAY_SEND = {
+    Role.PRODUCER: (*_REPORTS, *_TASK_CHANGES, events.AvailabilityChanged, events.ClockTicked),
+    Role.ANALYST: (*_REPORTS, events.AvailabilityChanged, events.AnalystUpdated),
+}
+
+
+def permitted(caller: Token, event: Event) -> Event:
+    data = event.data
+    if caller.role == Role.MANAGER:
+        return event
+    if not isinstance(data, _MAY_SEND.get(caller.role, ())):
+        raise HTTPException(403, f"the {caller.role} role may not send {event.type}; ask a manager")
+    if caller.role != Role.ANALYST:
+        return event
+    if isinstance(data, events.TaskCompleted) and data.analyst is None:
+        document = parse_json(event.raw)
+        return parse_event(to_json(document | {"data": document["data"] | {"analyst": caller.analyst}}))
+    about = getattr(data, "analyst" if isinstance(data, _REPORTS) else "id")
+    if about != caller.analyst:
+        raise HTTPException(403, f"this token is {quoted(caller.analyst)}'s and cannot speak for {quoted(about)}")
+    if isinstance(data, events.AnalystUpdated) and (others := data.model_fields_set - {"id", "preference"}):
+        raise HTTPException(
+            403, f"an analyst may set their preference, but not {', '.join(sorted(others))}; ask a manager"
+        )
+    return event
+
+
+def own_plan(plan: Plan, analyst: str) -> Plan:
+    """The team's score is left out of it, since in a small team it would give a colleague's away."""
+    queues = [queue for queue in plan.analysts if queue.id == analyst]
+    offers = [task for task in plan.deferred if task.offered_to == analyst]
+    chance = queues[0].completion_probability if queues else 1.0
+    score = plan.score.model_copy(
+        update={"log_utility": 0.0, "objective": 0.0, "fairness_gap": 0.0, "completion_probability": chance}
+    )
+    return plan.model_copy(update={"analysts": queues, "deferred": offers, "warnings": [], "score": score})
+
+
+class OwnRevisions:
+    """Revisions cut down to one analyst's queue and offers. Colleagues appear as null."""
+
+    def __init__(self, analyst: str, offers: set[str]) -> None:
+        self._analyst, self._offers = analyst, offers
+
+    def __call__(self, event: str) -> str:
+        revised, me = AllocationRevised.model_validate_json(event), self._analyst
+        data = revised.data
+        data.queues = {analyst: tasks for analyst, tasks in data.queues.items() if analyst == me}
+        data.changes = [
+            {"task": c["task"], "from": me if c["from"] == me else None, "to": me if c["to"] == me else None}
+            for c in data.changes
+            if me in (c["from"], c["to"])
+        ]
+        offered = {task: why for task, why in data.deferred.items() if why and why["offered_to"] == me}
+        withdrawn = self._offers & data.deferred.keys() - offered.keys()
+        self._offers = self._offers - withdrawn | offered.keys()
+        data.deferred, data.warnings = {**dict.fromkeys(sorted(withdrawn)), **offered}, []
+        return revised.model_dump_json()
