@@ -18,7 +18,7 @@ from shared.revision import Deferral
 
 REASONS: dict[int, Reason] = dict(enumerate(get_args(Reason), start=1))
 # When a great many tasks need placing at once, each is tried on some analysts rather than all.
-_TRIALS, _FEWEST_CANDIDATES = 200_000, 16
+_TRIALS, _FEWEST_CANDIDATES = 20_000, 24
 
 
 @dataclass

@@ -106,7 +106,7 @@ def test_an_event_that_crashes_the_fold_is_set_aside(server, monkeypatch):
     with connect(server.url) as redis:
         inbox.append(redis, "nav", raw(*staffed("a"), arrived("x"), event("task.cancelled", id="x"), arrived("y")))
         replica = Replica(redis, "nav")
-        until(lambda: folding.fold(replica, WEEK) or inbox.status(redis, "nav").settled)
+        until(lambda: folding.fold(replica, WEEK) and inbox.status(redis, "nav").settled)
 
         assert set(replica.team.tasks) == {"x", "y"}
         assert "ZeroDivisionError" in inbox.rejected(redis, "nav", "0-0", 10)[0].reason

@@ -27,7 +27,7 @@ class Level(StrEnum):
 
 
 _CORES = os.cpu_count() or 1
-_FOLDERS, _SEARCHERS = min(_CORES, 2), min(_CORES, 4)
+_FOLDERS, _SEARCHERS = 2, min(_CORES, 4)
 
 Host = Annotated[str, typer.Option(envvar="EVENHAND_HOST", help="The address to listen on.")]
 Port = Annotated[int, typer.Option(envvar="EVENHAND_PORT", min=0, max=65535, help="The port; 0 picks a free one.")]

@@ -67,8 +67,8 @@ def _add_tasks(app: Celery, options: Options) -> None:
         return Replicas(connect(options.redis_url))
 
     def fold(team: str) -> None:
-        if ticket := folding.fold(replicas().get(team), options.keep_seconds):
-            app.send_task(SEARCH_TASK, (team, ticket.number))
+        replica = replicas().get(team)
+        folding.fold_backlog(replica, options.keep_seconds, lambda t: app.send_task(SEARCH_TASK, (team, t.number)))
 
     def search(team: str, number: int) -> None:
         searching.search(replicas().get(team), number)

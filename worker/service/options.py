@@ -10,7 +10,7 @@ class Options:
     redis_url: str = field(repr=False)
     host: str = "127.0.0.1"
     port: int = 8000
-    folders: int = 1
+    folders: int = 2
     searchers: int = 1
     retention_days: float = 7.0
     metrics_token: str = field(default="", repr=False)

@@ -8,7 +8,6 @@ import sys
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from multiprocessing.connection import wait
 from multiprocessing.process import BaseProcess
 from types import TracebackType
 from typing import NoReturn, Self
@@ -17,7 +16,7 @@ import structlog
 
 log = structlog.get_logger()
 _PR_SET_PDEATHSIG = 1
-_GRACE, _GRACE_OF_FIRST, _RESTART_PAUSE = 0.5, 5.0, 0.5  # work cut short is redone, so there is little to wait for
+_GRACE, _GRACE_OF_FIRST, _POLL = 0.5, 5.0, 0.5  # work cut short is redone, so there is little to wait for
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
@@ -64,13 +63,12 @@ class Supervisor:
 
     def keep_running(self) -> NoReturn:
         while True:
-            # A role's own children hold its sentinel open, so its death may not end the wait.
-            wait([process.sentinel for _, process in self._roles.values()], timeout=1)
+            # Not on the sentinels: exec closes one, and a role's own children hold another open.
+            time.sleep(_POLL)
             for role, (target, process) in list(self._roles.items()):
                 if not process.is_alive():
                     log.error("a process died and is being restarted", role=role, exit_code=process.exitcode)
                     _kill_group(process)
-                    time.sleep(_RESTART_PAUSE)
                     self.start(role, target)
 
 

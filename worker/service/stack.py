@@ -24,6 +24,7 @@ _READY_WITHIN = 60.0
 
 def start_workers(supervisor: Supervisor, options: Options) -> None:
     gc.freeze()  # what is loaded by now is never garbage, and collecting it would stall a fold
+    gc.set_threshold(50_000, 20, 50)  # a batch makes thousands of objects, and next to no cycles
     supervisor.start("events", partial(consume, options, EVENTS, options.folders))
     supervisor.start("search", partial(consume, options, SEARCH, options.searchers))
     supervisor.start("dispatcher", partial(dispatch, options))

@@ -24,7 +24,7 @@ from worker.store.signals import signal_folded
 _JOURNAL_LENGTH = 500
 
 
-def commit(replica: Replica, batch: Batch, outcome: Outcome, tidying: Tidying | None) -> bool:
+def commit(replica: Replica, batch: Batch, outcome: Outcome, tidying: Tidying | None, going_on: bool) -> bool:
     """False if someone else committed first, in which case nothing is written."""
     keys, before = replica.keys, replica.head
     tidied_at = tidying.mark.now if tidying and tidying.is_complete else before.tidied_at
@@ -48,8 +48,9 @@ def commit(replica: Replica, batch: Batch, outcome: Outcome, tidying: Tidying | 
             pipe.xadd(keys.allocations, {"event": event}, id=f"{outcome.revision.revision}-0")
         if batch.result:
             pipe.delete(keys.result)
-        pipe.delete(keys.lease)
-        signal_folded(pipe, replica.name, head)
+        if not going_on:
+            pipe.delete(keys.lease)
+            signal_folded(pipe, replica.name, head)
         try:
             replica.journal_id, replica.head = pipe.execute()[0], head
         except WatchError:
@@ -75,11 +76,12 @@ def _save(pipe: Redis, key: str, tables: Iterable[tuple[str, Table[Any]]]) -> No
 
 def _save_history(pipe: Redis, replica: Replica, outcome: Outcome) -> None:
     keys, finished, stamp = replica.keys, replica.team.finished, replica.wall
+    score = repr(stamp).encode()
     if finished.unsaved:
-        pipe.zadd(keys.finished_at, dict.fromkeys(finished.unsaved, stamp))
+        pipe.zadd(keys.finished_at, dict.fromkeys(finished.unsaved, score))
         _save(pipe, keys.finished, [("", finished)])
     if outcome.applied:
-        pipe.zadd(keys.seen, dict.fromkeys(map(digest, outcome.applied), stamp))
+        pipe.zadd(keys.seen, dict.fromkeys(map(digest, outcome.applied), score))
     count_latencies(pipe, keys, (stamp - event.received for event in outcome.applied))
     for rejection in outcome.rejections:
         pipe.xadd(keys.rejected, {"event": rejection.event, "reason": rejection.reason})
