@@ -17,6 +17,17 @@ def merged(spans: Iterable[Span]) -> list[Span]:
     return result
 
 
+def windows_around(available: float, breaks: Iterable[Span]) -> list[Span]:
+    """The windows, in seconds from now, in which that much working time passes."""
+    windows, begins = [], 0.0
+    for start, end in merged(breaks):
+        if start - begins >= available:
+            break
+        windows.append((begins, start))
+        begins, available = end, available - (start - begins)
+    return merged([*windows, (begins, begins + available)])
+
+
 def current_shift(windows: Sequence[Span], now: float, rest: float) -> tuple[list[Span], float]:
     """The windows of the shift under way or starting within `rest` seconds, and when that next changes."""
     for shift in _shifts(windows, rest):

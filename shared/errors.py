@@ -46,9 +46,10 @@ def quoted(value: object, limit: int = 80) -> str:
 def nearest(name: str, known: Iterable[str]) -> str:
     """The remedy for a mistyped name."""
     names = sorted(known)
-    if close := get_close_matches(name[:100].lower(), names, n=1):
-        return f"did you mean {close[0]!r}?"
-    return "use one of " + ", ".join(names)
+    lowered = {known.lower(): known for known in names}
+    if close := get_close_matches(name[:100].lower(), lowered, n=1):
+        return f"did you mean {lowered[close[0]]!r}?"
+    return "use one of " + ", ".join(names[:30]) + " …" * (len(names) > 30)
 
 
 def validated(model: type[M], value: object, under: str = "") -> M:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -26,10 +26,15 @@ from shared.fields import (
 from shared.settings import DEFAULT_WEIGHTS, Settings
 
 
+def _unless_false() -> Any:
+    return Field(default=False, exclude_if=lambda value: not value, description="Learning leaves this as it is.")
+
+
 class TaskType(Document):
     mean_seconds: Duration
     sd_seconds: Seconds
     precision: Fraction = 0.5
+    fixed: Flag = _unless_false()
 
 
 class Profile(Document):
@@ -41,6 +46,7 @@ class Profile(Document):
     default_efficiency: Efficiency = 1.0
     preference: dict[Id, Rating] = Field(default_factory=dict)
     weights: Weights = Field(default_factory=dict)
+    fixed: Flag = _unless_false()
 
 
 class Work(Document):

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from shared.fields import Amount, Count, Document, Weights
+from shared.fields import Amount, Count, Document, Flag, Weights
 
 DEFAULT_WEIGHTS = {"completion": 1.0, "precision": 1.0, "preference": 1.0}
 Hours = Annotated[float, Field(strict=True, gt=0, le=1e6)]
@@ -23,5 +23,6 @@ class Settings(Document):
     search_generations: Count | None = None
     rest_hours: Hours = 6.0
     ageing_hours: Hours = 8.0
+    learning: Flag = False
     clock: Literal["wall", "events"] = "wall"
     review: Literal["off"] = "off"

@@ -39,3 +39,4 @@ class Day:
     start: float
     end: float
     report_seconds: float = 3600.0  # of work between progress reports
+    believed: "Day | None" = None  # the types and people as the service is told of them, if that is wrong

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from scheduler.shifts import Span, merged
+from scheduler.shifts import Span, windows_around
 from scheduler.simulation.day import Day, Job, Person
 from scheduler.simulation.paper import PAPER_FREQUENCIES, PAPER_TYPES
 from shared.problem import Analyst, Problem, Profile, TaskType
@@ -44,7 +44,9 @@ def generate_day(conditions: Conditions, seed: int) -> Day:
     draws = [_draw_tasks(conditions, types, random) for _ in range(conditions.shifts)]
     if team:
         roster = [
-            (_profile_of(analyst), _windows_of(analyst)) for analyst in team.analysts if analyst.available_seconds
+            (_profile_of(analyst), windows_around(analyst.available_seconds, analyst.breaks))
+            for analyst in team.analysts
+            if analyst.available_seconds
         ]
     else:
         work = sum(types[name].mean_seconds for shift in draws for name, _, _ in shift) / conditions.shifts
@@ -109,16 +111,6 @@ def _typical_roster(conditions: Conditions, seconds: float, random: Random) -> l
 
 def _profile_of(analyst: Analyst) -> Profile:
     return Profile(**{name: getattr(analyst, name) for name in Profile.model_fields})
-
-
-def _windows_of(analyst: Analyst) -> list[Span]:
-    windows, begins, left = [], 0.0, analyst.available_seconds
-    for start, end in merged(analyst.breaks):
-        if start - begins >= left:
-            break
-        windows.append((begins, start))
-        begins, left = end, left - (start - begins)
-    return merged([*windows, (begins, begins + left)])
 
 
 def _job(id_: str, draw: Draw, kind: TaskType, shift: Span, conditions: Conditions, random: Random) -> Job:

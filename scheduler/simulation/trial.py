@@ -50,7 +50,11 @@ class Arm:
 
 
 def play(conditions: Conditions, arm: Arm, seed: int) -> dict[str, float]:
-    world = World(arm.applied_to(generate_day(conditions, seed)))
+    return play_day(generate_day(conditions, seed), arm, seed)
+
+
+def play_day(day: Day, arm: Arm, seed: int) -> dict[str, float]:
+    world = World(arm.applied_to(day))
     observed = Observed(world, POLICIES[arm.policy](world, seed))
     world.play(observed)
     return observed.measures()

@@ -82,13 +82,13 @@ class World:
 
     def _introduce(self) -> None:
         day = self.day
-        types = {name: kind.model_dump() for name, kind in day.task_types.items()}
+        types = {name: kind.model_dump() for name, kind in (day.believed or day).task_types.items()}
         self._send(
             "team.configured",
             {"task_types": types, "settings": day.settings.model_dump() | {"clock": "events"}},
         )
-        for analyst, desk in self.desks.items():
-            self._send("analyst.updated", desk.person.profile.model_dump(exclude_defaults=True))
+        for person, (analyst, desk) in zip((day.believed or day).people, self.desks.items(), strict=True):
+            self._send("analyst.updated", person.profile.model_dump(exclude_defaults=True))
             self._send_windows(analyst, desk)
 
     def _take_arrivals(self) -> None:

@@ -32,6 +32,8 @@ class Task:
     reported_complexity: float | None = None  # implied by a report's remaining_seconds
     holder: str | None = None  # who started it
     in_hand_since: float | None = None
+    shared: bool = False  # more than one person has worked on it
+    learned: bool = False
     moves: int = 0
     outcome: Literal["completed", "cancelled"] | None = None
     uncredited: bool = False  # completed by an analyst who is not known yet
@@ -80,6 +82,22 @@ class Configuration:
     task_types: dict[str, TaskType] = field(default_factory=dict)
     settings: Settings = field(default_factory=Settings)
     stamps: Stamps = field(default_factory=dict)
+
+
+@dataclass(slots=True)
+class TypeEvidence:
+    """Sums over completions, each fading as more come."""
+
+    configured: TaskType
+    completions: int = 0
+    times: list[float] = field(default_factory=lambda: [0.0] * 3)  # count, sum, sum of squares
+    outcomes: list[float] = field(default_factory=lambda: [0.0] * 2)  # count, true errors
+
+
+@dataclass(slots=True)
+class AnalystEvidence:
+    configured: dict[str, float] = field(default_factory=dict)
+    times: dict[str, list[float]] = field(default_factory=dict)  # count, and sum of time over the configured estimate
 
 
 @dataclass(slots=True)

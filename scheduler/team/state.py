@@ -5,6 +5,7 @@ from typing import Any
 
 from scheduler.team.records import (
     Analyst,
+    AnalystEvidence,
     Configuration,
     Done,
     Hand,
@@ -12,6 +13,7 @@ from scheduler.team.records import (
     Ledger,
     Stamps,
     Task,
+    TypeEvidence,
     Waiting,
 )
 from scheduler.team.table import Table
@@ -31,6 +33,8 @@ class Team:
         self.departed: Table[float] = Table(float)
         self.queues: Table[list[str]] = Table(list[str])
         self.deferred: Table[Deferral] = Table(Deferral)
+        self.type_evidence: Table[TypeEvidence] = Table(TypeEvidence)
+        self.analyst_evidence: Table[AnalystEvidence] = Table(AnalystEvidence)
         self.at_risk: Table[bool] = Table(bool)
         self.configurations: Table[Configuration] = Table(Configuration)
         self.last_searches: Table[LastSearch] = Table(LastSearch)
@@ -44,6 +48,8 @@ class Team:
             "departed": self.departed,
             "queue": self.queues,
             "deferred": self.deferred,
+            "type-evidence": self.type_evidence,
+            "analyst-evidence": self.analyst_evidence,
             "at-risk": self.at_risk,
             "configuration": self.configurations,
             "search": self.last_searches,

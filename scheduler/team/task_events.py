@@ -1,5 +1,6 @@
 """What each event about a task does. A handler that refuses an event does so before changing anything."""
 
+from scheduler.learning.live import learn_from
 from scheduler.team.records import Done, Hand, Task
 from scheduler.team.state import Moment, Team
 from shared import events, limits
@@ -43,6 +44,7 @@ def progressed(team: Team, data: events.TaskProgressed, when: Moment) -> None:
         raise NotYet("analyst", data.analyst)
     if when.precedes(task.stamps.get("outcome", when.at)) or not when.claims(task.stamps, "report"):
         return
+    task.shared |= task.progress > 0 and task.holder != data.analyst
     task.progress = data.progress
     task.reported_complexity = _implied_complexity(team, task, data)
     team.tasks.touch(task.id)
@@ -54,7 +56,16 @@ def progressed(team: Team, data: events.TaskProgressed, when: Moment) -> None:
 
 
 def completed(team: Team, data: events.TaskCompleted, when: Moment) -> None:
-    _complete(team, _find(team, data.id), data.analyst, when)
+    task = _find(team, data.id)
+    # A tool may report progress 1 and then the completion with its time, so this is not tied to closing the task.
+    news = data.spent_seconds is not None or data.true_error is not None
+    if news and not task.learned and task.outcome != "cancelled":
+        analyst = data.analyst or task.holder or team.assignee.get(task.id)
+        if team.settings.learning and (analyst is None or analyst in team.analysts):
+            task.learned = True
+            learn_from(team, task, analyst, data.spent_seconds, data.true_error)
+            _touch(team, task)
+    _complete(team, task, data.analyst, when)
 
 
 def updated(team: Team, data: events.TaskUpdated, when: Moment) -> None:
@@ -87,7 +98,7 @@ def reopened(team: Team, data: events.TaskReopened, when: Moment) -> None:
     if not when.claims(task.stamps, "outcome"):
         return
     if task.outcome == "completed":
-        task.progress, task.reported_complexity = 0.0, None
+        task.progress, task.reported_complexity, task.shared = 0.0, None, True
     if task.outcome and task.priority == 1:
         team.want_search("urgent task")
     task.outcome, task.uncredited = None, False
@@ -188,6 +199,7 @@ def _complete(team: Team, task: Task, analyst: str | None, when: Moment) -> None
 
 
 def _finish(team: Team, task: Task, analyst: str | None, when: Moment) -> None:
+    task.shared |= task.progress > 0 and task.holder != analyst
     task.outcome = "completed"
     _credit(team, task, analyst, when)
     _archive(team, task)

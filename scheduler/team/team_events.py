@@ -2,11 +2,13 @@
 
 from typing import Any
 
+from scheduler.learning.live import forget_analyst
 from scheduler.shifts import merged
 from scheduler.team.records import Analyst, Stamps
 from scheduler.team.state import ONLY, Moment, Team
 from shared import events, limits
 from shared.errors import BadInput, quoted
+from shared.fields import Document
 from shared.problem import Profile, check_weight_names
 from shared.settings import Settings
 
@@ -24,14 +26,16 @@ def configured(team: Team, data: events.TeamConfigured, when: Moment) -> None:
     for name, kind in data.task_types.items():
         if when.claims(configuration.stamps, f"type:{name}"):
             known = configuration.task_types.get(name, kind)
-            configuration.task_types[name] = known.model_copy(update=kind.model_dump(exclude_unset=True))
+            configuration.task_types[name] = known.model_copy(update=_stated(kind))
+            team.type_evidence.drop(name)
     team.configurations.touch(ONLY)
 
 
 def analyst_updated(team: Team, data: events.AnalystUpdated, when: Moment) -> None:
     _check_weights(team, data.weights)
     if analyst := _enrol(team, data.id, when):
-        stated = data.model_dump(exclude_unset=True, exclude={"id"})
+        stated = _stated(data)
+        forget_analyst(team, data.id, set(data.efficiency))
         analyst.profile = Profile.model_validate(_merged(analyst.profile.model_dump(), stated, analyst.stamps, when))
 
 
@@ -47,6 +51,7 @@ def analyst_removed(team: Team, data: events.AnalystRemoved, when: Moment) -> No
     team.departed.put(data.id, max(when.at, team.departed.get(data.id, when.at)))
     team.analysts.drop(data.id)
     team.hands.drop(data.id)
+    team.analyst_evidence.drop(data.id)
     for id_ in list(team.done_by.get(data.id, ())):
         team.done.drop(id_)
 
@@ -74,6 +79,10 @@ def _enrol(team: Team, id_: str, when: Moment) -> Analyst | None:
         team.analysts.put(id_, Analyst(Profile(id=id_)))
     team.analysts.touch(id_)
     return team.analysts[id_]
+
+
+def _stated(document: Document) -> dict[str, Any]:
+    return {name: value for name, value in document if name in document.model_fields_set and name != "id"}
 
 
 def _merged(known: dict[str, Any], stated: dict[str, Any], stamps: Stamps, when: Moment) -> dict[str, Any]:

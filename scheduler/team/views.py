@@ -10,7 +10,9 @@ from scheduler.repair import Allocation
 from scheduler.report import plan_listing
 from scheduler.team.announce import pin_warnings
 from scheduler.team.mirror import Mirror
+from scheduler.team.state import Team
 from shared.fields import moment
+from shared.learned import Learned, LearnedEfficiency, LearnedType
 from shared.plan import Plan
 from shared.problem import Analyst, Problem, Task, Work
 
@@ -104,3 +106,20 @@ def _tasks(mirror: Mirror, instance: Instance) -> list[Task]:
             )
         )
     return result
+
+
+def learned_by(team: Team) -> Learned:
+    types = team.configuration.task_types
+    return Learned(
+        task_types={
+            name: LearnedType(configured=evidence.configured, in_force=types[name], completions=evidence.completions)
+            for name, evidence in sorted(team.type_evidence.items())
+        },
+        analysts={
+            id_: {
+                name: LearnedEfficiency(configured=value, in_force=team.analysts[id_].profile.efficiency[name])
+                for name, value in sorted(evidence.configured.items())
+            }
+            for id_, evidence in sorted(team.analyst_evidence.items())
+        },
+    )

@@ -1,12 +1,15 @@
 """Whole days against a pull queue. The seeds are not those that the defaults were tuned on."""
 
+from dataclasses import replace
 from pathlib import Path
 
-from scheduler.simulation.generate import Conditions
+from scheduler.simulation.compare import compare
+from scheduler.simulation.generate import Conditions, generate_day
 from scheduler.simulation.measures import MEASURES
-from scheduler.simulation.trial import POLICIES, Arm
+from scheduler.simulation.trial import POLICIES, Arm, play_day
 from scheduler.warm_up import warm_up
-from tests.benchmarks.common import heading, row
+from tests.benchmarks.common import heading, row, shown
+from tests.support.generated import misjudged
 from worker.cli.comparison import change_of, draw_comparison, play_all
 
 SEEDS, LOADS = range(2000, 2040), (0.9, 1.05, 1.4)
@@ -61,4 +64,28 @@ def weeks():
     )
 
 
-SECTIONS = {"days": days, "due": due_times, "policies": policies, "settings": settings, "weeks": weeks}
+def learning():
+    """Two weeks in which people truly differ, starting from means that are wrong and everyone thought alike."""
+    warm_up()
+    runs = {"wrong estimates": [], "wrong, with `learning`": [], "true estimates": []}
+    for seed in shown(SEEDS[:10], "learning"):
+        day = misjudged(generate_day(Conditions(shifts=10, load=1.2), seed), seed)
+        cases = (day, False), (day, True), (replace(day, believed=None), False)
+        for results, (case, learns) in zip(runs.values(), cases, strict=True):
+            results.append(play_day(case, Arm("evenhand", {"learning": learns}), seed))
+    table(
+        "Against wrong estimates",
+        ((name, compare(r, runs["wrong estimates"])) for name, r in runs.items()),
+        OUTCOMES[:4],
+        UPSETS[:1],
+    )
+
+
+SECTIONS = {
+    "learning": learning,
+    "days": days,
+    "due": due_times,
+    "policies": policies,
+    "settings": settings,
+    "weeks": weeks,
+}

@@ -1,6 +1,7 @@
-"""Random problems that use every feature of the model."""
+"""Random problems that use every feature of the model, and days that start from wrong estimates."""
 
 import random
+from dataclasses import replace
 
 
 def awkward_problem(seed):
@@ -47,3 +48,19 @@ def awkward_problem(seed):
         "analysts": [analyst(name) for name in names],
         "tasks": [task(number) for number in range(dice.randint(0, 40))],
     }
+
+
+def misjudged(day, seed):
+    """True efficiencies of 0.6 to 1.6 are believed to be 1, and each mean is off by up to a factor of 2."""
+    dice = random.Random(seed)
+
+    def people(efficiency):
+        rates = [{"efficiency": {name: efficiency() for name in day.task_types}} for _ in day.people]
+        return [replace(p, profile=p.profile.model_copy(update=r)) for p, r in zip(day.people, rates, strict=True)]
+
+    wrong = {
+        name: kind.model_copy(update={"mean_seconds": kind.mean_seconds * 2 ** dice.uniform(-1, 1)})
+        for name, kind in day.task_types.items()
+    }
+    believed = replace(day, task_types=wrong, people=people(lambda: 1.0))
+    return replace(day, people=people(lambda: 1.6 ** dice.uniform(-1, 1)), believed=believed)

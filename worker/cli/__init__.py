@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from shared.errors import BadInput, Unavailable
-from worker.cli import admin, remote, serving, simulating, solving
+from worker.cli import admin, learning, remote, serving, simulating, solving
 from worker.cli.terminal import say
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -21,8 +21,8 @@ def _add(panel: str, *commands: Callable[..., None]) -> None:
 
 
 _add("Run the service", serving.up, serving.demo, serving.worker, serving.api)
-_add("Talk to it", remote.send, remote.plan, remote.watch, remote.rejected)
-_add("With no server", solving.solve, simulating.simulate)
+_add("Talk to it", remote.send, remote.plan, remote.watch, remote.rejected, learning.learned)
+_add("With no server", solving.solve, learning.learn, simulating.simulate)
 _add("Operate it", admin.export, admin.import_)
 app.add_typer(admin.token_app, name="token", rich_help_panel="Operate it")
 app.add_typer(admin.webhook_app, name="webhook", rich_help_panel="Operate it")

@@ -15,7 +15,8 @@ from shared.errors import BadInput, Unavailable, quoted
 from shared.fields import team_name
 from worker.cli.options import DEFAULT_DATA, Data, Json, RedisUrl, Team
 from worker.cli.terminal import printable, say
-from worker.files.documents import read_documents
+from worker.files.documents import documents_in
+from worker.files.text import read_source
 from worker.store import tokens, webhooks
 from worker.store.connection import Redis, checked
 from worker.store.tokens import Role
@@ -155,7 +156,7 @@ def import_(
     from worker.store.transfer import import_team
 
     with _server(team, redis_url, data) as redis:
-        import_team(redis, team, (document for _, document in read_documents(file)))
+        import_team(redis, team, (document for _, document in documents_in(read_source(file))))
     say(f"Team {team} is imported.")
 
 

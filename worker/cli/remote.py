@@ -2,29 +2,49 @@
 
 import json
 import sys
+from contextlib import suppress
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
+from shared.errors import BadInput
 from shared.plan import Plan
 from shared.revision import AllocationRevised
+from worker.cli import options
 from worker.cli.client import Client
 from worker.cli.display import show_plan, show_revision
 from worker.cli.options import DEFAULT_URL, Json, Secret, Team, Url
 from worker.cli.terminal import printable, say
-from worker.files.documents import read_events
+from worker.files.documents import events_in
+from worker.files.sheet_events import sheet_events
+from worker.files.text import read_source
 
 
 def send(
     team: Team,
-    file: Annotated[Path, typer.Argument(help="Events as JSON Lines or JSON, or - for standard input.")],
+    file: Annotated[
+        Path, typer.Argument(help="Events as JSON, or a spreadsheet of tasks, types or analysts; - is standard input.")
+    ],
     url: Url = DEFAULT_URL,
     token: Secret = "",
+    timezone: options.Timezone = None,
+    date_order: options.DateOrder = None,
+    decimal: options.Decimal = None,
+    encoding: options.Encoding = None,
     as_json: Json = False,
 ) -> None:
     """Send events from a file. Sending it twice adds nothing."""
-    _report_sent(Client(url, team, token).send(read_events(file)), team, as_json)
+    client, source = Client(url, team, token), read_source(file)
+    if source.is_json:
+        events = events_in(source)
+    else:
+        known: dict[str, Any] = {"task_types": {}, "tasks": []}
+        with suppress(BadInput):  # the team is new, or the token may only send
+            known = client.get("/problem")
+        dialect = options.dialect(timezone, date_order, decimal, encoding)
+        events = sheet_events(source, dialect, known["task_types"], {task["id"] for task in known["tasks"]})
+    _report_sent(client.send(events), team, as_json)
 
 
 def plan(team: Team, url: Url = DEFAULT_URL, token: Secret = "", as_json: Json = False) -> None:

@@ -10,13 +10,17 @@ from pydantic_core import to_json
 
 from shared.errors import BadInput, Fault, M, validated
 from shared.events import parse_event
-from worker.files.text import read_text
+from worker.files.text import Source, read_source
 
 _SPACE = re.compile(r"[\s\ufeff\x1a]*")
 
 
 def read_document(path: Path, model: type[M]) -> M:
-    documents = list(read_documents(path))
+    return document_in(read_source(path), model)
+
+
+def document_in(source: Source, model: type[M]) -> M:
+    path, documents = source.path, list(documents_in(source))
     if len(documents) != 1:
         raise BadInput(f"{path}: holds {len(documents)} JSON documents; give a file with one")
     try:
@@ -25,10 +29,10 @@ def read_document(path: Path, model: type[M]) -> M:
         raise BadInput(*_placed(str(path), error)) from None
 
 
-def read_events(path: Path) -> list[bytes]:
+def events_in(source: Source) -> list[bytes]:
     """Every event in a file of JSON Lines, or of one event or array. One bad event refuses the file."""
-    events, faults = [], []
-    for line, document in read_documents(path):
+    path, events, faults = source.path, [], []
+    for line, document in documents_in(source):
         for i, item in enumerate(document if isinstance(document, list) else [document]):
             try:
                 events.append(parse_event(_compact(item)).raw)
@@ -50,8 +54,10 @@ def _placed(place: str, error: BadInput) -> list[Fault]:
     return [Fault(f"{place}: {fault.field}".removesuffix(": "), fault.message) for fault in error.faults]
 
 
-def read_documents(path: Path) -> Iterator[tuple[int, Any]]:
-    text, decoder, line, previous, end = read_text(path), json.JSONDecoder(), 1, 0, 0
+def documents_in(source: Source) -> Iterator[tuple[int, Any]]:
+    """Each JSON value, with the line that it starts on."""
+    path = source.path
+    text, decoder, line, previous, end = source.text(None), json.JSONDecoder(), 1, 0, 0
     while (space := _SPACE.match(text, end)) and (start := space.end()) < len(text):
         line, previous = line + text.count("\n", previous, start), start
         try:

@@ -1,11 +1,22 @@
-"""The one place where a file's bytes are read and turned into text."""
+"""The one place where a file's bytes are read, unpacked and turned into text."""
 
+import bz2
 import codecs
+import gzip
+import io
+import lzma
+import re
 import sys
+import zipfile
+import zlib
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
+from typing import IO, Any
 
 from shared import limits
-from shared.errors import BadInput, TooLarge
+from shared.errors import BadInput, TooLarge, quoted
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -13,30 +24,109 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_PACKINGS: dict[bytes, Callable[[IO[bytes]], Any]] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ": lzma.open, b"BZh": bz2.open}
+_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_SMALL = 32 * limits.MIB
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp932", "cp936", "cp949"]
 
 
-def read_bytes(path: Path) -> bytes:
-    """The contents of a file, or of standard input for `-`."""
+@dataclass
+class Source:
+    """A file's unpacked contents."""
+
+    path: Path
+    content: bytes
+
+    @property
+    def is_workbook(self) -> bool:
+        return self.content.startswith((_ZIP, _OLD_EXCEL))
+
+    @property
+    def is_json(self) -> bool:
+        start = self.content[:4096]
+        text = start.decode(_unicode_encoding(start), errors="ignore").lstrip("\ufeff \t\r\n")
+        return not self.is_workbook and (not text or bool(re.match(r'\{|\[\s*[\[\]{"]|\[\s*$', text)))
+
+    def text(self, encoding: str | None, notify: Callable[[str], None] | None = None) -> str:
+        """With `notify`, a file that is not Unicode is read in the likeliest Windows code page, and that is said."""
+        found = _unicode_encoding(self.content)
+        with suppress(UnicodeDecodeError):
+            return self.content.decode(found)  # even with an encoding given, which may be meant for another file
+        if notify and not encoding and found == "utf-8-sig":
+            encoding = _code_page(self.content)
+            notify(f"{self.path} is not UTF-8, and is read as {encoding}. If names look wrong, give --encoding.")
+        try:
+            return self.content.decode(encoding or found)
+        except UnicodeDecodeError as error:
+            line = self.content.count(b"\n", 0, error.start) + 1
+            raise BadInput(
+                f"{self.path}, line {line}: is not {encoding or 'UTF-8 or UTF-16'} text; save it as UTF-8"
+            ) from None
+        except LookupError:
+            raise BadInput(f"--encoding: {quoted(encoding)} is unknown; use a name such as cp1252") from None
+
+
+def read_source(path: Path) -> Source:
+    """A file, or standard input for `-`."""
     try:
         if str(path) == "-":
-            content = sys.stdin.buffer.read(limits.FILE_BYTES + 1)
+            content = _bounded(path, sys.stdin.buffer)
         elif path.stat().st_size > limits.FILE_BYTES:
-            raise too_large(path)
+            raise _too_large(path)
         else:
             with path.open("rb") as file:
-                content = file.read(limits.FILE_BYTES + 1)
+                content = _bounded(path, file)
     except OSError as error:
         raise BadInput(f"{path}: cannot be read ({error.strerror}); check the path") from None
-    if len(content) > limits.FILE_BYTES:
-        raise too_large(path)
+    try:
+        return Source(path, _unzipped(path, _unpacked(path, content)))
+    except (OSError, EOFError, RuntimeError, lzma.LZMAError, zlib.error, zipfile.BadZipFile) as error:
+        raise BadInput(f"{path}: cannot be unpacked ({error}); copy it again, or unpack it yourself") from None
+
+
+def _unpacked(path: Path, content: bytes) -> bytes:
+    for mark, unpack in _PACKINGS.items():
+        if content.startswith(mark):
+            with unpack(io.BytesIO(content)) as file:
+                start: bytes = file.read(_SMALL)
+                if len(start) < _SMALL:
+                    return start
+                # Measured first, so that a file past the limit is refused without being held in memory.
+                if file.seek(limits.FILE_BYTES + 1) > limits.FILE_BYTES:
+                    raise _too_large(path)
+                file.seek(0)
+                return bytes(file.read())
     return content
 
 
-def too_large(path: Path) -> TooLarge:
+def _unzipped(path: Path, content: bytes, may_nest: bool = True) -> bytes:
+    if not content.startswith(_ZIP):
+        return content
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        if sum(member.file_size for member in archive.infolist()) > limits.FILE_BYTES:
+            raise _too_large(path)
+        names = [name for name in archive.namelist() if not name.endswith("/") and not name.startswith("__MACOSX")]
+        if {"[Content_Types].xml", "mimetype"} & set(names):
+            return content
+        if len(names) != 1 or not may_nest:
+            raise BadInput(f"{path}: holds {quoted(names)}; unpack the one you mean")
+        return _unzipped(path, archive.read(names[0]), may_nest=False)
+
+
+def _bounded(path: Path, file: IO[bytes]) -> bytes:
+    chunks, size = [], 0
+    while chunk := file.read(16 * limits.MIB):
+        chunks.append(chunk)
+        if (size := size + len(chunk)) > limits.FILE_BYTES:
+            raise _too_large(path)
+    return b"".join(chunks)
+
+
+def _too_large(path: Path) -> TooLarge:
     return TooLarge(f"{path}: is past the limit of 500 MB once unpacked; split it")
 
 
-def unicode_encoding(content: bytes) -> str:
+def _unicode_encoding(content: bytes) -> str:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding
@@ -46,10 +136,18 @@ def unicode_encoding(content: bytes) -> str:
     return "utf-8-sig"
 
 
-def read_text(path: Path) -> str:
-    content = read_bytes(path)
-    try:
-        return content.decode(unicode_encoding(content))
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise BadInput(f"{path}, line {line}: is not UTF-8 or UTF-16 text; save it as UTF-8") from None
+def _code_page(content: bytes) -> str:
+    """Western European unless the text makes clearly more sense in another."""
+    from charset_normalizer import from_bytes
+
+    words = re.findall(rb"[A-Za-z\x80-\xff]*[\x80-\xff][A-Za-z\x80-\xff]*", content[: 4 * limits.MIB])
+    sample = b" ".join(list(dict.fromkeys(words))[:2000])
+    mostly_latin = 2 * sum(byte < 0x80 for byte in sample.replace(b" ", b"")) >= len(sample.replace(b" ", b""))
+    with suppress(UnicodeDecodeError):
+        # In Central European text, cp1252 shows signs such as ³ and ¹ inside words.
+        if (mostly_latin or len(sample) < 4) and not re.search(
+            r"[^\W\d_][£¥³¹¿¯¾¼]|[£³][^\W\d_]", sample.decode("cp1252")
+        ):
+            return "cp1252"
+    best = from_bytes(sample, cp_isolation=["cp1250"] if mostly_latin else _CODE_PAGES, threshold=1.0).best()
+    return best.encoding if best else "cp1252"

@@ -7,7 +7,8 @@ from fastapi import APIRouter, Depends, Header, HTTPException, Path, Query, Requ
 from pydantic import BaseModel
 from sse_starlette import EventSourceResponse
 
-from scheduler.team.views import problem_of, published_plan
+from scheduler.team.views import learned_by, problem_of, published_plan
+from shared.learned import Learned
 from shared.plan import Plan
 from shared.problem import Problem
 from shared.status import Rejected, Status
@@ -60,6 +61,13 @@ def get_problem(_: Manager, service: Service, team: TeamName) -> Response:
     """The team's state as a problem that `evenhand solve` accepts."""
     with service.reader.read(team) as (mirror, now):
         return json_response(problem_of(mirror, now))
+
+
+@router.get("/learned")
+def get_learned(_: Manager, service: Service, team: TeamName) -> Learned:
+    """The estimates that `learning` has moved, beside what was configured."""
+    with service.reader.read(team) as (mirror, _now):
+        return learned_by(mirror.team)
 
 
 @router.get("/status", dependencies=[Depends(allow(*set(Role) - {Role.MANAGER}))])

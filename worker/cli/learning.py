@@ -1,0 +1,167 @@
+"""Estimates from a work log, and what a live team has learned."""
+
+import gc
+import json
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from rich import box
+from rich.table import Table
+
+from shared.errors import BadInput, nearest, quoted
+from shared.learned import Learned
+from worker.cli import options
+from worker.cli.client import Client
+from worker.cli.options import DEFAULT_URL, Json, Secret, Team, Url
+from worker.cli.terminal import console, printable, say
+from worker.files.log_columns import ROLES
+from worker.files.sheet_events import event
+from worker.files.text import read_source
+
+if TYPE_CHECKING:
+    from scheduler.learning.history import Log
+    from worker.files.work_log import WorkLog
+
+Unseen = StrEnum("Unseen", ["able", "unable"])
+_PEOPLE_SHOWN, _TYPES_SHOWN = 40, 4
+
+
+def learn(
+    history: Annotated[Path, typer.Argument(help="A work log: CSV, TSV or Excel, compressed or not.")],
+    column: Annotated[list[str] | None, typer.Option(metavar="ROLE=NAME", help=f"Roles: {', '.join(ROLES)}.")] = None,
+    unseen: Annotated[Unseen, typer.Option(help="Whether people can do types they have never done.")] = Unseen.able,
+    check: Annotated[bool, typer.Option("--check", help="Back-test the estimates on this log.")] = False,
+    team: Annotated[str | None, typer.Option(help="Send the estimates to this team.")] = None,
+    url: Url = DEFAULT_URL,
+    token: Secret = "",
+    timezone: options.Timezone = None,
+    date_order: options.DateOrder = None,
+    decimal: options.Decimal = None,
+    encoding: options.Encoding = None,
+    as_json: Json = False,
+) -> None:
+    """Estimate each type's time and precision, and each analyst's efficiency, from a work log."""
+    from worker.files.work_log import read_work_log
+
+    gc.disable()  # rows hold no cycles, and collecting among millions of them takes longer than reading them
+    client = Client(url, team, token) if team else None
+    dialect = options.dialect(timezone, date_order, decimal, encoding)
+    work = read_work_log(read_source(history), dialect, _columns(column or []))
+    say("Columns: " + ", ".join(f"{role} is {quoted(name)}" for role, name in work.columns.items()))
+    usable = _usable(work)
+    if check:
+        _show_check(work.log, as_json)
+    if check and not client:
+        return
+    estimates = _document(work.log, usable, unseen, judged="true_error" in work.columns)
+    if client:
+        events = [event("team.configured", {"task_types": estimates["task_types"]})]
+        client.send([*events, *(event("analyst.updated", analyst) for analyst in estimates["analysts"])])
+        say(f"Sent {len(estimates['task_types'])} types and {len(estimates['analysts'])} analysts to {team}.")
+    if not check:
+        print(json.dumps(estimates)) if as_json else _show_estimates(estimates)
+
+
+def learned(team: Team, url: Url = DEFAULT_URL, token: Secret = "", as_json: Json = False) -> None:
+    """Show what a team with `learning` on has learned, beside what was configured."""
+    document = Client(url, team, token).get("/learned")
+    if as_json:
+        print(json.dumps(document))
+        return
+    found, table = Learned.model_validate(document), Table("Estimate", "Configured", "In force", box=box.SIMPLE_HEAD)
+    for name, kind in found.task_types.items():
+        for field in ("mean_seconds", "sd_seconds", "precision"):
+            figures = (f"{getattr(values, field):.5g}" for values in (kind.configured, kind.in_force))
+            table.add_row(printable(f"{name}: {field}"), *figures)
+    for analyst, types in found.analysts.items():
+        for name, own in types.items():
+            table.add_row(printable(f"{analyst}: efficiency at {name}"), f"{own.configured:.2f}", f"{own.in_force:.2f}")
+    console().print(table if table.rows else "Nothing has been learned yet.")
+
+
+def _columns(given: list[str]) -> dict[str, str]:
+    columns = {}
+    for role, equals, name in (text.partition("=") for text in given):
+        if role.strip() not in ROLES or not equals:
+            raise BadInput(f"--column: {quoted(role)} is not ROLE=NAME with a known role; {nearest(role, ROLES)}")
+        columns[role.strip()] = name
+    return columns
+
+
+def _usable(work: "WorkLog") -> "Log":
+    from scheduler.learning.history import left_open
+
+    left_out, took_time = dict(work.left_out), work.log.seconds > 0
+    log, numbers = work.log.rows(took_time), work.row_numbers[took_time]
+    left_out["took no time"] = work.row_numbers[~took_time].tolist()
+    if len(numbers):
+        too_long = left_open(log)
+        log, left_out["left open for over 8 hours"] = log.rows(~too_long), numbers[too_long].tolist()
+    for reason, rows in left_out.items():
+        if rows:
+            examples = ", ".join(map(str, sorted(rows)[:3])) + " …" * (len(rows) > 3)
+            say(f"Left out {len(rows):,} row{'s' * (len(rows) > 1)}: {reason} (row {examples})")
+    if not len(log.seconds):
+        raise BadInput("no row of the log can be used; check the columns named above, and correct them with --column")
+    if untimed := [name for name, rows in zip(log.types, log.by_type(), strict=True) if not rows]:
+        say(f"No estimate for types with no usable row: {', '.join(untimed)}")
+    say(f"Used {len(log.seconds):,} rows.")
+    return log
+
+
+def _document(whole: "Log", usable: "Log", unseen: Unseen, judged: bool) -> dict[str, Any]:
+    from scheduler.learning.history import learn
+
+    found, timed, has_done = learn(usable), usable.by_type() > 0, whole.by_pair() > 0
+    types = {
+        name: {"mean_seconds": _figure(min(found.mean[k], 1e9)), "sd_seconds": _figure(found.sd[k])}
+        | ({"precision": round(float(found.precision[k]), 3)} if judged else {})
+        for k, name in enumerate(usable.types)
+        if timed[k]
+    }
+    analysts = [
+        {
+            "id": name,
+            "efficiency": {
+                t: _figure(1 / found.slowness[a, k]) for k, t in enumerate(usable.types) if timed[k] and has_done[a, k]
+            },
+            "default_efficiency": _figure(1 / found.overall_slowness[a]) if unseen == Unseen.able else 0,
+        }
+        for a, name in enumerate(usable.analysts)
+        if has_done[a].any()
+    ]
+    return {"task_types": types, "analysts": analysts}
+
+
+def _figure(value: float) -> float:
+    return float(f"{value:.4g}")
+
+
+def _show_estimates(estimates: dict[str, Any]) -> None:
+    types = Table("Type", "Mean, minutes", "Spread, minutes", "Precision", box=box.SIMPLE_HEAD)
+    for name, kind in estimates["task_types"].items():
+        minutes = (f"{kind[field] / 60:.1f}" for field in ("mean_seconds", "sd_seconds"))
+        types.add_row(printable(name), *minutes, str(kind.get("precision", "-")))
+    people = Table("Analyst", "Efficiency by type", "Other types", box=box.SIMPLE_HEAD)
+    for analyst in estimates["analysts"][:_PEOPLE_SHOWN]:
+        own = [f"{name} {value:.2f}" for name, value in analyst["efficiency"].items()]
+        listed = ", ".join(own[:_TYPES_SHOWN]) + (f" and {len(own) - _TYPES_SHOWN} more" if own[_TYPES_SHOWN:] else "")
+        people.add_row(printable(analyst["id"]), printable(listed), f"{analyst['default_efficiency']:.2f}")
+    console().print(types, people)
+    if more := len(estimates["analysts"][_PEOPLE_SHOWN:]):
+        console().print(f"{more} more analysts are in --json.")
+
+
+def _show_check(log: "Log", as_json: bool) -> None:
+    from scheduler.learning.history import back_test
+
+    days, ours, plain = back_test(log)
+    if as_json:
+        print(json.dumps({"person_days": days, **ours._asdict(), "plain_means": plain._asdict()}))
+        return
+    table = Table("Estimate", "Error in a person's day", "90% bound held", box=box.SIMPLE_HEAD)
+    for name, score in (("Evenhand's", ours), ("Plain means", plain)):
+        table.add_row(name, f"{score.error:.3f}", f"{score.coverage:.1%}")
+    console().print(table, f"Learned from the first 80% of the log, and tested on {days:,} later person-days.")

@@ -1,0 +1,105 @@
+"""A plan as a spreadsheet or a picture."""
+
+import csv
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from scheduler.shifts import windows_around
+from shared.errors import BadInput
+from shared.plan import Plan
+from shared.problem import Problem
+from worker.files.figures import figure_at
+
+_HEADER = (
+    "analyst", "position", "task", "title", "type", "priority", "start_seconds", "end_seconds", "probability",
+    "on_time_probability", "deferred", "offered_to",
+)  # fmt: skip
+_COLOURS = ("#f4a582", "#92c5de", "#d9d9d9")
+
+
+def check_plan_path(path: Path) -> None:
+    if path.suffix.lower() not in (".csv", ".xlsx", ".json"):
+        raise BadInput(f"--out: {path} is of an unknown kind; end it in .csv, .xlsx or .json")
+
+
+def write_plan(problem: Problem, plan: Plan, path: Path) -> None:
+    try:
+        if path.suffix.lower() == ".json":
+            path.write_text(json.dumps(plan.model_dump(mode="json")))
+        elif path.suffix.lower() == ".xlsx":
+            _write_workbook(_rows(problem, plan), path)
+        else:
+            with path.open("w", encoding="utf-8-sig", newline="") as file:  # the mark tells Excel it is UTF-8
+                csv.writer(file).writerows([_inert(cell) for cell in row] for row in _rows(problem, plan))
+    except OSError as error:
+        raise BadInput(f"{path}: cannot be written ({error.strerror}); close it, or choose another place") from None
+
+
+def _rows(problem: Problem, plan: Plan) -> Iterator[tuple[Any, ...]]:
+    facts = {task.id: (task.id, task.title, task.type, task.priority) for task in problem.tasks}
+    yield _HEADER
+    for queue in plan.analysts:
+        for position, task in enumerate(queue.tasks, start=1):
+            chances = (None if p is None else round(p, 3) for p in (task.probability, task.on_time_probability))
+            yield (
+                queue.id,
+                position,
+                *facts[task.id],
+                round(task.start_seconds),
+                round(task.end_seconds),
+                *chances,
+                None,
+                None,
+            )
+    for deferred in plan.deferred:
+        yield None, None, *facts[deferred.id], None, None, None, None, deferred.reason, deferred.offered_to
+
+
+def _inert(cell: Any) -> Any:
+    """CSV has no way to say "this is text" but a leading apostrophe."""
+    return f"'{cell}" if isinstance(cell, str) and cell.lstrip(" ").startswith(tuple("=+-@\t\r\n")) else cell
+
+
+def _write_workbook(rows: Iterator[tuple[Any, ...]], path: Path) -> None:
+    from xlsxwriter import Workbook
+
+    with path.open("wb") as file, Workbook(file) as workbook:
+        sheet = workbook.add_worksheet("Plan")
+        for r, row in enumerate(rows):
+            for c, cell in enumerate(row):
+                if cell is not None:
+                    (sheet.write_string if isinstance(cell, str) else sheet.write_number)(r, c, cell)
+        sheet.freeze_panes(1, 0)
+        sheet.autofit()
+
+
+def draw_schedule(problem: Problem, plan: Plan, path: Path) -> None:
+    from matplotlib.patches import Patch
+
+    priority, rows = {task.id: task.priority for task in problem.tasks}, len(plan.analysts)
+    longest = max((task.end_seconds for queue in plan.analysts for task in queue.tasks), default=1)
+    with figure_at(path, 12, min(1.4 + 0.4 * rows, 100)) as figure:
+        axes = figure.subplots()
+        for row, (analyst, queue) in enumerate(zip(problem.analysts, plan.analysts, strict=True)):
+            spans = [
+                (task.start_seconds / 3600, (task.end_seconds - task.start_seconds) / 3600) for task in queue.tasks
+            ]
+            colours = [_COLOURS[min(priority[task.id], 3) - 1] for task in queue.tasks]
+            axes.broken_barh(spans, (row - 0.4, 0.8), facecolors=colours, edgecolor="white")
+            pauses = [(start / 3600, (end - start) / 3600) for start, end in analyst.breaks]
+            axes.broken_barh(pauses, (row - 0.4, 0.8), facecolors="none", hatch="///", edgecolor="grey", linewidth=0)
+            shift_end = max((end for _, end in windows_around(analyst.available_seconds, analyst.breaks)), default=0)
+            axes.vlines(shift_end / 3600, row - 0.5, row + 0.5, color="black")
+            for task, (start, width) in zip(queue.tasks, spans, strict=True):
+                if rows <= 100 and (room := int(150 * width * 3600 / longest)) >= 2:
+                    axes.text(start + width / 2, row, task.id[-room:], ha="center", va="center", fontsize=7)
+        axes.set(yticks=range(rows), yticklabels=[queue.id[:40] for queue in plan.analysts], ylim=(rows - 0.4, -0.6))
+        axes.set(xlabel=f"Hours from now. A black line ends each shift. {len(plan.deferred)} deferred.", xlim=(0, None))
+        labels = ("Priority 1", "Priority 2", "Priority 3 and below")
+        figure.legend(
+            handles=[Patch(color=c, label=s) for c, s in zip(_COLOURS, labels, strict=True)],
+            loc="outside upper right",
+            ncols=3,
+        )

@@ -1,0 +1,180 @@
+"""Reading a work log. Rows that cannot be used are left out and counted, since real logs are dirty."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, time
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scheduler.kernel.layout import Floats
+from scheduler.learning.history import Codes, Log
+from shared import limits
+from shared.errors import BadInput, TooLarge, quoted
+from worker.files.cells import Numbers, flag_of, id_of, is_blank, text_of
+from worker.files.dates import Dates
+from worker.files.dialect import Ambiguous, BadCell, Dialect
+from worker.files.log_columns import DURATIONS, check_complete, recognise
+from worker.files.sheet import Sheet, read_sheet
+from worker.files.text import Source
+
+_DAY = 86_400.0
+_EARLIEST, _LATEST = 0.0, 4.2e9  # 1970 to about 2100
+_MOST_PAIRS = 20_000_000
+
+
+@dataclass
+class WorkLog:
+    log: Log
+    row_numbers: Codes  # of the log's rows, in the file
+    columns: dict[str, str]
+    left_out: dict[str, list[int]]  # row numbers, by reason
+
+
+def read_work_log(source: Source, dialect: Dialect, given: Mapping[str, str]) -> WorkLog:
+    def score(headers: list[str]) -> float:
+        columns = recognise(headers, given)
+        return len(set(columns.values())) * (1 + (columns.keys() >= {"analyst", "type"}))
+
+    sheet = read_sheet(source, dialect, score)
+    columns = recognise(sheet.headers, given)
+    check_complete(sheet.name, sheet.headers, given, columns)
+    return _Reader(sheet, columns).read()
+
+
+class _Reader:
+    def __init__(self, sheet: Sheet, columns: dict[str, int]) -> None:
+        self._sheet, self._columns, self._used = sheet, columns, dict[str, str]()
+        self._dates = Dates(sheet, (i for role, i in columns.items() if role.startswith(("start", "end"))))
+        self._numbers = np.array([number for number, _ in sheet.rows], np.intp)
+        self._kept, self._left_out = np.ones(len(sheet.rows), bool), dict[str, list[int]]()
+
+    def read(self) -> WorkLog:
+        self._leave_out(np.isin(np.arange(len(self._kept)), self._sheet.overflowing()), "more cells than headings")
+        (analysts, analyst), (types, kind) = self._codes("analyst"), self._codes("type")
+        if len(types) > limits.TASK_TYPES or len(analysts) * len(types) > _MOST_PAIRS:
+            raise TooLarge(
+                f"{self._sheet.name}: column {quoted(self._used['type'])} has {len(types):,} types for"
+                f" {len(analysts):,} people, and the limit is {limits.TASK_TYPES} types;"
+                " choose a coarser one with --column type=NAME"
+            )
+        starts, seconds = self._times(kind)
+        self._leave_out(np.isnan(seconds), "no readable duration")
+        self._leave_out(seconds < 0, "ends before it starts")
+        if starts is not None:
+            self._leave_out(~((starts > _EARLIEST) & (starts < _LATEST)), "no believable date")
+        outcomes = self._values("true_error", flag_of) if "true_error" in self._columns else np.full(len(kind), np.nan)
+        rows = np.flatnonzero(self._kept)
+        times = np.arange(len(kind), dtype=float) if starts is None else starts
+        rows = rows[np.argsort(times[rows], kind="stable")]
+        days = None if starts is None else self._local_days(starts[rows])
+        log = Log(analysts, types, analyst[rows], kind[rows], times[rows], days, seconds[rows], outcomes[rows])
+        return WorkLog(log, self._numbers[rows], self._used, self._left_out)
+
+    def _times(self, kind: Codes) -> tuple[Floats | None, Floats]:
+        """When each row began, if the log says, and how long it took."""
+        columns = self._columns
+        if role := next((role for role in DURATIONS if role in columns), None):
+            numbers = Numbers(self._sheet, columns[role])
+            try:
+                seconds = self._values(role, lambda cell: numbers.seconds(cell, DURATIONS[role]))
+                return next((self._moments(at) for at in ("start", "end") if at in columns), None), seconds
+            except BadInput as error:
+                if "has no unit" not in str(error):
+                    raise
+                if not columns.keys() >= {"start", "end"}:
+                    raise BadInput(
+                        f"{error}, or give --column minutes={quoted(self._used[role])} (or seconds, hours)"
+                    ) from None
+                del self._used[role]
+        ends = self._moments("end")
+        starts = self._moments("start") if "start" in columns else self._paired_starts(ends, kind)
+        seconds = ends - starts
+        if "end_date" not in self._used and "start_date" in self._used:
+            seconds[seconds < 0] += _DAY  # it crossed midnight
+        return starts, seconds
+
+    def _paired_starts(self, times: Floats, kind: Codes) -> Floats:
+        """For a process-mining log that gives a task's start and its completion a row each."""
+        starts, begun = np.full(len(times), np.nan), defaultdict[tuple[str, int], list[int]](list)
+        cases, steps = self._cells("case"), [text_of(cell).lower() for cell in self._cells("lifecycle")]
+        for row in np.argsort(times, kind="stable").tolist():
+            waiting = begun[id_of(cases[row]), kind[row]]
+            if steps[row] in ("start", "resume"):
+                waiting.append(row)
+            elif steps[row] == "complete" and waiting:
+                starts[row] = times[waiting.pop()]
+        self._kept &= np.array(steps) == "complete"
+        return starts
+
+    def _moments(self, role: str) -> Floats:
+        zone = self._sheet.dialect.timezone or UTC
+
+        def seconds(cell: Any) -> float:
+            """Since the epoch, or as a negative number less one, since midnight."""
+            written = self._dates.written(cell)
+            if isinstance(written, time):
+                return -1.0 - (written.hour * 3600 + written.minute * 60 + written.second)
+            whole = written if isinstance(written, datetime) else datetime.combine(written, time())
+            return (whole if whole.tzinfo else whole.replace(tzinfo=zone)).timestamp() if whole.year > 1970 else 0.0
+
+        moments = self._values(role, seconds)
+        if (moments < 0).any():
+            day = next(
+                (
+                    name
+                    for name in (f"{role}_date", "start_date")
+                    if self._columns.get(name, -1) not in (-1, self._columns[role])
+                ),
+                None,
+            )
+            if day is None:
+                raise BadInput(
+                    f"{self._sheet.name}: column {quoted(self._used[role])} has times with no dates;"
+                    " add a column named date"
+                )
+            moments = np.where(moments < 0, self._values(day, seconds) - moments - 1, moments)
+        return moments
+
+    def _local_days(self, times: Floats) -> Codes:
+        zone = self._sheet.dialect.timezone or UTC
+        quarters, inverse = np.unique(times // 900, return_inverse=True)
+        days: list[date] = [datetime.fromtimestamp(quarter * 900, zone).date() for quarter in quarters.tolist()]
+        return np.array([day.toordinal() for day in days], np.intp)[inverse]
+
+    def _codes(self, role: str) -> tuple[list[str], Codes]:
+        cells = self._cells(role)
+        names = {cell: id_of(cell)[: limits.ID_CHARACTERS] for cell in set(cells) if not is_blank(cell)}
+        index = {name: code for code, name in enumerate(sorted(set(names.values())))}
+        lookup = {cell: index[name] for cell, name in names.items()}
+        codes = np.array([lookup.get(cell, -1) for cell in cells], np.intp)
+        self._leave_out(codes < 0, f"no {role}")
+        return list(index), codes
+
+    def _values(self, role: str, convert: Callable[[Any], float]) -> Floats:
+        """NaN where a cell cannot be read."""
+
+        @cache
+        def value(cell: Any) -> float:
+            try:
+                return convert(cell)
+            except Ambiguous as error:
+                message = f"{quoted(text_of(cell))} {error}"
+                raise BadInput(self._sheet.fault(cells.index(cell), self._columns[role], message)) from None
+            except (BadCell, OverflowError):
+                return np.nan
+
+        cells = self._cells(role)
+        return np.array(list(map(value, cells)), float)
+
+    def _cells(self, role: str) -> list[Any]:
+        self._used[role] = self._sheet.headers[self._columns[role]]
+        return self._sheet.column(self._columns[role])
+
+    def _leave_out(self, rows: NDArray[np.bool_], reason: str) -> None:
+        if (rows := rows & self._kept).any():
+            self._left_out[reason] = self._numbers[rows].tolist()
+            self._kept &= ~rows
