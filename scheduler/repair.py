@@ -8,15 +8,15 @@ import numpy as np
 
 from scheduler.instance import Instance
 from scheduler.kernel.combine import combine
-from scheduler.kernel.layout import NOBODY, PRICE, Floats, Ints, Queues, empty_queues
+from scheduler.kernel.layout import ADMITTED, NOBODY, PRICE, Floats, Ints, Queues, empty_queues
 from scheduler.kernel.outlook import outlook
-from scheduler.kernel.place import could_help, keep_allowed, place
+from scheduler.kernel.place import find_helpers, keep_allowed, place
 from scheduler.kernel.queues import load
 from scheduler.kernel.screen import offer
 from shared.plan import Reason
 from shared.revision import Deferral
 
-REASONS: dict[int, Reason] = dict(enumerate(get_args(Reason), start=1))
+REASONS: dict[int, Reason] = {**dict(enumerate(get_args(Reason), start=1)), ADMITTED: "awaiting_review"}
 # When a great many tasks need placing at once, each is tried on some analysts rather than all.
 _TRIALS, _FEWEST_CANDIDATES = 20_000, 24
 
@@ -58,11 +58,10 @@ class Allocation:
         return costs
 
     def could_help(self) -> list[str]:
-        """The idle analysts who could take work that waits elsewhere."""
-        if self.queues.length.max(initial=0) < 2:
-            return []
-        instance = self.instance
-        return [instance.staff.ids[a] for a in self.idle.tolist() if could_help(instance.model, self.queues, a)]
+        """Those who could start work that waits elsewhere: any if they are idle, urgent work if between tasks."""
+        helpers = np.zeros(len(self.queues.length), bool)
+        find_helpers(self.instance.model, self.queues, helpers)
+        return [self.instance.staff.ids[analyst] for analyst in np.flatnonzero(helpers).tolist()]
 
     def task_lists(self) -> dict[str, list[str]]:
         """Each non-empty queue, in working order."""
@@ -72,11 +71,12 @@ class Allocation:
 
     def deferrals(self) -> dict[str, Deferral]:
         instance = self.instance
-        deferred = instance.by_merit[~instance.admitted[instance.by_merit]]
+        deferred = instance.by_merit[self.owner[instance.by_merit] < 0]
         if not len(deferred):
             return {}
         offered = np.full(len(self.owner), NOBODY, np.int32)
-        offer(instance.model, instance.reasons, deferred, self.idle, offered)
+        if instance.settings.review != "all":
+            offer(instance.model, instance.reasons, deferred, self.idle, offered)
         names = [*instance.staff.ids, None]
         rows = zip(
             instance.task_ids[deferred],

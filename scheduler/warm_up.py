@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from scheduler.instance import instance_of
-from scheduler.kernel.place import could_help
+from scheduler.kernel.outlook import factors
 from scheduler.repair import repair
 from scheduler.report import plan_of
 from scheduler.search.annealer import Annealer
@@ -27,5 +27,6 @@ def warm_up(method: str = "ga") -> None:
     instance = instance_of(Problem.model_validate(_EVERY_PATH))
     start, budget = repair(instance), Budget(0, generations=1)
     plan_of(METHODS[method].run(start, budget, 0).best, Search(method="", seconds=0, generations=0, warm=False))
-    could_help(instance.model, start.queues, 0)
+    factors(instance.model, start.queues, np.zeros((len(instance.available), 2)))
+    start.could_help()
     Annealer(instance, budget, np.random.default_rng(0)).pass_round(start.owner, instance.present)

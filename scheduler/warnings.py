@@ -41,16 +41,22 @@ def _load_warnings(allocation: Allocation) -> list[PlanWarning]:
     work, time = queued.sum(), instance.available.sum()
     left_out = instance.reasons == layout.OVERLOAD
     if left_out.any():
-        # Only the time of those who could do the deferred work counts against it.
-        able = instance.staff.pace[:, np.unique(instance.tasks["kind"][left_out])].any(axis=1)
-        missing = instance.typical_seconds[left_out].sum() + (queued - instance.available)[able].sum()
+        missing, _ = missing_seconds(allocation, left_out)
         message = f"{hours(missing)} hours are missing. Deferred: {some_of(instance.task_ids[left_out])}."
         return [PlanWarning(code="overload", message=message)]
     if work > max(instance.settings.max_load, 1.0) * time and instance.tasks["keeper"].max() >= 0:
         return [PlanWarning(code="overload", message=f"{hours(work - time)} hours are missing.")]
-    if work < _LIGHT_LOAD * time:
+    if work + instance.typical_seconds[instance.admitted & (allocation.owner < 0)].sum() < _LIGHT_LOAD * time:
         return [PlanWarning(code="underload", message=f"{hours(time - work)} hours are spare.")]
     return []
+
+
+def missing_seconds(allocation: Allocation, left_out: layout.Records) -> tuple[float, int]:
+    """The time that these deferred tasks lack, and how many people could do them. Only their time counts."""
+    instance = allocation.instance
+    able = instance.staff.pace[:, np.unique(instance.tasks["kind"][left_out])].any(axis=1) & (instance.available > 0)
+    over = allocation.queues.sums[: len(able), layout.MEAN] - instance.available
+    return float(instance.typical_seconds[left_out].sum() + over[able].sum()), int(able.sum())
 
 
 def _due_warnings(allocation: Allocation) -> list[PlanWarning]:

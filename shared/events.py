@@ -9,7 +9,7 @@ from pydantic_core import from_json
 
 from shared import limits
 from shared.errors import BadInput, Fault, TooLarge, nearest, quoted, validated
-from shared.fields import Amount, Complexity, Document, Flag, Fraction, Id, Priority, Seconds, Time
+from shared.fields import Amount, Complexity, Document, Flag, Fraction, Id, Parts, Priority, Seconds, Time
 from shared.problem import NewTask, Profile, TaskType
 from shared.settings import Settings
 
@@ -116,6 +116,29 @@ class TaskDeclined(TaskEvent):
     analyst: Id
 
 
+class TaskSplit(TaskEvent):
+    """A manager cuts a task into equal parts, ID.1, ID.2 and so on."""
+
+    parts: Parts
+
+    @property
+    def part_ids(self) -> list[str]:
+        return [f"{self.id}.{number}" for number in range(1, self.parts + 1)]
+
+
+class PlanRejected(Document):
+    """A manager turns a proposal down."""
+
+    proposal: Id
+
+
+class PlanApproved(Document):
+    """A manager accepts a proposal. `amend` pins some of its tasks elsewhere, or with null leaves them out."""
+
+    proposal: Id
+    amend: dict[Id, Id | None] = Field(default_factory=dict)
+
+
 class PlanRequested(Document):
     """A manager asks for a search."""
 
@@ -138,6 +161,9 @@ PAYLOADS: dict[str, type[Document]] = {
     "evenhand.task.pinned": TaskPinned,
     "evenhand.task.unpinned": TaskUnpinned,
     "evenhand.task.declined": TaskDeclined,
+    "evenhand.task.split": TaskSplit,
+    "evenhand.plan.approved": PlanApproved,
+    "evenhand.plan.rejected": PlanRejected,
     "evenhand.plan.requested": PlanRequested,
     "evenhand.clock.ticked": ClockTicked,
 }
@@ -172,6 +198,7 @@ class Event:
     received: float
     data: Document
     raw: bytes
+    by: str | None = None  # the holder of the token that sent it
 
 
 def parse_event(raw: bytes, received: float = 0.0) -> Event:

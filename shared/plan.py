@@ -4,6 +4,7 @@ from datetime import datetime
 from typing import Any, Literal
 
 from pydantic import BaseModel, Field
+from typing_extensions import TypedDict
 
 Reason = Literal[
     "overload",
@@ -14,6 +15,9 @@ Reason = Literal[
     "unknown_type",
     "awaiting_review",
 ]
+
+
+Change = TypedDict("Change", {"task": str, "from": str | None, "to": str | None})
 
 
 def omitted_when_none() -> Any:
@@ -62,6 +66,17 @@ class Search(BaseModel):
     warm: bool
 
 
+class Proposal(BaseModel):
+    """Changes that wait for a manager. `gain` is in the objective."""
+
+    id: str
+    cause: str
+    changes: list[Change]
+    gain: float
+    expected_finished_change: float
+    well_being_change: float
+
+
 class Plan(BaseModel):
     revision: int | None = omitted_when_none()
     as_of: datetime | None = omitted_when_none()
@@ -70,6 +85,7 @@ class Plan(BaseModel):
     warnings: list[PlanWarning]
     score: Score
     search: Search
+    proposal: Proposal | None = omitted_when_none()
 
 
 class TradeOff(BaseModel):

@@ -6,9 +6,7 @@ from typing import Literal
 from pydantic import BaseModel
 from typing_extensions import TypedDict
 
-from shared.plan import PlanWarning, Reason
-
-Change = TypedDict("Change", {"task": str, "from": str | None, "to": str | None})
+from shared.plan import Change, PlanWarning, Reason
 
 
 class Deferral(TypedDict):

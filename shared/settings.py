@@ -25,4 +25,4 @@ class Settings(Document):
     ageing_hours: Hours = 8.0
     learning: Flag = False
     clock: Literal["wall", "events"] = "wall"
-    review: Literal["off"] = "off"
+    review: Literal["off", "moves", "all"] = "off"

@@ -14,6 +14,7 @@ class Status(BaseModel):
     drift: float
     searches: int
     searches_by_cause: dict[str, int]
+    proposal: str | None
 
 
 class Rejected(BaseModel):

@@ -1,6 +1,7 @@
 """Putting tasks where they cost least."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from scheduler.kernel.jit import hot
 from scheduler.kernel.layout import NOBODY, Ints, Model, Queues
@@ -61,11 +62,18 @@ def keep_allowed(model: Model, wishes: Ints, reasons: Ints, owner: Ints) -> None
 
 
 @hot
-def could_help(model: Model, queues: Queues, analyst: int) -> bool:
-    """Whether a task that this analyst could take waits behind another in someone else's queue."""
-    for t in range(len(queues.owner)):
-        owner = queues.owner[t]
-        waits = owner >= 0 and model.tasks[t].keeper < 0 and queues.length[owner] > 1
-        if waits and can_take(model, analyst, t):
-            return True
-    return False
+def find_helpers(model: Model, queues: Queues, helpers: NDArray[np.bool_]) -> None:
+    for analyst in range(len(helpers)):
+        idle = queues.length[analyst] == 0
+        if model.analysts[analyst].available <= 0:
+            continue
+        if not idle and (model.urgency == 0 or model.tasks[queues.slots[queues.first[analyst]]].priority == 1):
+            continue
+        for t in range(len(queues.owner)):
+            task, owner = model.tasks[t], queues.owner[t]
+            if not idle and task.priority > 1:
+                break
+            waits = owner >= 0 and task.keeper < 0 and queues.slots[queues.first[owner]] != t
+            if waits and (idle or task.urgent) and can_take(model, analyst, t):
+                helpers[analyst] = True
+                break

@@ -7,7 +7,7 @@ from scheduler.kernel.layout import COUNT, LIKING, MEAN, PRICE, SCORES, SIZE, VA
 from scheduler.kernel.normal import log_chance
 
 HOUR = 3600.0
-_RISK, _CROWDING = 2.0, 0.4
+_RISK, _CROWDING, _SLOWNESS = 2.0, 0.4, 1.75
 SCORE_FLOOR = 0.001
 IDLE_COST = 20.0
 _STEEP_FROM, _STEEPNESS, _LINEAR_FROM = 1.5, 16.0, 3.0
@@ -47,7 +47,7 @@ def tally(model: Model, sums: Floats, row: int, analyst: int, t: int, sign: floa
     sums[row, VARIANCE] += variance
     moved = (task.home >= 0) & (task.home != analyst)
     slowness = (pace - 1) * task.work / HOUR * task.urgent
-    sums[row, PRICE] += sign * (model.move_cost * task.inertia * moved + model.urgency * slowness)
+    sums[row, PRICE] += sign * (model.move_cost * task.inertia * moved + model.urgency * _SLOWNESS * slowness)
     sums[row, SIZE] += size
     sums[row, LIKING] += size * model.liking[analyst, task.kind]
     scores = model.scores.shape[1]

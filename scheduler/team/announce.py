@@ -2,10 +2,11 @@
 
 from scheduler.repair import Allocation
 from scheduler.team.mirror import Mirror
+from scheduler.team.review import review_warnings
 from scheduler.team.state import Team
 from scheduler.warnings import late_tasks, some_of, warnings_of
-from shared.plan import PlanWarning
-from shared.revision import Change, Deferral, Revision
+from shared.plan import Change, PlanWarning
+from shared.revision import Deferral, Revision
 
 
 def announce(mirror: Mirror, allocation: Allocation, cause: str) -> Revision | None:
@@ -15,7 +16,7 @@ def announce(mirror: Mirror, allocation: Allocation, cause: str) -> Revision | N
     queues |= {analyst: [] for analyst in sorted(team.queues.keys() - lists.keys())}
     deferred: dict[str, Deferral | None] = {t: d for t, d in deferrals.items() if d != team.deferred.get(t)}
     deferred |= dict.fromkeys(sorted(team.deferred.keys() - deferrals.keys()))
-    warnings = warnings_of(allocation) + pin_warnings(mirror)
+    warnings = standing_warnings(mirror, allocation, ledger.now)
     _, at_risk = late_tasks(allocation)
     # The hours in a message move with the clock. That alone is no news, but another task at risk is.
     same_codes = [w.code for w in warnings] == [w.code for w in ledger.warnings]
@@ -40,7 +41,11 @@ def announce(mirror: Mirror, allocation: Allocation, cause: str) -> Revision | N
     )
 
 
-def pin_warnings(mirror: Mirror) -> list[PlanWarning]:
+def standing_warnings(mirror: Mirror, allocation: Allocation, now: float) -> list[PlanWarning]:
+    return warnings_of(allocation) + _pin_warnings(mirror) + review_warnings(mirror.team, now)
+
+
+def _pin_warnings(mirror: Mirror) -> list[PlanWarning]:
     if contested := mirror.columns.contested():
         message = f"Pinned to one analyst, but another is working on it: {some_of(contested)}. Move or lift the pin."
         return [PlanWarning(code="pin_conflict", message=message)]

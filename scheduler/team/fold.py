@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from scheduler.team import task_events, team_events
+from scheduler.team import review, splitting, task_events, team_events
 from scheduler.team.records import Waiting
 from scheduler.team.state import Moment, Team
 from scheduler.team.task_events import NotYet
@@ -45,6 +45,9 @@ HANDLING: dict[type, Handling] = {
     events.TaskReopened: Handling(task_events.reopened, "reopening"),
     events.TaskPinned: Handling(task_events.pinned, "pin"),
     events.TaskUnpinned: Handling(task_events.unpinned, "unpin"),
+    events.TaskSplit: Handling(splitting.split, "split"),
+    events.PlanApproved: Handling(review.approved, "approval"),
+    events.PlanRejected: Handling(review.rejected, "rejection"),
     events.TaskDeclined: Handling(task_events.declined, "decline"),
 }
 
@@ -109,6 +112,9 @@ class Fold:
             return False
         if handling.provides and self.team.waiting:
             self._release(f"{handling.provides}:{event.data.id}")  # type: ignore[attr-defined]
+        for part in event.data.part_ids if isinstance(event.data, events.TaskSplit) else ():
+            if part in self.team.tasks:
+                self._release(f"task:{part}")
         return True
 
     def _hold(self, event: Event, when: Moment, needs: str) -> None:
@@ -137,7 +143,7 @@ def tasks_asked_about(team: Team, batch: Iterable[Event]) -> set[str]:
     for event in batch:
         data = event.data
         if isinstance(data, events.TaskEvent | events.TaskArrived):
-            ids.add(data.id)
+            ids.update([data.id, *data.part_ids] if isinstance(data, events.TaskSplit) else [data.id])
         elif isinstance(data, events.AnalystUpdated | events.AvailabilityChanged):
             held = (team.waiting[id_].event for id_ in team.waiting_for.get(f"analyst:{data.id}", ()))
             ids |= tasks_asked_about(team, (parse_event(raw.encode()) for raw in held))

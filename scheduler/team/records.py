@@ -35,7 +35,8 @@ class Task:
     shared: bool = False  # more than one person has worked on it
     learned: bool = False
     moves: int = 0
-    outcome: Literal["completed", "cancelled"] | None = None
+    outcome: Literal["completed", "cancelled", "split"] | None = None
+    parts: list[str] = field(default_factory=list)
     uncredited: bool = False  # completed by an analyst who is not known yet
     stamps: Stamps = field(default_factory=dict)
 
@@ -120,6 +121,30 @@ class LastSearch:
 
 
 @dataclass(slots=True)
+class Proposal:
+    moves: dict[str, tuple[str | None, str]]  # each task's analyst now, and as proposed
+    cause: str
+
+
+@dataclass(slots=True)
+class Refusal:
+    """A change that a manager turned down, and that is not proposed again for a while."""
+
+    giver: str | None
+    taker: str
+    until: float
+
+
+@dataclass(slots=True)
+class Decision:
+    proposal: str
+    verdict: Literal["approved", "rejected"]
+    at: float
+    applied: int = 0
+    skipped: list[str] = field(default_factory=list)
+
+
+@dataclass(slots=True)
 class Ledger:
     """The small part of the state that every step rewrites."""
 
@@ -141,6 +166,9 @@ class Ledger:
     search_due_at: int = 0  # `applied` when it fell due: a search that saw that much has answered it
     unhelped: list[str] = field(default_factory=list)
     warnings: list[PlanWarning] = field(default_factory=list)
+    proposals: int = 0
+    proposal: str | None = None
+    decision: Decision | None = None
     wake_at: float | None = None
 
 

@@ -1,5 +1,6 @@
 """A team's state."""
 
+import pickle
 from collections import defaultdict
 from typing import Any
 
@@ -11,6 +12,8 @@ from scheduler.team.records import (
     Hand,
     LastSearch,
     Ledger,
+    Proposal,
+    Refusal,
     Stamps,
     Task,
     TypeEvidence,
@@ -35,6 +38,8 @@ class Team:
         self.deferred: Table[Deferral] = Table(Deferral)
         self.type_evidence: Table[TypeEvidence] = Table(TypeEvidence)
         self.analyst_evidence: Table[AnalystEvidence] = Table(AnalystEvidence)
+        self.proposals: Table[Proposal] = Table(Proposal)
+        self.refusals: Table[Refusal] = Table(Refusal)
         self.at_risk: Table[bool] = Table(bool)
         self.configurations: Table[Configuration] = Table(Configuration)
         self.last_searches: Table[LastSearch] = Table(LastSearch)
@@ -50,6 +55,8 @@ class Team:
             "deferred": self.deferred,
             "type-evidence": self.type_evidence,
             "analyst-evidence": self.analyst_evidence,
+            "proposal": self.proposals,
+            "refusal": self.refusals,
             "at-risk": self.at_risk,
             "configuration": self.configurations,
             "search": self.last_searches,
@@ -62,6 +69,9 @@ class Team:
         # History is too large to hold. Before a step, the service loads the parts that its events ask about.
         self.finished: Table[Task] = Table(Task)
         self.seen: set[tuple[str, str]] = set()
+
+        # Changes approved in this batch, which the same step applies.
+        self.approved: dict[str, tuple[str | None, str]] = {}
 
         # Indexes, rebuilt from the tables.
         self.assignee: dict[str, str] = {}
@@ -87,6 +97,15 @@ class Team:
     @property
     def ledger(self) -> Ledger:
         return self.ledgers[ONLY]
+
+    def copy(self) -> "Team":
+        """For trying things out. It has no history."""
+        records = pickle.loads(pickle.dumps({name: dict(table) for name, table in self.tables.items()}))
+        team = Team()
+        for name, table in team.tables.items():
+            for id_, record in records[name].items():
+                table.restore(id_, record)
+        return team
 
     def next_serial(self) -> int:
         self.ledger.serial += 1

@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from scheduler.repair import Allocation, repair
+from scheduler.repair import Allocation
+from scheduler.team import review
 from scheduler.team.announce import announce
 from scheduler.team.drift import cause_for_search, rebase
 from scheduler.team.fold import HANDLING, Fold, Rejection
@@ -44,19 +45,20 @@ def step(
         _forget(team, fold, forget_before, wall)
     ledger.now = team.clock(wall)
     mirror.forget_earlier_shifts(ledger.now)
-    allocation = repair(mirror.instance(ledger.now))
-
-    causes = {HANDLING[type(event.data)].cause for event in fold.applied} - {"time"}
-    cause = "several events" if len(causes) > 1 else next(iter(causes), "time")
     answered = ledger.ticket if result and ledger.ticket and result.ticket == ledger.ticket.number else None
+    cause, approving = _cause(fold.applied, ledger.ticket, answered), bool(team.approved)
+    choices = review.options(team, mirror.instance(ledger.now), result.wishes if result and answered else None)
     if result and answered:
-        allocation, cause = _merge(team, allocation, result, answered), answered.cause
-    elif ledger.ticket and ledger.ticket.announce_by:
-        cause = ledger.ticket.cause
-    search = _ask_for_search(team, cause_for_search(team, allocation), wall, hold=not answered)
-    held = ledger.ticket and ledger.ticket.announce_by
-    revision = None if held else announce(mirror, allocation, cause)
-    ledger.wake_at = _wake_at(mirror, allocation, wall)
+        _close_search(team, choices.wanted, result, answered)
+
+    search = _ask_for_search(team, cause_for_search(team, choices.wanted), wall, hold=not answered)
+    if approving and ledger.ticket:
+        ledger.ticket.announce_by = None  # an approval is kept nowhere but in the published plan
+    revision = None
+    if not (ledger.ticket and ledger.ticket.announce_by):
+        revision = announce(mirror, choices.published, cause)
+        review.propose(team, choices, cause)
+    ledger.wake_at = _wake_at(mirror, choices.published, wall)
     ledger.waiting = len(team.waiting)
     team.ledgers.touch(ONLY)
     return Outcome(fold.applied, fold.rejections, revision, search)
@@ -69,10 +71,17 @@ def _forget(team: Team, fold: Fold, before: float, wall: float) -> None:
             team.departed.drop(analyst)
 
 
-def _merge(team: Team, repaired: Allocation, result: SearchResult, ticket: Ticket) -> Allocation:
-    """Lay a search's result over the state as it is by now, and keep the parts that beat the repaired plan."""
-    ledger, instance = team.ledger, repaired.instance
-    allocation = repaired.improved_by(repair(instance, instance.owners_from(result.wishes)))
+def _cause(applied: list[Event], ticket: Ticket | None, answered: Ticket | None) -> str:
+    causes = {HANDLING[type(event.data)].cause for event in applied} - {"time"}
+    if "approval" in causes:
+        return "approval"
+    if ticket and (answered or ticket.announce_by):
+        return ticket.cause
+    return "several events" if len(causes) > 1 else next(iter(causes), "time")
+
+
+def _close_search(team: Team, allocation: Allocation, result: SearchResult, ticket: Ticket) -> None:
+    ledger = team.ledger
     team.last_searches.put(ONLY, result.found)
     ledger.searches[ticket.cause] = ledger.searches.get(ticket.cause, 0) + 1
     ledger.ticket = None
@@ -82,7 +91,6 @@ def _merge(team: Team, repaired: Allocation, result: SearchResult, ticket: Ticke
         # Only the search's own running time has passed, and that must not start the next one.
         rebase(team, allocation)
         ledger.unhelped = allocation.could_help()
-    return allocation
 
 
 def _ask_for_search(team: Team, cause: str | None, wall: float, hold: bool) -> Ticket | None:

@@ -21,7 +21,7 @@ def arrived(team: Team, data: events.TaskArrived, when: Moment) -> None:
     if known := team.tasks.get(data.id) or team.finished.get(data.id):
         _check_is_repeat(known, dict(data) | {"due": due}, data.model_fields_set)
         return
-    _check_room(team, data.id)
+    check_room(team, data.id)
     task = Task(
         data.id, data.type, team.next_serial(), when.at, data.priority, data.complexity, data.precision,
         data.title, due, data.scores, data.pinned_to, progress=data.progress,
@@ -35,9 +35,9 @@ def arrived(team: Team, data: events.TaskArrived, when: Moment) -> None:
 
 def progressed(team: Team, data: events.TaskProgressed, when: Moment) -> None:
     if data.progress == 1:
-        _complete(team, _find(team, data.id), data.analyst, when)
+        _complete(team, find(team, data.id), data.analyst, when)
         return
-    task = _find(team, data.id)
+    task = find(team, data.id)
     if task.outcome:
         return
     if data.analyst not in team.analysts:
@@ -56,10 +56,10 @@ def progressed(team: Team, data: events.TaskProgressed, when: Moment) -> None:
 
 
 def completed(team: Team, data: events.TaskCompleted, when: Moment) -> None:
-    task = _find(team, data.id)
+    task = find(team, data.id)
     # A tool may report progress 1 and then the completion with its time, so this is not tied to closing the task.
     news = data.spent_seconds is not None or data.true_error is not None
-    if news and not task.learned and task.outcome != "cancelled":
+    if news and not task.learned and task.outcome in (None, "completed"):
         analyst = data.analyst or task.holder or team.assignee.get(task.id)
         if team.settings.learning and (analyst is None or analyst in team.analysts):
             task.learned = True
@@ -69,7 +69,7 @@ def completed(team: Team, data: events.TaskCompleted, when: Moment) -> None:
 
 
 def updated(team: Team, data: events.TaskUpdated, when: Moment) -> None:
-    task = _find(team, data.id)
+    task = find(team, data.id)
     was_urgent = task.priority == 1
     for name in sorted(data.model_fields_set - {"id"}):
         value = getattr(data, name)
@@ -85,16 +85,20 @@ def updated(team: Team, data: events.TaskUpdated, when: Moment) -> None:
 
 
 def cancelled(team: Team, data: events.TaskCancelled, when: Moment) -> None:
-    task = _find(team, data.id)
+    task = find(team, data.id)
     if when.claims(task.stamps, "outcome"):
+        for part in _open_parts(team, task):
+            cancelled(team, events.TaskCancelled(id=part.id), when)
         task.outcome = task.outcome or "cancelled"
-        _archive(team, task)
+        archive(team, task)
 
 
 def reopened(team: Team, data: events.TaskReopened, when: Moment) -> None:
-    task = _find(team, data.id)
+    task = find(team, data.id)
+    if task.parts:
+        raise BadInput(f"data.id: task {quoted(task.id)} was split; reopen a part, such as {quoted(task.parts[0])}")
     if task.outcome:
-        _check_room(team, task.id)
+        check_room(team, task.id)
     if not when.claims(task.stamps, "outcome"):
         return
     if task.outcome == "completed":
@@ -107,23 +111,26 @@ def reopened(team: Team, data: events.TaskReopened, when: Moment) -> None:
 
 
 def pinned(team: Team, data: events.TaskPinned, when: Moment) -> None:
-    task = _find(team, data.id)
+    pin(team, find(team, data.id), data.analyst, when)
+
+
+def pin(team: Team, task: Task, analyst: str, when: Moment) -> None:
     if when.claims(task.stamps, "pin"):
-        task.pinned_to = data.analyst
-        if task.holder != data.analyst:
+        task.pinned_to = analyst
+        if task.holder != analyst:
             task.holder = task.in_hand_since = None
         _touch(team, task)
 
 
 def unpinned(team: Team, data: events.TaskUnpinned, when: Moment) -> None:
-    task = _find(team, data.id)
+    task = find(team, data.id)
     if when.claims(task.stamps, "pin"):
         task.pinned_to = None
         _touch(team, task)
 
 
 def declined(team: Team, data: events.TaskDeclined, when: Moment) -> None:
-    task = _find(team, data.id)
+    task = find(team, data.id)
     took_it_up_since = task.holder == data.analyst and when.precedes(task.stamps.get("report", when.at))
     if took_it_up_since or not when.claims(task.stamps, f"declined:{data.analyst}"):
         return
@@ -133,10 +140,14 @@ def declined(team: Team, data: events.TaskDeclined, when: Moment) -> None:
     _touch(team, task)
 
 
-def _find(team: Team, id_: str) -> Task:
+def find(team: Team, id_: str) -> Task:
     if task := team.tasks.get(id_) or team.finished.get(id_):
         return task
     raise NotYet("task", id_)
+
+
+def _open_parts(team: Team, task: Task) -> list[Task]:
+    return [team.tasks[id_] for id_ in task.parts if id_ in team.tasks]
 
 
 def _touch(team: Team, task: Task) -> None:
@@ -153,8 +164,8 @@ def _check_is_repeat(known: Task, values: dict[str, object], stated: set[str]) -
             )
 
 
-def _check_room(team: Team, id_: str) -> None:
-    if len(team.tasks) >= limits.OPEN_TASKS:
+def check_room(team: Team, id_: str, more: int = 1) -> None:
+    if len(team.tasks) + more > limits.OPEN_TASKS:
         raise BadInput(
             f"data.id: task {quoted(id_)} is past the limit of {limits.OPEN_TASKS:,} open tasks in a team;"
             " finish or cancel some, then send it again"
@@ -189,6 +200,8 @@ def _complete(team: Team, task: Task, analyst: str | None, when: Moment) -> None
     if not when.claims(task.stamps, "outcome"):
         return
     if task.outcome:
+        for part in _open_parts(team, task):
+            _complete(team, part, analyst if analyst in team.analysts else None, when)
         team.finished.touch(task.id)
         return
     task.uncredited = analyst is not None and analyst not in team.analysts and analyst not in team.departed
@@ -202,7 +215,7 @@ def _finish(team: Team, task: Task, analyst: str | None, when: Moment) -> None:
     task.shared |= task.progress > 0 and task.holder != analyst
     task.outcome = "completed"
     _credit(team, task, analyst, when)
-    _archive(team, task)
+    archive(team, task)
 
 
 def _credit(team: Team, task: Task, analyst: str | None, when: Moment) -> None:
@@ -211,7 +224,7 @@ def _credit(team: Team, task: Task, analyst: str | None, when: Moment) -> None:
         team.done.put(str(team.next_serial()), done)
 
 
-def _archive(team: Team, task: Task) -> None:
+def archive(team: Team, task: Task) -> None:
     task.holder = task.in_hand_since = None
     team.tasks.drop(task.id)
     team.finished.put(task.id, task)

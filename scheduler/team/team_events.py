@@ -22,6 +22,8 @@ def configured(team: Team, data: events.TeamConfigured, when: Moment) -> None:
     stated = data.settings.model_dump(exclude_unset=True) if data.settings else {}
     _check_weights(team, stated.get("weights", {}))
     settings = _merged(configuration.settings.model_dump(), stated, configuration.stamps, when)
+    if settings["review"] != configuration.settings.review and team.ledger.proposal:
+        team.want_search("settings")  # what was waiting may now be free to go
     configuration.settings = Settings.model_validate(settings)
     for name, kind in data.task_types.items():
         if when.claims(configuration.stamps, f"type:{name}"):

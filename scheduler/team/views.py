@@ -8,7 +8,7 @@ from scheduler.instance import Instance
 from scheduler.kernel.layout import NOBODY
 from scheduler.repair import Allocation
 from scheduler.report import plan_listing
-from scheduler.team.announce import pin_warnings
+from scheduler.team.announce import standing_warnings
 from scheduler.team.mirror import Mirror
 from scheduler.team.state import Team
 from shared.fields import moment
@@ -34,11 +34,9 @@ def published(mirror: Mirror, now: float) -> Allocation:
 
 
 def published_plan(mirror: Mirror, now: float) -> Plan:
-    team = mirror.team
-    plan = plan_listing(
-        published(mirror, now), team.queues, dict(sorted(team.deferred.items())), team.last_search.summary
-    )
-    plan.warnings += pin_warnings(mirror)
+    team, allocation = mirror.team, published(mirror, now)
+    plan = plan_listing(allocation, team.queues, dict(sorted(team.deferred.items())), team.last_search.summary)
+    plan.warnings = standing_warnings(mirror, allocation, now)
     plan.revision, plan.as_of = team.ledger.revision, moment(now)
     return plan
 

@@ -8,7 +8,7 @@ from tests.support.processes import evenhand
 from worker.store import tokens
 from worker.store.tokens import Role
 
-READS = ("plan", "problem", "status", "rejected")
+READS = ("plan", "problem", "status", "rejected", "learned", "history", "proposal", "board", "tasks/x/alternatives")
 SENDS = {
     "arrival": arrived("new"),
     "own report": progressed("x", "a"),

@@ -1,5 +1,6 @@
 """The command line. Commands import what they need when they run, so that the light ones start quickly."""
 
+import io
 import os
 import sys
 from collections.abc import Callable
@@ -43,6 +44,8 @@ def _evenhand(
 
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle BLAS threads spin, and do not survive a fork
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="evenhand")
     except BadInput as error:

@@ -5,8 +5,8 @@ from collections import defaultdict
 from rich import box
 from rich.table import Table
 
-from shared.plan import Plan, TradeOff
-from shared.revision import AllocationRevised, Change
+from shared.plan import Change, Plan, TradeOff
+from shared.revision import AllocationRevised
 from worker.cli.terminal import console, printable
 
 _LISTED = 30
@@ -32,6 +32,10 @@ def show_plan(plan: Plan) -> None:
         out.print(f"Deferred ({reason.replace('_', ' ')}): {_listed(ids)}")
     for warning in plan.warnings:
         out.print(printable(f"Warning ({warning.code.replace('_', ' ')}): {warning.message}"), style="yellow")
+    if proposal := plan.proposal:
+        out.print(
+            f"Proposal {proposal.id} waits, gaining {proposal.gain:.2f}: {_listed([*map(_change, proposal.changes)])}"
+        )
     score, search = plan.score, plan.search
     out.print(
         f"Chance that everyone finishes {chance(score.completion_probability)}, log utility {score.log_utility:.3f},"

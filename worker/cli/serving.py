@@ -84,9 +84,10 @@ def demo(
         _everything(supervisor, Options("", port=port), Path(folder)) as start,
     ):
         address = start()
+        print(f"The board is at {address}/teams/demo", flush=True)
         play(address, seconds)
         if sys.stdout.isatty():
-            say(f"Still serving at {address}. Try `evenhand plan demo --url {address}`. Ctrl-C stops.")
+            say(f"Still serving: the board is at {address}/teams/demo. Ctrl-C stops.")
             supervisor.keep_running()
 
 

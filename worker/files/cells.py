@@ -38,7 +38,7 @@ _EXCEL_EPOCH = datetime(1899, 12, 31)  # noqa: DTZ001
 def text_of(cell: Any) -> str:
     if not isinstance(cell, str):
         return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
-    text = cell.strip(" \t\r\n\xa0\u200b\ufeff")
+    text = cell.strip(" \t\r\n\xa0\u200b\ufeff\0")
     if text.startswith('="') and text.endswith('"'):  # how exports keep Excel from eating leading zeros
         text = text[2:-1]
     return text if text.isascii() else unicodedata.normalize("NFC", text.replace("\xa0", " "))
@@ -80,7 +80,7 @@ class Numbers:
     def number(self, cell: Any) -> float:
         if isinstance(cell, int | float) and not isinstance(cell, bool):
             return float(cell)
-        text = text_of(cell).translate(_GROUPING)
+        text = unicodedata.normalize("NFKC", text_of(cell)).translate(_GROUPING)
         digits = text.removesuffix("%")
         if not _NUMBER.fullmatch(digits):
             raise BadCell("is not a number; write one such as 1.5")

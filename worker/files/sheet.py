@@ -17,6 +17,7 @@ from worker.files.text import Source
 Row = tuple[int, Sequence[Any]]  # its number as a spreadsheet shows it, and its cells
 HeaderScore = Callable[[list[str]], float]
 _SEPARATORS = ",;\t|"
+_FOOTER = re.compile(r"(grand )?totals?:?|sum|```", re.IGNORECASE)
 _HEADER_WITHIN = 60
 
 
@@ -67,7 +68,10 @@ def read_sheet(source: Source, dialect: Dialect, score: HeaderScore) -> Sheet:
         raise BadInput(f"{source.path}: is empty; give a file with a header row")
     _, name, separator, (_, header), body = best
     headers = [str(cell).strip().lstrip("\ufeff") for cell in header]
-    return Sheet(name, headers, [row for row in body if row[1] != header], separator, dialect)
+    table = [row for row in body if row[1] != header]
+    while table and _FOOTER.fullmatch(next(text for cell in table[-1][1] if (text := str(cell).strip()))):
+        dialect.notify(f"{name}, row {table.pop()[0]}: is a footer, and is not used")
+    return Sheet(name, headers, table, separator, dialect)
 
 
 def _grids(source: Source, dialect: Dialect) -> Iterator[tuple[str, str | None, Iterator[Row]]]:

@@ -127,6 +127,10 @@ def _type_named(record: Record, column: str, name: str, types: Collection[str], 
     except BadCell as error:
         if strict:
             raise BadInput(record.fault(column, str(error))) from None
+        if column != "type" and not record.row:  # a task of an unknown type gets a warning in the plan
+            record.sheet.dialect.notify(
+                f"The team has no type {quoted(name)} yet, so {column} has no effect until it does."
+            )
     return name
 
 

@@ -27,6 +27,7 @@ _MARKS = (
 _PACKINGS: dict[bytes, Callable[[IO[bytes]], Any]] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ": lzma.open, b"BZh": bz2.open}
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _SMALL = 32 * limits.MIB
+_ENOUGH_TO_DETECT = 300
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp932", "cp936", "cp949"]
 
 
@@ -43,6 +44,8 @@ class Source:
 
     @property
     def is_json(self) -> bool:
+        if {".json", ".jsonl", ".ndjson"} & set(self.path.suffixes):
+            return True
         start = self.content[:4096]
         text = start.decode(_unicode_encoding(start), errors="ignore").lstrip("\ufeff \t\r\n")
         return not self.is_workbook and (not text or bool(re.match(r'\{|\[\s*[\[\]{"]|\[\s*$', text)))
@@ -52,16 +55,14 @@ class Source:
         found = _unicode_encoding(self.content)
         with suppress(UnicodeDecodeError):
             return self.content.decode(found)  # even with an encoding given, which may be meant for another file
-        if notify and not encoding and found == "utf-8-sig":
-            encoding = _code_page(self.content)
+        if notify and not encoding and found == "utf-8-sig" and (encoding := _code_page(self.content)):
             notify(f"{self.path} is not UTF-8, and is read as {encoding}. If names look wrong, give --encoding.")
         try:
             return self.content.decode(encoding or found)
         except UnicodeDecodeError as error:
+            remedy = "save it as UTF-8" + ", or give --encoding" * bool(notify)
             line = self.content.count(b"\n", 0, error.start) + 1
-            raise BadInput(
-                f"{self.path}, line {line}: is not {encoding or 'UTF-8 or UTF-16'} text; save it as UTF-8"
-            ) from None
+            raise BadInput(f"{self.path}, line {line}: is not {encoding or 'UTF-8 or UTF-16'} text; {remedy}") from None
         except LookupError:
             raise BadInput(f"--encoding: {quoted(encoding)} is unknown; use a name such as cp1252") from None
 
@@ -136,18 +137,21 @@ def _unicode_encoding(content: bytes) -> str:
     return "utf-8-sig"
 
 
-def _code_page(content: bytes) -> str:
-    """Western European unless the text makes clearly more sense in another."""
+def _code_page(content: bytes) -> str | None:
+    """None when there is too little to tell by, or the file is UTF-8 with a damaged byte."""
     from charset_normalizer import from_bytes
 
-    words = re.findall(rb"[A-Za-z\x80-\xff]*[\x80-\xff][A-Za-z\x80-\xff]*", content[: 4 * limits.MIB])
+    words = re.findall(rb"(?<![A-Za-z\x80-\xff])[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*", content[: 4 * limits.MIB])
     sample = b" ".join(list(dict.fromkeys(words))[:2000])
-    mostly_latin = 2 * sum(byte < 0x80 for byte in sample.replace(b" ", b"")) >= len(sample.replace(b" ", b""))
-    with suppress(UnicodeDecodeError):
+    high = [byte for byte in sample if byte >= 0x80]
+    if len(re.findall(rb"[\xc2\xc3][\x80-\xbf]|\xe2\x80[\x80-\xbf]", sample)) * 4 > len(high):
+        return None
+    if 2 * len(high) <= len(sample.replace(b" ", b"")) or len(high) < 4:
         # In Central European text, cp1252 shows signs such as ³ and ¹ inside words.
-        if (mostly_latin or len(sample) < 4) and not re.search(
-            r"[^\W\d_][£¥³¹¿¯¾¼]|[£³][^\W\d_]", sample.decode("cp1252")
-        ):
-            return "cp1252"
-    best = from_bytes(sample, cp_isolation=["cp1250"] if mostly_latin else _CODE_PAGES, threshold=1.0).best()
-    return best.encoding if best else "cp1252"
+        western = sample.decode("cp1252", errors="replace")
+        return "cp1250" if re.search(r"[A-Za-z][£¥³¹¿¯¾¼]|[£³][A-Za-z]|\ufffd", western) else "cp1252"
+    if len(high) >= _ENOUGH_TO_DETECT:
+        best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
+        return best.encoding if best else None
+    is_cyrillic = re.fullmatch(r"[А-ЯЁ]?[а-яё]+( [А-ЯЁ]?[а-яё]+)*", sample.decode("cp1251", errors="replace"))  # noqa: RUF001
+    return "cp1251" if is_cyrillic else None

@@ -1,6 +1,7 @@
 """Reading a work log. Rows that cannot be used are left out and counted, since real logs are dirty."""
 
-from collections import defaultdict
+import unicodedata
+from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time
@@ -147,7 +148,12 @@ class _Reader:
 
     def _codes(self, role: str) -> tuple[list[str], Codes]:
         cells = self._cells(role)
-        names = {cell: id_of(cell)[: limits.ID_CHARACTERS] for cell in set(cells) if not is_blank(cell)}
+        names: dict[Any, str] = {}
+        commonest: dict[str, str] = {}  # of the spellings that differ only in case or a final full stop
+        for cell, _ in Counter(cells).most_common():
+            if not is_blank(cell):
+                name = id_of(cell)[: limits.ID_CHARACTERS]
+                names[cell] = commonest.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)
         index = {name: code for code, name in enumerate(sorted(set(names.values())))}
         lookup = {cell: index[name] for cell, name in names.items()}
         codes = np.array([lookup.get(cell, -1) for cell in cells], np.intp)

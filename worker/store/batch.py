@@ -43,9 +43,11 @@ def _parse(stream_id: bytes, fields: dict[bytes, bytes]) -> Event | Rejection:
         whole = b" ".join(part for pair in fields.items() for part in pair)
         return Rejection(whole, "the stream entry has no field named event; send it as XADD KEY * event JSON")
     try:
-        return parse_event(raw, position(stream_id)[0] / 1000)
+        event = parse_event(raw, position(stream_id)[0] / 1000)
     except BadInput as error:
         return Rejection(raw, str(error))
+    event.by = fields[b"by"][:256].decode(errors="replace") if b"by" in fields else None
+    return event
 
 
 def _recall(replica: Replica, events: list[Event]) -> None:

@@ -16,6 +16,7 @@ from worker.store.codec import digest, encode
 from worker.store.connection import Redis
 from worker.store.counters import count_latencies
 from worker.store.head import Head
+from worker.store.history import record_actions
 from worker.store.outbox import source_of
 from worker.store.replica import Replica
 from worker.store.retention import Tidying
@@ -82,6 +83,7 @@ def _save_history(pipe: Redis, replica: Replica, outcome: Outcome) -> None:
         _save(pipe, keys.finished, [("", finished)])
     if outcome.applied:
         pipe.zadd(keys.seen, dict.fromkeys(map(digest, outcome.applied), score))
+    record_actions(pipe, keys, outcome.applied, replica.team.ledger.now)
     count_latencies(pipe, keys, (stamp - event.received for event in outcome.applied))
     for rejection in outcome.rejections:
         pipe.xadd(keys.rejected, {"event": rejection.event, "reason": rejection.reason})

@@ -72,6 +72,7 @@ def status(redis: Redis, team: str) -> Status | None:
         drift=ledger.drift,
         searches=sum(ledger.searches.values()),
         searches_by_cause=ledger.searches,
+        proposal=ledger.proposal,
     )
 
 

@@ -40,6 +40,7 @@ class Keys:
         self.finished = prefix + "finished"  # hash: task id to record
         self.finished_at = prefix + "finished-at"  # sorted set: task ids, by when they were archived
         self.marks = prefix + "marks"  # list: how far the streams had got, hour by hour
+        self.actions = prefix + "actions"  # stream: people's latest decisions
         self.counters = prefix + "counters"  # hash: for the metrics
         self.webhooks = prefix + "webhooks"  # hash: id to endpoint
         # Losing any of these costs only time.

@@ -18,7 +18,7 @@ from worker.store.tokens import Token
 
 _HASHES = ("head", "state", "finished", "counters", "webhooks")
 _SORTED_SETS = ("seen", "finished_at")
-_STREAMS = ("events", "allocations", "rejected")
+_STREAMS = ("events", "allocations", "rejected", "actions")
 _LISTS = ("marks",)
 _PARTS = (*_HASHES, *_SORTED_SETS, *_STREAMS, *_LISTS, "tokens")
 

@@ -45,6 +45,9 @@ def allow(*roles: Role) -> Callable[[Token, str], Awaitable[Token]]:
     return allowed
 
 
+Manager = Annotated[Token, Depends(allow())]
+
+
 def unauthorised(detail: str) -> HTTPException:
     return HTTPException(401, detail, {"WWW-Authenticate": "Bearer"})
 

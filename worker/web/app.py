@@ -9,7 +9,7 @@ from fastapi import FastAPI
 
 from worker.service.options import Options
 from worker.store.connection import connect, connect_async
-from worker.web import asyncapi, health, metrics, teams
+from worker.web import asyncapi, health, managing, metrics, pages, teams
 from worker.web.context import Context
 from worker.web.openapi import add_event_schemas
 from worker.web.problems import handle_errors
@@ -28,7 +28,7 @@ def web_app(options: Options, on_loopback: bool) -> FastAPI:
     app.state.context = Context(
         redis, connect_async(options.redis_url), Reader(redis), on_loopback, options.metrics_token
     )
-    for routes in (health, metrics, asyncapi, teams):
+    for routes in (health, metrics, asyncapi, teams, managing, pages):
         app.include_router(routes.router)
     handle_errors(app)
     add_event_schemas(app)

@@ -27,8 +27,14 @@ class Reader:
         self._team_locks: defaultdict[str, threading.Lock] = defaultdict(threading.Lock)
         self._last_read: dict[str, tuple[tuple[str, int], float]] = {}
 
+    def copy(self, team: str) -> tuple[Mirror, float]:
+        """A copy to work on at leisure, holding up no other request."""
+        with self.read(team) as (mirror, now):
+            copied = mirror.team.copy()
+        return Mirror(copied), now
+
     @contextmanager
-    def read(self, team: str) -> Iterator[tuple[Mirror, float]]:
+    def read(self, team: str, same_moment: bool = True) -> Iterator[tuple[Mirror, float]]:
         """The team's latest state, and the time to show it at."""
         if not inbox.exists(self._redis, team):
             raise unknown_team(team)
@@ -42,7 +48,8 @@ class Reader:
                 reading_time(replica.mirror, replica.wall),
             )
             last_mark, last = self._last_read.get(team, (None, now))
-            if mark == last_mark and 0 <= now - last < _SAME_MOMENT:
+            if same_moment and mark == last_mark and 0 <= now - last < _SAME_MOMENT:
                 now = last
-            self._last_read[team] = mark, now
+            if same_moment:
+                self._last_read[team] = mark, now
             yield replica.mirror, now

@@ -7,6 +7,7 @@ from fastapi import APIRouter, Depends, Header, HTTPException, Path, Query, Requ
 from pydantic import BaseModel
 from sse_starlette import EventSourceResponse
 
+from scheduler.explain.proposal import proposal_of
 from scheduler.team.views import learned_by, problem_of, published_plan
 from shared.learned import Learned
 from shared.plan import Plan
@@ -14,7 +15,7 @@ from shared.problem import Problem
 from shared.status import Rejected, Status
 from worker.store import inbox
 from worker.store.tokens import Role, Token
-from worker.web.access import Credentials, allow
+from worker.web.access import Credentials, Manager, allow
 from worker.web.context import Service, TeamName
 from worker.web.feed import revisions_after
 from worker.web.intake import body_of, events_in
@@ -27,15 +28,14 @@ router = APIRouter(prefix="/v1/teams/{team}", responses=documented(401, 403, 404
 _STREAM_ID = r"^[0-9]{1,18}-[0-9]{1,18}$"
 Sender = Annotated[Token, Depends(allow(Role.PRODUCER, Role.ANALYST))]
 Follower = Annotated[Token, Depends(allow(Role.NOTIFIER, Role.ANALYST))]
-Manager = Annotated[Token, Depends(allow())]
 
 
 class Accepted(BaseModel):
     accepted: int
 
 
-def json_response(document: BaseModel) -> Response:
-    return Response(document.model_dump_json(exclude_none=True), media_type="application/json")
+def json_response(document: BaseModel, exclude_none: bool = False) -> Response:
+    return Response(document.model_dump_json(exclude_none=exclude_none), media_type="application/json")
 
 
 @router.post("/events", status_code=202, responses=documented(413, 429), openapi_extra=EVENTS_BODY)
@@ -53,6 +53,7 @@ def get_plan(caller: Follower, service: Service, team: TeamName) -> Response:
     """The published plan, scored as of now. An analyst gets their own part."""
     with service.reader.read(team) as (mirror, now):
         plan = published_plan(mirror, now)
+        plan.proposal = proposal_of(mirror, now) if caller.role == Role.MANAGER else None
     return json_response(own_plan(plan, caller.analyst) if caller.analyst else plan)
 
 
@@ -60,7 +61,7 @@ def get_plan(caller: Follower, service: Service, team: TeamName) -> Response:
 def get_problem(_: Manager, service: Service, team: TeamName) -> Response:
     """The team's state as a problem that `evenhand solve` accepts."""
     with service.reader.read(team) as (mirror, now):
-        return json_response(problem_of(mirror, now))
+        return json_response(problem_of(mirror, now), exclude_none=True)
 
 
 @router.get("/learned")

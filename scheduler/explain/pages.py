@@ -1,0 +1,91 @@
+"""The documents behind the manager's board and the analyst's page."""
+
+import math
+from collections.abc import Sequence
+
+from scheduler.explain.proposal import proposal_of
+from scheduler.explain.summary import completion, summary_of, well_being
+from scheduler.repair import Allocation
+from scheduler.shifts import current_shift
+from scheduler.staff import UNRATED
+from scheduler.team.announce import standing_warnings
+from scheduler.team.mirror import Mirror
+from scheduler.team.views import published
+from shared.board import Board, Card, Desk, Row
+from shared.fields import moment
+
+
+class _Cards:
+    def __init__(self, mirror: Mirror, now: float) -> None:
+        self._team, self._now = mirror.team, now
+        self.allocation: Allocation = published(mirror, now)
+        self._rows = {id_: t for t, id_ in enumerate(self.allocation.instance.task_ids)}
+        self._chances, self._well_being = completion(self.allocation).tolist(), well_being(self.allocation).tolist()
+
+    def row(self, id_: str) -> Row:
+        instance, analyst, now = self.allocation.instance, self._team.analysts[id_], self._now
+        row = instance.staff.index[id_]
+        shift, _ = current_shift(analyst.windows, now, instance.settings.rest_hours * 3600)
+        return Row(
+            id=id_,
+            name=analyst.profile.name,
+            available_seconds=instance.available[row],
+            shift=[(max(start - now, 0), end - now) for start, end in shift if end > now],
+            completion_probability=self._chances[row],
+            well_being=None if math.isnan(self._well_being[row]) else self._well_being[row],
+            tasks=self.cards(self._team.queues.get(id_, ())),
+        )
+
+    def cards(self, ids: Sequence[str]) -> list[Card]:
+        return [self._card(id_, self._rows[id_]) for id_ in ids if id_ in self._rows]
+
+    def _card(self, id_: str, t: int) -> Card:
+        instance, task = self.allocation.instance, self._team.tasks[id_]
+        record = instance.tasks[t]
+        card = Card(
+            id=id_,
+            title=task.title,
+            type=task.type,
+            priority=int(instance.priorities[t]),
+            progress=round(1 - record["work"] / record["size"], 4),
+            in_hand=bool(record["in_hand"]),
+            pinned_to=task.pinned_to,
+            due_in_seconds=None if task.due is None else task.due - self._now,
+        )
+        if deferral := self._team.deferred.get(id_):
+            card.reason, card.offered_to = deferral["reason"], deferral["offered_to"]
+        else:
+            card.start_seconds, card.end_seconds, card.probability, on_time = (
+                self.allocation.outlook[0][t].round(3).tolist()
+            )
+            card.on_time_probability = None if math.isnan(on_time) else on_time
+        return card
+
+
+def board_of(mirror: Mirror, now: float) -> Board:
+    team, cards = mirror.team, _Cards(mirror, now)
+    instance = cards.allocation.instance
+    return Board(
+        revision=team.ledger.revision,
+        as_of=moment(now),
+        settings=team.settings,
+        types=mirror.staff.type_names,
+        summary=summary_of(cards.allocation),
+        analysts=[cards.row(id_) for id_ in mirror.staff.ids],
+        deferred=cards.cards([id_ for id_ in instance.task_ids[instance.by_merit] if id_ in team.deferred]),
+        warnings=standing_warnings(mirror, cards.allocation, now),
+        proposal=proposal_of(mirror, now),
+    )
+
+
+def desk_of(mirror: Mirror, now: float, id_: str) -> Desk:
+    team, cards = mirror.team, _Cards(mirror, now)
+    analyst = team.analysts[id_]
+    return Desk(
+        revision=team.ledger.revision,
+        as_of=moment(now),
+        analyst=cards.row(id_),
+        offers=cards.cards([task for task, why in team.deferred.items() if why["offered_to"] == id_]),
+        windows=[(moment(start), moment(min(end, 2.5e11))) for start, end in analyst.windows if end > now],
+        preference={name: analyst.profile.preference.get(name, UNRATED) for name in mirror.staff.type_names},
+    )

@@ -1,0 +1,27 @@
+"""The waiting proposal as a difference, with its gain as things stand."""
+
+import numpy as np
+
+from scheduler.explain.summary import summary_of
+from scheduler.repair import Allocation
+from scheduler.team.mirror import Mirror
+from scheduler.team.views import published
+from shared.plan import Proposal
+
+
+def proposal_of(mirror: Mirror, now: float) -> Proposal | None:
+    id_ = mirror.team.ledger.proposal
+    if id_ is None or not (pending := mirror.team.proposals.get(id_)):
+        return None
+    current = published(mirror, now)
+    wishes = current.instance.owners_from({task: to for task, (_, to) in pending.moves.items()})
+    proposed = Allocation.of(current.instance, np.where(wishes >= 0, wishes, current.owner))
+    before, after = summary_of(current), summary_of(proposed)
+    return Proposal(
+        id=id_,
+        cause=pending.cause,
+        changes=[{"task": task, "from": giver, "to": taker} for task, (giver, taker) in sorted(pending.moves.items())],
+        gain=proposed.objective - current.objective,
+        expected_finished_change=after.expected_finished - before.expected_finished,
+        well_being_change=after.well_being - before.well_being,
+    )

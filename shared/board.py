@@ -1,0 +1,119 @@
+"""What the manager's and the analyst's pages show. Times are seconds from `as_of`."""
+
+from datetime import datetime
+from typing import Any
+
+from pydantic import BaseModel
+
+from shared.plan import Change, Plan, PlanWarning, Proposal, Reason
+from shared.settings import Settings
+
+
+class Summary(BaseModel):
+    urgent_tasks: int
+    urgent_probability: float
+    open_tasks: int
+    expected_finished: float
+    deferred_tasks: int
+    blocked_tasks: int  # that more time would not help
+    well_being: float
+    work_hours: float
+    available_hours: float
+    missing_hours: float
+    overtime_minutes_each: float
+    people_needed: int
+
+
+class Card(BaseModel):
+    id: str
+    title: str | None
+    type: str
+    priority: int
+    progress: float
+    in_hand: bool
+    pinned_to: str | None
+    due_in_seconds: float | None
+    start_seconds: float | None = None
+    end_seconds: float | None = None
+    probability: float | None = None
+    on_time_probability: float | None = None
+    reason: Reason | None = None
+    offered_to: str | None = None
+
+
+class Row(BaseModel):
+    id: str
+    name: str | None
+    available_seconds: float
+    shift: list[tuple[float, float]]  # the windows still to come in this shift
+    completion_probability: float
+    well_being: float | None
+    tasks: list[Card]
+
+
+class Board(BaseModel):
+    revision: int
+    as_of: datetime
+    settings: Settings
+    types: list[str]
+    summary: Summary
+    analysts: list[Row]
+    deferred: list[Card]
+    warnings: list[PlanWarning]
+    proposal: Proposal | None
+
+
+class Desk(BaseModel):
+    """One analyst's own view."""
+
+    revision: int
+    as_of: datetime
+    analyst: Row
+    offers: list[Card]
+    windows: list[tuple[datetime, datetime]]
+    preference: dict[str, float]
+
+
+class Alternative(BaseModel):
+    """What pinning a task to this analyst would change, before any search that follows."""
+
+    analyst: str
+    current: bool = False
+    cannot: str | None = None
+    log_utility_change: float | None = None
+    objective_change: float | None = None
+    probability: float | None = None  # of the task being finished
+    completion_change: float | None = None  # in this analyst's chance of finishing everything
+    well_being_change: float | None = None  # in this analyst's
+    defers: list[str] = []
+
+
+class WhatIf(BaseModel):
+    before: Summary
+    after: Summary
+    changes: list[Change]
+    plan: Plan
+
+
+class Action(BaseModel):
+    """An event that records a person's decision."""
+
+    time: datetime
+    by: str
+    type: str
+    data: dict[str, Any]
+
+
+class Revised(BaseModel):
+    time: datetime
+    revision: int
+    cause: str
+    changes: list[Change]  # the first few
+    count: int
+
+
+class History(BaseModel):
+    """Newest first."""
+
+    actions: list[Action]
+    revisions: list[Revised]

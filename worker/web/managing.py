@@ -1,0 +1,105 @@
+"""The routes that answer people's questions. None of them changes anything."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
+from pydantic import BaseModel
+
+from scheduler.explain.alternatives import alternatives
+from scheduler.explain.pages import board_of, desk_of
+from scheduler.explain.proposal import proposal_of
+from scheduler.explain.what_if import what_if
+from scheduler.team.views import problem_of
+from scheduler.tradeoffs import tradeoffs
+from shared.board import Alternative, Board, Desk, History, WhatIf
+from shared.errors import quoted
+from shared.plan import Proposal, TradeOff
+from worker.store import inbox
+from worker.store.history import history_of
+from worker.store.tokens import Role, Token
+from worker.web.access import EVERY_TEAM, Caller, Manager, allow
+from worker.web.context import Service, TeamName
+from worker.web.intake import body_of, events_in
+from worker.web.openapi import EVENTS_BODY
+from worker.web.problems import documented
+
+router = APIRouter(prefix="/v1", responses=documented(401, 403, 404, 422, 503))
+_TRADE_OFF_SECONDS = 0.15
+
+
+class Identity(BaseModel):
+    role: Role
+    analyst: str | None
+    teams: list[str]
+
+
+@router.get("/me")
+def get_me(caller: Caller, service: Service) -> Identity:
+    """The caller's role, and the teams open to them."""
+    teams = inbox.teams(service.redis) if caller.team == EVERY_TEAM else [caller.team]
+    return Identity(role=caller.role, analyst=caller.analyst, teams=teams)
+
+
+@router.get("/teams/{team}/tasks/{id:path}/alternatives")
+def get_alternatives(
+    _: Manager,
+    service: Service,
+    team: TeamName,
+    id: str,
+    analyst: Annotated[str | None, Query(description="Only this one")] = None,
+) -> list[Alternative]:
+    """What pinning the task to each analyst would change, best first."""
+    copy, now = service.reader.copy(team)
+    if id not in copy.team.tasks:
+        raise HTTPException(404, f"task {quoted(id)} is not open; check the id")
+    return alternatives(copy, now, id, analyst)
+
+
+@router.post("/teams/{team}/what-if", responses=documented(413), openapi_extra=EVENTS_BODY)
+def ask_what_if(
+    _: Manager, request: Request, service: Service, team: TeamName, body: Annotated[bytes, Depends(body_of)]
+) -> WhatIf:
+    """The plan that these events would lead to, worked out on a copy."""
+    events = events_in(body, request.headers)
+    return what_if(*service.reader.copy(team), events)
+
+
+@router.get("/teams/{team}/tradeoffs")
+def get_tradeoffs(_: Manager, service: Service, team: TeamName) -> list[TradeOff]:
+    """Plans from "finish the most" to "kindest to people". Configure a plan's weights to choose it."""
+    copy, now = service.reader.copy(team)
+    return tradeoffs(problem_of(copy, now), _TRADE_OFF_SECONDS)
+
+
+@router.get("/teams/{team}/proposal")
+def get_proposal(_: Manager, service: Service, team: TeamName) -> Proposal | None:
+    """The changes that wait for review, or null."""
+    with service.reader.read(team) as (mirror, now):
+        return proposal_of(mirror, now)
+
+
+@router.get("/teams/{team}/history")
+def get_history(
+    _: Manager, service: Service, team: TeamName, limit: Annotated[int, Query(ge=1, le=1000)] = 30
+) -> History:
+    """The latest decisions, with who made them, and the latest revisions, with their causes."""
+    return history_of(service.redis, team, limit)
+
+
+# These two serve Evenhand's own pages and change with them, so they are left out of the OpenAPI document.
+@router.get("/teams/{team}/board", response_model=Board, include_in_schema=False)
+def get_board(_: Manager, service: Service, team: TeamName) -> Response:
+    with service.reader.read(team, same_moment=False) as (mirror, now):
+        return Response(board_of(mirror, now).model_dump_json(exclude_none=True), media_type="application/json")
+
+
+@router.get("/teams/{team}/desk", include_in_schema=False)
+def get_desk(
+    caller: Annotated[Token, Depends(allow(Role.ANALYST))], service: Service, team: TeamName, analyst: str
+) -> Desk:
+    if caller.analyst not in (None, analyst):
+        raise HTTPException(403, f"this token is {quoted(caller.analyst)}'s, and shows only their own queue")
+    with service.reader.read(team, same_moment=False) as (mirror, now):
+        if analyst not in mirror.team.analysts:
+            raise HTTPException(404, f"{quoted(analyst)} is not on team {team}; ask a manager to add them")
+        return desk_of(mirror, now, analyst)

@@ -1,0 +1,40 @@
+"""The pages. They hold no data: each fetches it with the viewer's token."""
+
+from pathlib import Path
+
+from fastapi import APIRouter, HTTPException
+from fastapi.responses import FileResponse
+
+from worker.web.context import TeamName
+
+router = APIRouter(include_in_schema=False)
+_FILES = {path.name: path for path in (Path(__file__).parent / "static").iterdir()}
+_HEADERS = {
+    "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self';"
+    " img-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'",
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "same-origin",
+    "Cache-Control": "no-cache",
+}
+
+
+@router.get("/static/{name}")
+async def static(name: str) -> FileResponse:
+    if name not in _FILES:
+        raise HTTPException(404, "there is no such file")
+    return FileResponse(_FILES[name], headers=_HEADERS)
+
+
+@router.get("/")
+async def teams() -> FileResponse:
+    return await static("teams.html")
+
+
+@router.get("/teams/{team}")
+async def board(team: TeamName) -> FileResponse:
+    return await static("board.html")
+
+
+@router.get("/teams/{team}/analysts/{analyst:path}")
+async def desk(team: TeamName) -> FileResponse:
+    return await static("desk.html")

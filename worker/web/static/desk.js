@@ -1,0 +1,86 @@
+// An analyst's own page: their queue, their hours and their ratings.
+
+import { signIn, signOutButton, team } from "./api.js";
+import { button, closeDialog, dialog, field, form, h, notice, update } from "./dom.js";
+import { deskOf, hoursEvent, windowsOf } from "./hours.js";
+import { act, actAll, keepCurrent, liveness } from "./live.js";
+import { about, clock, clockOn, duration, facts, localInput, nameOf, percent } from "./words.js";
+
+const analyst = decodeURIComponent(location.pathname.split("/").slice(4).join("/"));
+const title = h("h1", {}, analyst);
+const [queue, hours, ratings] = ["My queue", "My hours", "My ratings"].map((label) => h("section", { "aria-label": label }));
+
+function drawQueue(desk) {
+  const { tasks, available_seconds: left, completion_probability: chance } = desk.analyst;
+  const now = Date.parse(desk.as_of);
+  const outlook = left ? `${duration(left)} left${tasks.length ? `, and a ${percent(chance)} chance of finishing it all` : ""}.` : "You are not on shift.";
+  return [
+    h("h2", {}, "My queue"),
+    h("p.quiet", {}, outlook),
+    tasks.length ? h("ol.queue", {}, tasks.map((task, place) => drawTask(task, now, !place))) : h("p", {}, "Nothing is waiting for you."),
+    desk.offers.length > 0 && [h("h3", {}, "If you have time"), h("ol.queue", {}, desk.offers.map((task) => drawTask(task, now, true)))],
+  ];
+}
+
+function drawTask(task, now, isNext) {
+  const { id } = task;
+  const control = (label, action, primary) => button(label, action, { "data-key": `${label}:${id}`, class: primary && "primary" });
+  const start = () => act(`Started ${id}`, "task.progressed", { id, analyst, progress: Math.min(task.progress, 0.99) });
+  const done = control("Done", () => act(`${id} is done`, "task.completed", { id, analyst }), task.in_hand);
+  return h(`li.p${Math.min(task.priority, 3)}`, {},
+    h("h3", {}, task.in_hand && "▶ ", id), h("p", {}, about(task)), h("p.quiet", {}, facts(task, now)),
+    h("p.actions", {},
+      task.in_hand ? control("Progress", () => askForProgress(task)) : control("Start", start, isNext),
+      done,
+      !task.pinned_to && control("Decline", () => askToDecline(id)),
+    ),
+  );
+}
+
+function askForProgress({ id }) {
+  const report = (progress) => button(percent(progress), () => act("Thank you", "task.progressed", { id, analyst, progress }));
+  dialog(`How far along is ${id}?`, h("p.actions", {}, [0.1, 0.25, 0.5, 0.75, 0.9].map(report)));
+}
+
+function askToDecline(id) {
+  const decline = button("Decline it", () => act(`Declined ${id}`, "task.declined", { id, analyst }), { class: "primary" });
+  dialog(`Decline ${id}?`, h("p", {}, "It will not come back to you unless a manager pins it."), h("p.actions", {}, decline, button("Keep it", closeDialog)));
+}
+
+function drawHours(windows, now) {
+  const save = (changed) => actAll("Your hours are saved", [hoursEvent(analyst, changed)]);
+  const edit = (window) => {
+    const others = windows.filter((one) => one !== window);
+    const [start, end] = window ?? [now, now + 4 * 3600000];
+    const input = (name, time) => h("input", { name, type: "datetime-local", required: true, value: localInput(time) });
+    const submit = (values) => save([...others, [new Date(values.start).getTime(), new Date(values.end).getTime()]]);
+    dialog("My hours", form("Save", submit, field("From", input("start", start)), field("Until", input("end", end))),
+      window && h("p", {}, button("Remove these hours", () => save(others))));
+  };
+  const item = (window) => h("li", {}, `${clockOn(window[0], now)} to ${clock(window[1])}`, button("Change", () => edit(window)));
+  return [h("h2", {}, "My hours"), h("ul.hours", {}, windows.map(item)), button("Add hours", () => edit(null))];
+}
+
+function drawRatings(preference) {
+  const rate = (type, value) => act("Your rating is saved", "analyst.updated", { id: analyst, preference: { [type]: value } }).catch((error) => notice(error.message, true));
+  const choice = (type, rating, value) => h("label", {},
+    h("input", { type: "radio", name: type, checked: Math.round(rating) === value, "data-key": `${type}:${value}`, onchange: () => rate(type, value) }), value);
+  return [
+    h("h2", {}, "My ratings"),
+    h("p.quiet", {}, "1 is work you would rather not do, and 5 is work you like best. Colleagues cannot see these."),
+    Object.entries(preference).map(([type, rating]) => h("fieldset", {}, h("legend", {}, type), [1, 2, 3, 4, 5].map((value) => choice(type, rating, value)))),
+  ];
+}
+
+async function refresh() {
+  const desk = await deskOf(analyst);
+  title.textContent = nameOf(desk.analyst);
+  update(queue, [desk.analyst, desk.offers], () => drawQueue(desk));
+  update(hours, desk.windows, () => drawHours(windowsOf(desk), Date.parse(desk.as_of)));
+  update(ratings, desk.preference, () => drawRatings(desk.preference));
+}
+
+await signIn();
+document.title = `${analyst} · ${team} · Evenhand`;
+document.body.replaceChildren(h("header.top", {}, title, liveness, signOutButton()), h("main.narrow", {}, queue, hours, ratings));
+keepCurrent(refresh);

@@ -1,0 +1,102 @@
+// Building the page. Text only ever becomes text nodes, so nothing that a user wrote is read as markup.
+
+export function h(tag, attributes = {}, ...children) {
+  const [name, ...classes] = tag.split(".");
+  const element = document.createElement(name);
+  element.classList.add(...classes);
+  for (const [key, value] of Object.entries(attributes)) {
+    if (value === false || value === null || value === undefined) continue;
+    if (key.startsWith("on")) element.addEventListener(key.slice(2), value);
+    else if (key === "style") for (const entry of Object.entries(value)) element.style.setProperty(...entry);
+    else element.setAttribute(key, value === true ? "" : value);
+  }
+  element.append(...present(children));
+  return element;
+}
+
+const present = (children) => children.flat(3).filter((child) => child || child === 0);
+const shown = new WeakMap();
+
+// Rebuilds only when `data` has changed, and keeps the keyboard's place.
+export function update(element, data, build) {
+  const signature = JSON.stringify(data);
+  if (shown.get(element) === signature) return;
+  shown.set(element, signature);
+  const focused = element.contains(document.activeElement) && document.activeElement.dataset.key;
+  element.replaceChildren(...present([build()]));
+  if (focused) queueMicrotask(() => focusOn(focused)); // it may turn up in a part that is redrawn next
+}
+
+const focusOn = (key) => document.querySelector(`[data-key="${CSS.escape(key)}"]`)?.focus({ preventScroll: true });
+
+export const field = (label, input) => h("label", {}, h("span", {}, label), input);
+
+// While its action runs a button cannot be pressed again, and a failure is shown where the person is looking.
+export function button(label, action, attributes = {}) {
+  return h("button", { type: "button", onclick: (event) => guarded(event.currentTarget, action), ...attributes }, label);
+}
+
+export function form(label, action, ...fields) {
+  const submit = h("button.primary", {}, label);
+  const onsubmit = (event) => {
+    event.preventDefault();
+    guarded(submit, () => action(Object.fromEntries(new FormData(event.target))));
+  };
+  return h("form", { onsubmit }, fields, submit);
+}
+
+async function guarded(control, action) {
+  if (control.ariaBusy === "true") return;
+  control.ariaBusy = "true";
+  try {
+    await action();
+  } catch (error) {
+    notice(error.message, true);
+  } finally {
+    control.ariaBusy = null;
+  }
+}
+
+export function notice(message, isError = false) {
+  document.querySelector(".notice")?.remove();
+  const element = h(isError ? "p.notice.error" : "p.notice", { role: isError ? "alert" : "status" }, message);
+  (document.querySelector("dialog[open]") ?? document.body).append(element);
+  setTimeout(() => element.remove(), isError ? 12000 : 4000);
+}
+
+let opener;
+
+export function dialog(title, ...content) {
+  if (!document.querySelector("dialog[open]")) opener = document.activeElement?.dataset.key;
+  document.querySelector("dialog")?.remove();
+  const heading = h("header", {}, h("h2", { id: "dialog-title" }, title), button("Close", closeDialog));
+  const element = h("dialog", { "aria-labelledby": "dialog-title", onclose: closeDialog }, heading, content);
+  document.body.append(element);
+  element.showModal();
+  element.querySelector("[autofocus]")?.focus();
+  return element;
+}
+
+export function closeDialog() {
+  document.querySelector("dialog")?.remove();
+  if (opener) focusOn(opener);
+}
+
+// A place that fills when `promise` does.
+export function awaiting(message, promise) {
+  const element = h("div", { "aria-live": "polite" }, h("p.quiet", {}, message));
+  promise.then(
+    (content) => {
+      element.replaceChildren(...present([content]));
+      element.querySelector("[autofocus]")?.focus();
+    },
+    (error) => element.replaceChildren(h("p.error", { role: "alert" }, error.message)),
+  );
+  return element;
+}
+
+export function table(headings, rows) {
+  const cells = (row) => row.map((cell) => (cell?.tagName === "TD" ? cell : h("td", {}, cell)));
+  const head = h("thead", {}, h("tr", {}, headings.map((heading) => h("th", { scope: "col" }, heading))));
+  return h("div.scroll", {}, h("table", {}, head, h("tbody", {}, rows.map((row) => h("tr", {}, cells(row))))));
+}

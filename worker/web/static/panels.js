@@ -1,0 +1,67 @@
+// The board's summary, deferred tasks and history.
+
+import { h } from "./dom.js";
+import { draggable, openTask } from "./task.js";
+import { matches, name, taskMatches, view } from "./view.js";
+import { REASONS, about, change, clock, clockOn, timeOutlook, urgentOutlook, workOutlook } from "./words.js";
+
+const SIGNS = { good: "✓", warn: "!", bad: "✕", plain: "i" };
+const SAID_ELSEWHERE = new Set(["overload", "underload", ...Object.keys(REASONS)]);
+const MOST_DEFERRED = 150;
+
+export function drawSummary({ summary, warnings }) {
+  const card = ([tone, headline, detail]) => h(`div.card.${tone}`, {}, h("h2", {}, h("span.sign", { "aria-hidden": "true" }, SIGNS[tone]), headline), h("p", {}, detail));
+  return [
+    [urgentOutlook, timeOutlook, workOutlook].map((outlook) => card(outlook(summary))),
+    warnings.filter(({ code }) => !SAID_ELSEWHERE.has(code)).map(({ message }) => h("p.warning", {}, "⚠ ", message)),
+  ];
+}
+
+export function drawDeferred(deferred) {
+  const found = deferred.filter(taskMatches);
+  const chip = (task) => h(`button.task.p${Math.min(task.priority, 3)}`, { type: "button", title: about(task), onclick: () => openTask(task.id), ...draggable(task.id) },
+    h("b", {}, task.pinned_to && "⚑ ", task.id),
+    h("small", {}, `P${task.priority} · `, task.offered_to ? `offered to ${name(task.offered_to)}` : about(task)),
+  );
+  const group = ([reason, text]) => {
+    const tasks = found.filter((task) => task.reason === reason);
+    const more = tasks.length > MOST_DEFERRED && h("p.quiet", {}, `And ${tasks.length - MOST_DEFERRED} more. Search to find one.`);
+    return tasks.length > 0 && [h("h3", {}, `${text} (${tasks.length})`), h("div.chips", {}, tasks.slice(0, MOST_DEFERRED).map(chip)), more];
+  };
+  const none = h("p.quiet", {}, deferred.length ? "None matches." : "Nothing is deferred.");
+  return [h("h2", {}, `Deferred (${deferred.length})`), found.length ? Object.entries(REASONS).map(group) : none];
+}
+
+const until = (windows) => (windows?.length ? `hours, ending ${clockOn(Date.parse(windows.at(-1).end), view.now)}` : "hours");
+const ACTIONS = {
+  "task.pinned": (data) => `pinned ${data.id} to ${name(data.analyst)}`,
+  "task.unpinned": (data) => `unpinned ${data.id}`,
+  "task.arrived": (data) => `added ${data.id}`,
+  "task.updated": (data) => (data.priority ? `made ${data.id} priority ${data.priority}` : `changed ${data.id}`),
+  "task.cancelled": (data) => `cancelled ${data.id}`,
+  "task.reopened": (data) => `reopened ${data.id}`,
+  "task.split": (data) => `split ${data.id} into ${data.parts}`,
+  "task.declined": (data) => `declined ${data.id} for ${name(data.analyst)}`,
+  "analyst.updated": (data) => `updated ${name(data.id)}'s profile`,
+  "analyst.removed": (data) => `removed ${name(data.id)}`,
+  "analyst.availability_changed": (data) => (data.windows?.length === 0 ? `marked ${name(data.id)} absent` : `set ${name(data.id)}'s ${until(data.windows)}`),
+  "team.configured": (data) => `set ${Object.keys(data.settings ?? {}).slice(0, 4).join(", ") || "the task types"}`,
+  "plan.requested": () => "asked for a search",
+  "plan.approved": (data) => `approved proposal ${data.proposal}`,
+  "plan.rejected": (data) => `rejected proposal ${data.proposal}`,
+};
+const SENDERS = new Map([["evenhand-board", "The board"], ["evenhand-desk", "An analyst's page"], ["evenhand-file", "A spreadsheet"]]);
+const CAUSES = { drift: "rebalanced", time: "time passed", request: "search asked for" };
+
+export function drawHistory({ actions, revisions }) {
+  const revised = ({ time, cause, changes, count }) => ({
+    time,
+    who: CAUSES[cause] ?? cause,
+    what: changes.slice(0, 4).map((one) => change(one, name)).join("; ") + (count > 4 ? `; and ${count - 4} more` : ""),
+  });
+  const acted = ({ time, by, type, data }) => ({ time, who: SENDERS.get(by) ?? by, what: ACTIONS[type.replace("evenhand.", "")]?.(data) ?? type, person: true });
+  const entries = [...revisions.filter(({ count }) => count).map(revised), ...actions.map(acted)].filter(({ who, what }) => matches(who, what));
+  entries.sort((a, b) => Date.parse(b.time) - Date.parse(a.time));
+  const item = ({ time, who, what, person }) => h("li", {}, h("time", {}, clock(Date.parse(time))), h("span", {}, h(person ? "b" : "i", {}, who), person ? " " : ": ", what));
+  return [h("h2", {}, "Recent changes"), entries.length ? h("ol.history", {}, entries.map(item)) : h("p.quiet", {}, "None.")];
+}

@@ -1,0 +1,105 @@
+// One task: why it is where it is, and what a manager can do about it.
+
+import { get } from "./api.js";
+import { awaiting, button, closeDialog, dialog, field, form, h, table } from "./dom.js";
+import { act } from "./live.js";
+import { name, view } from "./view.js";
+import { about, facts, percent, points, signed } from "./words.js";
+
+const alternatives = (id, query = "") => get(`tasks/${encodeURIComponent(id)}/alternatives${query}`);
+
+export const draggable = (id) => ({
+  draggable: "true",
+  "data-key": `task:${id}`,
+  ondragstart: (event) => {
+    view.dragged = id;
+    event.dataTransfer.setData("text/plain", id);
+  },
+  ondragend: () => (view.dragged = null),
+});
+
+export function openTask(id) {
+  const task = view.tasks.get(id);
+  const owner = view.owners.get(id);
+  dialog(id,
+    h("p", {}, h("b", {}, about(task)), task.title && ` (${task.type})`),
+    h("p", {}, owner ? `With ${name(owner)}: ` : "", facts(task, view.now), "."),
+    h("p.actions", {},
+      task.pinned_to && button("Unpin", () => act(`${id} may move again`, "task.unpinned", { id })),
+      task.priority > 1 && button("Escalate to priority 1", () => act(`${id} is now priority 1`, "task.updated", { id, priority: 1 })),
+      button("Split…", () => askToSplit(id)),
+      button("Cancel task…", () => askToCancel(id)),
+    ),
+    h("h3", {}, owner ? "Why this person?" : "Who could take it?"),
+    awaiting("Weighing the alternatives…", alternatives(id).then((found) => ranking(task, found))),
+  );
+}
+
+function ranking(task, found) {
+  if (!found.length) return h("p", {}, "The team has no analysts.");
+  const row = (one) => {
+    if (one.cannot) return [name(one.analyst), h("td.quiet", { colspan: 5 }, `Cannot: ${one.cannot}`)];
+    const pin = task.pinned_to !== one.analyst &&
+      button(one.current ? "Pin here" : "Give", () => showMove(task.id, one), { "aria-label": `${one.current ? "Pin to" : "Give to"} ${name(one.analyst)}` });
+    if (one.current) return [h("b", {}, name(one.analyst)), percent(one.probability), h("td.quiet", { colspan: 3 }, "Has it now"), pin];
+    return [name(one.analyst), percent(one.probability), points(one.completion_change), signed(one.well_being_change), signed(one.objective_change), pin];
+  };
+  const [best] = found;
+  const better = found.some((one) => one.current) && !best.current && !best.cannot;
+  const kept = task.pinned_to ? "it is pinned" : task.in_hand || task.progress ? "it is started" : "the gain has not been worth a move";
+  return [
+    h("p.quiet", {}, better ? `${name(best.analyst)} would score better, but ${kept}.` : "Best first."),
+    table(["Analyst", "Task finished", "Their chance to finish", "Their well-being", "Plan score", ""], found.map(row)),
+  ];
+}
+
+export function confirmMove(id, analyst) {
+  const found = alternatives(id, `?analyst=${encodeURIComponent(analyst)}`);
+  dialog(`Give ${id} to ${name(analyst)}?`, awaiting("Working out the effect…", found.then(([one]) => effect(id, one))));
+}
+
+const showMove = (id, one) => dialog(`Give ${id} to ${name(one.analyst)}?`, effect(id, one));
+
+function effect(id, one) {
+  const who = name(one.analyst);
+  if (one.cannot) return h("p.error", { role: "alert" }, `${who} cannot take it: ${one.cannot}.`);
+  const confirm = () => act(`${id} is pinned to ${who}`, "task.pinned", { id, analyst: one.analyst });
+  return [
+    h("ul", {},
+      h("li", {}, `Chance that it is finished: ${percent(one.probability)}`),
+      h("li", {}, `${who}'s chance of finishing everything: ${points(one.completion_change)}`),
+      h("li", {}, `${who}'s well-being: ${signed(one.well_being_change)}`),
+      h("li", {}, `Plan score: ${signed(one.objective_change)}`),
+      one.defers.length > 0 && h("li", {}, `To make room, these are deferred: ${one.defers.join(", ")}`),
+    ),
+    h("p.quiet", {}, "It stays pinned until you unpin it. A search may then move other work round it."),
+    h("p.actions", {}, button("Confirm", confirm, { class: "primary", autofocus: true }), button("Leave it", closeDialog)),
+  ];
+}
+
+function askToSplit(id) {
+  const parts = h("input", { name: "parts", type: "number", min: 2, max: 100, value: 2, required: true, autofocus: true });
+  const split = (values) => act(`${id} is split`, "task.split", { id, parts: Number(values.parts) });
+  dialog(`Split ${id}`, h("p", {}, "The parts share the work that is left, and can go to different people."), form("Split", split, field("Parts", parts)));
+}
+
+function askToCancel(id) {
+  const cancel = button("Cancel the task", () => act(`${id} is cancelled`, "task.cancelled", { id }), { class: "primary" });
+  dialog(`Cancel ${id}?`, h("p", {}, "Nobody will do it."), h("p.actions", {}, cancel, button("Keep it", closeDialog, { autofocus: true })));
+}
+
+export function askForTask() {
+  if (!view.board?.types.length) throw new Error("The team has no task types yet. Send them with evenhand send.");
+  const add = ({ id, type, priority, title, due }) => {
+    if (view.tasks.has(id)) throw new Error(`${id} is an open task already. Give the new one its own id.`);
+    const extras = { ...(title && { title }), ...(due && { due: new Date(due).toISOString() }) };
+    return act(`${id} is added`, "task.arrived", { id, type, priority: Number(priority), ...extras });
+  };
+  dialog("Add a task", form("Add", add,
+    field("Title", h("input", { name: "title", autofocus: true })),
+    field("Type", h("select", { name: "type" }, view.board.types.map((type) => h("option", { value: type }, type)))),
+    field("Priority (1 is most urgent)", h("input", { name: "priority", type: "number", min: 1, max: 20, value: 2, required: true })),
+    field("Due (optional)", h("input", { name: "due", type: "datetime-local" })),
+    field("Id", h("input", { name: "id", required: true, maxlength: 256, value: `added-${Date.now().toString(36).slice(-6)}` })),
+  ));
+}

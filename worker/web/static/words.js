@@ -1,0 +1,88 @@
+// Figures and codes in plain words, and times in the viewer's zone.
+
+const TIME = new Intl.DateTimeFormat(undefined, { hour: "2-digit", minute: "2-digit", hourCycle: "h23" });
+const DAY = new Intl.DateTimeFormat(undefined, { weekday: "short", day: "numeric", month: "short" });
+
+export const zone = TIME.resolvedOptions().timeZone;
+export const clock = (time) => TIME.format(time);
+export const day = (time) => DAY.format(time);
+export const clockOn = (time, now) => (day(time) === day(now) ? clock(time) : `${day(time)} ${clock(time)}`);
+export const count = (n, one, many = `${one}s`) => `${n.toLocaleString()} ${n === 1 ? one : many}`;
+export const percent = (p) => (p > 0 && p < 0.005 ? "<1%" : `${Math.round(100 * p)}%`);
+export const nameOf = (analyst) => analyst.name ?? analyst.id;
+export const about = (task) => task.title ?? task.type;
+
+export function duration(seconds) {
+  const minutes = Math.round(seconds / 60);
+  return minutes < 60 ? `${minutes} min` : `${Math.floor(minutes / 60)} h${minutes % 60 ? ` ${minutes % 60} min` : ""}`;
+}
+
+export function signed(value, digits = 2, unit = "") {
+  const size = Math.abs(value).toFixed(digits);
+  return Number(size) ? `${value > 0 ? "+" : "−"}${size}${unit}` : "no change";
+}
+
+export const points = (change) => signed(100 * change, 0, " points");
+
+export function localInput(time) {
+  return new Date(time - new Date(time).getTimezoneOffset() * 60000).toISOString().slice(0, 16);
+}
+
+export const REASONS = {
+  overload: "More important work fills the time",
+  too_long: "Longer than anyone has left",
+  no_skill: "Nobody who may take it has the skill",
+  no_one_available: "Nobody who can do it is in",
+  pinned_analyst_absent: "Pinned to someone who is out",
+  unknown_type: "Its type is not set up",
+  awaiting_review: "Waiting for your review",
+};
+
+export function facts(task, now) {
+  const at = (seconds) => clockOn(now + 1000 * seconds, now);
+  const dated = Number.isFinite(task.due_in_seconds);
+  const onTime = Number.isFinite(task.on_time_probability) && task.due_in_seconds > 0;
+  return [
+    `priority ${task.priority}`,
+    task.in_hand && "in hand",
+    task.progress > 0 && `${percent(task.progress)} done`,
+    task.pinned_to && "pinned",
+    Number.isFinite(task.end_seconds) && `${at(task.start_seconds)} to ${at(task.end_seconds)}`,
+    Number.isFinite(task.probability) && `${percent(task.probability)} to be finished`,
+    dated && `${task.due_in_seconds > 0 ? "due" : "overdue since"} ${at(task.due_in_seconds)}`,
+    onTime && `${percent(task.on_time_probability)} on time`,
+    task.reason && `deferred: ${REASONS[task.reason].toLowerCase()}`,
+  ].filter(Boolean).join(", ");
+}
+
+export function change({ task, from, to }, name) {
+  if (!to) return `${task} left ${name(from)}'s queue`;
+  return from ? `${task} from ${name(from)} to ${name(to)}` : `${task} to ${name(to)}`;
+}
+
+export function urgentOutlook({ urgent_tasks: tasks, urgent_probability: chance }) {
+  if (!tasks) return ["good", "No urgent work is waiting", "There are no priority-1 tasks."];
+  const detail = `${percent(chance)} chance of finishing ${tasks > 1 ? "all " : ""}${count(tasks, "priority-1 task")}.`;
+  if (chance >= 0.9) return ["good", "The urgent work will get done", detail];
+  return chance >= 0.5 ? ["warn", "The urgent work is at risk", detail] : ["bad", "Some urgent work is unlikely to get done", detail];
+}
+
+export function timeOutlook(summary) {
+  const { work_hours: work, available_hours: time, missing_hours: missing, overtime_minutes_each: overtime } = summary;
+  const hours = (value) => `${value.toFixed(1)} hours`;
+  if (!time && !work) return ["good", "Nobody is on shift", "And no work is waiting for them."];
+  if (missing < 0.05) return ["good", `${hours(Math.max(time - work, 0))} are spare`, `${hours(work)} of work, in ${hours(time)} of people's time.`];
+  const people = count(summary.people_needed, "more person", "more people");
+  const each = `${duration(60 * Math.max(overtime, 1))} of overtime each`;
+  let remedy = `${each} would cover it, or ${people}.`;
+  if (!overtime) remedy = `Nobody who can do it is in. It needs ${people}.`;
+  else if (overtime > 120) remedy = `Overtime will not cover it (${each}). It needs ${people}.`;
+  return [overtime && overtime <= 120 ? "warn" : "bad", `${hours(missing)} are missing`, remedy];
+}
+
+export function workOutlook(summary) {
+  if (!summary.open_tasks) return ["good", "No open tasks", "New ones appear here as they arrive."];
+  const blocked = summary.blocked_tasks && `${summary.blocked_tasks} cannot be done by anyone as things stand.`;
+  const detail = `${summary.deferred_tasks} deferred. ${blocked || `Well-being averages ${summary.well_being.toFixed(2)} out of 1.`}`;
+  return [blocked ? "warn" : "plain", `About ${Math.round(summary.expected_finished)} of ${count(summary.open_tasks, "task")} will be finished`, detail];
+}
