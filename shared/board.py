@@ -14,6 +14,7 @@ class Summary(BaseModel):
     urgent_probability: float
     open_tasks: int
     expected_finished: float
+    expected_late: float
     deferred_tasks: int
     blocked_tasks: int  # that more time would not help
     well_being: float

@@ -74,6 +74,7 @@ class Proposal(BaseModel):
     changes: list[Change]
     gain: float
     expected_finished_change: float
+    expected_late_change: float
     well_being_change: float
 
 

@@ -23,5 +23,6 @@ def proposal_of(mirror: Mirror, now: float) -> Proposal | None:
         changes=[{"task": task, "from": giver, "to": taker} for task, (giver, taker) in sorted(pending.moves.items())],
         gain=proposed.objective - current.objective,
         expected_finished_change=after.expected_finished - before.expected_finished,
+        expected_late_change=after.expected_late - before.expected_late,
         well_being_change=after.well_being - before.well_being,
     )

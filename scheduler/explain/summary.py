@@ -44,6 +44,7 @@ def summary_of(allocation: Allocation) -> Summary:
         urgent_probability=float(completion(allocation, urgent).prod() * assigned[urgent].all()),
         open_tasks=len(assigned),
         expected_finished=allocation.outlook[0][assigned, 2].sum(),
+        expected_late=(1 - allocation.outlook[0][instance.tasks["due"] <= instance.model.horizon, 3]).sum(),
         deferred_tasks=int((~assigned).sum()),
         blocked_tasks=int(blocked.sum()),
         well_being=scores.mean() if len(scores) else 0.0,

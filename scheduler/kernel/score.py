@@ -7,7 +7,7 @@ from scheduler.kernel.layout import COUNT, LIKING, MEAN, PRICE, SCORES, SIZE, VA
 from scheduler.kernel.normal import log_chance
 
 HOUR = 3600.0
-_RISK, _CROWDING, _SLOWNESS = 2.0, 0.4, 1.75
+_RISK, _CROWDING, _SLOWNESS = 2.0, 0.4, 1.25
 SCORE_FLOOR = 0.001
 IDLE_COST = 20.0
 _STEEP_FROM, _STEEPNESS, _LINEAR_FROM = 1.5, 16.0, 3.0

@@ -16,7 +16,7 @@ _TYPES = {
 }
 
 
-def showcase_day(start: float) -> Day:
+def showcase_day(start: float, first_number: int = 1) -> Day:
     random = np.random.default_rng(3)
     full, part = [(0, 3.5), (4.25, 8)], [(0.0, 5.0)]
     people = []
@@ -28,14 +28,14 @@ def showcase_day(start: float) -> Day:
         )
         windows = [(start + begins * HOUR, start + ends * HOUR) for begins, ends in hours]
         people.append(Person(profile, windows, (start + 3 * HOUR, start + 8 * HOUR) if number == 3 else None))
-    jobs = [Job(URGENT, "price", 1, 0.95, start + 5 * HOUR, 1500)]
-    for number in range(1, 39):
+    jobs = [Job(URGENT, "price", 1, 0.95, start + 5 * HOUR, 1500, due=start + 6.5 * HOUR)]
+    for number in range(1, 45):
         name = str(random.choice(list(_TYPES), p=[0.35, 0.3, 0.2, 0.15]))
-        kind, arrives = _TYPES[name], start + (number > 24) * (number - 24) * 0.35 * HOUR
+        kind, arrives = _TYPES[name], start + (number > 30) * (number - 30) * 0.35 * HOUR
         priority, precision = (
             int(random.choice([1, 2, 3], p=[0.15, 0.45, 0.4])),
             kind.precision + random.uniform(-0.2, 0.2),
         )
         work = max(random.normal(kind.mean_seconds, kind.sd_seconds), 300)
-        jobs.append(Job(f"{name}-{number}", name, priority, round(precision, 2), arrives, work))
+        jobs.append(Job(f"{name}-{number + first_number - 1}", name, priority, round(precision, 2), arrives, work))
     return Day(_TYPES, Settings(), people, jobs, start, start + 8 * HOUR)

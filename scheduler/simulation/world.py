@@ -164,7 +164,7 @@ class World:
         self._sent += 1
         envelope = {
             "specversion": "1.0",
-            "id": str(self._sent),
+            "id": f"{self.day.start:.0f}-{self._sent}",
             "source": "simulation",
             "type": f"evenhand.{kind}",
         }

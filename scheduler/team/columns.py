@@ -52,7 +52,7 @@ class Columns:
         records["due"] -= now
         gained = np.maximum(now - live["arrived"], 0) // (self._staff.settings.ageing_hours * 3600)
         records["priority"] = np.maximum(records["priority"] - gained, np.minimum(records["priority"], 2))
-        records["inertia"] *= _INERTIA[np.minimum(records["priority"], np.where(records["due"] < np.inf, 2, 3))]
+        records["inertia"] *= _INERTIA[np.minimum(records["priority"], 3)]
         self._follow_holders(records, live, roster, available, now)
         barred = {}
         if self._declined:

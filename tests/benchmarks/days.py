@@ -12,7 +12,7 @@ from tests.benchmarks.common import heading, row, shown
 from tests.support.generated import misjudged
 from worker.cli.comparison import change_of, draw_comparison, play_all
 
-SEEDS, LOADS = range(2000, 2040), (0.9, 1.05, 1.4)
+SEEDS, LOADS = range(3000, 3040), (0.9, 1.05, 1.4)
 OUTCOMES = ("work_hours", "well_being", "worst_well_being", "urgent_minutes", "unfinished_1", "unfinished_2")
 UPSETS = ("moves_per_task", "withdrawals_per_task", "next_changes_per_task", "returns_per_task", "searches")
 
@@ -60,7 +60,7 @@ def settings():
 def weeks():
     arms = {"pull": Arm("pull"), "with ageing": Arm("evenhand"), "without": Arm("evenhand", {"ageing_hours": 1e6})}
     table(
-        "Week at load 0.95", played(arms, SEEDS[:10], shifts=5, load=0.95).items(), OUTCOMES[:2], ["longest_wait_hours"]
+        "Week at load 1.05", played(arms, SEEDS[:10], shifts=5, load=1.05).items(), OUTCOMES[:2], ["longest_wait_hours"]
     )
 
 

@@ -128,10 +128,15 @@ def processor_seconds(service):
 
 
 def latency():
-    heading("Arrival to revision, at 100 events a second", "Median", "p99")
+    heading("Arrival to revision, at 100 events a second", "Median", "p99", "Searches")
     with running() as service:
-        row("No search needed", *latencies(service, [Traffic(service, 50, **NO_SEARCH)], 15))
-        row("Searching, `search_seconds` 0.25", *latencies(service, [Traffic(service, 50, priorities=(1, 2, 3))], 15))
+        for label, options in (
+            ("Drift threshold out of reach", NO_SEARCH),
+            ("Defaults, a third urgent", {"priorities": (1, 2, 3)}),
+        ):
+            traffic = Traffic(service, 50, **options)
+            before = traffic.team.settle()["searches"]
+            row(label, *latencies(service, [traffic], 20), traffic.team.settle()["searches"] - before)
 
 
 def many_teams():

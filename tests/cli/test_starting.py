@@ -76,4 +76,7 @@ def test_the_roles_run_one_by_one_on_the_systems_redis(tmp_path):
 def test_the_demo_plays_a_day():
     result = evenhand("demo", "--seconds", 0)
     assert result.returncode == 0, result.stderr
-    assert all(text in result.stdout for text in ("revision 1 ", "analyst left", "URGENT-price -> ", "0 rejected"))
+    assert all(
+        text in result.stdout
+        for text in ("/teams/demo", "revision 2 ", "analyst left", "URGENT-price -> ", "0 rejected")
+    )

@@ -54,7 +54,7 @@ def plain_objective(document, allocation):
             start = worked + math.sqrt(variance) / 2
             for begins, ends in desk.analyst.get("breaks", ()):
                 start += ends - begins if begins <= start else 0
-            extra = 1.75 * desk.left(task) * (1 - desk.speed(task))
+            extra = 1.25 * desk.left(task) * (1 - desk.speed(task))
             total -= settings.urgency * (start * (not task.get("in_hand")) + extra) / HOUR * (task["id"] in urgent)
             home = team.get(task.get("assigned_to"))
             moved = home and home is not desk and home.may_take(task) and "pinned_to" not in task

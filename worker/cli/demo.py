@@ -1,6 +1,7 @@
 """The demo: simulated people, working from the revisions that the real service publishes."""
 
 import time
+from dataclasses import replace
 from datetime import datetime
 
 from pydantic_core import to_json
@@ -34,7 +35,8 @@ class _LiveService:
         while self.plan.revision < latest:
             revised = AllocationRevised.model_validate_json(next(self._revisions))
             self.plan.fold(revised.data)
-            show_revision(revised)
+            if not opening:
+                show_revision(revised)
         if opening:
             show_plan(Plan.model_validate(self._client.get("/plan")))
             print()
@@ -51,8 +53,19 @@ class _LiveService:
         return int(status["revision"])
 
 
+def _nine_today() -> float:
+    return datetime.now().astimezone().replace(hour=9, minute=0, second=0, microsecond=0).timestamp()
+
+
+def open_next_morning(address: str) -> None:
+    """So that the board has something to try things on."""
+    day = showcase_day(_nine_today() + 86_400, first_number=101)
+    print("\nThe next morning:")
+    World(replace(day, end=day.start)).play(_LiveService(Client(address, TEAM), day, 0))
+
+
 def play(address: str, seconds: float) -> None:
-    day = showcase_day(datetime.now().astimezone().replace(hour=9, minute=0, second=0, microsecond=0).timestamp())
+    day = showcase_day(_nine_today())
     print(f"A simulated day: {len(day.people)} analysts and {len(day.jobs)} checks, through Redis and Celery.\n")
     client, world = Client(address, TEAM), World(day)
     world.play(_LiveService(client, day, seconds))

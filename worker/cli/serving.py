@@ -75,7 +75,7 @@ def demo(
     seconds: Annotated[float, typer.Option(min=0, max=86_400, help="How long the day takes to play.")] = 45,
 ) -> None:
     """Play a simulated day through the real service, in a scratch folder."""
-    from worker.cli.demo import play
+    from worker.cli.demo import open_next_morning, play
 
     configure_logs(Level.WARNING)
     supervisor = Supervisor()
@@ -87,6 +87,7 @@ def demo(
         print(f"The board is at {address}/teams/demo", flush=True)
         play(address, seconds)
         if sys.stdout.isatty():
+            open_next_morning(address)
             say(f"Still serving: the board is at {address}/teams/demo. Ctrl-C stops.")
             supervisor.keep_running()
 

@@ -9,7 +9,8 @@ const LISTED = 6;
 
 export function drawProposal(proposal) {
   const { id, changes } = proposal;
-  const gains = `Tasks finished: ${signed(proposal.expected_finished_change, 1)}. Well-being: ${signed(proposal.well_being_change)}. Plan score: ${signed(proposal.gain)}.`;
+  const late = Math.abs(proposal.expected_late_change) >= 0.05 ? `Due times missed: ${signed(proposal.expected_late_change, 1)}. ` : "";
+  const gains = `${late}Tasks finished: ${signed(proposal.expected_finished_change, 1)}. Well-being: ${signed(proposal.well_being_change)}. Plan score: ${signed(proposal.gain)}.`;
   return h("section.proposal", { "aria-label": "Proposal" },
     h("div", {},
       h("h2", {}, `${count(changes.length, "change")} ${changes.length > 1 ? "wait" : "waits"} for your review`),

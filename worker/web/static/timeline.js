@@ -4,7 +4,7 @@ import { openAnalyst } from "./analyst.js";
 import { h, update } from "./dom.js";
 import { confirmMove, draggable, openTask } from "./task.js";
 import { matches, taskMatches, view } from "./view.js";
-import { about, clock, day, facts, nameOf, percent, zone } from "./words.js";
+import { about, clock, count, day, facts, nameOf, percent, zone } from "./words.js";
 
 const HOUR = 3600;
 const MARGIN = 22; // pixels before "now"
@@ -52,7 +52,7 @@ export function drawTimeline() {
   if (elements.length !== body.children.length || elements.some((row, i) => row !== body.children[i])) body.replaceChildren(...elements);
 }
 
-const rank = (analyst) => (analyst.shift.length ? Number(analyst.shift[0][0] > HOUR && !analyst.tasks.length) : 2);
+const rank = (analyst) => (analyst.shift.length ? Number(analyst.shift[0][0] > HOUR) : 2);
 const emptyText = (anyone) => h("p", {}, anyone ? "Nothing in the queues matches." : "No analysts yet. Send a roster with evenhand send.");
 
 // The whole shift, unless that would leave a typical task too narrow to read.
@@ -60,7 +60,8 @@ function fittingScale(span) {
   const lengths = [...view.tasks.values()].filter((task) => task.end_seconds).map((task) => task.end_seconds - task.start_seconds);
   const typical = lengths.sort((a, b) => a - b)[lengths.length >> 1] ?? HOUR;
   const room = timeline.clientWidth - (axis.firstChild?.offsetWidth || 250) - 3 * MARGIN - 2;
-  return Math.min(Math.max(room / span, 64 / Math.max(typical, 1)), 2);
+  const label = Math.min(28 + 8 * (view.tasks.keys().next().value?.length ?? 0), 130);
+  return Math.min(Math.max(room / span, label / Math.max(typical, 1)), 2);
 }
 
 const x = (seconds) => MARGIN + Math.min(seconds, LONGEST) * scale;
@@ -109,10 +110,12 @@ function drawRow(analyst) {
   );
   if (!shift.length && !tasks.length) return [who, h("div.track", {}, h("span.out", {}, "Not in"))];
   const end = shift.at(-1)?.[1] ?? 0;
+  if (gaps[0]?.[0] === 0 && tasks.length) gaps[0][2] += `, with ${count(tasks.length, "task")}`;
   return [who, h("div.track", {},
     h("span.shift", { style: placed(0, end) }),
     tasks.map((task) => drawTask(task, analyst)),
-    gaps.map(([from, to, label]) => h("span.break", { style: placed(from, to) }, label)),
+    gaps.map(([from, to, label]) => h("span.break", { style: placed(from, to) },
+      !tasks.some((task) => task.start_seconds < to - 1 && task.end_seconds > from + 1) && label)),
     tasks.filter((task) => task.due_in_seconds > 0 && task.due_in_seconds <= end).map((task) =>
       h("span.due", { style: { left: `${x(task.due_in_seconds)}px` }, title: `${task.id} is due at ${at(task.due_in_seconds)}` }, "◆")),
     h("span.end", { style: { left: `${x(end)}px` } }, at(end)),

@@ -10,6 +10,7 @@ import { change, count, localInput, percent } from "./words.js";
 const FIGURES = {
   "Urgent work gets done": (summary) => (summary.urgent_tasks ? percent(summary.urgent_probability) : "none waiting"),
   "Tasks finished": (summary) => `about ${Math.round(summary.expected_finished)}`,
+  "Due times missed": (summary) => `about ${Math.round(summary.expected_late)}`,
   "Tasks deferred": (summary) => summary.deferred_tasks,
   "Hours missing": (summary) => summary.missing_hours.toFixed(1),
   "Well-being": (summary) => summary.well_being.toFixed(2),

@@ -4,7 +4,7 @@ const TIME = new Intl.DateTimeFormat(undefined, { hour: "2-digit", minute: "2-di
 const DAY = new Intl.DateTimeFormat(undefined, { weekday: "short", day: "numeric", month: "short" });
 
 export const zone = TIME.resolvedOptions().timeZone;
-export const clock = (time) => TIME.format(time);
+export const clock = (time) => TIME.format(Number(time) + 500) /* sums of seconds can fall a hair short of the minute */;
 export const day = (time) => DAY.format(time);
 export const clockOn = (time, now) => (day(time) === day(now) ? clock(time) : `${day(time)} ${clock(time)}`);
 export const count = (n, one, many = `${one}s`) => `${n.toLocaleString()} ${n === 1 ? one : many}`;
@@ -48,7 +48,7 @@ export function facts(task, now) {
     task.progress > 0 && `${percent(task.progress)} done`,
     task.pinned_to && "pinned",
     Number.isFinite(task.end_seconds) && `${at(task.start_seconds)} to ${at(task.end_seconds)}`,
-    Number.isFinite(task.probability) && `${percent(task.probability)} to be finished`,
+    Number.isFinite(task.probability) && `${percent(task.probability)} chance of finishing`,
     dated && `${task.due_in_seconds > 0 ? "due" : "overdue since"} ${at(task.due_in_seconds)}`,
     onTime && `${percent(task.on_time_probability)} on time`,
     task.reason && `deferred: ${REASONS[task.reason].toLowerCase()}`,
@@ -69,7 +69,7 @@ export function urgentOutlook({ urgent_tasks: tasks, urgent_probability: chance 
 
 export function timeOutlook(summary) {
   const { work_hours: work, available_hours: time, missing_hours: missing, overtime_minutes_each: overtime } = summary;
-  const hours = (value) => `${value.toFixed(1)} hours`;
+  const hours = (value) => `${value < 100 ? value.toFixed(1) : Math.round(value).toLocaleString()} hours`;
   if (!time && !work) return ["good", "Nobody is on shift", "And no work is waiting for them."];
   if (missing < 0.05) return ["good", `${hours(Math.max(time - work, 0))} are spare`, `${hours(work)} of work, in ${hours(time)} of people's time.`];
   const people = count(summary.people_needed, "more person", "more people");
@@ -84,5 +84,5 @@ export function workOutlook(summary) {
   if (!summary.open_tasks) return ["good", "No open tasks", "New ones appear here as they arrive."];
   const blocked = summary.blocked_tasks && `${summary.blocked_tasks} cannot be done by anyone as things stand.`;
   const detail = `${summary.deferred_tasks} deferred. ${blocked || `Well-being averages ${summary.well_being.toFixed(2)} out of 1.`}`;
-  return [blocked ? "warn" : "plain", `About ${Math.round(summary.expected_finished)} of ${count(summary.open_tasks, "task")} will be finished`, detail];
+  return [blocked ? "warn" : "plain", `About ${Math.round(summary.expected_finished).toLocaleString()} of ${count(summary.open_tasks, "task")} will be finished`, detail];
 }
