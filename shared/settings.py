@@ -15,7 +15,7 @@ class Settings(Document):
     averaging: Literal["per_task", "by_time"] = "per_task"
     urgency: Amount = 1.0
     balance: Amount = 0.5
-    move_cost: Amount = 0.2
+    move_cost: Amount = 0.1
     lateness: Amount = 10.0
     max_load: Annotated[float, Field(strict=True, gt=0, le=1e9)] = 1.1
     drift_threshold: Annotated[float, Field(strict=True, ge=0)] = 0.3

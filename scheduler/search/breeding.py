@@ -8,7 +8,7 @@ import numpy as np
 from scheduler.kernel.layout import NOBODY, Ints
 from scheduler.search.annealer import Annealer
 
-_FOUNDER_MOVES, _MUTATION_MOVES = 100, 40  # for each task involved
+_FOUNDER_MOVES, _HURRIED_FOUNDER_MOVES, _MUTATION_MOVES = 5_000, 100, 40  # for each task involved
 _RINGS, _RING_SIZE = 4, 50
 _BROAD_FROM = 40.0
 
@@ -33,7 +33,10 @@ class Broad:
 
     def founders(self, start: Ints) -> list[Ints]:
         annealer = self._annealer
-        moves, seconds = _FOUNDER_MOVES * annealer.movable, 0.3 * annealer.budget.left() / self.survivors
+        budget, share = annealer.budget, 0.35 / self.survivors
+        # A search that may stop early is in a hurry, and its start is good already.
+        most = (_HURRIED_FOUNDER_MOVES if math.isfinite(budget.patience) else _FOUNDER_MOVES) * annealer.movable
+        moves, seconds = min(most, share * budget.planned_moves(annealer.movable)), share * budget.left()
         return [annealer.anneal(start, self._present, moves, seconds, heat=1.5) for _ in range(self.survivors)]
 
     def cross(self, first: Ints, second: Ints) -> Ints:
@@ -83,7 +86,7 @@ def breeding_for(annealer: Annealer) -> Breeding:
     planned = budget.planned_moves(annealer.movable)
     effort = min(planned, annealer.moves_per_second * budget.left()) / annealer.movable**2
     # Two unrelated plans for a large team share too little for a graft to take.
-    if effort < _BROAD_FROM * 2 ** min(max(len(annealer.instance.present) - 10, 0) / 2, 60):
+    if effort < _BROAD_FROM * 2 ** min(max(len(annealer.instance.present) - 10, 0), 60):
         return Deep(annealer, planned)
     most = 8 if math.isfinite(budget.patience) else 48
     return Broad(annealer, round(min(max(math.sqrt(effort), 4), most)))

@@ -13,7 +13,7 @@ from scheduler.team.state import Team
 
 _LIVE = np.dtype([("serial", "i8"), ("arrived", "f8"), ("holder", "i4"), ("since", "f8")], align=True)
 # By priority. Moving work that is hours off is mostly undone by what happens first, so it must gain more.
-_INERTIA = np.array([0, 0.5, 2.5, 8.0])
+_INERTIA = np.array([0, 1.0, 5.0, 16.0])
 _VACANT = 0  # serials start at 1
 
 

@@ -52,7 +52,7 @@ def policies():
 
 
 def settings():
-    changes = {"drift_threshold": (0.1, 1, 1e9), "move_cost": (0, 0.5), "urgency": (0, 2), "balance": (0,)}
+    changes = {"drift_threshold": (0.1, 1, 1e9), "move_cost": (0, 0.25), "urgency": (0, 2), "balance": (0,)}
     arms = {f"`{name}` {value:g}": Arm("evenhand", {name: value}) for name in changes for value in changes[name]}
     table("Setting", list(played({"pull": Arm("pull")} | arms).items())[1:])
 
