@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from scheduler.instance import Instance
 from scheduler.repair import Allocation
 from scheduler.team import review
 from scheduler.team.announce import announce
@@ -18,7 +19,7 @@ from shared.revision import Revision
 SEARCH_LATE = 1.0  # seconds past its budget after which the repaired plan is announced
 SEARCH_LOST = 3.0  # and after which it is asked for again
 _DEPARTURES_KEPT = 7 * 86_400.0
-_TICK_RANGE = (1.0, 60.0)
+_SHORTEST_TICK, _LONGEST_TICK = 1.0, 180.0
 
 
 @dataclass
@@ -117,7 +118,16 @@ def _wake_at(mirror: Mirror, allocation: Allocation, wall: float) -> float | Non
     if team.settings.clock == "wall":
         wake = min(wake, mirror.next_shift_change())
         if team.tasks and len(instance.present):
-            # Chances change fastest for whoever has least time left.
-            shortest, longest = _TICK_RANGE
-            wake = min(wake, wall + min(max(instance.available[instance.present].min() / 60, shortest), longest))
+            wake = min(wake, wall + _tick_seconds(instance))
     return wake if wake < math.inf else None
+
+
+def _tick_seconds(instance: Instance) -> float:
+    """A small part of the time until the nearest end of a shift, due time or step in age."""
+    due = instance.tasks["due"]
+    nearest = min(
+        instance.available[instance.present].min(),
+        3 * due[due > 0].min(initial=math.inf),
+        3 * 3600 * instance.settings.ageing_hours,
+    )
+    return float(min(max(nearest / 60, _SHORTEST_TICK), _LONGEST_TICK))

@@ -146,8 +146,8 @@ def many_teams():
         for traffic in (*teams, flooded):
             traffic.team.settle(120)
         before = processor_seconds(service)
-        time.sleep(60)
-        idle = (processor_seconds(service) - before) / 60
+        time.sleep(185)  # long enough for every team's clock to tick
+        idle = (processor_seconds(service) - before) / 185
         payloads = [json.dumps(document) for document in flooded.events(450_000)]
         pipelined(service.redis, flooded.team.key("events"), payloads)
         figures = latencies(service, teams, 10)

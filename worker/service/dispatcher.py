@@ -21,6 +21,7 @@ from worker.store.keys import Keys
 
 log = structlog.get_logger()
 LEASE = 2.0
+_PACE_PER_TEAM = 1e-4
 _SWEEP_EVERY, _HEARTBEAT_EVERY = 1.0, 2.0
 
 
@@ -39,7 +40,7 @@ class Dispatcher:
         self._redis, self._app = redis, app
         self._teams: dict[str, _Watch] = {}
         self._by_stream: dict[bytes, _Watch] = {}
-        self._skew = self._sweep_at = self._heartbeat_at = 0.0
+        self._skew = self._sweep_at = self._heartbeat_at = self._listened_at = 0.0
         newest = redis.xrevrange(keys.SIGNALS, count=1)
         self._signal = newest[0][0] if newest else b"0-0"
 
@@ -96,13 +97,16 @@ class Dispatcher:
 
     def _listen(self) -> None:
         """Block until a signal comes, an idle team's stream grows, or something falls due."""
+        # Each read names every team's stream, so with many teams it pays to let a little news gather.
+        time.sleep(max(self._listened_at + min(_PACE_PER_TEAM * len(self._teams), 0.1) - time.monotonic(), 0))
+        self._listened_at = time.monotonic()
         streams, until = {keys.SIGNALS: self._signal}, self._sweep_at
         for watch in self._teams.values():
             if not watch.busy_until:
                 streams[watch.keys.events] = watch.cursor
             until = min(until, watch.busy_until or watch.wake_at or until)
         wait = max(int((until - self._now()) * 1000) + 1, 1)
-        for stream, entries in self._redis.xread(streams, count=32, block=min(wait, 1000)):
+        for stream, entries in self._redis.xread(streams, count=100, block=min(wait, 1000)):
             if stream in self._by_stream:
                 self._by_stream[stream].wanted = True
             else:
