@@ -9,7 +9,7 @@ from pydantic_core import from_json
 
 from shared import limits
 from shared.errors import BadInput, Fault, TooLarge, nearest, quoted, validated
-from shared.fields import Amount, Complexity, Document, Flag, Fraction, Id, Parts, Priority, Seconds, Time
+from shared.fields import Amount, Complexity, Document, Flag, Fraction, Id, Parts, Priority, Seconds, Text, Time
 from shared.problem import NewTask, Profile, TaskType
 from shared.settings import Settings
 
@@ -87,7 +87,7 @@ class TaskUpdated(TaskEvent):
     priority: Priority | None = None
     complexity: Complexity | None = None
     precision: Fraction | None = None
-    title: str | None = None
+    title: Text | None = None
     due: Time | None = None
     scores: dict[Id, Amount] | None = None
 
@@ -176,7 +176,7 @@ class Envelope(Document):
 
     specversion: Literal["1.0"]
     id: Id
-    source: Annotated[str, Field(min_length=1, max_length=2048)]
+    source: Annotated[str, Field(strict=True, min_length=1, max_length=2048)]
     type: str
     time: Time | None = None
     data: Any = None

@@ -35,7 +35,9 @@ def _zero_or_workable(value: float) -> float:
     return value
 
 
-Id = Annotated[str, Field(min_length=1, max_length=limits.ID_CHARACTERS)]
+_OR_A_NUMBER = Field(json_schema_extra={"type": ["string", "number"]})  # which is taken as its text
+Text = Annotated[str, _OR_A_NUMBER]
+Id = Annotated[str, Field(min_length=1, max_length=limits.ID_CHARACTERS), _OR_A_NUMBER]
 Time = Annotated[AwareDatetime, BeforeValidator(_rfc_3339)]
 Priority = Annotated[int, Field(strict=True, ge=1, le=limits.PRIORITY), BeforeValidator(_whole)]
 Count = Annotated[int, Field(strict=True, ge=1, le=1_000_000), BeforeValidator(_whole)]

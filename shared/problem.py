@@ -20,6 +20,7 @@ from shared.fields import (
     Priority,
     Rating,
     Seconds,
+    Text,
     Time,
     Weights,
 )
@@ -41,7 +42,7 @@ class Profile(Document):
     """What an analyst can do and likes."""
 
     id: Id
-    name: str | None = None
+    name: Text | None = None
     efficiency: dict[Id, Efficiency] = Field(default_factory=dict)
     default_efficiency: Efficiency = 1.0
     preference: dict[Id, Rating] = Field(default_factory=dict)
@@ -61,7 +62,7 @@ class Work(Document):
 class NewTask(Work):
     id: Id
     priority: Priority = 2
-    title: str | None = None
+    title: Text | None = None
     pinned_to: Id | None = None
     progress: Fraction = 0.0
 

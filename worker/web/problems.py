@@ -10,6 +10,7 @@ from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel
 from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
 
 from shared.errors import BadInput, Fault, TooLarge, Unavailable, quoted
 from shared.plan import omitted_when_none
@@ -53,6 +54,7 @@ def handle_errors(app: FastAPI) -> None:
         redis.RedisError,
         HTTPException,
         RequestValidationError,
+        ClientDisconnect,
         Exception,
     ):
         app.add_exception_handler(kind, _respond)
@@ -69,6 +71,8 @@ async def _respond(request: Request, error: Exception) -> Response:
             return problem(429, str(error), headers={"Retry-After": "5"})
         case HTTPException():
             return problem(error.status_code, error.detail, headers=error.headers)
+        case ClientDisconnect():
+            return problem(400, "the request was cut short, and nothing is stored; send it again")
         case Unavailable():
             return problem(503, str(error), headers={"Retry-After": "1"})
         case redis.RedisError():

@@ -61,7 +61,8 @@ function fittingScale(span) {
   const typical = lengths.sort((a, b) => a - b)[lengths.length >> 1] ?? HOUR;
   const room = timeline.clientWidth - (axis.firstChild?.offsetWidth || 250) - 3 * MARGIN - 2;
   const label = Math.min(28 + 8 * (view.tasks.keys().next().value?.length ?? 0), 130);
-  return Math.min(Math.max(room / span, label / Math.max(typical, 1)), 2);
+  const readable = Math.min(label / Math.max(typical, 1), 2);
+  return readable > (2 * room) / span ? readable : room / span;
 }
 
 const x = (seconds) => MARGIN + Math.min(seconds, LONGEST) * scale;

@@ -84,5 +84,6 @@ export function workOutlook(summary) {
   if (!summary.open_tasks) return ["good", "No open tasks", "New ones appear here as they arrive."];
   const blocked = summary.blocked_tasks && `${summary.blocked_tasks} cannot be done by anyone as things stand.`;
   const detail = `${summary.deferred_tasks} deferred. ${blocked || `Well-being averages ${summary.well_being.toFixed(2)} out of 1.`}`;
+  if (Math.round(summary.expected_finished) === summary.open_tasks) return ["good", `Every task should be finished (${summary.open_tasks.toLocaleString()})`, detail];
   return [blocked ? "warn" : "plain", `About ${Math.round(summary.expected_finished).toLocaleString()} of ${count(summary.open_tasks, "task")} will be finished`, detail];
 }
