@@ -93,3 +93,9 @@ def test_while_the_api_is_open_a_web_page_cannot_drive_it(team, headers):
     assert team.post(arrived("x"), headers=headers).status_code == 403
     assert team.service.http.get("/metrics", headers=headers).status_code == 403
     assert team.post(arrived("x"), headers={"Origin": team.service.url}).status_code == 202
+
+
+def test_an_analysts_completion_is_in_their_own_name(closed):
+    assert closed.post(event("task.completed", id="later"), headers=bearer(closed.secrets["analyst"])).is_success
+    [(_, entry)] = closed.service.redis.xrevrange(closed.key("events"), count=1)
+    assert (json.loads(entry[b"event"])["data"], entry[b"by"]) == ({"id": "later", "analyst": "a"}, b"a")

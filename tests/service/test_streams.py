@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from scheduler.team import fold as fold_module
-from shared import events
+from shared import events, limits
 from tests.support.builders import TYPES, arrived, deferred, event, owners, progressed, staffed
 from tests.support.processes import until
 from worker.service import folding
@@ -120,3 +120,12 @@ def test_a_real_day_goes_through(team):
     status = team.get("status")
     assert (status["applied"], status["rejected"], owners(plan), plan["deferred"]) == (len(day), 0, {}, [])
     assert status["searches_by_cause"]["drift"] > 0
+
+
+def test_a_full_backlog_refuses_the_whole_request(server, monkeypatch):
+    monkeypatch.setattr(limits, "BACKLOG_EVENTS", 3)
+    with connect(server.url) as redis:
+        inbox.append(redis, "nav", raw(arrived("x"), arrived("y")))
+        with pytest.raises(inbox.BacklogFull, match="the limit is 3"):
+            inbox.append(redis, "nav", raw(arrived("z"), arrived("w")))
+        assert inbox.status(redis, "nav").backlog == 2

@@ -27,8 +27,8 @@ def permitted(caller: Token, event: Event) -> Event:
     if caller.role != Role.ANALYST:
         return event
     if isinstance(data, events.TaskCompleted) and data.analyst is None:
-        document = parse_json(event.raw)
-        return parse_event(to_json(document | {"data": document["data"] | {"analyst": caller.analyst}}))
+        theirs = data.model_dump(exclude_unset=True) | {"analyst": caller.analyst}
+        return parse_event(to_json(parse_json(event.raw) | {"data": theirs}))
     about = getattr(data, "analyst" if isinstance(data, _REPORTS) else "id")
     if about != caller.analyst:
         raise HTTPException(403, f"this token is {quoted(caller.analyst)}'s and cannot speak for {quoted(about)}")
