@@ -65,11 +65,11 @@ def weeks():
 
 
 def learning():
-    """Two weeks in which people truly differ, starting from means that are wrong and everyone thought alike."""
+    """Four weeks in which people truly differ, starting from means that are wrong and everyone thought alike."""
     warm_up()
     runs = {"wrong estimates": [], "wrong, with `learning`": [], "true estimates": []}
-    for seed in shown(SEEDS[:10], "learning"):
-        day = misjudged(generate_day(Conditions(shifts=10, load=1.2), seed), seed)
+    for seed in shown(SEEDS[:6], "learning"):
+        day = misjudged(generate_day(Conditions(shifts=20, load=1.2), seed), seed)
         cases = (day, False), (day, True), (replace(day, believed=None), False)
         for results, (case, learns) in zip(runs.values(), cases, strict=True):
             results.append(play_day(case, Arm("evenhand", {"learning": learns}), seed))
