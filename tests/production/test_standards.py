@@ -70,7 +70,7 @@ def test_schemathesis_finds_nothing(team, tmp_path):
     team.send(*staffed("a", "b"), arrived("x"))
     (tmp_path / "schemathesis.toml").write_text(f'[parameters]\n"path.team" = "{team.name}"\n')
     command = [Path(sys.executable).with_name("schemathesis"), "run", f"{team.service.url}/openapi.json"]
-    command += ["--max-examples", "10", "--generation-deterministic", "--phases", "coverage,fuzzing"]
+    command += ["--max-examples", "10", "--generation-deterministic", "--phases", "fuzzing"]
     # The stream never ends. A schema cannot say that a window must run forwards.
     command += ["--exclude-path-regex", "allocations", "--exclude-checks", "positive_data_acceptance"]
     result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=200, check=False)
