@@ -3,12 +3,13 @@
 from pathlib import Path
 
 from fastapi import APIRouter, HTTPException
-from fastapi.responses import FileResponse
+from fastapi.responses import FileResponse, HTMLResponse
 
 from worker.web.context import TeamName
 
 router = APIRouter(include_in_schema=False)
 _FILES = {path.name: path for path in (Path(__file__).parent / "static").iterdir()}
+_PAGE = (Path(__file__).parent / "page.html").read_text(encoding="utf-8")
 _HEADERS = {
     "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self';"
     " img-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'",
@@ -26,15 +27,19 @@ async def static(name: str) -> FileResponse:
 
 
 @router.get("/")
-async def teams() -> FileResponse:
-    return await static("teams.html")
+async def teams() -> HTMLResponse:
+    return _page("teams")
 
 
 @router.get("/teams/{team}")
-async def board(team: TeamName) -> FileResponse:
-    return await static("board.html")
+async def board(team: TeamName) -> HTMLResponse:
+    return _page("board")
 
 
 @router.get("/teams/{team}/analysts/{analyst:path}")
-async def desk(team: TeamName) -> FileResponse:
-    return await static("desk.html")
+async def desk(team: TeamName) -> HTMLResponse:
+    return _page("desk")
+
+
+def _page(name: str) -> HTMLResponse:
+    return HTMLResponse(_PAGE.format(name=name), headers=_HEADERS)
