@@ -33,13 +33,14 @@ class Supervisor:
     """Children are forked, so they start at once with the kernel already loaded."""
 
     def __init__(self) -> None:
+        self._stopping = False
         self._roles: dict[str, tuple[Callable[[], None], BaseProcess]] = {}
 
     def __enter__(self) -> Self:
         self._handlers = {number: signal.getsignal(number) for number in _STOP_SIGNALS}
         for number, handler in self._handlers.items():
             if number != signal.SIGHUP or handler != signal.SIG_IGN:  # respect nohup
-                signal.signal(number, _stop)
+                signal.signal(number, self._stop)
         return self
 
     def __exit__(self, kind: type[BaseException] | None, error: object, trace: TracebackType | None) -> bool:
@@ -62,7 +63,7 @@ class Supervisor:
         return process
 
     def keep_running(self) -> NoReturn:
-        while True:
+        while not self._stopping:
             # Not on the sentinels: exec closes one, and a role's own children hold another open.
             time.sleep(_POLL)
             for role, (target, process) in list(self._roles.items()):
@@ -70,10 +71,11 @@ class Supervisor:
                     log.error("a process died and is being restarted", role=role, exit_code=process.exitcode)
                     _kill_group(process)
                     self.start(role, target)
+        raise Stopped
 
-
-def _stop(number: int, frame: object) -> NoReturn:
-    raise Stopped
+    def _stop(self, number: int, frame: object) -> NoReturn:
+        self._stopping = True  # raised inside a finaliser or a C callback, the exception alone would be lost
+        raise Stopped
 
 
 def _run(target: Callable[[], None]) -> None:
