@@ -1,14 +1,10 @@
 """Moving, resending and letting go."""
 
 import json
-from pathlib import Path
-
-import pytest
 
 from shared import limits
 from tests.support.builders import arrived, configured, event, owners, progressed, shift, staffed
 from tests.support.processes import evenhand
-from tests.support.reference import assert_valid
 from worker.service import folding
 from worker.store import inbox, tokens
 from worker.store.connection import connect
@@ -42,30 +38,6 @@ def test_tokens_move_with_their_team(server, tmp_path):
     with connect(elsewhere) as redis:
         assert list(tokens.of_team(redis, "nav").values()) == [token]
         assert tokens.is_closed(redis)
-
-
-def test_a_team_stored_in_format_1_opens_whole(team):
-    folder = Path(__file__).parent / "formats"
-    assert team.service.admin("import", team.name, folder / "1.jsonl").returncode == 0
-    team.settle()
-    for route, expected in json.loads((folder / "1-expected.json").read_text()).items():
-        assert_holds(team.get(route), expected)
-    team.add(event("plan.approved", 2, proposal=team.get("status")["proposal"]), arrived("later", 2, type="short"))
-    team.settle()
-    assert_valid(team.get("problem"), team.get("plan"))
-    assert "later" in owners(team.get("plan"))
-
-
-def assert_holds(actual, expected):
-    """A later release may add fields."""
-    if isinstance(expected, dict):
-        for name, part in expected.items():
-            assert_holds(actual[name], part)
-    elif isinstance(expected, list):
-        for pair in zip(actual, expected, strict=True):
-            assert_holds(*pair)
-    else:
-        assert actual == pytest.approx(expected)
 
 
 def test_rejected_events_are_listed_and_sent_again(team):

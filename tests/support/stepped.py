@@ -23,6 +23,10 @@ class SteppedTeam:
     def ledger(self):
         return self.mirror.team.ledger
 
+    @property
+    def ticket(self):
+        return self.ledger.ticket
+
     def step(self, *events, result=None, **options):
         parsed = [parse_event(json.dumps(event).encode(), self.wall) for event in events]
         outcome = step(self.mirror, parsed, self.wall, result, **options)

@@ -1,0 +1,78 @@
+"""A team that a release stored, or exported, opens whole and carries on."""
+
+import json
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+
+from tests.released import snapshot
+from tests.support.builders import arrived, by_id, deferred, event, owners, queues
+from tests.support.live import Service
+from tests.support.processes import evenhand
+
+RELEASES = sorted(Path(__file__).parent.glob("release-*"))
+
+
+def assert_holds(actual, expected):
+    """A later release may add fields."""
+    if isinstance(expected, dict):
+        for name, part in expected.items():
+            assert_holds(actual[name], part)
+    elif isinstance(expected, list):
+        for pair in zip(actual, expected, strict=True):
+            assert_holds(*pair)
+    else:
+        assert actual == pytest.approx(expected)
+
+
+def stored(release, server):
+    with server.client() as redis:
+        snapshot.restore(redis, release / "stored.jsonl")
+
+
+def exported(release, server):
+    evenhand("import", "nav", release / "export.jsonl", "--redis-url", server.url).check_returncode()
+
+
+@contextmanager
+def opened(server, folder, token):
+    with Service(folder, redis_url=server.url) as service:
+        assert service.http.get("/v1/teams/nav/status").status_code == 401
+        service.http.headers["Authorization"] = f"Bearer {token}"
+        yield service.team("nav")
+
+
+@pytest.mark.parametrize("load", [stored, exported])
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+def test_a_team_opens_whole_and_carries_on(release, load, server, tmp_path):
+    answers = json.loads((release / "answers.json").read_text())
+    load(release, server)
+    with opened(server, tmp_path, answers["token"]) as team:
+        assert_answers_as_before(team, answers)
+        assert_remembers(team, answers)
+
+
+def assert_answers_as_before(team, answers):
+    for route in ("problem", "status", "rejected", "learned", "history"):
+        assert_holds(team.get(route), answers[route])
+    plan = team.get("plan")
+    assert (queues(plan), deferred(plan)) == (queues(answers["plan"]), deferred(answers["plan"]))
+    assert plan["score"]["log_utility"] == pytest.approx(answers["plan"]["score"]["log_utility"])
+    assert team.get("proposal")["changes"] == answers["proposal"]["changes"]
+    assert team.revisions() == answers["revisions"]
+
+
+def assert_remembers(team, answers):
+    """What no route shows: the proposal, the waiting report, finished tasks and the ids already seen."""
+    proposal = answers["proposal"]
+    plan = team.send(event("plan.approved", 1, proposal=proposal["id"]) | {"source": "later"})
+    assert all(owners(plan)[change["task"]] == change["to"] for change in proposal["changes"])
+
+    repeat = json.loads(team.service.redis.xrange(team.key("events"))[1][1][b"event"])
+    later = [arrived("early", 0.4), event("task.reopened", 1.1, id="t5"), event("task.cancelled", 1.1, id="t2")]
+    plan = team.send(repeat, *(one | {"source": "later"} for one in later))
+    tasks = by_id(team.get("problem")["tasks"])
+    assert owners(plan)["early"] == "a"
+    assert ("t5" in tasks, "t2.1" in tasks) == (True, False)
+    assert team.get("status")["duplicates"] == answers["status"]["duplicates"] + 1
