@@ -11,7 +11,7 @@ RUN pip install --no-cache-dir --constraint /source/requirements.txt /source \
 USER evenhand
 WORKDIR /home/evenhand
 # Compile the kernel into the image. On a different processor it compiles again at start.
-RUN python -c "from scheduler.warm_up import warm_up; warm_up()"
+RUN python -c "from scheduler.search.warm_up import warm_up; warm_up()"
 
 EXPOSE 8000
 CMD ["evenhand", "--help"]

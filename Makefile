@@ -29,10 +29,10 @@ lint: install
 
 # ONLY="quality warm" runs some sections.
 bench: .venv/bench-installed
-	$(BIN)/python -m tests.benchmarks $(ONLY)
+	$(BIN)/python -m benchmarks $(ONLY)
 
 paper: install
-	$(BIN)/python -m tests.benchmarks.paper $(OPTIONS)
+	$(BIN)/python -m benchmarks.paper $(OPTIONS)
 
 pins:
 	$(BIN)/python -m pip freeze --exclude-editable > requirements.txt

@@ -7,6 +7,7 @@ from pydantic import BaseModel
 
 from shared.plan import Change, Plan, PlanWarning, Proposal, Reason
 from shared.settings import Settings
+from shared.task import NewTask
 
 
 class Summary(BaseModel):
@@ -25,14 +26,8 @@ class Summary(BaseModel):
     people_needed: int
 
 
-class Card(BaseModel):
-    id: str
-    title: str | None
-    type: str
-    priority: int
-    progress: float
+class Card(NewTask):
     in_hand: bool
-    pinned_to: str | None
     due_in_seconds: float | None
     start_seconds: float | None = None
     end_seconds: float | None = None

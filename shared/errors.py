@@ -49,7 +49,7 @@ def nearest(name: str, known: Iterable[str]) -> str:
     lowered = {known.lower(): known for known in names}
     if close := get_close_matches(name[:100].lower(), lowered, n=1):
         return f"did you mean {lowered[close[0]]!r}?"
-    return "use one of " + ", ".join(names[:30]) + " …" * (len(names) > 30)
+    return "use one of " + ", ".join(names[:30]) + (" …" if len(names) > 30 else "")
 
 
 def validated(model: type[M], value: object, under: str = "") -> M:
@@ -63,7 +63,8 @@ def _fault(model: type[BaseModel], detail: ErrorDetails, under: str) -> Fault:
     path = detail["loc"]
     steps = (f"[{step}]" if isinstance(step, int) else f".{step[:80]}" for step in path if step != "[key]")
     field = (under + "".join(steps)).removeprefix(".")
-    message, value = detail["msg"].removeprefix("Value error, "), quoted(detail["input"])
+    message = detail["msg"].removeprefix("Value error, ")
+    value = quoted(detail["input"])
     match detail["type"]:
         case "missing":
             return Fault(field, "is missing; add it")

@@ -9,9 +9,10 @@ from pydantic_core import from_json
 
 from shared import limits
 from shared.errors import BadInput, Fault, TooLarge, nearest, quoted, validated
-from shared.fields import Amount, Complexity, Document, Flag, Fraction, Id, Parts, Priority, Seconds, Text, Time
-from shared.problem import NewTask, Profile, TaskType
+from shared.fields import Document, Flag, Fraction, Id, Parts, Seconds, Time
+from shared.problem import Profile, TaskType
 from shared.settings import Settings
+from shared.task import DetailChanges, NewTask
 
 
 class TeamConfigured(Document):
@@ -80,16 +81,10 @@ class TaskCompleted(TaskEvent):
     true_error: Flag | None = None
 
 
-class TaskUpdated(TaskEvent):
-    """Changes the fields given. Null clears a precision, title or due time."""
+class TaskUpdated(DetailChanges, TaskEvent):  # type: ignore[misc]
+    """Changes the fields given. Null clears one that a task need not have, such as its title or due time."""
 
-    type: Id | None = None
-    priority: Priority | None = None
-    complexity: Complexity | None = None
-    precision: Fraction | None = None
-    title: Text | None = None
     due: Time | None = None
-    scores: dict[Id, Amount] | None = None
 
 
 class TaskCancelled(TaskEvent):

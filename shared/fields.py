@@ -1,4 +1,4 @@
-"""Field types that events and documents have in common. Upper bounds keep every score finite."""
+"""Field types that events and documents have in common."""
 
 import re
 from datetime import UTC, datetime
@@ -30,7 +30,7 @@ def _whole(value: object) -> object:
 
 
 def _zero_or_workable(value: float) -> float:
-    if 0 < value < 1e-6:
+    if 0 < value < limits.LEAST_EFFICIENCY:
         raise ValueError("should be 0 (cannot do it) or at least 0.000001")
     return value
 
@@ -44,12 +44,12 @@ Count = Annotated[int, Field(strict=True, ge=1, le=1_000_000), BeforeValidator(_
 Parts = Annotated[int, Field(strict=True, ge=2, le=100), BeforeValidator(_whole)]
 Flag = Annotated[bool, Field(strict=True)]
 Fraction = Annotated[float, Field(strict=True, ge=0, le=1)]
-Seconds = Annotated[float, Field(strict=True, ge=0, le=1e12)]
-Duration = Annotated[float, Field(strict=True, gt=0, le=1e9)]
-Complexity = Annotated[float, Field(strict=True, gt=0, le=1e6)]
-Efficiency = Annotated[float, Field(strict=True, ge=0, le=1e6), AfterValidator(_zero_or_workable)]
+Seconds = Annotated[float, Field(strict=True, ge=0, le=limits.SECONDS)]
+Duration = Annotated[float, Field(strict=True, gt=0, le=limits.MEAN_SECONDS)]
+Complexity = Annotated[float, Field(strict=True, gt=0, le=limits.AMOUNT)]
+Efficiency = Annotated[float, Field(strict=True, ge=0, le=limits.AMOUNT), AfterValidator(_zero_or_workable)]
 Rating = Annotated[float, Field(strict=True, ge=1, le=5)]
-Amount = Annotated[float, Field(strict=True, ge=0, le=1e6)]
+Amount = Annotated[float, Field(strict=True, ge=0, le=limits.AMOUNT)]
 Weights = Annotated[dict[Id, Amount], Field(max_length=limits.WEIGHT_NAMES)]
 
 

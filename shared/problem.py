@@ -10,14 +10,12 @@ from shared import limits
 from shared.errors import quoted
 from shared.fields import (
     Amount,
-    Complexity,
     Document,
     Duration,
     Efficiency,
     Flag,
     Fraction,
     Id,
-    Priority,
     Rating,
     Seconds,
     Text,
@@ -25,6 +23,9 @@ from shared.fields import (
     Weights,
 )
 from shared.settings import DEFAULT_WEIGHTS, Settings
+from shared.task import NewTask, Work
+
+UNRATED = 3.0  # the middle of the scale from 1 to 5
 
 
 def _unless_false() -> Any:
@@ -49,22 +50,12 @@ class Profile(Document):
     weights: Weights = Field(default_factory=dict)
     fixed: Flag = _unless_false()
 
+    def efficiency_at(self, type_name: str) -> float:
+        """0 means that they cannot do it."""
+        return self.efficiency.get(type_name, self.default_efficiency)
 
-class Work(Document):
-    """What a task adds to an analyst's day."""
-
-    type: Id
-    complexity: Complexity = 1.0
-    precision: Fraction | None = None
-    scores: dict[Id, Amount] = Field(default_factory=dict)
-
-
-class NewTask(Work):
-    id: Id
-    priority: Priority = 2
-    title: Text | None = None
-    pinned_to: Id | None = None
-    progress: Fraction = 0.0
+    def rating_of(self, type_name: str) -> float:
+        return self.preference.get(type_name, UNRATED)
 
 
 class Task(NewTask):
@@ -101,12 +92,14 @@ class Problem(Document):
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
         for field, rows in (("analysts", self.analysts), ("tasks", self.tasks)):
-            for id_, count in Counter(row.id for row in rows).most_common(1):
+            for id_, count in Counter(row.id for row in rows).items():
                 if count > 1:
                     raise ValueError(f"{field}: the id {quoted(id_)} is used {count} times; give each its own")
         check_weight_names([self.settings.weights, *(analyst.weights for analyst in self.analysts)])
-        for kind in {work.type for analyst in self.analysts for work in analyst.done} - set(self.task_types):
-            raise ValueError(f"analysts: finished work has the unknown type {quoted(kind)}; add it to task_types")
+        unknown = {work.type for analyst in self.analysts for work in analyst.done} - set(self.task_types)
+        if unknown:
+            name = quoted(min(unknown))
+            raise ValueError(f"analysts: finished work has the unknown type {name}; add it to task_types")
         return self
 
 

@@ -8,6 +8,30 @@ from typing_extensions import TypedDict
 
 from shared.plan import Change, PlanWarning, Reason
 
+EventCause = Literal[
+    "settings",
+    "analyst updated",
+    "availability",
+    "analyst removed",
+    "arrival",
+    "progress",
+    "completion",
+    "task updated",
+    "cancellation",
+    "reopening",
+    "pin",
+    "unpin",
+    "decline",
+    "split",
+    "approval",
+    "rejection",
+    "request",
+    "time",
+    "several events",
+]
+SearchCause = Literal["request", "urgent task", "analyst joined", "analyst left", "idle analyst", "drift", "settings"]
+Cause = EventCause | SearchCause
+
 
 class Deferral(TypedDict):
     reason: Reason

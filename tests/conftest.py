@@ -6,7 +6,7 @@ from hypothesis import HealthCheck, settings
 
 pytest.register_assert_rewrite("tests.support")
 
-from scheduler.warm_up import warm_up  # noqa: E402
+from scheduler.search.warm_up import warm_up  # noqa: E402
 from tests.support.live import Service  # noqa: E402
 from tests.support.processes import Server  # noqa: E402
 

@@ -5,27 +5,34 @@ from collections.abc import Sequence
 
 from scheduler.explain.proposal import proposal_of
 from scheduler.explain.summary import completion, summary_of, well_being
-from scheduler.repair import Allocation
-from scheduler.shifts import current_shift
-from scheduler.staff import UNRATED
-from scheduler.team.announce import standing_warnings
-from scheduler.team.mirror import Mirror
+from scheduler.model.allocation import Allocation
+from scheduler.model.shifts import current_shift
+from scheduler.team.arrays.mirror import Mirror
 from scheduler.team.views import published
+from scheduler.team.warnings import standing_warnings
 from shared.board import Board, Card, Desk, Row
 from shared.fields import moment
+from shared.task import details_of
+from shared.units import HOUR
+
+_LATEST_TIME = 2.5e11  # about the year 9890; a datetime cannot go much further
 
 
 class _Cards:
     def __init__(self, mirror: Mirror, now: float) -> None:
-        self._team, self._now = mirror.team, now
+        self._team = mirror.team
+        self._now = now
         self.allocation: Allocation = published(mirror, now)
-        self._rows = {id_: t for t, id_ in enumerate(self.allocation.instance.task_ids)}
-        self._chances, self._well_being = completion(self.allocation).tolist(), well_being(self.allocation).tolist()
+        self._rows = self.allocation.instance.task_index
+        self._chances = completion(self.allocation).tolist()
+        self._well_being = well_being(self.allocation).tolist()
 
     def row(self, id_: str) -> Row:
-        instance, analyst, now = self.allocation.instance, self._team.analysts[id_], self._now
+        instance = self.allocation.instance
+        analyst = self._team.analysts[id_]
+        now = self._now
         row = instance.staff.index[id_]
-        shift, _ = current_shift(analyst.windows, now, instance.settings.rest_hours * 3600)
+        shift, _ = current_shift(analyst.windows, now, instance.settings.rest_hours * HOUR)
         return Row(
             id=id_,
             name=analyst.profile.name,
@@ -40,33 +47,35 @@ class _Cards:
         return [self._card(id_, self._rows[id_]) for id_ in ids if id_ in self._rows]
 
     def _card(self, id_: str, t: int) -> Card:
-        instance, task = self.allocation.instance, self._team.tasks[id_]
+        instance = self.allocation.instance
+        task = self._team.tasks[id_]
         record = instance.tasks[t]
         card = Card(
+            **details_of(task) | {"priority": int(instance.priorities[t])},
             id=id_,
-            title=task.title,
-            type=task.type,
-            priority=int(instance.priorities[t]),
             progress=round(1 - record["work"] / record["size"], 4),
             in_hand=bool(record["in_hand"]),
             pinned_to=task.pinned_to,
             due_in_seconds=None if task.due is None else task.due - self._now,
         )
         if deferral := self._team.deferred.get(id_):
-            card.reason, card.offered_to = deferral["reason"], deferral["offered_to"]
+            card.reason = deferral["reason"]
+            card.offered_to = deferral["offered_to"]
         else:
-            card.start_seconds, card.end_seconds, card.probability, on_time = (
-                self.allocation.outlook[0][t].round(3).tolist()
-            )
-            card.on_time_probability = None if math.isnan(on_time) else on_time
+            start, end, probability, on_time = self.allocation.outlook.item(t)
+            card.start_seconds = round(start, 3)
+            card.end_seconds = round(end, 3)
+            card.probability = round(probability, 3)
+            card.on_time_probability = None if math.isnan(on_time) else round(on_time, 3)
         return card
 
 
 def board_of(mirror: Mirror, now: float) -> Board:
-    team, cards = mirror.team, _Cards(mirror, now)
+    team = mirror.team
+    cards = _Cards(mirror, now)
     instance = cards.allocation.instance
     return Board(
-        revision=team.ledger.revision,
+        revision=team.revision,
         as_of=moment(now),
         settings=team.settings,
         types=mirror.staff.type_names,
@@ -79,13 +88,14 @@ def board_of(mirror: Mirror, now: float) -> Board:
 
 
 def desk_of(mirror: Mirror, now: float, id_: str) -> Desk:
-    team, cards = mirror.team, _Cards(mirror, now)
+    team = mirror.team
+    cards = _Cards(mirror, now)
     analyst = team.analysts[id_]
     return Desk(
-        revision=team.ledger.revision,
+        revision=team.revision,
         as_of=moment(now),
         analyst=cards.row(id_),
         offers=cards.cards([task for task, why in team.deferred.items() if why["offered_to"] == id_]),
-        windows=[(moment(start), moment(min(end, 2.5e11))) for start, end in analyst.windows if end > now],
-        preference={name: analyst.profile.preference.get(name, UNRATED) for name in mirror.staff.type_names},
+        windows=[(moment(start), moment(min(end, _LATEST_TIME))) for start, end in analyst.windows if end > now],
+        preference={name: analyst.profile.rating_of(name) for name in mirror.staff.type_names},
     )

@@ -3,20 +3,22 @@
 import numpy as np
 
 from scheduler.explain.summary import summary_of
-from scheduler.repair import Allocation
-from scheduler.team.mirror import Mirror
+from scheduler.model.allocation import Allocation
+from scheduler.team.arrays.mirror import Mirror
 from scheduler.team.views import published
 from shared.plan import Proposal
 
 
 def proposal_of(mirror: Mirror, now: float) -> Proposal | None:
-    id_ = mirror.team.ledger.proposal
-    if id_ is None or not (pending := mirror.team.proposals.get(id_)):
+    id_ = mirror.team.ledger.review.pending
+    pending = mirror.team.pending_proposal
+    if id_ is None or pending is None:
         return None
     current = published(mirror, now)
-    wishes = current.instance.owners_from({task: to for task, (_, to) in pending.moves.items()})
-    proposed = Allocation.of(current.instance, np.where(wishes >= 0, wishes, current.owner))
-    before, after = summary_of(current), summary_of(proposed)
+    takers = current.instance.assignees_from({task: move.taker for task, move in pending.moves.items()})
+    proposed = Allocation.of(current.instance, np.where(takers >= 0, takers, current.assignees))
+    before = summary_of(current)
+    after = summary_of(proposed)
     return Proposal(
         id=id_,
         cause=pending.cause,

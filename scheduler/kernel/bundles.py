@@ -1,4 +1,4 @@
-"""Scoring a ring of exchanges among many analysts at once.
+"""Scoring a cyclic exchange among many analysts at once.
 
 Each analyst gives up a bundle of about the same length. An analyst's value depends only on which bundle they get
 back, so the best way to hand the bundles round, through chains of any length, is an assignment problem.
@@ -6,14 +6,16 @@ back, so the best way to hand the bundles round, through chains of any length, i
 
 import math
 
-from scheduler.kernel.anneal import Dice, roll
+from scheduler.kernel.dice import Dice, roll
+from scheduler.kernel.eligibility import can_take
 from scheduler.kernel.jit import hot, inlined
 from scheduler.kernel.layout import Floats, Ints, Model, Queues
 from scheduler.kernel.queues import copy_row, dequeue, enqueue
-from scheduler.kernel.score import can_take, tally, unordered_value
+from scheduler.kernel.score import tally, unordered_value
 from scheduler.kernel.timeline import affects_delay, delay_cost
 
 LARGEST_BUNDLE = 12  # under layout.SLACK, so that any queue has room for one
+_OVERSHOOT = 1.3  # how far a bundle may pass its length, as tuned on the benchmark problems
 
 
 @hot
@@ -22,12 +24,14 @@ def take_bundles(
 ) -> None:
     """Take from each member's queue, at random, tasks that come to about this much work."""
     for i in range(len(members)):
-        analyst, wanted, size = members[i], work, 0
+        analyst = members[i]
+        wanted = work
+        size = 0
         for _ in range(2 * min(queues.length[analyst], LARGEST_BUNDLE)):
             if size == LARGEST_BUNDLE or queues.length[analyst] == 0:
                 break
             t = queues.slots[queues.first[analyst] + roll(dice, queues.length[analyst])]
-            if model.tasks[t].keeper < 0 and model.tasks[t].work < 1.3 * wanted:
+            if not model.tasks[t].locked and model.tasks[t].work < _OVERSHOOT * wanted:
                 dequeue(queues, analyst, t)
                 tally(model, queues.sums, analyst, analyst, t, -1.0)
                 wanted -= model.tasks[t].work
@@ -47,7 +51,8 @@ def score_bundles(model: Model, queues: Queues, members: Ints, bundles: Ints, si
 
 @inlined
 def _value_with(model: Model, queues: Queues, analyst: int, bundles: Ints, j: int, size: int) -> float:
-    trial, timed = len(queues.value), False
+    trial = len(queues.value)
+    timed = False
     copy_row(queues.sums, analyst, trial)
     for k in range(size):
         if not can_take(model, analyst, bundles[j, k]):

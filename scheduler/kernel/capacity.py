@@ -1,7 +1,8 @@
 """Whether work still fits, counted where skills allow it to go.
 
 Work is poured like a fluid into the analysts who can do it, fastest first. When they are full, work poured
-earlier is shifted along a chain of colleagues to make room.
+earlier is shifted along a chain of colleagues to make room: an augmenting path, as in maximum flow.
+A pool is the tasks that the same people can take at the same pace.
 """
 
 from typing import NamedTuple
@@ -11,57 +12,58 @@ import numpy as np
 from scheduler.kernel.jit import compiled, hot
 from scheduler.kernel.layout import Floats, Ints
 
-_DROP = 1e-6
-_UNSEEN, _ROOT = -2, -1
+_DROP = 1e-6  # seconds of work that count as none
+_UNSEEN = -2
+_ROOT = -1
 
 
 class Capacity(NamedTuple):
     pace: Floats
-    fastest: Ints  # [kind, rank]: analysts, fastest first and the unskilled last
+    fastest: Ints  # [pool, rank]: analysts, fastest first and the unskilled last
     spare: Floats  # seconds of each analyst's time
-    poured: Floats  # [analyst, kind], in work at efficiency 1
-    cursor: Ints  # for each kind, the rank before which everyone is full
-    room: Floats  # for each kind, a bound on the work that can still fit
+    poured: Floats  # [analyst, pool], in work at efficiency 1
+    cursor: Ints  # for each pool, the rank before which everyone is full
+    room: Floats  # for each pool, a bound on the work that can still fit
 
 
 @compiled
 def empty_capacity(pace: Floats, fastest: Ints, spare: Floats) -> Capacity:
-    kinds = pace.shape[1]
-    return Capacity(pace, fastest, spare, np.zeros(pace.shape), np.zeros(kinds, np.int32), np.full(kinds, np.inf))
+    pools = pace.shape[1]
+    return Capacity(pace, fastest, spare, np.zeros(pace.shape), np.zeros(pools, np.int32), np.full(pools, np.inf))
 
 
 @compiled
-def admit(capacity: Capacity, kind: int, work: float, regardless: bool) -> bool:
+def admit(capacity: Capacity, pool: int, work: float, regardless: bool) -> bool:
     """Pour in a task if all of it fits. With `regardless`, pour in as much as does."""
-    if not regardless and work > capacity.room[kind] + _DROP:
+    if not regardless and work > capacity.room[pool] + _DROP:
         return False
-    left = _pour(capacity, kind, work)
+    left = _pour(capacity, pool, work)
     if left <= _DROP:
         return True
     reached = np.empty(capacity.pace.shape[1], np.int32)
-    while left > _DROP and _make_room(capacity, kind, left, reached):
-        left = _pour(capacity, kind, left)
+    while left > _DROP and _make_room(capacity, pool, left, reached):
+        left = _pour(capacity, pool, left)
     if left <= _DROP or regardless:
         return True
-    _take_back(capacity, kind, work - left, reached)
+    _take_back(capacity, pool, work - left, reached)
     return False
 
 
 @hot
-def _pour(capacity: Capacity, kind: int, work: float) -> float:
+def _pour(capacity: Capacity, pool: int, work: float) -> float:
     """Returns what did not fit."""
-    while capacity.cursor[kind] < len(capacity.spare):
-        analyst = capacity.fastest[kind, capacity.cursor[kind]]
-        pace = capacity.pace[analyst, kind]
+    while capacity.cursor[pool] < len(capacity.spare):
+        analyst = capacity.fastest[pool, capacity.cursor[pool]]
+        pace = capacity.pace[analyst, pool]
         if pace == 0:
             break
         amount = min(work, capacity.spare[analyst] / pace)
         capacity.spare[analyst] -= amount * pace
-        capacity.poured[analyst, kind] += amount
+        capacity.poured[analyst, pool] += amount
         work -= amount
         if work <= _DROP:
             break
-        capacity.cursor[kind] += 1
+        capacity.cursor[pool] += 1
     return work
 
 
@@ -69,14 +71,17 @@ def _pour(capacity: Capacity, kind: int, work: float) -> float:
 def _make_room(capacity: Capacity, wanted: int, work: float, held_by: Ints) -> bool:
     """Search breadth first for spare time, and shift work towards it.
 
-    Leaves in `held_by` the analyst through whom each kind was reached.
+    Leaves in `held_by` the analyst through whom each pool was reached.
     """
-    analysts, kinds = capacity.pace.shape
+    analysts, pools = capacity.pace.shape
     through = np.full(analysts, _UNSEEN, np.int32)
-    frontier = np.empty(kinds, np.int32)
+    frontier = np.empty(pools, np.int32)
     held_by.fill(_UNSEEN)
-    frontier[0], held_by[wanted], seen, visited = wanted, _ROOT, 1, 0
-    for i in range(kinds):
+    frontier[0] = wanted
+    held_by[wanted] = _ROOT
+    seen = 1
+    visited = 0
+    for i in range(pools):
         if i == seen or visited == analysts:
             break
         for rank in range(analysts):
@@ -85,33 +90,41 @@ def _make_room(capacity: Capacity, wanted: int, work: float, held_by: Ints) -> b
                 break
             if through[analyst] != _UNSEEN:
                 continue
-            through[analyst], visited = frontier[i], visited + 1
+            through[analyst] = frontier[i]
+            visited += 1
             if i and capacity.spare[analyst] > _DROP:
                 return _shift(capacity, analyst, work, through, held_by)
-            for kind in range(kinds):
-                if held_by[kind] == _UNSEEN and capacity.poured[analyst, kind] > _DROP:
-                    frontier[seen], held_by[kind], seen = kind, analyst, seen + 1
+            for pool in range(pools):
+                if held_by[pool] == _UNSEEN and capacity.poured[analyst, pool] > _DROP:
+                    frontier[seen] = pool
+                    held_by[pool] = analyst
+                    seen += 1
     return False
 
 
 @hot
 def _shift(capacity: Capacity, last: int, work: float, through: Ints, held_by: Ints) -> bool:
     """Pass work down the chain that ends at `last`, freeing time at its head."""
-    seconds, rate, analyst = capacity.spare[last], 1.0, last
+    seconds = capacity.spare[last]
+    rate = 1.0
+    analyst = last
     while held_by[through[analyst]] != _ROOT:
-        kind, giver = through[analyst], held_by[through[analyst]]
-        seconds = min(seconds, capacity.poured[giver, kind] * capacity.pace[analyst, kind] / rate)
-        rate *= capacity.pace[giver, kind] / capacity.pace[analyst, kind]
+        pool = through[analyst]
+        giver = held_by[through[analyst]]
+        seconds = min(seconds, capacity.poured[giver, pool] * capacity.pace[analyst, pool] / rate)
+        rate *= capacity.pace[giver, pool] / capacity.pace[analyst, pool]
         analyst = giver
     wanted = through[analyst]
-    seconds, analyst = min(seconds, work * capacity.pace[analyst, wanted] / rate), last
+    seconds = min(seconds, work * capacity.pace[analyst, wanted] / rate)
+    analyst = last
     while held_by[through[analyst]] != _ROOT:
-        kind, giver = through[analyst], held_by[through[analyst]]
-        amount = seconds / capacity.pace[analyst, kind]
-        capacity.poured[analyst, kind] += amount
-        capacity.poured[giver, kind] -= amount
+        pool = through[analyst]
+        giver = held_by[through[analyst]]
+        amount = seconds / capacity.pace[analyst, pool]
+        capacity.poured[analyst, pool] += amount
+        capacity.poured[giver, pool] -= amount
         capacity.spare[analyst] -= seconds
-        seconds = amount * capacity.pace[giver, kind]
+        seconds = amount * capacity.pace[giver, pool]
         capacity.spare[giver] += seconds
         analyst = giver
     capacity.cursor[wanted] = 0
@@ -119,15 +132,16 @@ def _shift(capacity: Capacity, last: int, work: float, through: Ints, held_by: I
 
 
 @hot
-def _take_back(capacity: Capacity, kind: int, work: float, reached: Ints) -> None:
-    """Undo the part of a task that did fit. That is all the room left to the kinds it competes with."""
-    capacity.room[kind], freed = work, 0.0
+def _take_back(capacity: Capacity, pool: int, work: float, reached: Ints) -> None:
+    """Undo the part of a task that did fit. That is all the room left to the pools it competes with."""
+    capacity.room[pool] = work
+    freed = 0.0
     for rank in range(len(capacity.spare) - 1, -1, -1):
-        analyst = capacity.fastest[kind, rank]
-        amount = min(work, capacity.poured[analyst, kind])
-        capacity.poured[analyst, kind] -= amount
-        capacity.spare[analyst] += amount * capacity.pace[analyst, kind]
-        freed += amount * capacity.pace[analyst, kind]
+        analyst = capacity.fastest[pool, rank]
+        amount = min(work, capacity.poured[analyst, pool])
+        capacity.poured[analyst, pool] -= amount
+        capacity.spare[analyst] += amount * capacity.pace[analyst, pool]
+        freed += amount * capacity.pace[analyst, pool]
         work -= amount
     for other in range(len(reached)):
         if reached[other] != _UNSEEN:

@@ -53,7 +53,8 @@ def inlined(function: F) -> F:
 
 
 def _cached(function: F, **options: bool) -> F:
-    others, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_CACHE or "")
+    others = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(_CACHE or "")
     try:
         return cast(F, numba.njit(cache=_CACHE is not None, no_cfunc_wrapper=True, **_OPTIONS, **options)(function))
     finally:

@@ -7,11 +7,13 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int32]
+Flags = NDArray[np.bool_]
 Records = NDArray[Any]
 
 NOBODY = -1
 STRANGER = -2  # named by a pin, but not on the team
 
+# Screening's verdict on a task: admitted, or the reason for deferring it.
 ADMITTED, OVERLOAD, TOO_LONG, NO_SKILL, NO_ONE_AVAILABLE, PINNED_ANALYST_ABSENT, UNKNOWN_TYPE = range(7)
 
 TASK = np.dtype(
@@ -20,19 +22,19 @@ TASK = np.dtype(
         ("variance", "f8"),
         ("size", "f8"),  # mean seconds from start to finish at efficiency 1
         ("due", "f8"),  # seconds from now
-        ("sequence", "f8"),  # orders it within its priority
         ("inertia", "f8"),  # how many times the move cost it takes to move
-        ("kind", "i4"),  # column of Model.pace; the last one stands for unknown types
+        ("type", "i4"),  # column of Model.pace; the last one stands for unknown types
         ("priority", "i4"),
-        ("level", "i4"),  # rank of the priority among those in use
-        ("home", "i4"),  # who it is announced to
+        ("incumbent", "i4"),  # who has it in the published plan
         ("pin", "i4"),
-        ("keeper", "i4"),  # who it must stay with
-        ("barred_from", "i4"),  # its slice of Model.barred
-        ("barred_to", "i4"),
         ("in_hand", "?"),
         ("started", "?"),
         ("urgent", "?"),  # priority 1 in its own right, not by being raised
+        ("locked", "?"),  # it must stay with its incumbent
+        ("level", "i4"),  # rank of the priority among those in use
+        ("barred_from", "i4"),  # its slice of Model.barred
+        ("barred_to", "i4"),
+        ("sequence", "f8"),  # orders it within its priority
     ],
     align=True,
 )
@@ -45,6 +47,14 @@ ANALYST = np.dtype(
     ],
     align=True,
 )
+OUTLOOK = np.dtype(
+    [
+        ("start", "f8"),  # seconds from now
+        ("end", "f8"),
+        ("probability", "f8"),  # of being finished this shift
+        ("on_time", "f8"),  # the chance of meeting its due time, or NaN if it has none
+    ]
+)
 
 # Columns of an analyst's sums. PRICE totals the costs that belong to single tasks.
 # Each score's sum follows, then a mean and a variance for each level.
@@ -54,13 +64,13 @@ COUNT, MEAN, VARIANCE, PRICE, SIZE, LIKING, SCORES = range(7)
 class Model(NamedTuple):
     tasks: Records  # in working order, so a queue is a sorted list of indices
     analysts: Records
-    pace: Floats  # [analyst, kind]: 1 / efficiency, or 0 for "cannot"
-    liking: Floats  # [analyst, kind]
+    pace: Floats  # [analyst, type]: 1 / efficiency, or 0 for "cannot"
+    liking: Floats  # [analyst, type]
     scores: Floats  # [task, score]; precision comes first
     weights: Floats  # [analyst, score]
     done: Floats  # [analyst, column]: the sums over work finished this shift
     breaks: Floats  # [analyst, break, from or to], in order
-    barred: Ints
+    barred: Ints  # analysts who may not take a task, in slices
     level_weights: Floats
     first_ordinary_level: int  # the first below priority 1
     by_time: bool
@@ -74,7 +84,7 @@ class Model(NamedTuple):
 class Queues(NamedTuple):
     """An allocation with the running sums that let a move be scored from the two analysts it touches."""
 
-    owner: Ints
+    assignee: Ints  # by task
     sums: Floats  # [analyst, column]; two spare rows hold the move being tried
     value: Floats  # each analyst's share of the objective
     delay: Floats  # the part of that which depends on the order of the queue
@@ -84,17 +94,19 @@ class Queues(NamedTuple):
 
 
 SLACK = 16  # free slots that every queue has after a lay-out
+_SLOTS_A_TASK = 4  # a lay-out gives each queue twice its own length, and twice the mean length
 
 
 def empty_queues(model: Model) -> Queues:
-    tasks, analysts = len(model.tasks), len(model.analysts)
+    tasks = len(model.tasks)
+    analysts = len(model.analysts)
     columns = SCORES + model.scores.shape[1] + 2 * len(model.level_weights)
     return Queues(
-        owner=np.full(tasks, NOBODY, np.int32),
+        assignee=np.full(tasks, NOBODY, np.int32),
         sums=np.zeros((analysts + 2, columns)),
         value=np.zeros(analysts),
         delay=np.zeros(analysts),
         first=np.zeros(analysts + 1, np.int32),
         length=np.zeros(analysts, np.int32),
-        slots=np.zeros(4 * tasks + SLACK * analysts, np.int32),
+        slots=np.zeros(_SLOTS_A_TASK * tasks + SLACK * analysts, np.int32),
     )

@@ -17,7 +17,9 @@ def _cubics() -> Floats:
     z = np.arange(_LOWEST * _STEPS, CERTAIN * _STEPS + 2) / _STEPS
     value = log_ndtr(z)
     slope = np.exp(-z * z / 2 - value) / math.sqrt(2 * math.pi) / _STEPS
-    rise, left, right = np.diff(value), slope[:-1], slope[1:]
+    rise = np.diff(value)
+    left = slope[:-1]
+    right = slope[1:]
     return np.column_stack([value[:-1], left, 3 * rise - 2 * left - right, left + right - 2 * rise])
 
 

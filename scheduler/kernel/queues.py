@@ -1,29 +1,29 @@
 """Keeping an allocation's queues, sums and values in step."""
 
 from scheduler.kernel.jit import hot, inlined
-from scheduler.kernel.layout import SCORES, SLACK, Floats, Ints, Model, Queues
+from scheduler.kernel.layout import NOBODY, SCORES, SLACK, Floats, Ints, Model, Queues
 from scheduler.kernel.score import tally, unordered_value
 from scheduler.kernel.timeline import delay_cost
 
 
 @hot
 def lay_out(queues: Queues) -> None:
-    """Rebuild the queues from the owners, each with room to grow."""
+    """Rebuild the queues from the assignees, each with room to grow."""
     analysts = len(queues.length)
     for analyst in range(analysts):
         queues.length[analyst] = 0
-    for t in range(len(queues.owner)):
-        if queues.owner[t] >= 0:
-            queues.length[queues.owner[t]] += 1
-    spare = SLACK + 2 * len(queues.owner) // max(analysts, 1)
+    for t in range(len(queues.assignee)):
+        if queues.assignee[t] >= 0:
+            queues.length[queues.assignee[t]] += 1
+    spare = SLACK + 2 * len(queues.assignee) // max(analysts, 1)
     for analyst in range(analysts):
         queues.first[analyst + 1] = queues.first[analyst] + 2 * queues.length[analyst] + spare
         queues.length[analyst] = 0
-    for t in range(len(queues.owner)):
-        owner = queues.owner[t]
-        if owner >= 0:
-            queues.slots[queues.first[owner] + queues.length[owner]] = t
-            queues.length[owner] += 1
+    for t in range(len(queues.assignee)):
+        assignee = queues.assignee[t]
+        if assignee >= 0:
+            queues.slots[queues.first[assignee] + queues.length[assignee]] = t
+            queues.length[assignee] += 1
 
 
 @hot
@@ -34,17 +34,18 @@ def rescore(model: Model, queues: Queues, analyst: int) -> None:
         queues.sums[analyst, column] = model.done[analyst, column] if finished else 0.0
     for slot in range(queues.first[analyst], queues.first[analyst] + queues.length[analyst]):
         tally(model, queues.sums, analyst, analyst, queues.slots[slot], 1.0)
-    queues.delay[analyst] = queues.value[analyst] = 0.0
-    if model.analysts[analyst]["available"] > 0:
+    queues.delay[analyst] = 0.0
+    queues.value[analyst] = 0.0
+    if model.analysts[analyst].available > 0:
         queues.delay[analyst] = delay_cost(model, queues, analyst)
         queues.value[analyst] = unordered_value(model, queues.sums, analyst, analyst) - queues.delay[analyst]
 
 
 @hot
-def load(model: Model, queues: Queues, owner: Ints) -> float:
+def load(model: Model, queues: Queues, assignee: Ints) -> float:
     """Make `queues` hold this allocation, and return its objective."""
-    for t in range(len(owner)):
-        queues.owner[t] = owner[t]
+    for t in range(len(assignee)):
+        queues.assignee[t] = assignee[t]
     lay_out(queues)
     total = 0.0
     for analyst in range(len(queues.length)):
@@ -54,9 +55,9 @@ def load(model: Model, queues: Queues, owner: Ints) -> float:
 
 
 @hot
-def score_all(model: Model, queues: Queues, owners: Ints, objectives: Floats) -> None:
-    for i in range(len(owners)):
-        objectives[i] = load(model, queues, owners[i])
+def score_all(model: Model, queues: Queues, population: Ints, objectives: Floats) -> None:
+    for i in range(len(population)):
+        objectives[i] = load(model, queues, population[i])
 
 
 @inlined
@@ -73,7 +74,7 @@ def enqueue(queues: Queues, analyst: int, t: int) -> None:
         slot -= 1
     queues.slots[slot] = t
     queues.length[analyst] += 1
-    queues.owner[t] = analyst
+    queues.assignee[t] = analyst
 
 
 @inlined
@@ -83,8 +84,10 @@ def dequeue(queues: Queues, analyst: int, t: int) -> None:
     carried = queues.slots[slot]
     while carried != t:
         slot -= 1
-        carried, queues.slots[slot] = queues.slots[slot], carried
-    queues.owner[t] = -1
+        displaced = queues.slots[slot]
+        queues.slots[slot] = carried
+        carried = displaced
+    queues.assignee[t] = NOBODY
 
 
 @inlined

@@ -5,33 +5,21 @@ import math
 from scheduler.kernel.jit import inlined
 from scheduler.kernel.layout import COUNT, LIKING, MEAN, PRICE, SCORES, SIZE, VARIANCE, Floats, Model
 from scheduler.kernel.normal import log_chance
+from shared.units import HOUR
 
-HOUR = 3600.0
-_RISK, _CROWDING, _SLOWNESS = 2.0, 0.4, 1.25
+_RISK = 2.0
+_CROWDING = 0.4
+_SLOWNESS = 1.25
 SCORE_FLOOR = 0.001
 IDLE_COST = 20.0
-_STEEP_FROM, _STEEPNESS, _LINEAR_FROM = 1.5, 16.0, 3.0
-
-
-@inlined
-def can_take(model: Model, analyst: int, t: int) -> bool:
-    task = model.tasks[t]
-    if model.pace[analyst, task.kind] == 0 or model.analysts[analyst].available <= 0:
-        return False
-    return not is_barred(model, analyst, t)
-
-
-@inlined
-def is_barred(model: Model, analyst: int, t: int) -> bool:
-    for i in range(model.tasks[t].barred_from, model.tasks[t].barred_to):
-        if model.barred[i] == analyst:
-            return True
-    return False
+_STEEP_FROM = 1.5
+_STEEPNESS = 16.0
+_LINEAR_FROM = 3.0
 
 
 @inlined
 def seconds_for(model: Model, analyst: int, t: int) -> float:
-    seconds: float = model.tasks[t].work * model.pace[analyst, model.tasks[t].kind]
+    seconds: float = model.tasks[t].work * model.pace[analyst, model.tasks[t].type]
     return seconds
 
 
@@ -39,17 +27,18 @@ def seconds_for(model: Model, analyst: int, t: int) -> float:
 def tally(model: Model, sums: Floats, row: int, analyst: int, t: int, sign: float) -> None:
     """Add a task to a row of sums, or with sign -1 take it out."""
     task = model.tasks[t]
-    pace = model.pace[analyst, task.kind]
-    mean, variance = sign * task.work * pace, sign * task.variance
+    pace = model.pace[analyst, task.type]
+    mean = sign * task.work * pace
+    variance = sign * task.variance
     size = sign * task.size * pace if model.by_time else sign
     sums[row, COUNT] += sign
     sums[row, MEAN] += mean
     sums[row, VARIANCE] += variance
-    moved = (task.home >= 0) & (task.home != analyst)
+    moved = (task.incumbent >= 0) & (task.incumbent != analyst)
     slowness = (pace - 1) * task.work / HOUR * task.urgent
     sums[row, PRICE] += sign * (model.move_cost * task.inertia * moved + model.urgency * _SLOWNESS * slowness)
     sums[row, SIZE] += size
-    sums[row, LIKING] += size * model.liking[analyst, task.kind]
+    sums[row, LIKING] += size * model.liking[analyst, task.type]
     scores = model.scores.shape[1]
     for k in range(scores):
         sums[row, SCORES + k] += size * model.scores[t, k]
@@ -62,7 +51,8 @@ def tally(model: Model, sums: Floats, row: int, analyst: int, t: int, sign: floa
 def log_completion(model: Model, sums: Floats, row: int, analyst: int) -> float:
     """Walks up from the least urgent level, and stops once what is left is sure to fit."""
     available = model.analysts[analyst].available
-    mean, variance = sums[row, MEAN], sums[row, VARIANCE]
+    mean = sums[row, MEAN]
+    variance = sums[row, VARIANCE]
     total = 0.0
     for level in range(len(model.level_weights) - 1, -1, -1):
         log = log_chance(available - mean, variance)
@@ -79,7 +69,8 @@ def log_completion(model: Model, sums: Floats, row: int, analyst: int) -> float:
 def log_well_being(model: Model, sums: Floats, row: int, analyst: int) -> float:
     if sums[row, COUNT] == 0 and model.done[analyst, SIZE] == 0:
         return 0.0
-    total, each = 0.0, 1 / max(sums[row, SIZE], 1e-300)
+    total = 0.0
+    each = 1 / max(sums[row, SIZE], 1e-300)
     weight = model.analysts[analyst].preference_weight
     if weight:
         total += weight * math.log(max(sums[row, LIKING] * each, SCORE_FLOOR))

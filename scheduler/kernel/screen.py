@@ -1,78 +1,100 @@
 """Screening: which tasks must stay put, which are admitted, and why the rest are deferred."""
 
+import math
+from typing import Any
+
 import numpy as np
 
 from scheduler.kernel import layout
 from scheduler.kernel.capacity import admit, empty_capacity
+from scheduler.kernel.eligibility import NO_OBSTACLE, NO_TIME, can_take, obstacle
 from scheduler.kernel.jit import compiled, hot
 from scheduler.kernel.layout import ADMITTED, NOBODY, Floats, Ints, Model
-from scheduler.kernel.score import can_take, is_barred, seconds_for
+from scheduler.kernel.score import seconds_for
+
+_NOBODY_ABLE = -1.0
+_ROUNDING = 1e-12
+
+
+@hot
+def lock_tasks(model: Model) -> None:
+    """Take each task from an incumbent who cannot keep it, and lock pinned and started work to its analyst."""
+    for t in range(len(model.tasks)):
+        task = model.tasks[t]
+        if task.incumbent >= 0 and not can_take(model, task.incumbent, t):
+            task.incumbent = NOBODY
+        if task.pin == NOBODY:
+            task.locked = task.started and task.incumbent >= 0
+        elif task.pin >= 0 and can_take(model, task.pin, t):
+            task.incumbent = task.pin
+            task.locked = True
 
 
 @compiled
 def screen(model: Model, fastest: Ints, by_merit: Ints, max_load: float) -> Ints:
-    """Each task's reason for being deferred, or ADMITTED. Also settles each task's keeper and home."""
+    """Each task's reason for being deferred, or ADMITTED."""
     reasons = np.zeros(len(model.tasks), np.int32)
-    spare = np.empty(len(model.analysts))
-    for analyst in range(len(spare)):
-        spare[analyst] = max_load * model.analysts[analyst].available
-    longest = np.zeros(model.pace.shape[1])
-    for kind in range(len(longest)):
-        longest[kind] = _longest(model, kind, NOBODY)
-    for t in range(len(reasons)):
-        reasons[t] = _settle(model, t, longest)
-        keeper = model.tasks[t].keeper
-        if keeper >= 0:
-            spare[keeper] = max(spare[keeper] - seconds_for(model, keeper, t), 0.0)
-    capacity = empty_capacity(model.pace, fastest, spare)
+    longest = np.full(model.pace.shape[1], np.nan)
+    capacity = empty_capacity(model.pace, fastest, _spare_seconds(model, max_load))
     for t in by_merit:
         task = model.tasks[t]
-        free = reasons[t] == ADMITTED and task.keeper < 0
-        if free and not admit(capacity, task.kind, task.work, task.started):
+        if task.locked:
+            continue
+        reasons[t] = _reason_at_any_load(model, task, longest)
+        if reasons[t] == ADMITTED and not admit(capacity, task.type, task.work, task.started):
             reasons[t] = layout.OVERLOAD
     return reasons
 
 
+@compiled
+def _spare_seconds(model: Model, max_load: float) -> Floats:
+    """The time that locked work leaves each analyst."""
+    spare = np.empty(len(model.analysts))
+    for analyst in range(len(spare)):
+        spare[analyst] = max_load * model.analysts[analyst].available
+    for t in range(len(model.tasks)):
+        analyst = model.tasks[t].incumbent
+        if model.tasks[t].locked:
+            spare[analyst] = max(spare[analyst] - seconds_for(model, analyst, t), 0.0)
+    return spare
+
+
 @hot
-def _settle(model: Model, t: int, longest_by_kind: Floats) -> int:
-    """Why a task is deferred whatever the load."""
-    task = model.tasks[t]
-    pin = task.pin
-    task.keeper = NOBODY
-    if task.home >= 0 and not can_take(model, task.home, t):
-        task.home = NOBODY
-    if task.kind == model.pace.shape[1] - 1:
+def _reason_at_any_load(model: Model, task: Any, longest_by_type: Floats) -> int:
+    """`longest_by_type` is filled in as it is needed."""
+    if task.type == model.pace.shape[1] - 1:
         return layout.UNKNOWN_TYPE
-    if pin != NOBODY:
-        if pin < 0 or model.analysts[pin].available <= 0:
-            return layout.PINNED_ANALYST_ABSENT
-        if not can_take(model, pin, t):
-            return layout.NO_SKILL
-        task.keeper = task.home = pin
-        return ADMITTED
-    if task.started and task.home >= 0:
-        task.keeper = task.home
-        return ADMITTED
-    longest = longest_by_kind[task.kind]
+    if task.pin != NOBODY:
+        is_in = task.pin >= 0 and model.analysts[task.pin].available > 0
+        return layout.NO_SKILL if is_in else layout.PINNED_ANALYST_ABSENT
     if task.barred_to > task.barred_from:
-        longest = _longest(model, task.kind, t)
+        longest = _longest(model, task)
+    else:
+        if math.isnan(longest_by_type[task.type]):
+            longest_by_type[task.type] = _longest(model, task)
+        longest = longest_by_type[task.type]
+    if longest == _NOBODY_ABLE and len(model.analysts):
+        return layout.NO_SKILL
     if longest <= 0:
-        return layout.NO_SKILL if longest < 0 and len(model.analysts) else layout.NO_ONE_AVAILABLE
-    return layout.TOO_LONG if task.work > longest * (1 + 1e-12) and not task.started else ADMITTED
+        return layout.NO_ONE_AVAILABLE
+    if task.work > longest * (1 + _ROUNDING) and not task.started:
+        return layout.TOO_LONG
+    return ADMITTED
 
 
 @hot
-def _longest(model: Model, kind: int, t: int) -> float:
-    """The most work of a kind that anyone has time for, or -1 if nobody has the skill."""
-    longest = -1.0
+def _longest(model: Model, task: Any) -> float:
+    """The most work like this that anyone has time for."""
+    longest = _NOBODY_ABLE
     for analyst in range(len(model.analysts)):
-        if model.pace[analyst, kind] > 0 and (t < 0 or not is_barred(model, analyst, t)):
-            longest = max(longest, model.analysts[analyst].available / model.pace[analyst, kind])
+        why_not = obstacle(model, analyst, task)
+        if why_not in (NO_OBSTACLE, NO_TIME):
+            longest = max(longest, model.analysts[analyst].available / model.pace[analyst, task.type])
     return longest
 
 
 @hot
-def offer(model: Model, reasons: Ints, by_merit: Ints, idle: Ints, offered_to: Ints) -> None:
+def find_offers(model: Model, reasons: Ints, by_merit: Ints, idle: Ints, offered_to: Ints) -> None:
     """Offer each idle analyst the most important deferred task that they can do."""
     for analyst in idle:
         for t in by_merit:

@@ -5,7 +5,8 @@ import math
 from scheduler.kernel.jit import inlined
 from scheduler.kernel.layout import Model, Queues
 from scheduler.kernel.normal import log_chance
-from scheduler.kernel.score import HOUR, seconds_for
+from scheduler.kernel.score import seconds_for
+from shared.units import HOUR
 
 
 @inlined

@@ -45,7 +45,8 @@ class Log:
         )
 
     def type_quantiles(self, *shares: float) -> list[Floats]:
-        ordered, counts = self.seconds[np.lexsort((self.seconds, self.type))], self.by_type()
+        ordered = self.seconds[np.lexsort((self.seconds, self.type))]
+        counts = self.by_type()
         places = (counts.cumsum() - counts + np.round(share * np.maximum(counts - 1, 0)) for share in shares)
         return [ordered[np.minimum(place, len(ordered) - 1).astype(int)] for place in places]
 
@@ -110,7 +111,8 @@ def _fit(log: Log) -> Estimates:
     recency = 0.5 ** ((log.time[-1] - log.time) / half_life) + 1e-4
     # A person's age of evidence runs from their own last row, so leave does not erase them.
     own_recency = 0.5 ** ((latest[log.analyst] - log.time) / half_life)
-    weight, rows = np.maximum(log.by_type(recency), 1e-12), log.by_pair(own_recency)
+    weight = np.maximum(log.by_type(recency), 1e-12)
+    rows = log.by_pair(own_recency)
 
     pace = np.ones(len(seconds))
     for _ in range(2):  # the second round takes out of each mean the speed of those who happened to do the type
@@ -122,7 +124,8 @@ def _fit(log: Log) -> Estimates:
 
     # A type with few rows borrows the relative spread of the rest.
     variance = log.by_type(recency * (seconds - mean[log.type] * pace) ** 2) / weight
-    counts, usual = log.by_type(), np.average(variance / mean**2, weights=log.by_type())
+    counts = log.by_type()
+    usual = np.average(variance / mean**2, weights=log.by_type())
     variance = (counts * variance + 3 * max(usual, 0.01) * mean**2) / (counts + 3)
     judged = recency * ~np.isnan(log.true_error)
     precision = (log.by_type(judged * np.nan_to_num(log.true_error)) + 0.5) / (log.by_type(judged) + 1)
@@ -150,7 +153,8 @@ def _widening(log: Log) -> float:
 
 def _split(log: Log) -> tuple[Log, Log]:
     cut = int(_TRAINING_SHARE * len(log.seconds))
-    earlier, later = log.rows(slice(cut)), log.rows(slice(cut, None))
+    earlier = log.rows(slice(cut))
+    later = log.rows(slice(cut, None))
     return earlier, later.rows(np.isin(later.analyst, earlier.analyst) & np.isin(later.type, earlier.type))
 
 

@@ -1,96 +1,113 @@
-"""The local search: annealing, paced to a number of moves or a number of seconds."""
+"""The local search: annealing, paced to a number of trials or a number of seconds."""
 
 import math
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from scheduler.instance import Instance
 from scheduler.kernel.anneal import LOGGED, MOST_MOVED, anneal
 from scheduler.kernel.bundles import LARGEST_BUNDLE, score_bundles, take_bundles
-from scheduler.kernel.combine import MIN_GAIN, combine
+from scheduler.kernel.crossover import MIN_GAIN, partition_crossover
+from scheduler.kernel.dice import new_dice
 from scheduler.kernel.layout import NOBODY, Floats, Ints, empty_queues
 from scheduler.kernel.place import place
 from scheduler.kernel.queues import load, score_all
+from scheduler.model.instance import Instance
 from scheduler.search.budget import Budget
 
+# The schedule, as tuned on the benchmark problems.
+_DESCENT_TRIALS = 40  # for each movable task
+_DESCENT_SHARE = 0.3  # the most of the budget that the descent may take
+_SMALL_LOSS_QUANTILE = 0.15  # of the losses that the descent turned down
+_TEMPERATURE_OVER_SMALL_LOSS = 0.4  # so that such a loss is first accepted about one time in twelve
 _COOLING = 25.0  # from the first temperature to the last
 _FREEZE_FROM = 0.95  # of the way through, after which only gains are taken
-_STRETCH = 2_000  # moves between looks at the clock
-_DESCENT_MOVES = 40  # for each movable task
 _BUNDLE_TASKS = (1, 1, 2, 3, 5)  # a bundle is as long as this many tasks drawn at random
+
+_STRETCH = 2_000  # trials between looks at the clock
 _FROZEN = 1e-9
 
 
 class Annealer:
+    """Its methods take and give each task's assignee."""
+
     def __init__(self, instance: Instance, budget: Budget, random: np.random.Generator) -> None:
-        self.instance, self.budget, self.random = instance, budget, random
+        self.instance = instance
+        self.budget = budget
+        self.random = random
         self.movable = int(instance.movable.sum())
         self.temperature = _FROZEN
-        self.moves_per_second = math.inf
-        self._model, self._queues = instance.model, empty_queues(instance.model)
-        self._dice = random.integers(2**63, size=1, dtype=np.uint64)
-        self._moved, self._changes = np.zeros(MOST_MOVED, np.int32), np.zeros(LOGGED)
+        self.trials_per_second = math.inf
+        self._model = instance.model
+        self._queues = empty_queues(instance.model)
+        self._dice = new_dice(random)
+        self._moved = np.zeros(MOST_MOVED, np.int32)
+        self._changes = np.zeros(LOGGED)
 
-    def objectives(self, owners: Ints) -> Floats:
-        objectives = np.empty(len(owners))
-        score_all(self._model, self._queues, np.ascontiguousarray(owners), objectives)
+    def objectives(self, population: Ints) -> Floats:
+        objectives = np.empty(len(population))
+        score_all(self._model, self._queues, np.ascontiguousarray(population), objectives)
         return objectives
 
-    def combine(self, base: Ints, other: Ints) -> Ints:
-        return combine(self._model, self._queues, base, other)
+    def partition_crossover(self, base: Ints, other: Ints) -> Ints:
+        return partition_crossover(self._model, self._queues, base, other)
 
     def completed(self, partial: Ints) -> Ints:
         """`partial`, with each admitted task that it leaves out put where it costs least."""
         load(self._model, self._queues, partial)
-        homeless = np.flatnonzero(self.instance.admitted & (partial == NOBODY)).astype(np.int32)
-        longest_first = homeless[np.argsort(-self.instance.tasks["work"][homeless], kind="stable")]
+        unplaced = np.flatnonzero(self.instance.admitted & (partial == NOBODY)).astype(np.int32)
+        longest_first = unplaced[np.argsort(-self.instance.tasks["work"][unplaced], kind="stable")]
         place(self._model, self._queues, longest_first, len(self.instance.present))
-        return self._queues.owner.copy()
+        return self._queues.assignee.copy()
 
-    def descend(self, owner: Ints) -> Ints:
-        """Take the easy gains, and learn from the moves turned down how hot this problem should be annealed."""
-        began, moves = self.budget.elapsed(), max(_DESCENT_MOVES * self.movable, LOGGED)
-        owner, tried = self._run(owner, self.instance.present, _FROZEN, moves, 0.3 * self.budget.left())
-        self.moves_per_second = tried / max(self.budget.elapsed() - began, 1e-9)
+    def descend(self, assignees: Ints) -> Ints:
+        """Take the easy gains, and learn from the exchanges turned down how hot this problem should be annealed."""
+        began = self.budget.elapsed()
+        trials = max(_DESCENT_TRIALS * self.movable, LOGGED)
+        tried = self._run(assignees, self.instance.present, _FROZEN, trials, _DESCENT_SHARE * self.budget.left())
+        self.trials_per_second = tried / max(self.budget.elapsed() - began, 1e-9)
         losses = np.sort(-self._changes[self._changes < -_FROZEN])
         if len(losses):
-            self.temperature = 0.4 * float(losses[int(0.15 * len(losses))])
-        return owner
+            small_loss = float(losses[int(_SMALL_LOSS_QUANTILE * len(losses))])
+            self.temperature = _TEMPERATURE_OVER_SMALL_LOSS * small_loss
+        return self._queues.assignee.copy()
 
-    def anneal(self, owner: Ints, members: Ints, moves: float, seconds: float, heat: float = 1.0) -> Ints:
-        """Cool over that many moves or seconds, whichever runs out first."""
-        return self._run(owner, members, heat * self.temperature, moves, seconds)[0]
+    def anneal(self, assignees: Ints, members: Ints, trials: float, seconds: float, heat: float = 1.0) -> Ints:
+        """Cool over that many trials or seconds, whichever runs out first."""
+        self._run(assignees, members, heat * self.temperature, trials, seconds)
+        return self._queues.assignee.copy()
 
-    def pass_round(self, owner: Ints, members: Ints) -> Ints:
-        """Take a bundle from each member, and hand the bundles back in the best way. Never worse than `owner`."""
-        model, queues, count = self._model, self._queues, len(members)
-        load(model, queues, owner)
-        work = self.instance.tasks["work"][
-            self.random.integers(len(owner), size=_BUNDLE_TASKS[self.random.integers(len(_BUNDLE_TASKS))])
-        ].sum()
-        bundles, sizes = np.empty((count, LARGEST_BUNDLE), np.int32), np.empty(count, np.int32)
+    def cyclic_exchange(self, assignees: Ints, members: Ints) -> Ints:
+        """Take a bundle from each member, and hand the bundles back in the best way. Never worse than before."""
+        count = len(members)
+        load(self._model, self._queues, assignees)
+        drawn = self.random.integers(len(assignees), size=_BUNDLE_TASKS[self.random.integers(len(_BUNDLE_TASKS))])
+        work = self.instance.tasks["work"][drawn].sum()
+        bundles = np.empty((count, LARGEST_BUNDLE), np.int32)
+        sizes = np.empty(count, np.int32)
         values = np.empty((count, count))
-        take_bundles(model, queues, members, self._dice, work, bundles, sizes)
-        score_bundles(model, queues, members, bundles, sizes, values)
-        values.flat[:: count + 1] += MIN_GAIN
+        take_bundles(self._model, self._queues, members, self._dice, work, bundles, sizes)
+        score_bundles(self._model, self._queues, members, bundles, sizes, values)
+        values[np.diag_indices(count)] += MIN_GAIN  # on a tie, each keeps their own
         takers, taken = linear_sum_assignment(values, maximize=True)
-        owner = owner.copy()
+        assignees = assignees.copy()
         for i in np.flatnonzero(takers != taken):
-            owner[bundles[taken[i], : sizes[taken[i]]]] = members[i]
-        return owner
+            assignees[bundles[taken[i], : sizes[taken[i]]]] = members[i]
+        return assignees
 
-    def _run(self, owner: Ints, members: Ints, hot: float, moves: float, seconds: float) -> tuple[Ints, int]:
-        load(self._model, self._queues, owner)
+    def _run(self, assignees: Ints, members: Ints, hot: float, trials: float, seconds: float) -> int:
+        """Leaves the result in the queues, and returns how many trials it made."""
+        load(self._model, self._queues, assignees)
         cold = min(self.temperature / _COOLING, hot)
-        began, tried, progress = self.budget.elapsed(), 0, 0.0
+        began = self.budget.elapsed()
+        tried = 0
+        progress = 0.0
         while progress < 1 and seconds > 0:
             frozen = progress >= _FREEZE_FROM
-            stretch = int(min(_STRETCH, moves * ((1 if frozen else _FREEZE_FROM) - progress) + 1))
-            tried += stretch
-            first, last = [
-                _FROZEN if frozen else hot * (cold / hot) ** at for at in (progress, progress + stretch / moves)
-            ]
+            stretch = int(min(_STRETCH, trials * ((1 if frozen else _FREEZE_FROM) - progress) + 1))
+            first = _FROZEN if frozen else hot * (cold / hot) ** progress
+            last = _FROZEN if frozen else hot * (cold / hot) ** (progress + stretch / trials)
             anneal(self._model, self._queues, members, self._dice, self._moved, self._changes, first, last, stretch)
-            progress = max(tried / moves, (self.budget.elapsed() - began) / seconds)
-        return self._queues.owner.copy(), tried
+            tried += stretch
+            progress = max(tried / trials, (self.budget.elapsed() - began) / seconds)
+        return tried

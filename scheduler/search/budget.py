@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Callable
 
-_MOVES_A_GENERATION = 300  # for each task
+_TRIALS_A_GENERATION = 300  # for each task
 
 
 class Budget:
@@ -21,15 +21,17 @@ class Budget:
         stopwatch: Callable[[], float] = time.perf_counter,
     ) -> None:
         self.seconds = math.inf if generations else seconds
-        self.generations, self.patience = generations, patience
-        self._stopwatch, self._started = stopwatch, stopwatch()
+        self.generations = generations
+        self.patience = patience
+        self._stopwatch = stopwatch
+        self._started = stopwatch()
 
     def elapsed(self) -> float:
         return self._stopwatch() - self._started
 
-    def planned_moves(self, tasks: int) -> float:
+    def planned_trials(self, tasks: int) -> float:
         """The work that the generations stand for, where a search does not run in generations."""
-        return self.generations * tasks * _MOVES_A_GENERATION if self.generations else math.inf
+        return self.generations * tasks * _TRIALS_A_GENERATION if self.generations else math.inf
 
     def left(self) -> float:
         return self.seconds - self.elapsed()

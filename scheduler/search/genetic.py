@@ -7,17 +7,19 @@ from itertools import cycle, islice
 import numpy as np
 import pygad
 
-from scheduler.kernel.combine import MIN_GAIN
+from scheduler.kernel.crossover import MIN_GAIN
 from scheduler.kernel.layout import Floats, Ints
-from scheduler.repair import Allocation
+from scheduler.model.allocation import Allocation
 from scheduler.search.annealer import Annealer
 from scheduler.search.breeding import Breeding, breeding_for
 from scheduler.search.budget import Budget
 from scheduler.search.found import Found
 
 Observer = Callable[[Ints], None]
-_CLONE_PENALTY = 1e6
-_SET_UP_SECONDS, _SET_UP_SECONDS_PER_GENE = 1e-3, 1e-6
+_CLONE_PENALTY = 1e6  # more than any two plans differ by
+# About what PyGAD takes to start. With less of the budget left than that, the founders are the result.
+_SET_UP_SECONDS = 1e-3
+_SET_UP_SECONDS_PER_GENE = 1e-6
 
 
 def evolve(
@@ -35,24 +37,30 @@ def evolve(
     if not instance.has_choices or budget.left() <= 0:
         return Found(start)
     annealer = Annealer(instance, budget, np.random.default_rng(seed))
-    base = start.owner
+    base = start.assignees
     for other in others:
-        base = annealer.combine(base, other.owner)
+        base = annealer.partition_crossover(base, other.assignees)
     base = annealer.descend(base)
     breeding = breeding_for(annealer)
-    population, generations = [*breeding.founders(base), base, *(other.owner for other in others)], 0
+    population = [*breeding.founders(base), base, *(other.assignees for other in others)]
+    generations = 0
     if budget.left() > _SET_UP_SECONDS + _SET_UP_SECONDS_PER_GENE * len(base):
         evolution = _Evolution(population, breeding, annealer, observe)
         evolution.run()
-        population, generations = list(evolution.population), evolution.generations_completed
+        population = list(evolution.population)
+        generations = evolution.generations_completed
     ranked = [population[i] for i in np.argsort(-annealer.objectives(np.array(population)), kind="stable")]
-    return Found(Allocation.of(instance, annealer.combine(start.owner, ranked[0])), generations, ranked)
+    return Found(Allocation.of(instance, annealer.partition_crossover(start.assignees, ranked[0])), generations, ranked)
 
 
 class _Evolution(pygad.GA):  # type: ignore[misc]
     def __init__(self, founders: Sequence[Ints], breeding: Breeding, annealer: Annealer, observe: Observer) -> None:
-        self._breeding, self._annealer, self._budget = breeding, annealer, annealer.budget
-        self._observe, self._record, self._stale = observe, -np.inf, 0
+        self._breeding = breeding
+        self._annealer = annealer
+        self._budget = annealer.budget
+        self._observe = observe
+        self._best = -np.inf
+        self._fruitless = 0
         size = max(breeding.survivors + breeding.children, len(founders))
         super().__init__(
             num_generations=self._budget.generations or 10**9,
@@ -60,7 +68,7 @@ class _Evolution(pygad.GA):  # type: ignore[misc]
             gene_type=np.int32,
             num_parents_mating=breeding.survivors,
             keep_elitism=breeding.survivors,
-            fitness_func=lambda ga, owner, index: annealer.objectives(owner[None])[0],
+            fitness_func=lambda ga, assignees, index: annealer.objectives(assignees[None])[0],
             crossover_type=lambda parents, size, ga: np.array([self._child(parents) for _ in range(size[0])]),
             mutation_type=lambda children, ga: np.array([self._mutant(child) for child in children]),
             on_generation=lambda ga: self._verdict(),
@@ -80,12 +88,12 @@ class _Evolution(pygad.GA):  # type: ignore[misc]
         first, second = parents[self._annealer.random.permutation(len(parents))[:2]]
         return self._breeding.cross(first, second) if self._budget.left() > 0 else first
 
-    def _mutant(self, owner: Ints) -> Ints:
-        return self._breeding.mutate(owner) if self._budget.left() > 0 else owner
+    def _mutant(self, assignees: Ints) -> Ints:
+        return self._breeding.mutate(assignees) if self._budget.left() > 0 else assignees
 
     def _verdict(self) -> str | None:
         best = self.last_generation_fitness.max()
         self._observe(self.population[self.last_generation_fitness.argmax()].copy())
-        self._stale = 0 if best > self._record + MIN_GAIN else self._stale + 1
-        self._record = best
-        return "stop" if self._budget.left() <= 0 or self._stale >= self._budget.patience else None
+        self._fruitless = 0 if best > self._best + MIN_GAIN else self._fruitless + 1
+        self._best = best
+        return "stop" if self._budget.left() <= 0 or self._fruitless >= self._budget.patience else None

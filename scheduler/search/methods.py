@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from scheduler.repair import Allocation
-from scheduler.search import baselines
-from scheduler.search.alone import anneal_alone
+from scheduler.model.allocation import Allocation
 from scheduler.search.budget import Budget
 from scheduler.search.found import Found
 from scheduler.search.genetic import evolve
-from scheduler.search.paper import paper_ga
+from scheduler.search.peers import baselines
+from scheduler.search.peers.alone import anneal_alone
+from scheduler.search.peers.paper import paper_ga
 
 
 class Method(NamedTuple):

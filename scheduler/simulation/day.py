@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from scheduler.shifts import Span
+from scheduler.model.shifts import Span
 from shared.problem import Profile, TaskType
 from shared.settings import Settings
 
@@ -27,7 +27,7 @@ class Person:
     absence: Span | None = None  # nobody knows of it until it begins
 
     def efficiency(self, type_name: str) -> float:
-        return self.profile.efficiency.get(type_name, self.profile.default_efficiency)
+        return self.profile.efficiency_at(type_name)
 
 
 @dataclass(frozen=True)

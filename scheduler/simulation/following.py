@@ -1,4 +1,4 @@
-"""A plan as its readers know it: by folding revisions."""
+"""A plan as its readers know it: by following its revisions."""
 
 from shared.revision import Deferral, Revision
 
@@ -9,7 +9,7 @@ class FollowedPlan:
         self.queues: dict[str, list[str]] = {}
         self.deferred: dict[str, Deferral] = {}
 
-    def fold(self, revision: Revision) -> None:
+    def follow(self, revision: Revision) -> None:
         self.revision = revision.revision
         self.queues |= revision.queues
         self.deferred = {task: why for task, why in (self.deferred | revision.deferred).items() if why}

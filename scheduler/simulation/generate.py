@@ -6,18 +6,20 @@ from typing import Literal
 
 import numpy as np
 
-from scheduler.shifts import Span, windows_around
+from scheduler.model.shifts import Span, windows_around
 from scheduler.simulation.day import Day, Job, Person
 from scheduler.simulation.paper import PAPER_FREQUENCIES, PAPER_TYPES
 from shared.problem import Analyst, Problem, Profile, TaskType
 from shared.settings import Settings
+from shared.units import DAY, HOUR
 
-HOUR, DAY = 3600.0, 86_400.0
 MONDAY = 1_772_438_400.0  # 08:00 UTC
 DEFAULT_LOAD = 1.05
-_ARRIVING_LATER, _ARRIVALS_END = 0.45, 0.7
+_ARRIVING_LATER = 0.45
+_ARRIVALS_END = 0.7
 _CUT_OFFS = (0.4, 0.7, 1.0)
-_PART_TIME, _LUNCH = 0.6, 0.75 * HOUR
+_PART_TIME = 0.6
+_LUNCH = 0.75 * HOUR
 Random = np.random.Generator
 Draw = tuple[str, int, float]  # a task's type, priority and precision
 
@@ -35,7 +37,8 @@ class Conditions:
 
 
 def generate_day(conditions: Conditions, seed: int) -> Day:
-    random, team = np.random.default_rng(seed), conditions.team
+    random = np.random.default_rng(seed)
+    team = conditions.team
     types = dict(team.task_types if team else PAPER_TYPES)
     if conditions.durations == "heavy":
         types = {
@@ -55,7 +58,8 @@ def generate_day(conditions: Conditions, seed: int) -> Day:
     starts = [MONDAY + shift * max(DAY, length + DAY / 2) for shift in range(conditions.shifts)]
     people = [Person(profile, [(at + s, at + e) for at in starts for s, e in windows]) for profile, windows in roster]
     if len(people) > 2:
-        leaver, at = int(random.integers(len(people))), starts[len(starts) // 2]
+        leaver = int(random.integers(len(people)))
+        at = starts[len(starts) // 2]
         people[leaver] = replace(people[leaver], absence=(at + random.uniform(0.45, 0.55) * length, at + length))
     jobs = [
         _job(f"t{shift}-{i}", draw, types[draw[0]], (start, start + length), conditions, random)
@@ -74,7 +78,8 @@ def _draw_tasks(conditions: Conditions, types: dict[str, TaskType], random: Rand
         ]
         count = conditions.tasks or (0 if conditions.load else len(mix))
         mix = mix or [(name, priority, kind.precision) for name, kind in types.items() for priority in (1, 2, 3)]
-        time, mean = sum(a.available_seconds for a in team.analysts), np.mean([types[d[0]].mean_seconds for d in mix])
+        time = sum(a.available_seconds for a in team.analysts)
+        mean = np.mean([types[d[0]].mean_seconds for d in mix])
         count = count or max(round((conditions.load or DEFAULT_LOAD) * time / mean), 1)
         return [mix[i] for i in random.integers(len(mix), size=count)]
     odds = np.array(list(PAPER_FREQUENCIES.values()))
@@ -86,7 +91,8 @@ def _draw_tasks(conditions: Conditions, types: dict[str, TaskType], random: Rand
 
 def _typical_roster(conditions: Conditions, seconds: float, random: Random) -> list[tuple[Profile, list[Span]]]:
     """One in five works part time, mornings and afternoons in turn. The rest have a staggered lunch."""
-    count, names = conditions.analysts, list(PAPER_TYPES)
+    count = conditions.analysts
+    names = list(PAPER_TYPES)
     full = seconds / (count - (1 - _PART_TIME) * (count // 5))
     skilled = np.ones((count, len(names)), bool)
     if conditions.skills == "sparse":
@@ -114,7 +120,8 @@ def _profile_of(analyst: Analyst) -> Profile:
 
 
 def _job(id_: str, draw: Draw, kind: TaskType, shift: Span, conditions: Conditions, random: Random) -> Job:
-    (start, end), mean = shift, kind.mean_seconds
+    (start, end) = shift
+    mean = kind.mean_seconds
     arrives = start + (random.random() < _ARRIVING_LATER) * random.uniform(0, _ARRIVALS_END) * (end - start)
     if kind.sd_seconds > mean / 3:  # a normal this wide would go below zero
         variance = math.log1p((kind.sd_seconds / mean) ** 2)

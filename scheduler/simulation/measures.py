@@ -7,7 +7,6 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from scheduler.simulation.world import CloudEvent, Desk, Policy, World
-from scheduler.staff import UNRATED
 
 
 class Measure(NamedTuple):
@@ -44,7 +43,8 @@ class Observed:
     """A policy, watched for how much it unsettles people."""
 
     def __init__(self, world: World, policy: Planner) -> None:
-        self._world, self._policy = world, policy
+        self._world = world
+        self._policy = policy
         self._owners: defaultdict[str, list[str]] = defaultdict(list)
         self._next: dict[str, str | None] = {}
         self._assignee: dict[str, str] = {}
@@ -52,7 +52,8 @@ class Observed:
 
     def tell(self, now: float, events: list[CloudEvent]) -> None:
         self._policy.tell(now, events)
-        waiting, before = self._world.waiting, self._assignee
+        waiting = self._world.waiting
+        before = self._assignee
         self._assignee = {task: analyst for analyst, queue in self._policy.queues.items() for task in queue}
         self._moves += sum(before.get(task, analyst) != analyst for task, analyst in self._assignee.items())
         self._withdrawals += sum(task in waiting for task in before.keys() - self._assignee.keys()) * (
@@ -62,15 +63,19 @@ class Observed:
             for task in queue:
                 if self._owners[task][-1:] != [analyst]:
                     self._owners[task].append(analyst)
-            was, self._next[analyst] = self._next.get(analyst), next((task for task in queue if task in waiting), None)
+            was = self._next.get(analyst)
+            self._next[analyst] = next((task for task in queue if task in waiting), None)
             self._next_changes += was in waiting and was != self._next[analyst]
 
     def next_task(self, analyst: str) -> str | None:
         return self._policy.next_task(analyst)
 
     def measures(self) -> dict[str, float]:
-        world, histories = self._world, self._owners.values()
-        tasks, end, types = list(world.tasks.values()), world.day.end, world.day.task_types
+        world = self._world
+        histories = self._owners.values()
+        tasks = list(world.tasks.values())
+        end = world.day.end
+        types = world.day.task_types
         well_being = [_well_being(world, desk) for desk in world.desks.values() if desk.finished] or [0.0]
         urgent = [(t.finished or end) - t.job.arrives for t in tasks if t.job.priority == 1] or [0.0]
         return {
@@ -91,7 +96,7 @@ class Observed:
 
 
 def _well_being(world: World, desk: Desk) -> float:
-    ratings = {name: desk.person.profile.preference.get(name, UNRATED) for name in world.day.task_types}
+    ratings = {name: desk.person.profile.rating_of(name) for name in world.day.task_types}
     jobs = [task.job for task in desk.finished]
     preference = np.mean([ratings[job.type] for job in jobs]) / max(ratings.values())
     return float(np.mean([job.precision for job in jobs]) * preference)

@@ -30,14 +30,16 @@ class PullQueue:
     searches = 0
 
     def __init__(self, world: World, rank: Rank) -> None:
-        self._world, self._rank = world, rank
+        self._world = world
+        self._rank = rank
         self.queues: dict[str, list[str]] = {}
 
     def tell(self, now: float, events: list[CloudEvent]) -> None:
         """There is no plan to keep."""
 
     def next_task(self, analyst: str) -> str | None:
-        world, left = self._world, self._world.time_left(analyst)
+        world = self._world
+        left = self._world.time_left(analyst)
         fitting = [task for task in world.waiting.values() if expected_seconds(world, analyst, task) <= left]
         return min(fitting, key=self._rank).job.id if fitting else None
 
@@ -48,7 +50,9 @@ class Dealer:
     searches = 0
 
     def __init__(self, world: World, rule: "Rule", seed: int) -> None:
-        self.world, self.random, self._rule = world, np.random.default_rng(seed), rule
+        self.world = world
+        self.random = np.random.default_rng(seed)
+        self._rule = rule
         self.queues: dict[str, list[str]] = {analyst: [] for analyst in world.desks}
 
     def tell(self, now: float, events: list[CloudEvent]) -> None:

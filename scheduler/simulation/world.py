@@ -5,7 +5,7 @@ from collections import deque
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
-from scheduler.shifts import Span
+from scheduler.model.shifts import Span
 from scheduler.simulation.day import Day, Job, Person
 from shared.fields import moment
 
@@ -48,7 +48,8 @@ class Desk:
 
 class World:
     def __init__(self, day: Day) -> None:
-        self.day, self.now = day, day.start
+        self.day = day
+        self.now = day.start
         self.desks = {person.profile.id: Desk(person, person.windows) for person in day.people}
         self.tasks: dict[str, Progress] = {}
         self.waiting: dict[str, Progress] = {}
@@ -72,12 +73,14 @@ class World:
 
     def time_left(self, analyst: str) -> float:
         """In the shift under way."""
-        left, previous = 0.0, self.now
+        left = 0.0
+        previous = self.now
         for start, end in self.desks[analyst].windows:
             if end > self.now:
                 if start - previous >= self.day.settings.rest_hours * 3600:
                     break
-                left, previous = left + end - max(start, self.now), end
+                left = left + end - max(start, self.now)
+                previous = end
         return left
 
     def _introduce(self) -> None:
@@ -99,18 +102,21 @@ class World:
             self._send("task.arrived", data | ({"due": moment(job.due).isoformat()} if job.due else {}))
 
     def _check_desk(self, analyst: str, desk: Desk) -> None:
-        absence, task = desk.person.absence, desk.task
+        absence = desk.person.absence
+        task = desk.task
         leaves = absence is not None and absence[0] == self.now
         if absence and leaves:
             desk.windows = [(s, min(e, self.now) if s < absence[1] else e) for s, e in desk.windows]
             desk.windows = [(start, end) for start, end in desk.windows if end > start]
         if task and task.worked >= task.job.true_work - _INSTANT:
-            task.finished, desk.task = self.now, None
+            task.finished = self.now
+            desk.task = None
             desk.finished.append(task)
             self._send("task.completed", {"id": task.job.id, "analyst": analyst, "spent_seconds": task.spent})
         elif task and not self.time_left(analyst):
             self._report(analyst, desk, task)
-            self.waiting[task.job.id], desk.task = task, None
+            self.waiting[task.job.id] = task
+            desk.task = None
         elif task and desk.unreported >= self.day.report_seconds - _INSTANT:
             self._report(analyst, desk, task)
         if leaves:
@@ -124,12 +130,10 @@ class World:
             for analyst, desk in self.desks.items():
                 free = desk.task is None and desk.is_working(self.now)
                 if free and (task := self.waiting.pop(policy.next_task(analyst) or "", None)):
-                    desk.task, task.analyst, task.started, started = (
-                        task,
-                        analyst,
-                        task.started or self.now,
-                        True,
-                    )
+                    desk.task = task
+                    task.analyst = analyst
+                    task.started = task.started or self.now
+                    started = True
                     self._report(analyst, desk, task)
                     self._flush(policy)
 
@@ -171,5 +175,6 @@ class World:
         self._outbox.append(envelope | {"time": moment(self.now).isoformat(), "data": data})
 
     def _flush(self, policy: Policy) -> None:
-        events, self._outbox = self._outbox, []
+        events = self._outbox
+        self._outbox = []
         policy.tell(self.now, events)

@@ -1,16 +1,19 @@
 """The fold: events into state, each once, in whatever order they come."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from contextlib import suppress
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from scheduler.team import review, splitting, task_events, team_events
-from scheduler.team.records import Waiting
-from scheduler.team.state import Moment, Team
-from scheduler.team.task_events import NotYet
+from scheduler.team.handlers.registry import HANDLING
+from scheduler.team.handlers.tasks import NotYet
+from scheduler.team.state.moment import Moment
+from scheduler.team.state.records import Waiting
+from scheduler.team.state.team import Team
 from shared import events, limits
 from shared.errors import BadInput, quoted
 from shared.events import Event, parse_event, parse_json
+from shared.revision import EventCause
 
 
 class Rejection(NamedTuple):
@@ -24,50 +27,39 @@ class Rejection(NamedTuple):
         return None
 
 
-class Handling(NamedTuple):
-    apply: Callable[[Team, Any, Moment], None]
-    cause: str
-    provides: str | None = None
+@dataclass
+class Folded:
+    applied: list[Event] = field(default_factory=list)
+    rejections: list[Rejection] = field(default_factory=list)
+
+    @property
+    def causes(self) -> set[EventCause]:
+        return {HANDLING[type(event.data)].cause for event in self.applied}
 
 
-HANDLING: dict[type, Handling] = {
-    events.TeamConfigured: Handling(team_events.configured, "settings"),
-    events.AnalystUpdated: Handling(team_events.analyst_updated, "analyst updated", "analyst"),
-    events.AvailabilityChanged: Handling(team_events.availability_changed, "availability", "analyst"),
-    events.AnalystRemoved: Handling(team_events.analyst_removed, "analyst removed"),
-    events.PlanRequested: Handling(team_events.plan_requested, "request"),
-    events.ClockTicked: Handling(team_events.clock_ticked, "time"),
-    events.TaskArrived: Handling(task_events.arrived, "arrival", "task"),
-    events.TaskProgressed: Handling(task_events.progressed, "progress"),
-    events.TaskCompleted: Handling(task_events.completed, "completion"),
-    events.TaskUpdated: Handling(task_events.updated, "task updated"),
-    events.TaskCancelled: Handling(task_events.cancelled, "cancellation"),
-    events.TaskReopened: Handling(task_events.reopened, "reopening"),
-    events.TaskPinned: Handling(task_events.pinned, "pin"),
-    events.TaskUnpinned: Handling(task_events.unpinned, "unpin"),
-    events.TaskSplit: Handling(splitting.split, "split"),
-    events.PlanApproved: Handling(review.approved, "approval"),
-    events.PlanRejected: Handling(review.rejected, "rejection"),
-    events.TaskDeclined: Handling(task_events.declined, "decline"),
-}
+def fold(team: Team, entries: Iterable[Event | Rejection], forget_before: float | None) -> Folded:
+    batch = _Batch(team)
+    for entry in entries:
+        batch.take(entry)
+    if forget_before is not None:
+        batch.give_up_waiting(forget_before)
+    team.ledger.counts.waiting = len(team.waiting)
+    return batch.folded
 
 
-class Fold:
-    """One batch's worth of folding, and what came of it."""
-
+class _Batch:
     def __init__(self, team: Team) -> None:
         self.team = team
-        self.applied: list[Event] = []
-        self.rejections: list[Rejection] = []
+        self.counts = team.ledger.counts
+        self.folded = Folded()
 
     def take(self, entry: Event | Rejection) -> None:
-        team, ledger = self.team, self.team.ledger
         if isinstance(entry, Rejection):
             self._reject(entry)
-        elif (entry.source, entry.id) in team.seen:
-            ledger.duplicates += 1
+        elif (entry.source, entry.id) in self.team.seen:
+            self.counts.duplicates += 1
         else:
-            ledger.applied += 1
+            self.counts.applied += 1
             if self._apply(entry, self._moment(entry)):
                 self._record(entry)
 
@@ -76,8 +68,8 @@ class Fold:
         for id_, waiting in sorted(self.team.waiting.items(), key=lambda item: int(item[0])):
             if waiting.received < before:
                 self.team.waiting.drop(id_)
-                self.team.ledger.applied -= 1
-                self.team.ledger.waited_in_vain += 1
+                self.counts.applied -= 1
+                self.counts.waited_in_vain += 1
                 kind, _, name = waiting.needs.partition(":")
                 reason = f"{kind} {quoted(name)} never came; check the id, or send the {kind} and then this again"
                 self._reject(Rejection(waiting.event.encode(), reason))
@@ -87,17 +79,16 @@ class Fold:
         if event.time is not None:
             return Moment(event.time, stated=True)
         # Until a replay has stated a time, the wall clock says nothing about how its events are ordered.
-        replay_unstarted = team.settings.clock == "events" and team.ledger.latest_event_time is None
+        replay_unstarted = team.settings.clock == "events" and self.counts.latest_event_time is None
         comparable = not replay_unstarted and not isinstance(event.data, events.TeamConfigured)
-        return Moment(team.clock(event.received), stated=False, comparable=comparable)
+        return Moment(team.time_at(event.received), stated=False, comparable=comparable)
 
     def _record(self, event: Event) -> None:
-        ledger = self.team.ledger
         self.team.seen.add((event.source, event.id))
-        self.applied.append(event)
-        ledger.last_event = event.id
+        self.folded.applied.append(event)
+        self.counts.last_event = event.id
         if event.time is not None:
-            ledger.latest_event_time = max(event.time, ledger.latest_event_time or event.time)
+            self.counts.latest_event_time = max(event.time, self.counts.latest_event_time or event.time)
 
     def _apply(self, event: Event, when: Moment) -> bool:
         handling = HANDLING[type(event.data)]
@@ -107,7 +98,7 @@ class Fold:
             except NotYet as early:
                 self._hold(event, when, early.needs)
         except BadInput as error:
-            self.team.ledger.applied -= 1
+            self.counts.applied -= 1
             self._reject(Rejection(event.raw, str(error)))
             return False
         if handling.provides and self.team.waiting:
@@ -123,7 +114,7 @@ class Fold:
                 f"{quoted(needs)} is unknown, and the limit of {limits.WAITING_EVENTS:,} waiting events is reached;"
                 " send the task or analyst first"
             )
-        self.team.waiting.put(str(self.team.next_serial()), Waiting(needs, event.raw.decode(), when.at, event.received))
+        self.team.waiting.put(str(self.team.take_serial()), Waiting(needs, event.raw.decode(), when.at, event.received))
 
     def _release(self, provided: str) -> None:
         waiting = self.team.waiting
@@ -133,8 +124,8 @@ class Fold:
             self._apply(parse_event(held.event.encode(), held.received), Moment(held.time, stated=True))
 
     def _reject(self, rejection: Rejection) -> None:
-        self.team.ledger.rejected += 1
-        self.rejections.append(rejection)
+        self.counts.rejected += 1
+        self.folded.rejections.append(rejection)
 
 
 def tasks_asked_about(team: Team, batch: Iterable[Event]) -> set[str]:

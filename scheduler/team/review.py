@@ -1,103 +1,53 @@
-"""Review: holding changes back as a proposal until a manager decides."""
+"""Review: holding changes back as a proposal, and carrying out what a manager decides."""
 
-from typing import NamedTuple
-
-import numpy as np
-
-from scheduler.instance import Instance
-from scheduler.kernel.layout import NOBODY, Ints
-from scheduler.repair import Allocation, repair
-from scheduler.team.records import Decision, Proposal, Refusal
-from scheduler.team.state import Moment, Team
-from scheduler.team.task_events import pin
-from scheduler.warnings import some_of
-from shared import events
-from shared.errors import BadInput, quoted
+from scheduler.kernel.layout import NOBODY
+from scheduler.model.instance import Instance
+from scheduler.model.warnings import some_of
+from scheduler.team.planning import Plans
+from scheduler.team.state.records import Move, Proposal
+from scheduler.team.state.team import Team
 from shared.plan import PlanWarning
+from shared.revision import Cause
+from shared.units import MINUTE
 
-_REFUSAL_LASTS, _NOTICE_LASTS = 1800.0, 600.0
-_PROPOSALS_KEPT, _MOVES_KEPT = 200, 200_000
-
-
-class Options(NamedTuple):
-    published: Allocation  # what may be announced now
-    wanted: Allocation  # what would be, with no review
+_NOTICE_LASTS = 10 * MINUTE
+PROPOSALS_KEPT = 200
+MOVES_KEPT = 200_000  # in all of them together
 
 
-def approved(team: Team, data: events.PlanApproved, when: Moment) -> None:
-    moves = _open_proposal(team, data.proposal).moves
-    for task, analyst in data.amend.items():
-        if task not in moves or (analyst is not None and analyst not in team.analysts):
-            raise BadInput(
-                f"data.amend: {quoted(task)} to {quoted(analyst)} is not a task of the proposal and an analyst;"
-                " correct it"
-            )
-    _refuse(team, {task: move for task, move in moves.items() if data.amend.get(task, move[1]) is None}, when)
-    for id_, analyst in data.amend.items():
-        if analyst and (open_task := team.tasks.get(id_)):
-            pin(team, open_task, analyst, when)
-    team.approved |= {task: move for task, move in moves.items() if task not in data.amend}
-    team.ledger.decision = Decision(data.proposal, "approved", when.at)
-    team.proposals.drop(data.proposal)
+def make_approved_moves(team: Team, instance: Instance) -> None:
+    """Make the taker of each move that is still valid its task's incumbent, and note those that are not."""
+    decision = team.ledger.review.decision
+    if decision is None:
+        return
+    for task, move in team.approved.items():
+        t = instance.task_index.get(task)
+        if t is not None and team.assignee.get(task) == move.taker:
+            decision.applied += 1
+        elif t is not None and _is_still_valid(team, instance, t, move):
+            instance.incumbents[t] = instance.staff.index[move.taker]
+            decision.applied += 1
+        else:
+            decision.skipped.append(task)
+    team.approved = {}
 
 
-def rejected(team: Team, data: events.PlanRejected, when: Moment) -> None:
-    _refuse(team, _open_proposal(team, data.proposal).moves, when)
-    team.ledger.decision = Decision(data.proposal, "rejected", when.at)
-    team.proposals.drop(data.proposal)
-
-
-def options(team: Team, instance: Instance, found: dict[str, str] | None) -> Options:
-    """`found` is a search's result, of which only the parts that beat the repaired plan are kept."""
-    review = team.settings.review
-    for id_ in [id_ for id_, refusal in team.refusals.items() if refusal.until <= team.ledger.now]:
-        team.refusals.drop(id_)
-    _apply_approved(team, instance)
-    base = repair(instance)
-    if review == "off":
-        best = base if found is None else base.improved_by(repair(instance, instance.owners_from(found)))
-        return Options(best, best)
-
-    homes, pending = instance.tasks["home"], team.proposals.get(team.ledger.proposal or "")
-    if review == "moves" and found:
-        base = base.improved_by(repair(instance, np.where(homes >= 0, homes, instance.owners_from(found))))
-    published = base if review == "moves" else Allocation.of(instance, np.where(instance.admitted, homes, NOBODY))
-    wanted = base
-    if pending:
-        standing = repair(instance, _allowed(team, instance, {t: to for t, (_, to) in pending.moves.items()}, base))
-        # Proposed new work stays where the manager saw it. A proposed move stays only while it pays.
-        wanted = Allocation.of(instance, np.where(published.owner >= 0, base.owner, standing.owner)).improved_by(
-            standing
-        )
-    if found:
-        wanted = wanted.improved_by(repair(instance, _allowed(team, instance, found, base)))
-    return Options(published, wanted)
-
-
-def propose(team: Team, choices: Options, cause: str) -> None:
+def propose(team: Team, plans: Plans, cause: Cause) -> None:
     """Record what waits for review. Overtaken proposals are kept, since a manager may be looking at one."""
-    ledger, instance = team.ledger, choices.wanted.instance
-    waiting = (
-        {}
-        if choices.wanted is choices.published
-        else instance.differences(choices.wanted.owner, choices.published.owner)
-    )
-    moves = {task: (team.assignee.get(task), to) for task, to in waiting.items() if task not in team.refusals}
-    pending = team.proposals.get(ledger.proposal or "")
+    state = team.ledger.review
+    moves = _moves_to_propose(team, plans)
+    pending = team.pending_proposal
     if not moves:
-        ledger.proposal = None
-    elif not pending or pending.moves != moves:
-        ledger.proposals += 1
-        ledger.proposal = str(ledger.proposals)
-        team.proposals.put(ledger.proposal, Proposal(moves, cause))
-        kept = 0
-        for age, id_ in enumerate(sorted(team.proposals, key=int, reverse=True)):
-            if (kept := kept + len(team.proposals[id_].moves)) > _MOVES_KEPT or age >= _PROPOSALS_KEPT:
-                team.proposals.drop(id_)
+        state.pending = None
+    elif pending is None or pending.moves != moves:
+        state.proposals += 1
+        state.pending = str(state.proposals)
+        team.proposals.put(state.pending, Proposal(moves, cause))
+        _drop_oldest_proposals(team)
 
 
 def review_warnings(team: Team, now: float) -> list[PlanWarning]:
-    decision = team.ledger.decision
+    decision = team.ledger.review.decision
     if not decision or not decision.skipped or now >= decision.at + _NOTICE_LASTS:
         return []
     message = (
@@ -107,39 +57,25 @@ def review_warnings(team: Team, now: float) -> list[PlanWarning]:
     return [PlanWarning(code="proposal_overtaken", message=message)]
 
 
-def _open_proposal(team: Team, id_: str) -> Proposal:
-    if proposal := team.proposals.get(id_):
-        return proposal
-    waiting = f"proposal {team.ledger.proposal} is waiting" if team.ledger.proposal else "none is waiting"
-    raise BadInput(f"data.proposal: {quoted(id_)} is unknown or decided already; {waiting}")
+def _is_still_valid(team: Team, instance: Instance, t: int, move: Move) -> bool:
+    task = instance.task_ids[t]
+    if task in team.refusals or team.assignee.get(task) not in (move.giver, None):
+        return False
+    return bool(instance.movable[t]) and instance.staff.index.get(move.taker, NOBODY) in instance.able(t)
 
 
-def _refuse(team: Team, moves: dict[str, tuple[str | None, str]], when: Moment) -> None:
-    for task, (giver, taker) in moves.items():
-        team.refusals.put(task, Refusal(giver, taker, when.at + _REFUSAL_LASTS))
+def _moves_to_propose(team: Team, plans: Plans) -> dict[str, Move]:
+    if plans.wanted is plans.publishable:
+        return {}
+    instance = plans.wanted.instance
+    takers = instance.differences(plans.wanted.assignees, plans.publishable.assignees)
+    givers = instance.differences(plans.publishable.assignees, plans.wanted.assignees)
+    return {task: Move(givers.get(task), taker) for task, taker in takers.items() if task not in team.refusals}
 
 
-def _apply_approved(team: Team, instance: Instance) -> None:
-    """Make each approved change that is still valid the task's home, and note those that are not."""
-    moves, team.approved = team.approved, {}
-    if not moves or not (decision := team.ledger.decision):
-        return
-    rows = {id_: t for t, id_ in enumerate(instance.task_ids)}
-    for task, (giver, taker) in moves.items():
-        t, to, holder = rows.get(task), instance.staff.index.get(taker), team.assignee.get(task)
-        valid = t is not None and instance.movable[t] and to in instance.able(t) and holder in (giver, None)
-        if holder == taker and t is not None:
-            decision.applied += 1
-        elif valid and task not in team.refusals:
-            instance.tasks["home"][t] = to
-            decision.applied += 1
-        else:
-            decision.skipped.append(task)
-
-
-def _allowed(team: Team, instance: Instance, wishes: dict[str, str], base: Allocation) -> Ints:
-    """`base`, changed as wished except where a manager has just refused: the same task, or the same two people."""
-    pairs = {(refusal.giver, refusal.taker) for refusal in team.refusals.values() if refusal.giver}
-    kept = {t: to for t, to in wishes.items() if t not in team.refusals and (team.assignee.get(t), to) not in pairs}
-    owner = instance.owners_from(kept)
-    return np.where(owner >= 0, owner, base.owner)
+def _drop_oldest_proposals(team: Team) -> None:
+    moves = 0
+    for newer, id_ in enumerate(sorted(team.proposals, key=int, reverse=True)):
+        moves += len(team.proposals[id_].moves)
+        if moves > MOVES_KEPT or newer >= PROPOSALS_KEPT:
+            team.proposals.drop(id_)

@@ -1,33 +1,27 @@
 """The step: (state, events, now) → (changes, revision, search wanted). The service and the simulator share it."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from scheduler.instance import Instance
-from scheduler.repair import Allocation
-from scheduler.team import review
-from scheduler.team.announce import announce
-from scheduler.team.drift import cause_for_search, rebase
-from scheduler.team.fold import HANDLING, Fold, Rejection
-from scheduler.team.mirror import Mirror
-from scheduler.team.records import SearchResult, Ticket
-from scheduler.team.state import ONLY, Team
+from scheduler.team.arrays.mirror import Mirror
+from scheduler.team.clock import advance_clock, forget_departures, set_alarm
+from scheduler.team.fold import Folded, Rejection, fold
+from scheduler.team.planning import plan
+from scheduler.team.publish import publish
+from scheduler.team.review import make_approved_moves, propose
+from scheduler.team.searches import Searches
+from scheduler.team.state.ledger import Ticket
+from scheduler.team.state.records import SearchResult
+from scheduler.team.state.team import ONLY
 from shared.events import Event
-from shared.revision import Revision
-
-SEARCH_LATE = 1.0  # seconds past its budget after which the repaired plan is announced
-SEARCH_LOST = 3.0  # and after which it is asked for again
-_DEPARTURES_KEPT = 7 * 86_400.0
-_SHORTEST_TICK, _LONGEST_TICK = 1.0, 180.0
+from shared.revision import Cause, Revision
 
 
 @dataclass
-class Outcome:
-    """The changes themselves are marked in the team's tables."""
+class Step:
+    """What a step gave. Its changes to the state are marked in the team's tables."""
 
-    applied: list[Event]
-    rejections: list[Rejection]
+    folded: Folded
     revision: Revision | None
     search: Ticket | None
 
@@ -38,96 +32,47 @@ def step(
     wall: float,
     result: SearchResult | None = None,
     forget_before: float | None = None,
-) -> Outcome:
-    team, ledger, fold = mirror.team, mirror.team.ledger, Fold(mirror.team)
-    for entry in entries:
-        fold.take(entry)
+) -> Step:
+    team = mirror.team
+    searches = Searches(team)
+    if result and not searches.awaits(result):
+        result = None
+
+    # Fold.
+    folded = fold(team, entries, forget_before)
+    advance_clock(mirror, wall)
     if forget_before is not None:
-        _forget(team, fold, forget_before, wall)
-    ledger.now = team.clock(wall)
-    mirror.forget_earlier_shifts(ledger.now)
-    answered = ledger.ticket if result and ledger.ticket and result.ticket == ledger.ticket.number else None
-    cause, approving = _cause(fold.applied, ledger.ticket, answered), bool(team.approved)
-    choices = review.options(team, mirror.instance(ledger.now), result.wishes if result and answered else None)
-    if result and answered:
-        _close_search(team, choices.wanted, result, answered)
+        forget_departures(team)
+    cause = _cause(folded, searches, result)
+    approving = bool(team.approved)
 
-    search = _ask_for_search(team, cause_for_search(team, choices.wanted), wall, hold=not answered)
-    if approving and ledger.ticket:
-        ledger.ticket.announce_by = None  # an approval is kept nowhere but in the published plan
+    # Plan.
+    instance = mirror.instance(team.now)
+    make_approved_moves(team, instance)
+    plans = plan(team, instance, result.assignments if result else None)
+
+    # Decide to search.
+    ticket = searches.decide(plans.wanted, result, wall)
+    if approving:
+        searches.stop_holding_back()  # an approval is kept nowhere but in the published plan
+
+    # Review, and publish.
     revision = None
-    if not (ledger.ticket and ledger.ticket.announce_by):
-        revision = announce(mirror, choices.published, cause)
-        review.propose(team, choices, cause)
-    ledger.wake_at = _wake_at(mirror, choices.published, wall)
-    ledger.waiting = len(team.waiting)
+    if not searches.is_holding_back:
+        propose(team, plans, cause)
+        revision = publish(mirror, plans.publishable, cause)
+
+    set_alarm(mirror, instance, wall)
     team.ledgers.touch(ONLY)
-    return Outcome(fold.applied, fold.rejections, revision, search)
+    return Step(folded, revision, ticket)
 
 
-def _forget(team: Team, fold: Fold, before: float, wall: float) -> None:
-    fold.give_up_waiting(before)
-    for analyst, left in list(team.departed.items()):
-        if left < team.clock(wall) - _DEPARTURES_KEPT:
-            team.departed.drop(analyst)
-
-
-def _cause(applied: list[Event], ticket: Ticket | None, answered: Ticket | None) -> str:
-    causes = {HANDLING[type(event.data)].cause for event in applied} - {"time"}
+def _cause(folded: Folded, searches: Searches, result: SearchResult | None) -> Cause:
+    causes = folded.causes - {"time"}
     if "approval" in causes:
         return "approval"
-    if ticket and (answered or ticket.announce_by):
-        return ticket.cause
-    return "several events" if len(causes) > 1 else next(iter(causes), "time")
-
-
-def _close_search(team: Team, allocation: Allocation, result: SearchResult, ticket: Ticket) -> None:
-    ledger = team.ledger
-    team.last_searches.put(ONLY, result.found)
-    ledger.searches[ticket.cause] = ledger.searches.get(ticket.cause, 0) + 1
-    ledger.ticket = None
-    if result.applied >= ledger.search_due_at:
-        ledger.search_due = None
-    if result.applied == ledger.applied:
-        # Only the search's own running time has passed, and that must not start the next one.
-        rebase(team, allocation)
-        ledger.unhelped = allocation.could_help()
-
-
-def _ask_for_search(team: Team, cause: str | None, wall: float, hold: bool) -> Ticket | None:
-    ledger, ends = team.ledger, wall + team.settings.search_seconds
-    if ticket := ledger.ticket:
-        if ticket.announce_by and wall >= ticket.announce_by:
-            ticket.announce_by = None
-        if wall < ticket.retry_at:
-            return None
-        ticket.retry_at = ends + SEARCH_LOST
-    elif cause:
-        ledger.search_due = None
-        number = sum(ledger.searches.values()) + 1
-        ledger.ticket = Ticket(number, cause, ends + SEARCH_LATE if hold else None, ends + SEARCH_LOST)
-    return ledger.ticket
-
-
-def _wake_at(mirror: Mirror, allocation: Allocation, wall: float) -> float | None:
-    """When a step is needed even if no event comes."""
-    team, instance = mirror.team, allocation.instance
-    wake = math.inf
-    if ticket := team.ledger.ticket:
-        wake = ticket.announce_by or ticket.retry_at
-    if team.settings.clock == "wall":
-        wake = min(wake, mirror.next_shift_change())
-        if team.tasks and len(instance.present):
-            wake = min(wake, wall + _tick_seconds(instance))
-    return wake if wake < math.inf else None
-
-
-def _tick_seconds(instance: Instance) -> float:
-    """A small part of the time until the nearest end of a shift, due time or step in age."""
-    due = instance.tasks["due"]
-    nearest = min(
-        instance.available[instance.present].min(),
-        3 * due[due > 0].min(initial=math.inf),
-        3 * 3600 * instance.settings.ageing_hours,
-    )
-    return float(min(max(nearest / 60, _SHORTEST_TICK), _LONGEST_TICK))
+    if searches.ticket and (result or searches.is_holding_back):
+        return searches.ticket.cause
+    if len(causes) > 1:
+        return "several events"
+    return causes.pop() if causes else "time"

@@ -1,123 +1,122 @@
-"""A live team as documents: its published plan, and its state as a problem."""
+"""A live team as documents: its published plan, its state as a problem, and what it has learned."""
 
 import math
 
 import numpy as np
 
-from scheduler.instance import Instance
 from scheduler.kernel.layout import NOBODY
-from scheduler.repair import Allocation
-from scheduler.report import plan_listing
-from scheduler.team.announce import standing_warnings
-from scheduler.team.mirror import Mirror
-from scheduler.team.state import Team
+from scheduler.model.allocation import Allocation
+from scheduler.model.instance import Instance
+from scheduler.model.plan import plan_listing
+from scheduler.team.arrays.mirror import Mirror
+from scheduler.team.state.team import Team
+from scheduler.team.warnings import standing_warnings
 from shared.fields import moment
 from shared.learned import Learned, LearnedEfficiency, LearnedType
 from shared.plan import Plan
-from shared.problem import Analyst, Problem, Task, Work
+from shared.problem import Analyst, Problem, Task
+from shared.task import Work, details_of, work_of
+
+_ROUNDING = 1e-12
 
 
 def reading_time(mirror: Mirror, wall: float) -> float:
     """Now, unless time has changed something that the next step has yet to put in the plan."""
     team = mirror.team
-    if team.settings.clock == "events":
-        return team.ledger.now
-    overdue = team.ledger.wake_at is not None and wall >= team.ledger.wake_at
-    if overdue or wall <= team.ledger.now or published(mirror, wall).task_lists() != team.queues:
-        return team.ledger.now
+    if team.settings.clock == "events" or wall <= team.now:
+        return team.now
+    wake_at = team.ledger.clock.wake_at
+    step_is_due = wake_at is not None and wall >= wake_at
+    if step_is_due or published(mirror, wall).task_lists() != team.queues:
+        return team.now
     return wall
 
 
 def published(mirror: Mirror, now: float) -> Allocation:
     instance = mirror.instance(now)
-    return Allocation.of(instance, instance.owners_from(mirror.team.assignee))
+    return Allocation.of(instance, instance.assignees_from(mirror.team.assignee))
 
 
 def published_plan(mirror: Mirror, now: float) -> Plan:
-    team, allocation = mirror.team, published(mirror, now)
+    team = mirror.team
+    allocation = published(mirror, now)
     plan = plan_listing(allocation, team.queues, dict(sorted(team.deferred.items())), team.last_search.summary)
     plan.warnings = standing_warnings(mirror, allocation, now)
-    plan.revision, plan.as_of = team.ledger.revision, moment(now)
+    plan.revision = team.revision
+    plan.as_of = moment(now)
     return plan
 
 
 def problem_of(mirror: Mirror, now: float) -> Problem:
-    team, instance = mirror.team, mirror.instance(now)
-    available, breaks = mirror.roster.available(now).tolist(), mirror.roster.breaks(now).tolist()
-    types = team.configuration.task_types
-    analysts = [
-        Analyst.model_construct(
-            **dict(team.analysts[id_].profile),
-            available_seconds=available[row],
-            breaks=[(start, end) for start, end in breaks[row] if end > start],
-            done=[
-                Work.model_construct(
-                    type=work.type,
-                    complexity=work.complexity,
-                    precision=mirror.staff.scores_of(work)[0],
-                    scores=work.scores,
-                )
-                for work in mirror.done_this_shift(id_)
-                if work.type in types
-            ],
-        )
-        for row, id_ in enumerate(mirror.staff.ids)
-    ]
+    team = mirror.team
+    instance = mirror.instance(now)
     return Problem.model_construct(
-        task_types=types,
+        task_types=team.types_in_force(),
         settings=team.settings,
-        analysts=analysts,
-        tasks=_tasks(mirror, instance),
-        revision=team.ledger.revision,
+        analysts=[_analyst(mirror, instance, row) for row in range(len(instance.staff.ids))],
+        tasks=_tasks(team, instance),
+        revision=team.revision,
         as_of=moment(now),
     )
 
 
-def _tasks(mirror: Mirror, instance: Instance) -> list[Task]:
-    oldest_first = np.argsort(instance.order)
-    ids, records = instance.task_ids[oldest_first], instance.tasks[oldest_first]
-    records["priority"] = instance.priorities[oldest_first]
-    team, names = mirror.team, mirror.staff.ids
-    estimated = np.where(records["in_hand"], 1 - records["work"] / records["size"], 0.0).tolist()
-    columns = (records[name].tolist() for name in ("priority", "due", "home", "inertia", "in_hand", "started"))
-    result = []
-    for id_, estimate, priority, due, home, inertia, in_hand, started in zip(ids, estimated, *columns, strict=True):
-        task = team.tasks[id_]
-        known = task.type in team.configuration.task_types
-        result.append(
+def learned_by(team: Team) -> Learned:
+    configured = team.configuration.task_types
+    in_force = team.types_in_force()
+    task_types = {
+        name: LearnedType(configured=configured[name], in_force=in_force[name], completions=evidence.completions)
+        for name, evidence in sorted(team.type_evidence.items())
+    }
+    analysts = {id_: _learned_efficiencies(team, id_) for id_ in sorted(team.analyst_evidence)}
+    return Learned(task_types=task_types, analysts=analysts)
+
+
+def _learned_efficiencies(team: Team, analyst: str) -> dict[str, LearnedEfficiency]:
+    profile = team.analysts[analyst].profile
+    return {
+        name: LearnedEfficiency(configured=profile.efficiency_at(name), in_force=learned)
+        for name, learned in sorted(team.analyst_evidence[analyst].efficiency.items())
+    }
+
+
+def _analyst(mirror: Mirror, instance: Instance, row: int) -> Analyst:
+    id_ = instance.staff.ids[row]
+    done = [
+        Work(**work_of(work) | {"precision": instance.staff.precision_of(work)})
+        for work in mirror.done_this_shift(id_)
+        if work.type in mirror.team.configuration.task_types
+    ]
+    return Analyst.model_construct(
+        **dict(mirror.team.profile_in_force(id_)),
+        available_seconds=float(instance.available[row]),
+        breaks=[(start, end) for start, end in instance.model.breaks[row].tolist() if end > start],
+        done=done,
+    )
+
+
+def _tasks(team: Team, instance: Instance) -> list[Task]:
+    columns = {name: instance.tasks[name].tolist() for name in ("due", "incumbent", "inertia", "in_hand", "started")}
+    priorities = instance.priorities.tolist()
+    estimated = np.where(instance.tasks["in_hand"], 1 - instance.tasks["work"] / instance.tasks["size"], 0.0).tolist()
+    tasks = []
+    for t in np.argsort(instance.order).tolist():  # oldest first
+        task = team.tasks[instance.task_ids[t]]
+        due = columns["due"][t]
+        incumbent = columns["incumbent"][t]
+        in_force = {"priority": priorities[t], "complexity": task.complexity_in_force}
+        can_be_timed = task.type in team.configuration.task_types
+        tasks.append(
             Task.model_construct(
-                id=id_,
-                type=task.type,
-                priority=priority,
-                complexity=task.reported_complexity or task.complexity,
-                precision=task.precision,
-                title=task.title,
-                scores=task.scores,
-                pinned_to=task.pinned_to if known else None,  # not in force until the task can be timed
-                progress=estimate if estimate > task.progress + 1e-12 else task.progress,
+                **details_of(task) | in_force,
+                id=task.id,
+                pinned_to=task.pinned_to if can_be_timed else None,
+                progress=estimated[t] if estimated[t] > task.progress + _ROUNDING else task.progress,
                 due_in_seconds=due if due < math.inf else None,
-                assigned_to=None if home == NOBODY else names[home],
-                inertia=inertia,
-                in_hand=in_hand,
-                started=started,
-                excluded=[analyst for analyst in task.declined_by if analyst != task.pinned_to],
+                assigned_to=None if incumbent == NOBODY else instance.staff.ids[incumbent],
+                inertia=columns["inertia"][t],
+                in_hand=columns["in_hand"][t],
+                started=columns["started"][t],
+                excluded=task.excluded,
             )
         )
-    return result
-
-
-def learned_by(team: Team) -> Learned:
-    types = team.configuration.task_types
-    return Learned(
-        task_types={
-            name: LearnedType(configured=evidence.configured, in_force=types[name], completions=evidence.completions)
-            for name, evidence in sorted(team.type_evidence.items())
-        },
-        analysts={
-            id_: {
-                name: LearnedEfficiency(configured=value, in_force=team.analysts[id_].profile.efficiency[name])
-                for name, value in sorted(evidence.configured.items())
-            }
-            for id_, evidence in sorted(team.analyst_evidence.items())
-        },
-    )
+    return tasks

@@ -17,8 +17,8 @@ from kombu.exceptions import OperationalError
 from tests.support.builders import arrived, at, event, owners, progressed, shift, staffed
 from tests.support.live import LiveTeam
 from tests.support.processes import EVENHAND, Process, Server, descendants, until
-from worker.service.celery_app import FOLD_TASK, SEARCH_TASK, celery_app
-from worker.service.options import Options
+from worker.options import Options
+from worker.service.celery_app import SEARCH_TASK, STEP_TASK, celery_app
 
 ANALYSTS = list("abcdef")
 FAULTS = (
@@ -40,8 +40,13 @@ class Producer:
     """One team's events, each later than the last, and the ledger of those acknowledged."""
 
     def __init__(self, team, seed):
-        self.team, self.dice, self.hours = team, random.Random(seed), 0
-        self.acknowledged, self.bad, self.open, self.decided = {}, set(), [], {}
+        self.team = team
+        self.dice = random.Random(seed)
+        self.hours = 0
+        self.acknowledged = {}
+        self.bad = set()
+        self.open = []
+        self.decided = {}
         self.lock = threading.Lock()
 
     def send(self, document):
@@ -54,8 +59,10 @@ class Producer:
             return document
 
     def send_one(self):
-        dice, undecided = self.dice, [task for task in self.open if task not in self.decided]
-        roll, analyst = dice.random(), dice.choice(ANALYSTS[1:])
+        dice = self.dice
+        undecided = [task for task in self.open if task not in self.decided]
+        roll = dice.random()
+        analyst = dice.choice(ANALYSTS[1:])
         if roll < 0.03:
             document = arrived("bad", priority=0)
             self.bad.add(document["id"])
@@ -84,7 +91,8 @@ class Producer:
 
     def audit(self):
         team = self.team
-        plan, status = team.checked_plan(), team.get("status")
+        plan = team.checked_plan()
+        status = team.get("status")
         server = team.service.redis
         stored = Counter(json.loads(entry[b"event"])["id"] for _, entry in server.xrange(team.key("events")))
         refused = Counter(json.loads(entry[b"event"])["id"] for _, entry in server.xrange(team.key("rejected")))
@@ -98,7 +106,8 @@ class Producer:
         for _, entry in server.xrange(team.key("allocations")):
             revised = json.loads(entry[b"event"])
             owner |= {change["task"]: change["to"] for change in revised["data"]["changes"]}
-            owner, now = {task: analyst for task, analyst in owner.items() if analyst}, when(revised)
+            owner = {task: analyst for task, analyst in owner.items() if analyst}
+            now = when(revised)
             for task in owner.keys() & self.decided.keys():
                 analyst, since = self.decided[task]
                 assert now < since or owner[task] == analyst
@@ -108,12 +117,16 @@ class Producer:
 class FaultRun(ExitStack):
     def __init__(self, folder, seed, teams=3):
         super().__init__()
-        self.dice, self.folder, self._seed, self._teams = random.Random(seed), folder, seed, teams
+        self.dice = random.Random(seed)
+        self.folder = folder
+        self._seed = seed
+        self._teams = teams
 
     def run(self, count):
         """The seconds that work took to resume after each fault, and each team's audited totals."""
         self._start()
-        stop, errors = threading.Event(), []
+        stop = threading.Event()
+        errors = []
         streaming = threading.Thread(target=self._stream, args=(stop, errors))
         streaming.start()
         try:
@@ -193,7 +206,7 @@ class FaultRun(ExitStack):
             celery_app(Options(self.server.url)) as app,
         ):
             for producer in self.producers * 3:
-                app.send_task(FOLD_TASK, (producer.team.name,))
+                app.send_task(STEP_TASK, (producer.team.name,))
                 app.send_task(SEARCH_TASK, (producer.team.name, producer.team.get("status")["searches"] + 1))
 
     def _wait_for_work(self):

@@ -14,7 +14,8 @@ _teams = count()
 
 class Service(Process):
     def __init__(self, folder, *options, redis_url=None, **variables):
-        self.data, self._redis_url = folder / "data", redis_url
+        self.data = folder / "data"
+        self._redis_url = redis_url
         where = ["--redis-url", redis_url] if redis_url else ["--data", self.data]
         super().__init__([*EVENHAND, "up", "--port", 0, *where, *options], folder / "evenhand.log", **variables)
 
@@ -39,7 +40,9 @@ class Service(Process):
 
 class LiveTeam:
     def __init__(self, service, name):
-        self.service, self.name, self.path = service, name, f"/v1/teams/{name}"
+        self.service = service
+        self.name = name
+        self.path = f"/v1/teams/{name}"
 
     def key(self, name):
         return f"evenhand:{{{self.name}}}:{name}"
@@ -68,7 +71,8 @@ class LiveTeam:
     def checked_plan(self):
         def snapshot():
             self.settle()
-            plan, problem = self.get("plan"), self.get("problem")
+            plan = self.get("plan")
+            problem = self.get("problem")
             return plan["as_of"] == problem["as_of"] and self.get("status")["settled"] and (plan, problem)
 
         plan, problem = until(snapshot)

@@ -26,7 +26,9 @@ def until(condition, seconds=30):
 
 
 def environment(**extra):
-    return {name: value for name, value in os.environ.items() if not name.startswith("EVENHAND_")} | extra
+    # Without cached bytecode, each of the many processes would compile the whole project again.
+    unwanted = ("EVENHAND_", "PYTHONDONTWRITEBYTECODE")
+    return {name: value for name, value in os.environ.items() if not name.startswith(unwanted)} | extra
 
 
 def evenhand(*arguments, stdin=None, **variables):
@@ -68,7 +70,9 @@ class Process:
     """A command whose output goes to a file."""
 
     def __init__(self, command, log, **variables):
-        self.command, self.log_path, self.variables = list(map(str, command)), log, variables
+        self.command = list(map(str, command))
+        self.log_path = log
+        self.variables = variables
         self.start()
 
     def start(self):

@@ -13,8 +13,10 @@ class Desk:
     """One analyst and their queue."""
 
     def __init__(self, problem, analyst, tasks):
-        self.types, self.settings = problem["task_types"], problem.get("settings", {})
-        self.analyst, self.tasks = analyst, tasks
+        self.types = problem["task_types"]
+        self.settings = problem.get("settings", {})
+        self.analyst = analyst
+        self.tasks = tasks
 
     def speed(self, task):
         return self.analyst.get("efficiency", {}).get(task["type"], self.analyst.get("default_efficiency", 1))
@@ -68,7 +70,8 @@ def log_utility(problem, lists):
 
 
 def assert_valid(problem, plan):
-    lists, owner = queues(plan), owners(plan)
+    lists = queues(plan)
+    owner = owners(plan)
     listed = [*(task for tasks in lists.values() for task in tasks), *deferred(plan)]
     assert sorted(listed) == sorted(task["id"] for task in problem["tasks"])
     team = desks(problem, lists)
@@ -89,7 +92,9 @@ def assert_valid(problem, plan):
 def folded(revisions):
     """The queues and deferrals that a reader has after these revisions, which must have no gap or repeat."""
     assert [revision["revision"] for revision in revisions] == list(range(1, len(revisions) + 1))
-    lists, put_off, owner = {}, {}, {}
+    lists = {}
+    put_off = {}
+    owner = {}
     for revision in revisions:
         lists |= revision["queues"]
         put_off |= revision["deferred"]

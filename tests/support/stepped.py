@@ -3,9 +3,9 @@
 import json
 
 from scheduler.search.budget import Budget
-from scheduler.team.mirror import Mirror
-from scheduler.team.searching import search_team
-from scheduler.team.state import Team
+from scheduler.team.arrays.mirror import Mirror
+from scheduler.team.live_search import search_team
+from scheduler.team.state.team import Team
 from scheduler.team.step import step
 from scheduler.team.views import problem_of, published_plan
 from shared.events import parse_event
@@ -15,8 +15,10 @@ from tests.support.reference import assert_folds_to, assert_valid
 
 class SteppedTeam:
     def __init__(self, *events):
-        self.mirror, self.wall = Mirror(Team()), MORNING.timestamp()
-        self.revisions, self.rejections = [], []
+        self.mirror = Mirror(Team())
+        self.wall = MORNING.timestamp()
+        self.revisions = []
+        self.rejections = []
         self.send(*events)
 
     @property
@@ -25,32 +27,32 @@ class SteppedTeam:
 
     @property
     def ticket(self):
-        return self.ledger.ticket
+        return self.ledger.search.ticket
 
     def step(self, *events, result=None, **options):
         parsed = [parse_event(json.dumps(event).encode(), self.wall) for event in events]
-        outcome = step(self.mirror, parsed, self.wall, result, **options)
-        self.revisions += [outcome.revision.model_dump(mode="json")] if outcome.revision else []
-        self.rejections += [rejection.reason for rejection in outcome.rejections]
-        return outcome
+        taken = step(self.mirror, parsed, self.wall, result, **options)
+        self.revisions += [taken.revision.model_dump(mode="json")] if taken.revision else []
+        self.rejections += [rejection.reason for rejection in taken.folded.rejections]
+        return taken
 
     def search(self):
-        return search_team(self.mirror, self.ledger.ticket, Budget(0, generations=1))
+        return search_team(self.mirror, self.ticket, Budget(0, generations=1))
 
     def send(self, *events):
         """Step, and run searches until none is wanted."""
         self.step(*events)
         for _ in range(3):
-            if self.ledger.ticket:
+            if self.ticket:
                 self.step(result=self.search())
-        assert self.ledger.ticket is None
+        assert self.ticket is None
         plan = self.plan()
         assert_valid(self.problem(), plan)
         assert_folds_to(self.revisions, plan)
         return plan
 
     def plan(self):
-        return published_plan(self.mirror, self.ledger.now).model_dump(mode="json")
+        return published_plan(self.mirror, self.mirror.team.now).model_dump(mode="json")
 
     def problem(self):
-        return problem_of(self.mirror, self.ledger.now).model_dump(mode="json")
+        return problem_of(self.mirror, self.mirror.team.now).model_dump(mode="json")

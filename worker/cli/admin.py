@@ -18,7 +18,8 @@ from worker.cli.terminal import printable, say
 from worker.files.documents import documents_in
 from worker.files.text import read_source
 from worker.store import tokens, webhooks
-from worker.store.connection import Redis, checked
+from worker.store.client import Redis
+from worker.store.connection import checked
 from worker.store.tokens import Role
 
 token_app = typer.Typer(no_args_is_help=True, help="Add, list and revoke access tokens.")

@@ -101,7 +101,8 @@ def _batches(events: Iterable[bytes]) -> Iterator[bytes]:
     for event in events:
         if len(batch) == limits.REQUEST_EVENTS or size + len(event) + 1 > limits.REQUEST_BYTES:
             yield b"[" + b",".join(batch) + b"]"
-            batch, size = [], 1
+            batch = []
+            size = 1
         batch.append(event)
         size += len(event) + 1
     if batch:

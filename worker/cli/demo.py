@@ -22,8 +22,12 @@ _SETTLES_WITHIN = 60.0
 
 class _LiveService:
     def __init__(self, client: Client, day: Day, seconds: float) -> None:
-        self._client, self._day, self._pace = client, day, seconds / (day.end - day.start)
-        self._began, self._revisions, self.plan = time.monotonic(), client.follow(0), FollowedPlan()
+        self._client = client
+        self._day = day
+        self._pace = seconds / (day.end - day.start)
+        self._began = time.monotonic()
+        self._revisions = client.follow(0)
+        self.plan = FollowedPlan()
 
     def tell(self, now: float, events: list[CloudEvent]) -> None:
         time.sleep(max(self._began + (now - self._day.start) * self._pace - time.monotonic(), 0))
@@ -34,7 +38,7 @@ class _LiveService:
         latest = self._settled_revision()
         while self.plan.revision < latest:
             revised = AllocationRevised.model_validate_json(next(self._revisions))
-            self.plan.fold(revised.data)
+            self.plan.follow(revised.data)
             if not opening:
                 show_revision(revised)
         if opening:
@@ -67,9 +71,11 @@ def open_next_morning(address: str) -> None:
 def play(address: str, seconds: float) -> None:
     day = showcase_day(_nine_today())
     print(f"A simulated day: {len(day.people)} analysts and {len(day.jobs)} checks, through Redis and Celery.\n")
-    client, world = Client(address, TEAM), World(day)
+    client = Client(address, TEAM)
+    world = World(day)
     world.play(_LiveService(client, day, seconds))
-    status, finished = client.get("/status"), sum(task.finished is not None for task in world.tasks.values())
+    status = client.get("/status")
+    finished = sum(task.finished is not None for task in world.tasks.values())
     print(
         f"\nThe day is over: {finished} of {len(day.jobs)} checks cleared. {status['applied']} events applied,"
         f" {status['rejected']} rejected, {status['searches']} searches, {status['revision']} revisions.",

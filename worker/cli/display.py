@@ -36,7 +36,8 @@ def show_plan(plan: Plan) -> None:
         out.print(
             f"Proposal {proposal.id} waits, gaining {proposal.gain:.2f}: {_listed([*map(_change, proposal.changes)])}"
         )
-    score, search = plan.score, plan.search
+    score = plan.score
+    search = plan.search
     out.print(
         f"Chance that everyone finishes {chance(score.completion_probability)}, log utility {score.log_utility:.3f},"
         f" fairness gap {score.fairness_gap:.2f}"

@@ -25,7 +25,8 @@ if TYPE_CHECKING:
     from worker.files.work_log import WorkLog
 
 Unseen = StrEnum("Unseen", ["able", "unable"])
-_PEOPLE_SHOWN, _TYPES_SHOWN = 40, 4
+_PEOPLE_SHOWN = 40
+_TYPES_SHOWN = 4
 
 
 def learn(
@@ -70,7 +71,8 @@ def learned(team: Team, url: Url = DEFAULT_URL, token: Secret = "", as_json: Jso
     if as_json:
         print(json.dumps(document))
         return
-    found, table = Learned.model_validate(document), Table("Estimate", "Configured", "In force", box=box.SIMPLE_HEAD)
+    found = Learned.model_validate(document)
+    table = Table("Estimate", "Configured", "In force", box=box.SIMPLE_HEAD)
     for name, kind in found.task_types.items():
         for field in ("mean_seconds", "sd_seconds", "precision"):
             figures = (f"{getattr(values, field):.5g}" for values in (kind.configured, kind.in_force))
@@ -93,12 +95,15 @@ def _columns(given: list[str]) -> dict[str, str]:
 def _usable(work: "WorkLog") -> "Log":
     from scheduler.learning.history import left_open
 
-    left_out, took_time = dict(work.left_out), work.log.seconds > 0
-    log, numbers = work.log.rows(took_time), work.row_numbers[took_time]
+    left_out = dict(work.left_out)
+    took_time = work.log.seconds > 0
+    log = work.log.rows(took_time)
+    numbers = work.row_numbers[took_time]
     left_out["took no time"] = work.row_numbers[~took_time].tolist()
     if len(numbers):
         too_long = left_open(log)
-        log, left_out["left open for over 8 hours"] = log.rows(~too_long), numbers[too_long].tolist()
+        log = log.rows(~too_long)
+        left_out["left open for over 8 hours"] = numbers[too_long].tolist()
     for reason, rows in left_out.items():
         if rows:
             examples = ", ".join(map(str, sorted(rows)[:3])) + " …" * (len(rows) > 3)
@@ -114,7 +119,9 @@ def _usable(work: "WorkLog") -> "Log":
 def _document(whole: "Log", usable: "Log", unseen: Unseen, judged: bool) -> dict[str, Any]:
     from scheduler.learning.history import learn
 
-    found, timed, has_done = learn(usable), usable.by_type() > 0, whole.by_pair() > 0
+    found = learn(usable)
+    timed = usable.by_type() > 0
+    has_done = whole.by_pair() > 0
     types = {
         name: {"mean_seconds": _figure(min(found.mean[k], 1e9)), "sd_seconds": _figure(found.sd[k])}
         | ({"precision": round(float(found.precision[k]), 3)} if judged else {})

@@ -35,7 +35,8 @@ def send(
     as_json: Json = False,
 ) -> None:
     """Send events from a file. Sending it twice adds nothing."""
-    client, source = Client(url, team, token), read_source(file)
+    client = Client(url, team, token)
+    source = read_source(file)
     if source.is_json:
         events = events_in(source)
     else:

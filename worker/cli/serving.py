@@ -15,7 +15,7 @@ import typer
 from shared.logs import configure_logs
 from worker.cli.options import DEFAULT_DATA, Data, RedisUrl
 from worker.cli.terminal import load_kernel, say
-from worker.service.options import Options
+from worker.options import Options
 from worker.service.processes import Supervisor
 
 
@@ -27,15 +27,16 @@ class Level(StrEnum):
 
 
 _CORES = os.cpu_count() or 1
-_FOLDERS, _SEARCHERS = 2, min(_CORES, 4)
+_FOLD_PROCESSES = 2
+_SEARCH_PROCESSES = min(_CORES, 4)
 
 Host = Annotated[str, typer.Option(envvar="EVENHAND_HOST", help="The address to listen on.")]
 Port = Annotated[int, typer.Option(envvar="EVENHAND_PORT", min=0, max=65535, help="The port; 0 picks a free one.")]
-Folders = Annotated[
+FoldProcesses = Annotated[
     int,
     typer.Option("--fold-processes", envvar="EVENHAND_FOLD_PROCESSES", min=1, help="Processes that apply events."),
 ]
-Searchers = Annotated[
+SearchProcesses = Annotated[
     int,
     typer.Option("--search-processes", envvar="EVENHAND_SEARCH_PROCESSES", min=1, help="Processes that search."),
 ]
@@ -54,8 +55,8 @@ def up(
     host: Host = Options.host,
     port: Port = Options.port,
     redis_url: RedisUrl = "",
-    folders: Folders = _FOLDERS,
-    searchers: Searchers = _SEARCHERS,
+    fold_processes: FoldProcesses = _FOLD_PROCESSES,
+    search_processes: SearchProcesses = _SEARCH_PROCESSES,
     retention_days: Retention = Options.retention_days,
     metrics_token: MetricsToken = "",
     log_level: LogLevel = Level.INFO,
@@ -64,7 +65,9 @@ def up(
     configure_logs(log_level)
     supervisor = Supervisor()
     with _everything(
-        supervisor, Options(redis_url, host, port, folders, searchers, retention_days, metrics_token), data
+        supervisor,
+        Options(redis_url, host, port, fold_processes, search_processes, retention_days, metrics_token),
+        data,
     ) as start:
         say(f"Evenhand is ready at {start()}")
         supervisor.keep_running()
@@ -94,21 +97,23 @@ def demo(
 
 def worker(
     redis_url: RedisUrl,
-    folders: Folders = _FOLDERS,
-    searchers: Searchers = _SEARCHERS,
+    fold_processes: FoldProcesses = _FOLD_PROCESSES,
+    search_processes: SearchProcesses = _SEARCH_PROCESSES,
     retention_days: Retention = Options.retention_days,
     log_level: LogLevel = Level.INFO,
 ) -> None:
     """Run a dispatcher and Celery workers. Run as many as you like."""
-    from worker.service import stack
+    from worker import wiring
     from worker.store.connection import checked
 
     configure_logs(log_level)
     checked(redis_url).close()
     load_kernel()
     with Supervisor() as supervisor:
-        options = Options(redis_url, folders=folders, searchers=searchers, retention_days=retention_days)
-        stack.start_workers(supervisor, options)
+        options = Options(
+            redis_url, fold_processes=fold_processes, search_processes=search_processes, retention_days=retention_days
+        )
+        wiring.start_workers(supervisor, options)
         say("The worker has started")
         supervisor.keep_running()
 
@@ -121,37 +126,38 @@ def api(
     log_level: LogLevel = Level.INFO,
 ) -> None:
     """Run the HTTP API. Run as many as you like."""
-    from worker.service import stack
+    from worker import wiring
     from worker.store.connection import checked
 
     configure_logs(log_level)
     checked(redis_url).close()
-    with stack.listen(host, port) as listener, Supervisor() as supervisor:
+    with wiring.listen(host, port) as listener, Supervisor() as supervisor:
         load_kernel()
-        stack.start_api(supervisor, Options(redis_url, host, port, metrics_token=metrics_token), listener)
-        say(f"The API is at {stack.address_of(listener)}")
+        wiring.start_api(supervisor, Options(redis_url, host, port, metrics_token=metrics_token), listener)
+        say(f"The API is at {wiring.address_of(listener)}")
         supervisor.keep_running()
 
 
 @contextmanager
 def _everything(supervisor: Supervisor, options: Options, data: Path) -> Iterator[Callable[[], str]]:
     """Claim the port and the data folder, and give the function that starts the roles and returns their address."""
-    from worker.service import embedded, stack
+    from worker import wiring
+    from worker.service import embedded
     from worker.store.connection import checked
 
     def start() -> str:
         load_kernel()
         running = replace(options, redis_url=options.redis_url or embedded.start_server(supervisor, data))
-        stack.start_api(supervisor, running, listener)
-        stack.start_workers(supervisor, running)
-        stack.wait_until_ready(stack.address_of(listener))
-        return stack.address_of(listener)
+        wiring.start_api(supervisor, running, listener)
+        wiring.start_workers(supervisor, running)
+        wiring.wait_until_ready(wiring.address_of(listener))
+        return wiring.address_of(listener)
 
     with ExitStack() as claims:
         if options.redis_url:
             checked(options.redis_url).close()
         else:
             claims.enter_context(embedded.locked(data))
-        listener = claims.enter_context(stack.listen(options.host, options.port))
+        listener = claims.enter_context(wiring.listen(options.host, options.port))
         with supervisor:
             yield start

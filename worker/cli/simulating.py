@@ -78,7 +78,8 @@ def _arms(names: list[str], dated: bool, settings: dict[str, Any], extra_analyst
 
     for name in set(names) - {"all", *POLICIES}:
         raise BadInput(f"--policy: {quoted(name)} is unknown; {nearest(name, POLICIES)}")
-    pull, asking = "pull-due" if dated else "pull", bool(settings or extra_analysts)
+    pull = "pull-due" if dated else "pull"
+    asking = bool(settings or extra_analysts)
     if "all" in names:
         names = [pull, *(name for name in POLICIES if dated or name != "pull-due")]
     arms = {name: Arm(name) for name in names or (["evenhand"] if asking else [pull, "evenhand"])}

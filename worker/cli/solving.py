@@ -67,8 +67,8 @@ def solve(
 
 
 def _show_tradeoffs(problem: Problem, seconds: float | None, generations: int | None, seed: int, as_json: bool) -> None:
-    from scheduler.solving import check_options
-    from scheduler.tradeoffs import tradeoffs
+    from scheduler.search.solving import check_options
+    from scheduler.search.tradeoffs import tradeoffs
 
     check_options(seconds, generations, seed, "ga")
     choices = tradeoffs(problem, problem.settings.search_seconds if seconds is None else seconds, generations, seed)

@@ -38,7 +38,7 @@ def with_progress(items: Iterable[T], total: int, doing: str) -> Iterator[T]:
 
 def load_kernel() -> None:
     from scheduler.kernel.jit import is_cached
-    from scheduler.warm_up import warm_up
+    from scheduler.search.warm_up import warm_up
 
     if not is_cached():
         say("Compiling the search kernel. This takes about 15 seconds, and is kept for next time.")

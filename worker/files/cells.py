@@ -75,7 +75,8 @@ class Numbers:
     """The numbers of one column. What a point or a comma means is learned from the column, then from the sheet."""
 
     def __init__(self, sheet: Sheet, column: int) -> None:
-        self._sheet, self._column = sheet, column
+        self._sheet = sheet
+        self._column = column
 
     def number(self, cell: Any) -> float:
         if isinstance(cell, int | float) and not isinstance(cell, bool):

@@ -27,7 +27,8 @@ class Dates:
     """The dates of one sheet. Whether the day or the month comes first is learned from all of its date columns."""
 
     def __init__(self, sheet: Sheet, columns: Iterable[int]) -> None:
-        self._sheet, self._columns = sheet, list(columns)
+        self._sheet = sheet
+        self._columns = list(columns)
         self._days: dict[str, date] = {}
         self._clocks: dict[str, time] = {}
 
@@ -73,14 +74,17 @@ class Dates:
 
     def _parse_day(self, text: str) -> date:
         if match := _NUMERIC.fullmatch(text):
-            first, second, last = int(match[1]), int(match[3]), int(match[4])
+            first = int(match[1])
+            second = int(match[3])
+            last = int(match[4])
             if len(match[1]) > 2:
                 return date(first, second, last)
             day, month = (first, second) if self._is_day_first(first, second, match[2]) else (second, first)
             return date(_year(match[4]), month, day)
         if re.fullmatch(r"\d{8}", text):
             return date.fromisoformat(text)
-        [name], numbers = re.findall(r"[a-z]{3,}", text), re.findall(r"\d+", text)
+        [name] = re.findall(r"[a-z]{3,}", text)
+        numbers = re.findall(r"\d+", text)
         day_text, year = reversed(numbers) if numbers and len(numbers[0]) == 4 else numbers
         return date(_year(year), _MONTHS[name[:3]], int(day_text))
 
@@ -121,7 +125,8 @@ def placed(written: datetime, zone: tzinfo | None) -> datetime:
         return written
     if zone is None:
         raise Ambiguous("has no offset; give --timezone, such as --timezone Europe/London")
-    first, second = written.replace(tzinfo=zone), written.replace(tzinfo=zone, fold=1)
+    first = written.replace(tzinfo=zone)
+    second = written.replace(tzinfo=zone, fold=1)
     if first.utcoffset() != second.utcoffset():
         raise Ambiguous(f"comes twice or not at all in {zone} as the clocks change; add its offset, such as +01:00")
     return first.astimezone(UTC)

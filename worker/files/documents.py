@@ -20,7 +20,8 @@ def read_document(path: Path, model: type[M]) -> M:
 
 
 def document_in(source: Source, model: type[M]) -> M:
-    path, documents = source.path, list(documents_in(source))
+    path = source.path
+    documents = list(documents_in(source))
     if len(documents) != 1:
         raise BadInput(f"{path}: holds {len(documents)} JSON documents; give a file with one")
     try:
@@ -31,7 +32,9 @@ def document_in(source: Source, model: type[M]) -> M:
 
 def events_in(source: Source) -> list[bytes]:
     """Every event in a file of JSON Lines, or of one event or array. One bad event refuses the file."""
-    path, events, faults = source.path, [], []
+    path = source.path
+    events = []
+    faults = []
     for line, document in documents_in(source):
         for i, item in enumerate(document if isinstance(document, list) else [document]):
             try:
@@ -57,9 +60,14 @@ def _placed(place: str, error: BadInput) -> list[Fault]:
 def documents_in(source: Source) -> Iterator[tuple[int, Any]]:
     """Each JSON value, with the line that it starts on."""
     path = source.path
-    text, decoder, line, previous, end = source.text(None), json.JSONDecoder(), 1, 0, 0
+    text = source.text(None)
+    decoder = json.JSONDecoder()
+    line = 1
+    previous = 0
+    end = 0
     while (space := _SPACE.match(text, end)) and (start := space.end()) < len(text):
-        line, previous = line + text.count("\n", previous, start), start
+        line = line + text.count("\n", previous, start)
+        previous = start
         try:
             document, end = decoder.raw_decode(text, start)
         except json.JSONDecodeError as error:

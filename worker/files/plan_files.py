@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from scheduler.shifts import windows_around
+from scheduler.model.shifts import windows_around
 from shared.errors import BadInput
 from shared.plan import Plan
 from shared.problem import Problem
@@ -78,7 +78,8 @@ def _write_workbook(rows: Iterator[tuple[Any, ...]], path: Path) -> None:
 def draw_schedule(problem: Problem, plan: Plan, path: Path) -> None:
     from matplotlib.patches import Patch
 
-    priority, rows = {task.id: task.priority for task in problem.tasks}, len(plan.analysts)
+    priority = {task.id: task.priority for task in problem.tasks}
+    rows = len(plan.analysts)
     longest = max((task.end_seconds for queue in plan.analysts for task in queue.tasks), default=1)
     with figure_at(path, 12, min(1.4 + 0.4 * rows, 100)) as figure:
         axes = figure.subplots()

@@ -87,10 +87,13 @@ def _grids(source: Source, dialect: Dialect) -> Iterator[tuple[str, str | None, 
 
 def _csv_rows(name: str, text: str, separator: str) -> Iterator[Row]:
     lines = io.StringIO(text, newline="")
-    number, cells, reader = 0, [""], csv.reader(lines, delimiter=separator, skipinitialspace=separator != "\t")
+    number = 0
+    cells = [""]
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=separator != "\t")
     previous_line = first_line = 0
     for number, cells in enumerate(reader, start=1):
-        first_line, previous_line = previous_line, reader.line_num
+        first_line = previous_line
+        previous_line = reader.line_num
         if "".join(cells).strip():
             yield number, cells
     # An unclosed quotation mark swallows every later line into the last cell.

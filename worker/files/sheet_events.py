@@ -8,7 +8,7 @@ from typing import Any
 
 from pydantic_core import to_json
 
-from scheduler.shifts import merged, windows_around
+from scheduler.model.shifts import merged, windows_around
 from shared.errors import BadInput
 from shared.events import TaskArrived, TaskUpdated, parse_event
 from shared.fields import moment
@@ -63,7 +63,9 @@ def _task_event(record: Record, values: dict[str, Any], open_tasks: Collection[s
 
 
 def _roster_events(analyst: Rostered) -> Iterator[bytes]:
-    row, id_, identity = analyst.first_row, analyst.profile["id"], None
+    row = analyst.first_row
+    id_ = analyst.profile["id"]
+    identity = None
     if len(analyst.profile) > 1 or not row.columns.keys() & {"start", "available_seconds"}:
         yield event("analyst.updated", analyst.profile)
     windows = analyst.windows
@@ -73,7 +75,8 @@ def _roster_events(analyst: Rostered) -> Iterator[bytes]:
                 row.fault("available_seconds", f"{seconds:g} s is out of range; give the time left from now")
             )
         now = datetime.now(row.sheet.dialect.timezone or UTC)
-        identity, breaks = [now.date(), row.values], row.values.get("breaks", ())
+        identity = [now.date(), row.values]
+        breaks = row.values.get("breaks", ())
         windows = [(now.timestamp() + s, now.timestamp() + e) for s, e in windows_around(seconds, breaks)]
     if row.columns.keys() & {"start", "available_seconds"}:
         spans = [{"start": moment(start), "end": moment(end)} for start, end in merged(windows)]

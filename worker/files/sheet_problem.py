@@ -4,7 +4,7 @@ import time
 from pathlib import Path
 from typing import Any
 
-from scheduler.shifts import current_shift, merged
+from scheduler.model.shifts import current_shift, merged
 from shared.errors import BadInput, nearest, quoted, validated
 from shared.fields import Document, Id
 from shared.problem import Analyst, Problem, Profile, Task, TaskType

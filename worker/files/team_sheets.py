@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, time, timedelta
 from typing import Any
 
-from scheduler.shifts import Span
+from scheduler.model.shifts import Span
 from shared.errors import BadInput, quoted
 from shared.problem import Profile, TaskType
 from worker.files.dates import placed
@@ -137,9 +137,11 @@ def _type_named(record: Record, column: str, name: str, types: Collection[str], 
 def _window(record: Record) -> Span:
     for name in {"start", "end"} - record.values.keys():
         raise BadInput(record.fault(name, "is empty; give both the start and the end, or neither"))
-    begins, ends = record.values["start"], record.values["end"]
+    begins = record.values["start"]
+    ends = record.values["end"]
     day = begins.date() if isinstance(begins, datetime) else _day_of(record)
-    start, end = _moment(record, "start", day), _moment(record, "end", day)
+    start = _moment(record, "start", day)
+    end = _moment(record, "end", day)
     if end < start and isinstance(ends, time):
         end = _moment(record, "end", day + timedelta(days=1))  # the shift crosses midnight
     if end < start:

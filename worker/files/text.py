@@ -25,7 +25,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _PACKINGS: dict[bytes, Callable[[IO[bytes]], Any]] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ": lzma.open, b"BZh": bz2.open}
-_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ZIP = b"PK\x03\x04"
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _SMALL = 32 * limits.MIB
 _ENOUGH_TO_DETECT = 300
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp932", "cp936", "cp949"]
@@ -115,7 +116,8 @@ def _unzipped(path: Path, content: bytes, may_nest: bool = True) -> bytes:
 
 
 def _bounded(path: Path, file: IO[bytes]) -> bytes:
-    chunks, size = [], 0
+    chunks = []
+    size = 0
     while chunk := file.read(16 * limits.MIB):
         chunks.append(chunk)
         if (size := size + len(chunk)) > limits.FILE_BYTES:

@@ -23,7 +23,8 @@ from worker.files.sheet import Sheet, read_sheet
 from worker.files.text import Source
 
 _DAY = 86_400.0
-_EARLIEST, _LATEST = 0.0, 4.2e9  # 1970 to about 2100
+_EARLIEST = 0.0  # 1970
+_LATEST = 4.2e9  # about 2100
 _MOST_PAIRS = 20_000_000
 
 
@@ -48,14 +49,18 @@ def read_work_log(source: Source, dialect: Dialect, given: Mapping[str, str]) ->
 
 class _Reader:
     def __init__(self, sheet: Sheet, columns: dict[str, int]) -> None:
-        self._sheet, self._columns, self._used = sheet, columns, dict[str, str]()
+        self._sheet = sheet
+        self._columns = columns
+        self._used = dict[str, str]()
         self._dates = Dates(sheet, (i for role, i in columns.items() if role.startswith(("start", "end"))))
         self._numbers = np.array([number for number, _ in sheet.rows], np.intp)
-        self._kept, self._left_out = np.ones(len(sheet.rows), bool), dict[str, list[int]]()
+        self._kept = np.ones(len(sheet.rows), bool)
+        self._left_out = dict[str, list[int]]()
 
     def read(self) -> WorkLog:
         self._leave_out(np.isin(np.arange(len(self._kept)), self._sheet.overflowing()), "more cells than headings")
-        (analysts, analyst), (types, kind) = self._codes("analyst"), self._codes("type")
+        (analysts, analyst) = self._codes("analyst")
+        (types, kind) = self._codes("type")
         if len(types) > limits.TASK_TYPES or len(analysts) * len(types) > _MOST_PAIRS:
             raise TooLarge(
                 f"{self._sheet.name}: column {quoted(self._used['type'])} has {len(types):,} types for"
@@ -100,8 +105,10 @@ class _Reader:
 
     def _paired_starts(self, times: Floats, kind: Codes) -> Floats:
         """For a process-mining log that gives a task's start and its completion a row each."""
-        starts, begun = np.full(len(times), np.nan), defaultdict[tuple[str, int], list[int]](list)
-        cases, steps = self._cells("case"), [text_of(cell).lower() for cell in self._cells("lifecycle")]
+        starts = np.full(len(times), np.nan)
+        begun = defaultdict[tuple[str, int], list[int]](list)
+        cases = self._cells("case")
+        steps = [text_of(cell).lower() for cell in self._cells("lifecycle")]
         for row in np.argsort(times, kind="stable").tolist():
             waiting = begun[id_of(cases[row]), kind[row]]
             if steps[row] in ("start", "resume"):

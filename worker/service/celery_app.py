@@ -13,9 +13,10 @@ import structlog
 from celery import Celery, signals
 from celery.exceptions import OperationalError, SecurityWarning
 
+from scheduler.team.state.ledger import Ticket
 from shared.errors import Unavailable
-from worker.service import folding, searching
-from worker.service.options import Options
+from worker.options import Options
+from worker.service import searching, stepping
 from worker.service.processes import die_with_parent
 from worker.store import keys
 from worker.store.address import broker_settings
@@ -23,8 +24,9 @@ from worker.store.connection import connect
 from worker.store.replica import Replicas
 
 log = structlog.get_logger()
-EVENTS, SEARCH = "events", "search"
-FOLD_TASK, SEARCH_TASK, HEARTBEAT_TASK = "evenhand.fold", "evenhand.search", "evenhand.heartbeat"
+STEP_TASK = "evenhand.fold"
+SEARCH_TASK = "evenhand.search"
+HEARTBEAT_TASK = "evenhand.heartbeat"
 HEARTBEAT_LASTS = 8
 
 
@@ -50,9 +52,9 @@ def celery_app(options: Options) -> Celery:
         task_publish_retry=False,
         task_ignore_result=True,
         task_routes={
-            FOLD_TASK: {"queue": EVENTS},
-            HEARTBEAT_TASK: {"queue": EVENTS},
-            SEARCH_TASK: {"queue": SEARCH},
+            STEP_TASK: {"queue": keys.EVENTS_QUEUE},
+            HEARTBEAT_TASK: {"queue": keys.EVENTS_QUEUE},
+            SEARCH_TASK: {"queue": keys.SEARCH_QUEUE},
         },
         worker_enable_remote_control=False,
         worker_proc_alive_timeout=30,
@@ -66,9 +68,11 @@ def _add_tasks(app: Celery, options: Options) -> None:
     def replicas() -> Replicas:
         return Replicas(connect(options.redis_url))
 
-    def fold(team: str) -> None:
-        replica = replicas().get(team)
-        folding.fold_backlog(replica, options.keep_seconds, lambda t: app.send_task(SEARCH_TASK, (team, t.number)))
+    def step(team: str) -> None:
+        def start_search(ticket: Ticket) -> None:
+            app.send_task(SEARCH_TASK, (team, ticket.number))
+
+        stepping.take_turn(replicas().get(team), options.keep_seconds, start_search)
 
     def search(team: str, number: int) -> None:
         searching.search(replicas().get(team), number)
@@ -76,7 +80,7 @@ def _add_tasks(app: Celery, options: Options) -> None:
     def heartbeat(queue: str) -> None:
         replicas().redis.set(keys.heartbeat(queue), 1, ex=HEARTBEAT_LASTS)
 
-    tasks: dict[str, Callable[..., None]] = {FOLD_TASK: fold, SEARCH_TASK: search, HEARTBEAT_TASK: heartbeat}
+    tasks: dict[str, Callable[..., None]] = {STEP_TASK: step, SEARCH_TASK: search, HEARTBEAT_TASK: heartbeat}
     for name, function in tasks.items():
         app.task(name=name, shared=False, typing=False)(_tolerant(function))
 
@@ -104,8 +108,8 @@ def consume(options: Options, queue: str, processes: int) -> None:
     """Run a Celery worker on one queue until it is told to stop."""
     warnings.simplefilter("ignore", SecurityWarning)  # about running as root with pickle; only JSON is accepted
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # Celery prints its shutdown notice to standard output
-    if queue == SEARCH:
-        os.nice(3)  # behind folding, yet not starved on a busy machine
+    if queue == keys.SEARCH_QUEUE:
+        os.nice(3)  # behind the steps, yet not starved on a busy machine
     signals.setup_logging.connect(lambda **_: None, weak=False)
     signals.worker_process_init.connect(lambda **_: die_with_parent(), weak=False)
     _wait_for_redis(options.redis_url)

@@ -13,7 +13,9 @@ from worker.store.outbox import Message
 from worker.store.webhooks import Endpoint
 
 _TIMEOUT = 15.0
-_FIRST_PAUSE, _LONGEST_PAUSE, _LONGEST_RETRY_AFTER = 0.5, 300.0, 86_400.0
+_FIRST_PAUSE = 0.5
+_LONGEST_PAUSE = 300.0
+_LONGEST_RETRY_AFTER = 86_400.0
 
 
 class Answer(NamedTuple):
@@ -23,7 +25,8 @@ class Answer(NamedTuple):
 
 
 async def attempt(http: httpx.AsyncClient, team: str, endpoint: Endpoint, message: Message) -> Answer:
-    id_, now = f"{team}_{'resync_' * message.is_resync}{message.revision}", datetime.now(UTC)
+    id_ = f"{team}_{'resync_' * message.is_resync}{message.revision}"
+    now = datetime.now(UTC)
     headers = {
         "content-type": "application/cloudevents+json",
         "webhook-id": id_,

@@ -13,16 +13,19 @@ from celery import Celery
 from kombu.exceptions import OperationalError
 from redis import RedisError
 
-from worker.service.celery_app import EVENTS, FOLD_TASK, HEARTBEAT_LASTS, HEARTBEAT_TASK, celery_app
-from worker.service.options import Options
+from worker.options import Options
+from worker.service.celery_app import HEARTBEAT_LASTS, HEARTBEAT_TASK, STEP_TASK, celery_app
 from worker.store import inbox, keys
-from worker.store.connection import Redis, connect, seconds
+from worker.store.client import Fields, Redis
+from worker.store.connection import connect, seconds
 from worker.store.keys import Keys
 
 log = structlog.get_logger()
+# While a team's lease lasts, no dispatcher wakes it again. If the wake-up is lost, the lease running out repeats it.
 LEASE = 2.0
-_PACE_PER_TEAM = 1e-4
-_SWEEP_EVERY, _HEARTBEAT_EVERY = 1.0, 2.0
+_PACE_PER_TEAM = 1e-4  # seconds between reads
+_SWEEP_EVERY = 1.0
+_HEARTBEAT_EVERY = 2.0
 
 
 @dataclass
@@ -37,10 +40,14 @@ class _Watch:
 
 class Dispatcher:
     def __init__(self, redis: Redis, app: Celery) -> None:
-        self._redis, self._app = redis, app
+        self._redis = redis
+        self._app = app
         self._teams: dict[str, _Watch] = {}
         self._by_stream: dict[bytes, _Watch] = {}
-        self._skew = self._sweep_at = self._heartbeat_at = self._listened_at = 0.0
+        self._skew = 0.0  # Redis's clock less this machine's
+        self._sweep_at = 0.0
+        self._heartbeat_at = 0.0
+        self._listened_at = 0.0
         newest = redis.xrevrange(keys.SIGNALS, count=1)
         self._signal = newest[0][0] if newest else b"0-0"
 
@@ -63,7 +70,7 @@ class Dispatcher:
         self._sweep_at = began + max(_SWEEP_EVERY, min(10 * (self._now() - began), _HEARTBEAT_EVERY))
         if began >= self._heartbeat_at:
             self._heartbeat_at = began + _HEARTBEAT_EVERY
-            self._app.send_task(HEARTBEAT_TASK, (EVENTS,))
+            self._app.send_task(HEARTBEAT_TASK, (keys.EVENTS_QUEUE,))
             self._redis.set(keys.node(socket.gethostname()), 1, ex=HEARTBEAT_LASTS)
 
     def _watch(self, team: str) -> _Watch:
@@ -74,10 +81,12 @@ class Dispatcher:
 
     def _look_up(self, watch: _Watch) -> None:
         with self._redis.pipeline() as pipe:
-            pipe.hmget(watch.keys.head, "cursor", "wake_at").exists(watch.keys.result)
+            pipe.hmget(watch.keys.head, ["cursor", "wake_at"]).exists(watch.keys.result)
             (cursor, wake_at), has_result = pipe.execute()
-        watch.cursor, watch.wake_at = cursor or b"0-0", float(wake_at or 0)
-        watch.wanted, watch.unsure = bool(has_result), False
+        watch.cursor = cursor or b"0-0"
+        watch.wake_at = float(wake_at or 0)
+        watch.wanted = bool(has_result)
+        watch.unsure = False
 
     def _wake_teams(self) -> None:
         now = self._now()
@@ -91,16 +100,18 @@ class Dispatcher:
                 watch.wanted = False
                 if self._redis.set(watch.keys.lease, 1, nx=True, px=int(LEASE * 1000)):
                     watch.busy_until = now + LEASE + 0.05
-                    self._app.send_task(FOLD_TASK, (team,))
+                    self._app.send_task(STEP_TASK, (team,))
                 else:
-                    watch.unsure, watch.busy_until = True, now + LEASE / 3
+                    watch.unsure = True
+                    watch.busy_until = now + LEASE / 3
 
     def _listen(self) -> None:
         """Block until a signal comes, an idle team's stream grows, or something falls due."""
         # Each read names every team's stream, so with many teams it pays to let a little news gather.
         time.sleep(max(self._listened_at + min(_PACE_PER_TEAM * len(self._teams), 0.1) - time.monotonic(), 0))
         self._listened_at = time.monotonic()
-        streams, until = {keys.SIGNALS: self._signal}, self._sweep_at
+        streams = {keys.SIGNALS: self._signal}
+        until = self._sweep_at
         for watch in self._teams.values():
             if not watch.busy_until:
                 streams[watch.keys.events] = watch.cursor
@@ -110,13 +121,16 @@ class Dispatcher:
             if stream in self._by_stream:
                 self._by_stream[stream].wanted = True
             else:
-                for self._signal, fields in entries:
+                for id_, fields in entries:
+                    self._signal = id_
                     self._heed(fields)
 
-    def _heed(self, signal: dict[bytes, bytes]) -> None:
+    def _heed(self, signal: Fields) -> None:
         watch = self._watch(signal[b"team"].decode())
         if signal[b"kind"] == b"folded":
-            watch.cursor, watch.wake_at, watch.busy_until = signal[b"cursor"], float(signal[b"wake_at"]), 0.0
+            watch.cursor = signal[b"cursor"]
+            watch.wake_at = float(signal[b"wake_at"])
+            watch.busy_until = 0.0
         else:
             watch.unsure = True
 

@@ -15,7 +15,6 @@ from urllib.parse import urlsplit
 import redis
 
 from shared.errors import Unavailable
-from worker.service.celery_app import EVENTS
 from worker.service.processes import Supervisor
 from worker.store import keys
 from worker.store.connection import connect
@@ -101,7 +100,7 @@ def _wait_until_loaded(server: BaseProcess, url: str, folder: Path) -> None:
     with connect(url) as client:
         while server.is_alive():
             with suppress(redis.RedisError):
-                client.delete(keys.heartbeat(EVENTS))  # the last run's says nothing of this one
+                client.delete(keys.heartbeat(keys.EVENTS_QUEUE))  # the last run's says nothing of this one
                 return
             time.sleep(0.02)
     raise Unavailable(f"the embedded server stopped as it started; {folder / 'valkey.log'} says why")

@@ -12,18 +12,20 @@ import httpx
 import structlog
 from redis import RedisError
 
+from worker.options import Options
 from worker.service.delivery import attempt, backoff
-from worker.service.options import Options
 from worker.store import keys
+from worker.store.client import AsyncRedis
 from worker.store.codec import decode, encode
-from worker.store.connection import Redis, connect_async, seconds
+from worker.store.connection import connect_async, seconds
 from worker.store.counters import delivery_field
 from worker.store.keys import Keys
 from worker.store.outbox import Message, messages_after
 from worker.store.webhooks import Endpoint
 
 log = structlog.get_logger()
-_LEASE_MS, _ROUND = 4_000, 1.0
+_LEASE_MS = 4_000
+_ROUND = 1.0
 
 _HOLD = """#!lua
 local holder = redis.call('GET', KEYS[1])
@@ -42,9 +44,12 @@ return 1
 class _Courier:
     """Delivery to one endpoint."""
 
-    def __init__(self, redis: Redis, http: httpx.AsyncClient, listing: str) -> None:
+    def __init__(self, redis: AsyncRedis, http: httpx.AsyncClient, listing: str) -> None:
         self._team, _, self._id = listing.partition("/")
-        self._redis, self._http, self._keys, self._name = redis, http, Keys(self._team), secrets.token_hex(8)
+        self._redis = redis
+        self._http = http
+        self._keys = Keys(self._team)
+        self._name = secrets.token_hex(8)
         self._lease = self._keys.webhook_lease(self._id)
 
     async def hold(self) -> bool:
@@ -72,10 +77,14 @@ class _Courier:
             return False
         answer = await attempt(self._http, self._team, endpoint, message)
         if answer.outcome == "delivered":
-            endpoint.delivered, endpoint.failures, endpoint.last_error = message.revision, 0, None
+            endpoint.delivered = message.revision
+            endpoint.failures = 0
+            endpoint.last_error = None
         else:
-            endpoint.failures, endpoint.last_error = endpoint.failures + 1, answer.error
-            endpoint.gone, pause = answer.outcome == "gone", max(backoff(endpoint.failures), answer.retry_after)
+            endpoint.failures = endpoint.failures + 1
+            endpoint.last_error = answer.error
+            endpoint.gone = answer.outcome == "gone"
+            pause = max(backoff(endpoint.failures), answer.retry_after)
             endpoint.retry_at = seconds(await self._redis.time()) + pause
             log.warning(
                 "delivery failed", team=self._team, webhook=self._id, revision=message.revision, error=answer.error
@@ -86,7 +95,7 @@ class _Courier:
 
 
 class _Notifier:
-    def __init__(self, redis: Redis) -> None:
+    def __init__(self, redis: AsyncRedis) -> None:
         self._redis = redis
         self._http = httpx.AsyncClient(follow_redirects=False, limits=httpx.Limits(max_connections=None), timeout=None)
         self._couriers: dict[str, _Courier] = {}

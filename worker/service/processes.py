@@ -16,7 +16,9 @@ import structlog
 
 log = structlog.get_logger()
 _PR_SET_PDEATHSIG = 1
-_GRACE, _GRACE_OF_FIRST, _POLL = 0.5, 5.0, 0.5  # work cut short is redone, so there is little to wait for
+_GRACE = 0.5  # work cut short is redone, so there is little to wait for
+_GRACE_OF_FIRST = 5.0
+_POLL = 0.5
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 

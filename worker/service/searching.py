@@ -5,14 +5,15 @@ import time
 import structlog
 
 from scheduler.search.budget import Budget
-from scheduler.team.records import SearchResult
-from scheduler.team.searching import budget_for, search_team
+from scheduler.team.live_search import budget_for, search_team
+from scheduler.team.state.records import SearchResult
 from worker.store.codec import encode
 from worker.store.replica import Replica
 from worker.store.signals import signal_wanted
 
 log = structlog.get_logger()
-_QUIET, _LONGEST_WAIT = 0.015, 0.15
+_QUIET = 0.015
+_LONGEST_WAIT = 0.15
 _RESULT_KEPT = 3600
 
 
@@ -21,7 +22,7 @@ def search(replica: Replica, number: int) -> None:
     budget = budget_for(replica.team.settings)
     if _is_wanted(replica, number):
         _let_burst_end(replica, budget)
-    if not (ticket := replica.team.ledger.ticket) or not _is_wanted(replica, number):
+    if not (ticket := replica.team.ledger.search.ticket) or not _is_wanted(replica, number):
         return
     log.info("search started", team=replica.name, cause=ticket.cause)
     result = search_team(replica.mirror, ticket, budget)
@@ -33,8 +34,8 @@ def search(replica: Replica, number: int) -> None:
     log.info(
         "search finished",
         team=replica.name,
-        revision=replica.team.ledger.revision,
-        event_id=replica.team.ledger.last_event,
+        revision=replica.team.revision,
+        event_id=replica.team.ledger.counts.last_event,
         cause=ticket.cause,
         seconds=round(summary.seconds, 3),
         generations=summary.generations,
@@ -42,7 +43,7 @@ def search(replica: Replica, number: int) -> None:
 
 
 def _is_wanted(replica: Replica, number: int) -> bool:
-    ticket = replica.team.ledger.ticket
+    ticket = replica.team.ledger.search.ticket
     return ticket is not None and ticket.number == number
 
 

@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 
 from scheduler.team.fold import Rejection, tasks_asked_about
-from scheduler.team.records import SearchResult, Task
+from scheduler.team.state.records import SearchResult, Task
 from shared.errors import BadInput
 from shared.events import Event, parse_event
 from worker.store.codec import decode, digest
 from worker.store.connection import position, seconds
+from worker.store.migration import upgraded_task
 from worker.store.replica import Replica
 
 BATCH = 1_000
@@ -23,13 +24,15 @@ class Batch:
 
 
 def read_batch(replica: Replica, most: int = BATCH) -> Batch:
-    keys, head = replica.keys, replica.head
+    keys = replica.keys
+    head = replica.head
     with replica.redis.pipeline() as pipe:
         pipe.time().get(keys.result).xrange(keys.events, f"({head.cursor}", count=most).xinfo_stream(keys.events)
         time, result, stored, stream = pipe.execute(raise_on_error=False)
     if isinstance(stored, Exception):
         raise stored
-    replica.wall, drained = seconds(time), len(stored) < most
+    replica.wall = seconds(time)
+    drained = len(stored) < most
     entries = [_parse(id_, fields) for id_, fields in stored]
     _recall(replica, [entry for entry in entries if isinstance(entry, Event)])
     # Taking the server's count when there is no backlog puts ours right if a producer trimmed the stream.
@@ -51,7 +54,8 @@ def _parse(stream_id: bytes, fields: dict[bytes, bytes]) -> Event | Rejection:
 
 
 def _recall(replica: Replica, events: list[Event]) -> None:
-    team, keys = replica.team, replica.keys
+    team = replica.team
+    keys = replica.keys
     team.seen.clear()
     team.finished.clear()
     team.finished.stale.clear()
@@ -66,4 +70,4 @@ def _recall(replica: Replica, events: list[Event]) -> None:
     team.seen.update((event.source, event.id) for event, at in zip(events, seen, strict=True) if at is not None)
     for id_, stored in zip(tasks, finished[0] if tasks else (), strict=True):
         if stored:
-            team.finished.restore(id_, decode(Task, stored))
+            team.finished.restore(id_, decode(Task, upgraded_task(stored)))

@@ -8,7 +8,7 @@ from pydantic import TypeAdapter
 
 from shared.events import Event
 
-FORMAT = 1
+FORMAT = 2  # migration.py reads the earlier ones
 
 
 @cache

@@ -1,6 +1,6 @@
 """Connecting to Redis."""
 
-from typing import Any
+from typing import Any, cast
 
 import redis
 import redis.asyncio
@@ -9,8 +9,8 @@ from redis.backoff import NoBackoff
 
 from shared.errors import BadInput, Unavailable
 from worker.store.address import sentinels_in, shown
+from worker.store.client import AsyncRedis, Redis, ServerTime
 
-Redis = Any  # redis-py types each reply as a union with an awaitable, which no caller can use
 log = structlog.get_logger()
 OLDEST_SERVER = (7, 0)
 _OPTIONS = {"socket_timeout": 5, "socket_connect_timeout": 2, "protocol": 2}
@@ -18,14 +18,14 @@ _MOST_CONNECTIONS = 5_000  # each reader of server-sent events and each webhook 
 
 
 def connect(url: str) -> Redis:
-    return _client(redis, url)
+    return cast(Redis, _client(redis, url))
 
 
-def connect_async(url: str) -> Redis:
-    return _client(redis.asyncio, url)
+def connect_async(url: str) -> AsyncRedis:
+    return cast(AsyncRedis, _client(redis.asyncio, url))
 
 
-def _client(library: Any, url: str) -> Redis:
+def _client(library: Any, url: str) -> object:
     """A client that never retries by itself: a write whose reply was lost may well have happened."""
     once = {"retry": library.retry.Retry(NoBackoff(), 0)}
     options = _OPTIONS | once | {"max_connections": _MOST_CONNECTIONS}
@@ -44,7 +44,8 @@ def _client(library: Any, url: str) -> Redis:
 
 def checked(url: str, warn: bool = True) -> Redis:
     """A client of a server that is reachable and fit to hold the only copy of an event."""
-    client, where = connect(url), shown(url)
+    client = connect(url)
+    where = shown(url)
     try:
         info = client.info()
     except (redis.RedisError, OSError, TypeError) as error:
@@ -63,7 +64,7 @@ def checked(url: str, warn: bool = True) -> Redis:
     return client
 
 
-def seconds(server_time: tuple[int, int]) -> float:
+def seconds(server_time: ServerTime) -> float:
     """Redis's clock is the wall clock of every process, so that their machines' clocks need not agree."""
     return server_time[0] + server_time[1] / 1e6
 

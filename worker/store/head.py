@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from shared.errors import Unavailable
+from worker.store.client import Fields, Value
 from worker.store.codec import FORMAT
 
 
@@ -14,9 +15,10 @@ class Head:
     consumed: int = 0  # entries of the stream, ever, up to the cursor
     wake_at: float = 0.0
     tidied_at: float = 0.0
+    format: int = FORMAT
 
     @classmethod
-    def parse(cls, team: str, stored: dict[bytes, bytes]) -> Self:
+    def parse(cls, team: str, stored: Fields) -> Self:
         if not stored:
             return cls()
         if int(stored[b"format"]) > FORMAT:
@@ -24,8 +26,14 @@ class Head:
                 f"team {team} is stored in format {int(stored[b'format'])}, and this Evenhand reads up to {FORMAT};"
                 " upgrade Evenhand. Nothing was changed"
             )
-        version, cursor = stored[b"version"].decode(), stored[b"cursor"].decode()
-        return cls(version, cursor, int(stored[b"consumed"]), float(stored[b"wake_at"]), float(stored[b"tidied_at"]))
+        return cls(
+            version=stored[b"version"].decode(),
+            cursor=stored[b"cursor"].decode(),
+            consumed=int(stored[b"consumed"]),
+            wake_at=float(stored[b"wake_at"]),
+            tidied_at=float(stored[b"tidied_at"]),
+            format=int(stored[b"format"]),
+        )
 
-    def fields(self) -> dict[str, object]:
-        return {"format": FORMAT, **vars(self)}
+    def fields(self) -> dict[str, Value]:
+        return dict(vars(self))

@@ -6,15 +6,17 @@ from shared import events
 from shared.board import Action, History, Revised
 from shared.events import Event
 from shared.fields import moment
-from worker.store.connection import Redis
+from worker.store.client import Pipeline, Redis
 from worker.store.keys import Keys
 
-_KEPT, _CHANGES_SHOWN, _LARGEST_DATA = 2_000, 8, 4_096
+_KEPT = 2_000
+_CHANGES_SHOWN = 8
+_LARGEST_DATA = 4_096
 _ROUTINE = (events.TaskArrived, events.TaskProgressed, events.TaskCompleted, events.ClockTicked)
 _BOARD = "evenhand-board"
 
 
-def record_actions(pipe: Redis, keys: Keys, applied: list[Event], now: float) -> None:
+def record_actions(pipe: Pipeline, keys: Keys, applied: list[Event], now: float) -> None:
     decisions = [event for event in applied if not isinstance(event.data, _ROUTINE) or event.source == _BOARD]
     for event in decisions[-100:]:  # more than that at once is a bulk load, and the event stream has them all
         data = event.data.model_dump(

@@ -3,14 +3,16 @@
 from collections.abc import Sequence
 from typing import Any
 
-from scheduler.team.records import Ledger
+from scheduler.team.state.ledger import Ledger
 from shared import limits
 from shared.status import Rejected, Status
 from worker.store import keys
+from worker.store.client import Redis
 from worker.store.codec import decode
-from worker.store.connection import Redis, position
+from worker.store.connection import position
 from worker.store.head import Head
 from worker.store.keys import Keys
+from worker.store.migration import upgraded_state
 from worker.store.signals import signal_wanted
 
 
@@ -53,8 +55,11 @@ def progress(redis: Redis, team: str) -> tuple[Ledger, int] | None:
         stored_head, stored_ledger, stream = pipe.execute(raise_on_error=False)
     if not stored_head and not isinstance(stream, dict):
         return None
-    waiting = backlog(Head.parse(team, stored_head), stream)
-    return decode(Ledger, stored_ledger) if stored_ledger else Ledger(), waiting
+    head = Head.parse(team, stored_head)
+    ledger = Ledger()
+    if stored_ledger:
+        ledger = decode(Ledger, upgraded_state({"ledger:": stored_ledger}, head.format)["ledger:"])
+    return ledger, backlog(head, stream)
 
 
 def status(redis: Redis, team: str) -> Status | None:
@@ -62,17 +67,17 @@ def status(redis: Redis, team: str) -> Status | None:
         return None
     ledger, waiting = state
     return Status(
-        applied=ledger.applied,
-        duplicates=ledger.duplicates,
-        rejected=ledger.rejected,
-        waiting=ledger.waiting,
+        applied=ledger.counts.applied,
+        duplicates=ledger.counts.duplicates,
+        rejected=ledger.counts.rejected,
+        waiting=ledger.counts.waiting,
         backlog=waiting,
-        settled=not waiting and ledger.ticket is None,
-        revision=ledger.revision,
-        drift=ledger.drift,
-        searches=sum(ledger.searches.values()),
-        searches_by_cause=ledger.searches,
-        proposal=ledger.proposal,
+        settled=not waiting and ledger.search.ticket is None,
+        revision=ledger.published.revision,
+        drift=ledger.search.drift,
+        searches=sum(ledger.search.finished.values()),
+        searches_by_cause=ledger.search.finished,
+        proposal=ledger.review.pending,
     )
 
 

@@ -12,6 +12,10 @@ CELERY_PREFIX = "evenhand:celery:"
 EVENT_STREAMS = "evenhand:{*}:events"
 _EVENT_STREAM = re.compile(rf"evenhand:\{{({TEAM_PATTERN})\}}:events".encode())
 
+# Celery's queues.
+EVENTS_QUEUE = "events"
+SEARCH_QUEUE = "search"
+
 
 def heartbeat(queue: str) -> str:
     return f"evenhand:heartbeat:{queue}"
@@ -38,15 +42,15 @@ class Keys:
         self.state = prefix + "state"  # hash: TABLE:ID to record
         self.seen = prefix + "seen"  # sorted set: digests of events, by when they were applied
         self.finished = prefix + "finished"  # hash: task id to record
-        self.finished_at = prefix + "finished-at"  # sorted set: task ids, by when they were archived
+        self.finished_at = prefix + "finished-at"  # sorted set: task ids, by when they were closed
         self.marks = prefix + "marks"  # list: how far the streams had got, hour by hour
         self.actions = prefix + "actions"  # stream: people's latest decisions
         self.counters = prefix + "counters"  # hash: for the metrics
         self.webhooks = prefix + "webhooks"  # hash: id to endpoint
         # Losing any of these costs only time.
         self.journal = prefix + "journal"  # stream: the records that each commit changed
-        self.result = prefix + "result"  # a search's result, waiting to be merged
-        self.lease = prefix + "lease"  # a fold is on its way
+        self.result = prefix + "search-result"  # a search's result, waiting to be merged
+        self.lease = prefix + "lease"  # a step is on its way
 
     def webhook_lease(self, id_: str) -> str:
         return f"{self.webhooks}:{id_}:lease"

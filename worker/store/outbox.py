@@ -4,7 +4,8 @@ from datetime import UTC, datetime
 from typing import NamedTuple
 
 from shared.revision import Resync, ResyncNeeded
-from worker.store.connection import Redis, position
+from worker.store.client import AsyncRedis
+from worker.store.connection import position
 from worker.store.keys import Keys
 
 
@@ -14,7 +15,7 @@ class Message(NamedTuple):
     is_resync: bool = False
 
 
-async def messages_after(redis: Redis, team: str, revision: int, wait: float) -> list[Message]:
+async def messages_after(redis: AsyncRedis, team: str, revision: int, wait: float) -> list[Message]:
     stream = Keys(team).allocations
     reply = await redis.xread({stream: f"{revision}-0"}, count=100, block=int(wait * 1000))
     messages = [Message(position(id_)[0], entry[b"event"].decode()) for _, entries in reply for id_, entry in entries]

@@ -4,19 +4,23 @@ from collections.abc import Iterable
 
 from pydantic_core import from_json
 
-from scheduler.team.mirror import Mirror
-from scheduler.team.state import Team
-from worker.store.codec import decode
-from worker.store.connection import Redis, seconds
+from scheduler.team.arrays.mirror import Mirror
+from scheduler.team.state.team import Team
+from worker.store.client import Redis
+from worker.store.codec import FORMAT, decode
+from worker.store.connection import seconds
 from worker.store.head import Head
 from worker.store.keys import Keys
+from worker.store.migration import upgraded_state
 
-_CATCH_UP_ROUNDS = 8
+_CATCH_UP_ROUNDS = 8  # a team that keeps changing faster than this is loaded whole
 
 
 class Replica:
     def __init__(self, redis: Redis, name: str) -> None:
-        self.redis, self.name, self.keys = redis, name, Keys(name)
+        self.redis = redis
+        self.name = name
+        self.keys = Keys(name)
         self.wall = 0.0
         self.discard()
 
@@ -26,7 +30,9 @@ class Replica:
 
     def discard(self) -> None:
         """Forget the copy, which may hold changes that were never committed."""
-        self.mirror, self.head, self.journal_id = Mirror(Team()), Head(), b"0-0"
+        self.mirror = Mirror(Team())
+        self.head = Head()
+        self.journal_id = b"0-0"
 
     def refresh(self) -> None:
         try:
@@ -41,51 +47,68 @@ class Replica:
         fields: list[str] = []
         for _ in range(_CATCH_UP_ROUNDS):
             with self.redis.pipeline() as pipe:
-                pipe.time().hgetall(self.keys.head).xrange(self.keys.journal, b"(" + self.journal_id)
+                pipe.time()
+                pipe.hgetall(self.keys.head)
+                pipe.xrange(self.keys.journal, b"(" + self.journal_id)
                 if fields:
                     pipe.hmget(self.keys.state, fields)
                 time, head, entries, *records = pipe.execute()
-            self.wall, latest = seconds(time), Head.parse(self.name, head)
+            self.wall = seconds(time)
+            latest = Head.parse(self.name, head)
+            if entries and self.head.format != FORMAT:
+                return False  # records are upgraded together
             self._restore(zip(fields, records[0] if fields else (), strict=True))
-            version, changed = self.head.version, set()
-            for self.journal_id, entry in entries:
+            version = self.head.version
+            changed = set()
+            for id_, entry in entries:
                 if entry[b"after"].decode() != version:
-                    return False
+                    return False  # the journal was trimmed, or a failover lost what this copy has seen
+                self.journal_id = id_
                 version = entry[b"version"].decode()
                 changed.update(from_json(entry[b"fields"]))
             if version != latest.version:
                 return False
-            self.head, fields = latest, sorted(changed)
+            self.head = latest
+            fields = sorted(changed)
             if not fields:
                 return True
         return False
 
     def _load(self) -> None:
         with self.redis.pipeline() as pipe:
-            pipe.time().hgetall(self.keys.head).hgetall(self.keys.state).xrevrange(self.keys.journal, count=1)
+            pipe.time()
+            pipe.hgetall(self.keys.head)
+            pipe.hgetall(self.keys.state)
+            pipe.xrevrange(self.keys.journal, count=1)
             time, head, state, newest = pipe.execute()
         self.discard()
-        self.wall, self.head = seconds(time), Head.parse(self.name, head)
+        self.wall = seconds(time)
+        self.head = Head.parse(self.name, head)
         self.journal_id = newest[0][0] if newest else b"0-0"
-        self._restore((field.decode(), stored) for field, stored in state.items())
+        stored = {field.decode(): record for field, record in state.items()}
+        self._restore(upgraded_state(stored, self.head.format).items())
+        if self.head.format != FORMAT:
+            for table in self.team.tables.values():
+                table.unsaved.update(table)
 
     def _restore(self, records: Iterable[tuple[str, bytes | None]]) -> None:
-        tables = self.team.tables
         for field, stored in records:
             name, _, id_ = field.partition(":")
-            tables[name].restore(id_, None if stored is None else decode(tables[name].record_type, stored))
+            table = self.team.tables[name]
+            table.restore(id_, None if stored is None else decode(table.record_type, stored))
 
 
 class Replicas:
     """The teams that this process has used lately."""
 
     def __init__(self, redis: Redis, most: int = 1024) -> None:
-        self.redis, self._most = redis, most
-        self._by_name: dict[str, Replica] = {}
+        self.redis = redis
+        self._most = most
+        self._by_name: dict[str, Replica] = {}  # least recently used first
 
     def get(self, name: str) -> Replica:
-        known = self._by_name.pop(name, None)
-        replica = self._by_name[name] = known or Replica(self.redis, name)
+        replica = self._by_name.pop(name, None) or Replica(self.redis, name)
+        self._by_name[name] = replica
         if len(self._by_name) > self._most:
             del self._by_name[next(iter(self._by_name))]
         return replica

@@ -6,8 +6,8 @@ older than the retention period, all that came before it goes.
 
 from dataclasses import dataclass
 
+from worker.store.client import Pipeline
 from worker.store.codec import decode, encode
-from worker.store.connection import Redis
 from worker.store.keys import Keys
 from worker.store.replica import Replica
 
@@ -34,7 +34,7 @@ class Tidying:
     def is_complete(self) -> bool:
         return len(self.tasks) < _AT_ONCE
 
-    def write(self, pipe: Redis, keys: Keys) -> None:
+    def write(self, pipe: Pipeline, keys: Keys) -> None:
         if self.tasks:
             pipe.hdel(keys.finished, *self.tasks).zrem(keys.finished_at, *self.tasks)
         if self.is_complete:
@@ -48,13 +48,15 @@ class Tidying:
 
 
 def plan_tidying(replica: Replica, keep_seconds: float) -> Tidying | None:
-    team, head, keys = replica.team, replica.head, replica.keys
-    now = team.clock(replica.wall)
+    team = replica.team
+    head = replica.head
+    keys = replica.keys
+    now = team.time_at(replica.wall)
     if not head.version or abs(now - head.tidied_at) < keep_seconds / _MARKS_PER_PERIOD:
         return None
     marks: list[Mark] = [decode(Mark, stored) for stored in replica.redis.lrange(keys.marks, 0, -1)]
     old = [i for i, mark in enumerate(marks) if max(now - mark.now, replica.wall - mark.wall) >= keep_seconds]
-    mark = Mark(now, replica.wall, head.cursor, team.ledger.revision)
+    mark = Mark(now, replica.wall, head.cursor, team.revision)
     if not old:
         return Tidying(mark, None, 0, [])
     expired = marks[old[-1]]

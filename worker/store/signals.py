@@ -1,22 +1,22 @@
 """Hints to dispatchers. Each only saves time: a dispatcher also looks for itself."""
 
 from worker.store import keys
-from worker.store.connection import Redis
+from worker.store.client import Pipeline, Value
 from worker.store.head import Head
 
 _KEPT = 2_000
 
 
-def signal_folded(pipe: Redis, team: str, head: Head) -> None:
-    fields = {
+def signal_stepped(pipe: Pipeline, team: str, head: Head) -> None:
+    fields: dict[str, Value] = {
         "team": team,
-        "kind": "folded",
+        "kind": "folded",  # the word that earlier releases' dispatchers know
         "cursor": head.cursor,
         "wake_at": head.wake_at,
     }
     pipe.xadd(keys.SIGNALS, fields, maxlen=_KEPT)
 
 
-def signal_wanted(pipe: Redis, team: str) -> None:
+def signal_wanted(pipe: Pipeline, team: str) -> None:
     """The team needs a step for some reason other than events on a stream that is being watched."""
     pipe.xadd(keys.SIGNALS, {"team": team, "kind": "wanted"}, maxlen=_KEPT)

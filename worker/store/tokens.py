@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from worker.store import keys
+from worker.store.client import AsyncRedis, Redis
 from worker.store.codec import decode, encode
-from worker.store.connection import Redis
 
 
 class Role(StrEnum):
@@ -58,7 +58,7 @@ def is_closed(redis: Redis) -> bool:
     return bool(redis.exists(keys.CLOSED))
 
 
-async def look_up(redis: Redis, secret: str) -> tuple[bool, Token | None]:
+async def look_up(redis: AsyncRedis, secret: str) -> tuple[bool, Token | None]:
     """Whether the service is closed, and the token with this secret."""
     closed, stored = (
         await redis.pipeline(transaction=False).exists(keys.CLOSED).hget(keys.TOKENS, hashed(secret)).execute()

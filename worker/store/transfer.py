@@ -9,8 +9,9 @@ from redis import WatchError
 
 from shared.errors import BadInput
 from worker.store import inbox, keys, tokens, webhooks
+from worker.store.client import Pipeline, Redis
 from worker.store.codec import FORMAT, decode, encode
-from worker.store.connection import Redis, position
+from worker.store.connection import position
 from worker.store.head import Head
 from worker.store.keys import Keys
 from worker.store.signals import signal_wanted
@@ -27,7 +28,8 @@ def export_team(redis: Redis, team: str) -> Iterator[str]:
     """Read in one transaction, so the service can keep running."""
     if not inbox.exists(redis, team):
         raise BadInput(f"team {team} has had no events; check the name")
-    names, pipe = vars(Keys(team)), redis.pipeline()
+    names = vars(Keys(team))
+    pipe = redis.pipeline()
     for part in _HASHES:
         pipe.hgetall(names[part])
     for part in _SORTED_SETS:
@@ -49,7 +51,8 @@ def export_team(redis: Redis, team: str) -> Iterator[str]:
 
 def import_team(redis: Redis, team: str, documents: Iterable[Any]) -> None:
     """Written in one transaction, and only where the team does not exist."""
-    names, parts = Keys(team), _parts_of(documents)
+    names = Keys(team)
+    parts = _parts_of(documents)
     with redis.pipeline() as pipe:
         pipe.watch(names.head, names.events)
         if inbox.exists(redis, team):
@@ -80,7 +83,7 @@ def _parts_of(documents: Iterable[Any]) -> dict[str, list[Any]]:
     return {part: [_converted(item) for name, item in lines if name == part] for part in _PARTS}
 
 
-def _write(pipe: Redis, team: str, parts: dict[str, list[Any]], known_tokens: set[bytes]) -> None:
+def _write(pipe: Pipeline, team: str, parts: dict[str, list[Any]], known_tokens: set[bytes]) -> None:
     names = vars(Keys(team))
     for part in _HASHES:
         for field, value in parts[part]:

@@ -5,8 +5,9 @@ import secrets
 from dataclasses import dataclass, field
 
 from worker.store import keys
+from worker.store.client import Redis
 from worker.store.codec import decode, encode
-from worker.store.connection import Redis, position
+from worker.store.connection import position
 from worker.store.keys import Keys
 
 

@@ -54,7 +54,8 @@ def unauthorised(detail: str) -> HTTPException:
 
 def check_local(request: Request) -> None:
     """A page from elsewhere can make a browser call loopback, but cannot choose these two headers."""
-    host, origin = request.headers.get("host", ""), request.headers.get("origin")
+    host = request.headers.get("host", "")
+    origin = request.headers.get("origin")
     if not is_loopback(host):
         raise HTTPException(403, "Host is not a loopback name; use 127.0.0.1 or localhost, or add a token")
     if origin is not None and origin != f"http://{host}":

@@ -7,7 +7,7 @@ from importlib.metadata import version
 import uvicorn
 from fastapi import FastAPI
 
-from worker.service.options import Options
+from worker.options import Options
 from worker.store.connection import connect, connect_async
 from worker.web import asyncapi, health, managing, metrics, pages, teams
 from worker.web.context import Context

@@ -6,14 +6,14 @@ from typing import Annotated
 from fastapi import Depends, Path, Request
 
 from shared.fields import TEAM_PATTERN, team_name
-from worker.store.connection import Redis
+from worker.store.client import AsyncRedis, Redis
 from worker.web.reading import Reader
 
 
 @dataclass
 class Context:
     redis: Redis
-    streaming_redis: Redis
+    streaming_redis: AsyncRedis
     reader: Reader
     on_loopback: bool
     metrics_token: str = field(repr=False)

@@ -7,12 +7,12 @@ from redis import RedisError
 from sse_starlette import ServerSentEvent
 
 from worker.store import tokens
-from worker.store.connection import Redis
+from worker.store.client import AsyncRedis
 from worker.store.outbox import messages_after
 
 
 async def revisions_after(
-    redis: Redis, team: str, revision: int, secret: str, view: Callable[[str], str]
+    redis: AsyncRedis, team: str, revision: int, secret: str, view: Callable[[str], str]
 ) -> AsyncIterator[ServerSentEvent]:
     yield ServerSentEvent(comment="connected")
     with suppress(RedisError):  # ending the stream makes the client reconnect, and it knows where it was

@@ -3,7 +3,6 @@
 from fastapi import APIRouter
 
 from shared.errors import Unavailable
-from worker.service.celery_app import EVENTS
 from worker.store import keys
 from worker.web.context import Service
 from worker.web.problems import documented
@@ -20,6 +19,6 @@ async def is_alive() -> dict[str, str]:
 @router.get("/readyz", responses=documented(503))
 def is_ready(service: Service) -> dict[str, str]:
     """Events would be processed: a message has lately gone from a dispatcher through Celery to a worker."""
-    if not service.redis.exists(keys.heartbeat(EVENTS)):
+    if not service.redis.exists(keys.heartbeat(keys.EVENTS_QUEUE)):
         raise Unavailable("no worker is taking events; start one with `evenhand worker`")
     return {"status": "ready"}

@@ -36,7 +36,8 @@ def events_in(body: bytes, headers: Mapping[str, str]) -> list[Event]:
             f"{len(document):,} events are past the limit of {limits.REQUEST_EVENTS:,} in a request;"
             " send fewer at a time"
         )
-    events, faults = [], []
+    events = []
+    faults = []
     for i, item in enumerate(document):
         try:
             events.append(parse_event(to_json(item)))

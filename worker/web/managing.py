@@ -9,8 +9,8 @@ from scheduler.explain.alternatives import alternatives
 from scheduler.explain.pages import board_of, desk_of
 from scheduler.explain.proposal import proposal_of
 from scheduler.explain.what_if import what_if
+from scheduler.search.tradeoffs import tradeoffs
 from scheduler.team.views import problem_of
-from scheduler.tradeoffs import tradeoffs
 from shared.board import Alternative, Board, Desk, History, WhatIf
 from shared.errors import quoted
 from shared.plan import Proposal, TradeOff

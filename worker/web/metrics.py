@@ -8,10 +8,10 @@ from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from scheduler.team.records import Ledger
+from scheduler.team.state.ledger import Ledger
 from shared.errors import Unavailable
 from worker.store import inbox
-from worker.store.connection import Redis
+from worker.store.client import Fields, Redis
 from worker.store.counters import DELIVERY_OUTCOMES, delivery_field, latency_histogram
 from worker.store.keys import Keys
 from worker.web.access import Credentials, check_local, is_loopback, unauthorised
@@ -45,16 +45,16 @@ class _Teams(Collector):
                 continue  # one team in a newer format must not blind the operator to the rest
         yield from (family for family in vars(self).values() if isinstance(family, Metric))
 
-    def _add(self, team: str, ledger: Ledger, backlog: int, counters: dict[bytes, bytes]) -> None:
+    def _add(self, team: str, ledger: Ledger, backlog: int, counters: Fields) -> None:
         self._backlog.add_metric([team], backlog)
-        self._drift.add_metric([team], ledger.drift)
-        self._events.add_metric([team, "applied"], ledger.applied + ledger.waited_in_vain)
-        self._events.add_metric([team, "duplicate"], ledger.duplicates)
-        self._rejections.add_metric([team], ledger.rejected)
-        self._revisions.add_metric([team], ledger.revision)
-        self._moves.add_metric([team], ledger.moves)
+        self._drift.add_metric([team], ledger.search.drift)
+        self._events.add_metric([team, "applied"], ledger.counts.applied + ledger.counts.waited_in_vain)
+        self._events.add_metric([team, "duplicate"], ledger.counts.duplicates)
+        self._rejections.add_metric([team], ledger.counts.rejected)
+        self._revisions.add_metric([team], ledger.published.revision)
+        self._moves.add_metric([team], ledger.published.moves)
         self._latency.add_metric([team], *latency_histogram(counters))
-        for cause, count in ledger.searches.items():
+        for cause, count in ledger.search.finished.items():
             self._searches.add_metric([team, cause], count)
         for outcome in DELIVERY_OUTCOMES:
             self._deliveries.add_metric([team, outcome], int(counters.get(delivery_field(outcome), 0)))

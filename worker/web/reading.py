@@ -7,10 +7,10 @@ from contextlib import contextmanager
 
 from fastapi import HTTPException
 
-from scheduler.team.mirror import Mirror
+from scheduler.team.arrays.mirror import Mirror
 from scheduler.team.views import reading_time
 from worker.store import inbox
-from worker.store.connection import Redis
+from worker.store.client import Redis
 from worker.store.replica import Replicas
 
 _SAME_MOMENT = 2.0
@@ -22,7 +22,8 @@ def unknown_team(team: str) -> HTTPException:
 
 class Reader:
     def __init__(self, redis: Redis) -> None:
-        self._redis, self._replicas = redis, Replicas(redis)
+        self._redis = redis
+        self._replicas = Replicas(redis)
         self._lock = threading.Lock()
         self._team_locks: defaultdict[str, threading.Lock] = defaultdict(threading.Lock)
         self._last_read: dict[str, tuple[tuple[str, int], float]] = {}
@@ -39,14 +40,13 @@ class Reader:
         if not inbox.exists(self._redis, team):
             raise unknown_team(team)
         with self._lock:
-            replica, lock = self._replicas.get(team), self._team_locks[team]
+            replica = self._replicas.get(team)
+            lock = self._team_locks[team]
         with lock:
             replica.refresh()
             # A plan and a problem fetched one after the other should describe the same moment.
-            mark, now = (
-                (replica.head.cursor, replica.team.ledger.revision),
-                reading_time(replica.mirror, replica.wall),
-            )
+            mark = (replica.head.cursor, replica.team.revision)
+            now = reading_time(replica.mirror, replica.wall)
             last_mark, last = self._last_read.get(team, (None, now))
             if same_moment and mark == last_mark and 0 <= now - last < _SAME_MOMENT:
                 now = last

@@ -54,10 +54,12 @@ class OwnRevisions:
     """Revisions cut down to one analyst's queue and offers. Colleagues appear as null."""
 
     def __init__(self, analyst: str, offers: set[str]) -> None:
-        self._analyst, self._offers = analyst, offers
+        self._analyst = analyst
+        self._offers = offers
 
     def __call__(self, event: str) -> str:
-        revised, me = AllocationRevised.model_validate_json(event), self._analyst
+        revised = AllocationRevised.model_validate_json(event)
+        me = self._analyst
         data = revised.data
         data.queues = {analyst: tasks for analyst, tasks in data.queues.items() if analyst == me}
         data.changes = [
@@ -68,5 +70,6 @@ class OwnRevisions:
         offered = {task: why for task, why in data.deferred.items() if why and why["offered_to"] == me}
         withdrawn = self._offers & data.deferred.keys() - offered.keys()
         self._offers = self._offers - withdrawn | offered.keys()
-        data.deferred, data.warnings = {**dict.fromkeys(sorted(withdrawn)), **offered}, []
+        data.deferred = {**dict.fromkeys(sorted(withdrawn)), **offered}
+        data.warnings = []
         return revised.model_dump_json()

@@ -1,0 +1,170 @@
+"""The service under load, beside bare pipelined XADD from the same client."""
+
+import json
+import os
+import random
+import tempfile
+import threading
+import time
+from contextlib import contextmanager
+from datetime import UTC, datetime, timedelta
+from itertools import count
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.common import heading, row
+from scheduler.simulation.paper import PAPER_TYPES
+from tests.support.builders import event
+from tests.support.live import Service
+from tests.support.processes import descendants, until
+
+TYPES = {name: kind.model_dump() for name, kind in PAPER_TYPES.items()}
+NO_SEARCH = {"drift_threshold": 1e12}
+
+
+@contextmanager
+def running(*options):
+    with tempfile.TemporaryDirectory() as folder, Service(Path(folder), *options) as service:
+        yield service
+
+
+class Traffic:
+    """A wall-clock team at a steady 6 open tasks each: one arrives, one is started and one completed, in turn."""
+
+    def __init__(self, service, analysts, priorities=(2, 3), **settings):
+        self.team = service.team()
+        self.dice = random.Random(0)
+        self._ids = count()
+        self._priorities = priorities
+        self.analysts = [f"a{i}" for i in range(analysts)]
+        self.open = []
+        now = datetime.now(UTC)
+        window = {"start": now.isoformat(), "end": (now + timedelta(hours=9)).isoformat()}
+        opening = [event("team.configured", None, task_types=TYPES, settings=settings)]
+        for analyst in self.analysts:
+            ratings = {name: self.dice.randint(1, 5) for name in TYPES}
+            opening.append(event("analyst.updated", None, id=analyst, preference=ratings))
+            opening.append(event("analyst.availability_changed", None, id=analyst, windows=[window]))
+        self.team.add(*opening, *(self.arrival() for _ in range(6 * analysts)))
+
+    def arrival(self):
+        self.open.append(id_ := f"t{next(self._ids)}")
+        kind = self.dice.choices("ABCD", [4, 3, 2, 1])[0]
+        priority = self.dice.choice(self._priorities)
+        return event("task.arrived", None, id=id_, type=kind, priority=priority, precision=self.dice.random())
+
+    def events(self, number):
+        for _ in range(number // 3):
+            yield self.arrival()
+            task = self.open.pop(self.dice.randrange(len(self.open) // 2))
+            analyst = self.dice.choice(self.analysts)
+            yield event("task.progressed", None, id=task, analyst=analyst, progress=0.5)
+            yield event("task.completed", None, id=task, analyst=analyst)
+
+
+def pipelined(redis, key, payloads):
+    began = time.perf_counter()
+    for start in range(0, len(payloads), 100):
+        with redis.pipeline(transaction=False) as pipe:
+            for payload in payloads[start : start + 100]:
+                pipe.xadd(key, {"event": payload})
+            pipe.execute()
+    return len(payloads) / (time.perf_counter() - began)
+
+
+def throughput():
+    heading("Analysts", "Bare XADD a second", "Folded a second", "Ratio")
+    with running() as service:
+        for analysts in (50, 500):
+            traffic = Traffic(service, analysts, priorities=(1, 2, 3))
+            rates = []
+            for _ in range(3):
+                before = traffic.team.settle(60)["applied"]
+                payloads = [json.dumps(document) for document in traffic.events(60_000)]
+                bare = pipelined(service.redis, "bare", payloads)
+                began = time.perf_counter()
+                pipelined(service.redis, traffic.team.key("events"), payloads)
+                while traffic.team.get("status")["applied"] < before + len(payloads):
+                    time.sleep(0.05)
+                rates.append((bare, len(payloads) / (time.perf_counter() - began)))
+                service.redis.delete("bare")
+            bare, folded = np.median(rates, axis=0)
+            row(analysts, f"{bare:,.0f}", f"{folded:,.0f}", f"{folded / bare:.2f}")
+
+
+def latencies(service, teams, seconds, rate=100):
+    """Milliseconds from just before each arrival's XADD to a reader's getting the revision that names it."""
+    sent = {}
+    seen = {}
+    cursors = {t.team.key("allocations").encode(): f"{t.team.settle(120)['revision']}-0" for t in teams}
+    finished = threading.Event()
+
+    def read():
+        while not finished.is_set():
+            for stream, entries in service.redis.xread(cursors, block=100):
+                now = time.perf_counter()
+                for cursors[stream], entry in entries:
+                    data = json.loads(entry[b"event"])["data"]
+                    for task in (*(change["task"] for change in data["changes"]), *data["deferred"]):
+                        seen.setdefault((stream, task), now)
+
+    (reader := threading.Thread(target=read)).start()
+    began = time.perf_counter()
+    for i in range(int(seconds * rate)):
+        time.sleep(max(began + i / rate - time.perf_counter(), 0))
+        traffic = teams[i // 2 % len(teams)]
+        if i % 2:
+            traffic.team.add(event("task.cancelled", None, id=traffic.open.pop(0)))
+        else:
+            document = traffic.arrival()
+            sent[traffic.team.key("allocations").encode(), document["data"]["id"]] = time.perf_counter()
+            traffic.team.add(document)
+    try:
+        until(lambda: sent.keys() <= seen.keys())
+    finally:
+        finished.set()
+        reader.join()
+    return [f"{ms:.0f} ms" for ms in np.percentile([1000 * (seen[key] - sent[key]) for key in sent], [50, 99])]
+
+
+def processor_seconds(service):
+    stats = (
+        Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
+        for pid in (service.popen.pid, *descendants(service.popen.pid))
+        if Path(f"/proc/{pid}").exists()
+    )
+    return sum(int(stat[11]) + int(stat[12]) for stat in stats) / os.sysconf("SC_CLK_TCK")
+
+
+def latency():
+    heading("Arrival to revision, at 100 events a second", "Median", "p99", "Searches")
+    with running() as service:
+        for label, options in (
+            ("Drift threshold out of reach", NO_SEARCH),
+            ("Defaults, a third urgent", {"priorities": (1, 2, 3)}),
+        ):
+            traffic = Traffic(service, 50, **options)
+            before = traffic.team.settle()["searches"]
+            row(label, *latencies(service, [traffic], 20), traffic.team.settle()["searches"] - before)
+
+
+def many_teams():
+    with running() as service:
+        teams = [Traffic(service, 10, search_generations=1, **NO_SEARCH) for _ in range(199)]
+        flooded = Traffic(service, 50)
+        for traffic in (*teams, flooded):
+            traffic.team.settle(120)
+        before = processor_seconds(service)
+        time.sleep(185)  # long enough for every team's clock to tick
+        idle = (processor_seconds(service) - before) / 185
+        payloads = [json.dumps(document) for document in flooded.events(450_000)]
+        pipelined(service.redis, flooded.team.key("events"), payloads)
+        figures = latencies(service, teams, 10)
+        assert flooded.team.get("status")["backlog"], "the flood was over before the measurement"
+    heading("200 teams, each with open tasks", "Measured")
+    row("Idle, share of a core with Redis", f"{idle:.1%}")
+    row("One flooded: the others' median and p99", ", ".join(figures))
+
+
+SECTIONS = {"throughput": throughput, "latency": latency, "teams": many_teams}

@@ -1,0 +1,110 @@
+"""The long fault run, and each stated limit at it and past it."""
+
+import json
+import os
+import resource
+import signal
+import tempfile
+import time
+from pathlib import Path
+
+from benchmarks.common import heading, row
+from benchmarks.load import pipelined, running
+from shared import limits
+from tests.support.builders import arrived, configured, event, shift
+from tests.support.faults import FAULTS, FaultRun
+from tests.support.processes import descendants, evenhand
+
+_MEMORY_CAP = 3 * 2**30  # of address space, for each process
+
+
+def faults():
+    with tempfile.TemporaryDirectory() as folder, FaultRun(Path(folder), seed=7) as run:
+        resumed, totals = run.run(200)
+    heading("Fault", "Times", "Work resumed, mean", "Slowest")
+    for name in FAULTS:
+        seconds = [took for fault, took in resumed if fault == name]
+        row(name, len(seconds), f"{sum(seconds) / len(seconds):.1f} s", f"{max(seconds):.1f} s")
+    names = ("events", "duplicates", "rejected", "decisions", "revision", "searches")
+    print("\nAudited:", ", ".join(f"{name} {sum(team[name] for team in totals):,}" for name in names))
+
+
+def _timed(action):
+    began = time.perf_counter()
+    return f"{action()} in {time.perf_counter() - began:.2f} s"
+
+
+def _sized(document, size):
+    padded = document | {"padding": ""}
+    return padded | {"padding": "x" * (size - len(json.dumps(padded, separators=(",", ":"))))}
+
+
+def _requests(service):
+    tick = event("clock.ticked")
+    team = service.team()
+    cases = {
+        "An event, 64 KiB": lambda extra: _sized(tick, limits.EVENT_BYTES + extra),
+        "`team.configured`, 1 MiB": lambda extra: _sized(configured(), limits.CONFIGURATION_BYTES + extra),
+        "A request, 1,000 events": lambda extra: [tick] * (limits.REQUEST_EVENTS + extra),
+        "A request, 8 MiB": lambda extra: [_sized(tick, 65_535)] * 127 + [_sized(tick, 65_534 + extra)],
+        "Priority 20": lambda extra: arrived("x", priority=limits.PRIORITY + extra),
+    }
+    for name, body in cases.items():
+        row(name, *(_timed(lambda b=body(extra): team.post(b).status_code) for extra in (0, 1)))  # noqa: B008
+
+
+def _team(service):
+    team = service.team()
+    types = {f"k{i}": {"mean_seconds": 600 + i, "sd_seconds": 100} for i in range(limits.TASK_TYPES)}
+    events = [configured(types), *(shift(f"a{i}", (0, 12)) for i in range(limits.ANALYSTS))]
+    events += [arrived(f"t{i}", type=f"k{i % 500}", priority=i % 20 + 1) for i in range(limits.OPEN_TASKS)]
+
+    def send(documents):
+        pipelined(service.redis, team.key("events"), list(map(json.dumps, documents)))
+        return f"{team.settle(300)['rejected']} rejected, settled"
+
+    past = [arrived("extra"), shift("extra"), configured({"extra": types["k0"]})]
+    row("50,000 tasks, 2,000 analysts, 500 types", _timed(lambda: send(events)), _timed(lambda: send(past)))
+    row(
+        "Its plan, and one more event",
+        _timed(lambda: f"{len(team.get('plan')['analysts'])} queues"),
+        _timed(lambda: send([event("task.cancelled", id="t9")])),
+    )
+    team.checked_plan()
+
+
+def _backlog(service):
+    team = service.team()
+    tick = event("clock.ticked")
+    consumers = [pid for pid in descendants(service.popen.pid) if descendants(pid)]
+    for pid in consumers:
+        os.kill(pid, signal.SIGSTOP)
+    pipelined(service.redis, team.key("events"), [json.dumps(tick)] * (limits.BACKLOG_EVENTS - 1))
+    row("A backlog of 1,000,000", *(_timed(lambda: team.post(tick).status_code) for _ in range(2)))
+    for pid in consumers:
+        os.kill(pid, signal.SIGCONT)
+
+
+def _file():
+    def solve(size):
+        with tempfile.NamedTemporaryFile() as file:
+            file.write(b'{"task_types": {}, "analysts": [], "tasks": []}'.ljust(size))
+            file.flush()
+            return _timed(lambda: f"exit {evenhand('solve', file.name).returncode}")
+
+    row("A file of 500 MB", solve(limits.FILE_BYTES), solve(limits.FILE_BYTES + 1))
+
+
+def at_limits():
+    before = resource.getrlimit(resource.RLIMIT_AS)
+    resource.setrlimit(resource.RLIMIT_AS, (_MEMORY_CAP, before[1]))
+    heading("Limit", "At it", "Past it")
+    with running() as service:
+        _requests(service)
+        _team(service)
+        _backlog(service)
+    _file()
+    resource.setrlimit(resource.RLIMIT_AS, before)
+
+
+SECTIONS = {"limits": at_limits, "faults": faults}

@@ -1,0 +1,47 @@
+"""May this analyst take this task? Everything that needs to know asks here."""
+
+from typing import Any
+
+from scheduler.kernel.jit import hot, inlined
+from scheduler.kernel.layout import Flags, Floats, Ints, Model, Records
+
+# The first obstacle that applies is given. So NO_TIME means that time is all they lack.
+NO_OBSTACLE, UNKNOWN_TYPE, NO_SKILL, BARRED, NO_TIME = range(5)
+
+
+@inlined
+def _obstacle(task: Any, analyst: int, pace: Floats, barred: Ints, available: float) -> int:
+    if pace[analyst, task.type] == 0:
+        return UNKNOWN_TYPE if task.type == pace.shape[1] - 1 else NO_SKILL
+    for i in range(task.barred_from, task.barred_to):
+        if barred[i] == analyst:
+            return BARRED
+    return NO_OBSTACLE if available > 0 else NO_TIME
+
+
+@inlined
+def obstacle(model: Model, analyst: int, task: Any) -> int:
+    """`task` is any record with a type and a slice of `barred`."""
+    return _obstacle(task, analyst, model.pace, model.barred, model.analysts[analyst].available)
+
+
+@inlined
+def can_take(model: Model, analyst: int, t: int) -> bool:
+    return obstacle(model, analyst, model.tasks[t]) == NO_OBSTACLE
+
+
+@hot
+def find_obstacles(tasks: Records, analysts: Ints, pace: Floats, barred: Ints, available: Floats, found: Ints) -> None:
+    """For each task and the analyst paired with it."""
+    for i in range(len(found)):
+        found[i] = _obstacle(tasks[i], analysts[i], pace, barred, available[analysts[i]])
+
+
+@hot
+def find_takers(model: Model, tasks: Ints, found: Flags) -> None:
+    """Whether each analyst can take any of these tasks."""
+    for analyst in range(len(found)):
+        for t in tasks:
+            if can_take(model, analyst, t):
+                found[analyst] = True
+                break

@@ -1,0 +1,114 @@
+"""An allocation: who has each task of an instance, scored."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from scheduler.kernel import layout
+from scheduler.kernel.crossover import partition_crossover
+from scheduler.kernel.layout import NOBODY, OUTLOOK, Floats, Ints, Queues, Records, empty_queues
+from scheduler.kernel.outlook import find_outlook, find_utilities
+from scheduler.kernel.place import find_helpers
+from scheduler.kernel.queues import load
+from scheduler.kernel.screen import find_offers
+from scheduler.model.instance import Instance
+from shared.plan import Reason
+from shared.revision import Deferral
+
+REASONS: dict[int, Reason] = {
+    layout.OVERLOAD: "overload",
+    layout.TOO_LONG: "too_long",
+    layout.NO_SKILL: "no_skill",
+    layout.NO_ONE_AVAILABLE: "no_one_available",
+    layout.PINNED_ANALYST_ABSENT: "pinned_analyst_absent",
+    layout.UNKNOWN_TYPE: "unknown_type",
+    layout.ADMITTED: "awaiting_review",  # nothing else keeps an admitted task from an analyst
+}
+
+
+class LogUtilities(NamedTuple):
+    """By analyst."""
+
+    whole: Floats
+    completion: Floats
+    well_being: Floats
+
+
+@dataclass
+class Allocation:
+    instance: Instance
+    queues: Queues
+
+    @classmethod
+    def of(cls, instance: Instance, assignees: Ints) -> Self:
+        queues = empty_queues(instance.model)
+        load(instance.model, queues, assignees)
+        return cls(instance, queues)
+
+    @property
+    def assignees(self) -> Ints:
+        return self.queues.assignee
+
+    @property
+    def objective(self) -> float:
+        return float(self.queues.value.sum())
+
+    @property
+    def log_utility(self) -> float:
+        return float(self.log_utilities.whole[self.instance.present].sum())
+
+    @cached_property
+    def outlook(self) -> Records:
+        """A row of layout.OUTLOOK for each task. A deferred task's is all zeros."""
+        outlook = np.zeros(len(self.assignees), OUTLOOK)
+        find_outlook(self.instance.model, self.queues, outlook)
+        return outlook
+
+    @cached_property
+    def log_utilities(self) -> LogUtilities:
+        utilities = LogUtilities(*np.zeros((3, len(self.queues.value))))
+        find_utilities(self.instance.model, self.queues, *utilities)
+        return utilities
+
+    def sums(self, column: int) -> Floats:
+        """One of layout's running sums, by analyst."""
+        sums: Floats = self.queues.sums[: len(self.queues.value), column]
+        return sums
+
+    def shares(self) -> dict[str, float]:
+        """Each present analyst's share of the objective, leaving out one-off prices such as those of moves."""
+        shares = (self.queues.value + self.sums(layout.PRICE)).tolist()
+        return {self.instance.staff.ids[analyst]: shares[analyst] for analyst in self.instance.present.tolist()}
+
+    def could_help(self) -> list[str]:
+        """Those who could start work that waits elsewhere: any if they are idle, urgent work if between tasks."""
+        helpers = np.zeros(len(self.queues.length), bool)
+        find_helpers(self.instance.model, self.queues, helpers)
+        return [self.instance.staff.ids[analyst] for analyst in np.flatnonzero(helpers).tolist()]
+
+    def task_lists(self) -> dict[str, list[str]]:
+        """Each non-empty queue, in working order."""
+        ids = self.instance.task_ids[self.queues.slots].tolist() if len(self.assignees) else []
+        spans = zip(self.instance.staff.ids, self.queues.first.tolist(), self.queues.length.tolist(), strict=False)
+        return {analyst: ids[first : first + length] for analyst, first, length in spans if length}
+
+    def deferrals(self) -> dict[str, Deferral]:
+        instance = self.instance
+        deferred = instance.by_merit[self.assignees[instance.by_merit] < 0]
+        if not len(deferred):
+            return {}
+        offered_to = np.full(len(self.assignees), NOBODY, np.int32)
+        if instance.settings.review != "all":
+            idle = instance.present[self.queues.length[instance.present] == 0]
+            find_offers(instance.model, instance.reasons, deferred, idle, offered_to)
+        names = [*instance.staff.ids, None]  # NOBODY indexes the last
+        ids = instance.task_ids[deferred]
+        rows = zip(ids, instance.reasons[deferred].tolist(), offered_to[deferred].tolist(), strict=True)
+        return {id_: {"reason": REASONS[reason], "offered_to": names[to]} for id_, reason, to in rows}
+
+    def improved_by(self, other: Self) -> Self:
+        """This allocation with those groups of changes from `other` that pay for themselves."""
+        model = self.instance.model
+        return self.of(self.instance, partition_crossover(model, empty_queues(model), self.assignees, other.assignees))

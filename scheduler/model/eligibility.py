@@ -1,0 +1,35 @@
+"""The kernel's rule of who may take a task, for Python to ask, with its reasons in words."""
+
+import numpy as np
+
+from scheduler.kernel import eligibility
+from scheduler.kernel.layout import Flags, Floats, Ints, Model, Records
+
+OBSTACLES = {
+    eligibility.UNKNOWN_TYPE: "the task's type is not configured",
+    eligibility.NO_SKILL: "lacks the skill",
+    eligibility.BARRED: "declined it",
+    eligibility.NO_TIME: "has no time left",
+}
+
+
+def obstacles(tasks: Records, analysts: Ints, pace: Floats, barred: Ints, available: Floats) -> Ints:
+    """For each task and the analyst paired with it."""
+    found = np.empty(len(tasks), np.int32)
+    eligibility.find_obstacles(tasks, analysts, pace, barred, available, found)
+    return found
+
+
+def why_not(model: Model, t: int) -> list[str | None]:
+    """For each analyst, why they cannot take the task, or None if they can."""
+    everyone = np.arange(len(model.analysts), dtype=np.int32)
+    tasks = model.tasks[t : t + 1].repeat(len(everyone))
+    found = obstacles(tasks, everyone, model.pace, model.barred, model.analysts["available"].copy())
+    return [OBSTACLES.get(obstacle) for obstacle in found.tolist()]
+
+
+def takers(model: Model, tasks: Records | list[int]) -> Flags:
+    """Whether each analyst can take any of these tasks."""
+    found = np.zeros(len(model.analysts), bool)
+    eligibility.find_takers(model, np.asarray(tasks, np.int32), found)
+    return found

@@ -1,0 +1,50 @@
+"""Availability windows, and which of them make up the shift that counts now."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+
+Span = tuple[float, float]
+
+
+def merged(spans: Iterable[Span]) -> list[Span]:
+    """The same time as sorted spans that do not touch."""
+    result: list[Span] = []
+    for start, end in sorted(spans):
+        if result and start <= result[-1][1]:
+            result[-1] = (result[-1][0], max(end, result[-1][1]))
+        elif end > start:
+            result.append((start, end))
+    return result
+
+
+def windows_around(available: float, breaks: Iterable[Span]) -> list[Span]:
+    """The windows, in seconds from now, in which that much working time passes."""
+    windows = []
+    begins = 0.0
+    for start, end in merged(breaks):
+        if start - begins >= available:
+            break
+        windows.append((begins, start))
+        available -= start - begins
+        begins = end
+    return merged([*windows, (begins, begins + available)])
+
+
+def current_shift(windows: Sequence[Span], now: float, rest: float) -> tuple[list[Span], float]:
+    """The windows of the shift under way or starting within `rest` seconds, and when that next changes."""
+    for shift in _shifts(windows, rest):
+        if shift[-1][1] > now:
+            counts_from = shift[0][0] - rest
+            return (shift, shift[-1][1]) if counts_from <= now else ([], counts_from)
+    return [], math.inf
+
+
+def _shifts(windows: Sequence[Span], rest: float) -> Iterator[list[Span]]:
+    shift: list[Span] = []
+    for window in windows:
+        if shift and window[0] - shift[-1][1] >= rest:
+            yield shift
+            shift = []
+        shift.append(window)
+    if shift:
+        yield shift

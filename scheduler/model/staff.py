@@ -1,0 +1,92 @@
+"""Analysts and task types as the arrays that the kernel reads."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+
+from scheduler.kernel.layout import ANALYST, LIKING, SCORES, SIZE, Floats, Ints
+from shared.problem import UNRATED, Profile, TaskType
+from shared.settings import DEFAULT_WEIGHTS, Settings
+from shared.task import Work
+
+UNSCORED = 0.5
+_UNKNOWN_TYPE = TaskType(mean_seconds=1, sd_seconds=0)
+
+
+class Staff:
+    """Everything about a team that does not depend on its open tasks or on the time."""
+
+    def __init__(self, types: Mapping[str, TaskType], settings: Settings, profiles: Sequence[Profile]) -> None:
+        self.settings = settings
+        self.type_names = sorted(types)
+        self.types = [*(types[name] for name in self.type_names), _UNKNOWN_TYPE]
+        self.ids = [profile.id for profile in profiles]
+        self.index = {id_: row for row, id_ in enumerate(self.ids)}
+        self.own_scores = sorted(set(settings.weights).union(*(p.weights for p in profiles)) - set(DEFAULT_WEIGHTS))
+        self._columns = {name: column for column, name in enumerate(self.type_names)}
+        self._fastest: Ints | None = None
+
+        count = len(profiles)
+        scores = 1 + len(self.own_scores)
+        self.records = np.zeros(count, ANALYST)
+        self.pace = np.zeros((count, len(self.types)))
+        self.liking = np.zeros((count, len(self.types)))
+        self.weights = np.zeros((count, scores))
+        self.done = np.zeros((count, SCORES + scores))
+        for profile in profiles:
+            self.set_profile(profile)
+
+    def set_profile(self, profile: Profile) -> None:
+        row = self.index[profile.id]
+        efficiencies = [profile.efficiency_at(name) for name in self.type_names]
+        ratings = [profile.rating_of(name) for name in self.type_names]
+        weights = DEFAULT_WEIGHTS | self.settings.weights | profile.weights
+        highest = max(ratings, default=UNRATED)
+        self.pace[row, :-1] = [1 / efficiency if efficiency else 0 for efficiency in efficiencies]
+        self.liking[row, :-1] = [rating / highest for rating in ratings]
+        self.weights[row] = [weights["precision"], *(weights.get(name, 0.0) for name in self.own_scores)]
+        self.records["completion_weight"][row] = weights["completion"]
+        self.records["preference_weight"][row] = weights["preference"]
+        self._fastest = None
+
+    def has_columns_for(self, profile: Profile) -> bool:
+        return profile.weights.keys() <= {*DEFAULT_WEIGHTS, *self.own_scores}
+
+    def add_done(self, analyst: str, finished: Iterable[Work]) -> None:
+        row = self.index[analyst]
+        sums = self.done[row].tolist()
+        for work in finished:
+            column = self._columns.get(work.type)
+            if column is None:
+                continue
+            size = 1.0
+            if self.settings.averaging == "by_time":
+                size = self.types[column].mean_seconds * work.complexity * (self.pace[row, column] or 1)
+            sums[SIZE] += size
+            sums[LIKING] += size * self.liking[row, column]
+            for k, score in enumerate(self.scores_of(work)):
+                sums[SCORES + k] += size * score
+        self.done[row] = sums
+
+    def column_of(self, type_name: str) -> int:
+        return self._columns.get(type_name, len(self.type_names))
+
+    def precision_of(self, work: Work) -> float:
+        return self.types[self.column_of(work.type)].precision if work.precision is None else work.precision
+
+    def scores_of(self, work: Work) -> list[float]:
+        return [self.precision_of(work), *(work.scores.get(name, UNSCORED) for name in self.own_scores)]
+
+    @property
+    def fastest(self) -> Ints:
+        """For each type, the analysts from fastest to slowest, then the unskilled."""
+        if self._fastest is None:
+            pace = np.where(self.pace > 0, self.pace, np.inf).T
+            self._fastest = np.ascontiguousarray(pace.argsort(axis=1, kind="stable"), np.int32)
+        return self._fastest
+
+    def typical_pace(self, available: Floats) -> Floats:
+        """For each type, the mean pace of those with the skill, weighted by their time."""
+        time = available @ (self.pace > 0)
+        pace: Floats = np.divide(available @ self.pace, time, out=np.ones(len(time)), where=time > 0)
+        return pace

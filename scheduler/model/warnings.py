@@ -1,0 +1,108 @@
+"""What a manager should know about an allocation."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from scheduler.kernel import layout
+from scheduler.model.allocation import REASONS, Allocation
+from shared.plan import PlanWarning
+from shared.units import HOUR
+
+_LIGHT_LOAD = 0.7
+_AT_RISK_BELOW = 0.8  # chance of being on time
+_NAMED = 10
+_ADVICE = {
+    layout.TOO_LONG: "Too long for anyone's remaining time: {}. Split the work or extend a shift.",
+    layout.NO_SKILL: "Nobody who may take it has the skill: {}. Change an efficiency or a pin.",
+    layout.NO_ONE_AVAILABLE: "Nobody who can do it has time left: {}. Add or extend a shift.",
+    layout.PINNED_ANALYST_ABSENT: "Pinned to someone with no time left: {}. Unpin it or pin it to someone else.",
+    layout.UNKNOWN_TYPE: "Of a type that is not configured: {}. Add the type to task_types.",
+}
+
+
+class Shortfall(NamedTuple):
+    seconds: float
+    people: int  # who could do the work
+
+
+class LateTasks(NamedTuple):
+    """Earliest due first."""
+
+    overdue: list[str]
+    at_risk: list[str]
+
+
+def warnings_of(allocation: Allocation) -> list[PlanWarning]:
+    return _load_warnings(allocation) + _due_warnings(allocation) + _deferral_warnings(allocation)
+
+
+def shortfall(allocation: Allocation, left_out: layout.Flags) -> Shortfall:
+    """The time that these deferred tasks lack. Only the time of those who could do them counts."""
+    instance = allocation.instance
+    able = instance.staff.pace[:, np.unique(instance.tasks["type"][left_out])].any(axis=1) & (instance.available > 0)
+    over = allocation.sums(layout.MEAN) - instance.available
+    return Shortfall(float(instance.typical_seconds[left_out].sum() + over[able].sum()), int(able.sum()))
+
+
+def late_tasks(allocation: Allocation) -> LateTasks:
+    instance = allocation.instance
+    due = instance.tasks["due"]
+    pressing = np.flatnonzero(due <= instance.model.horizon)
+    if not len(pressing):
+        return LateTasks([], [])
+    pressing = pressing[np.argsort(due[pressing], kind="stable")]
+    overdue = due[pressing] <= 0
+    at_risk = ~overdue & (allocation.outlook["on_time"][pressing] < _AT_RISK_BELOW)
+    return LateTasks(instance.task_ids[pressing[overdue]].tolist(), instance.task_ids[pressing[at_risk]].tolist())
+
+
+def some_of(ids: Sequence[str] | layout.Records) -> str:
+    more = f" and {len(ids) - _NAMED:,} more" if len(ids) > _NAMED else ""
+    return ", ".join(ids[:_NAMED]) + more
+
+
+def _load_warnings(allocation: Allocation) -> list[PlanWarning]:
+    instance = allocation.instance
+    left_out = instance.reasons == layout.OVERLOAD
+    if left_out.any():
+        missing = _hours(shortfall(allocation, left_out).seconds)
+        message = f"{missing} hours are missing. Deferred: {some_of(instance.task_ids[left_out])}."
+        return [PlanWarning(code="overload", message=message)]
+    work = allocation.sums(layout.MEAN).sum()
+    time = instance.available.sum()
+    if work > max(instance.settings.max_load, 1.0) * time and instance.tasks["locked"].any():
+        return [PlanWarning(code="overload", message=f"{_hours(work - time)} hours are missing.")]
+    awaiting_review = instance.typical_seconds[instance.admitted & (allocation.assignees < 0)].sum()
+    if work + awaiting_review < _LIGHT_LOAD * time:
+        return [PlanWarning(code="underload", message=f"{_hours(time - work)} hours are spare.")]
+    return []
+
+
+def _due_warnings(allocation: Allocation) -> list[PlanWarning]:
+    late = late_tasks(allocation)
+    warnings = []
+    if late.overdue:
+        warnings.append(PlanWarning(code="overdue", message=f"Past their due time: {some_of(late.overdue)}."))
+    if late.at_risk:
+        remedy = "Pin, split or escalate them, or add time."
+        message = f"At risk of missing their due time: {some_of(late.at_risk)}. {remedy}"
+        warnings.append(PlanWarning(code="at_risk", message=message))
+    return warnings
+
+
+def _deferral_warnings(allocation: Allocation) -> list[PlanWarning]:
+    instance = allocation.instance
+    if instance.admitted.all():
+        return []
+    warnings = []
+    for reason, advice in _ADVICE.items():
+        ids = instance.task_ids[instance.reasons == reason]
+        if len(ids):
+            warnings.append(PlanWarning(code=REASONS[reason], message=advice.format(some_of(ids))))
+    return warnings
+
+
+def _hours(seconds: float) -> str:
+    return f"{max(seconds / HOUR, 0.1):.1f}"

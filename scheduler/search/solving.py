@@ -1,0 +1,58 @@
+"""One allocation, with no server."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from scheduler.model.instance import instance_of
+from scheduler.model.plan import plan_of
+from scheduler.model.repair import repair
+from scheduler.search.budget import Budget
+from scheduler.search.found import Found
+from scheduler.search.methods import METHODS
+from scheduler.search.warm_up import warm_up
+from shared.errors import BadInput, nearest, quoted, validated
+from shared.plan import Plan
+from shared.problem import Problem
+
+
+def solve(
+    problem: Problem | Mapping[str, Any],
+    *,
+    seconds: float | None = None,
+    generations: int | None = None,
+    seed: int = 0,
+    method: str = "ga",
+) -> Plan:
+    """The best plan found in `seconds`, or else in the problem's `search_seconds`.
+
+    Give `generations` instead for a plan that is the same for the same seed. The search is warm when tasks
+    have `assigned_to`. The paper's methods run to their own end unless given a budget.
+    Raises BadInput, a ValueError, naming each bad field.
+    """
+    problem = validated(Problem, problem)
+    check_options(seconds, generations, seed, method)
+    if seconds is None and METHODS[method].ends_by_itself:
+        seconds = math.inf
+    elif seconds is None:
+        seconds = problem.settings.search_seconds
+        generations = generations or problem.settings.search_generations
+    warm_up(method)
+    instance = instance_of(problem)
+    budget = Budget(seconds, generations)
+    start = repair(instance)
+    found = METHODS[method].run(start, budget, seed) if instance.has_choices else Found(start)
+    return plan_of(found.best, found.summary(method, budget))
+
+
+def check_options(seconds: float | None, generations: int | None, seed: int, method: str) -> None:
+    if method not in METHODS:
+        raise BadInput(f"method: {quoted(method)} is unknown; {nearest(method, METHODS)}")
+    if seconds is not None and generations is not None:
+        raise BadInput(f"seconds {seconds} and generations {generations} are both given; give one or the other")
+    if seconds is not None and not 0 <= seconds < math.inf:
+        raise BadInput(f"seconds: should be a number from 0 up, not {seconds}")
+    if generations is not None and generations < 1:
+        raise BadInput(f"generations: should be 1 or more, not {generations}")
+    if seed < 0:
+        raise BadInput(f"seed: should be 0 or more, not {seed}")

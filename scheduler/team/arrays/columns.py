@@ -1,0 +1,155 @@
+"""A team's open tasks as columns, of which an event rewrites only the rows that it concerns."""
+
+import math
+from collections.abc import Collection
+
+import numpy as np
+
+from scheduler.kernel.eligibility import NO_OBSTACLE
+from scheduler.kernel.layout import NOBODY, TASK, Floats, Ints, Records
+from scheduler.model.eligibility import obstacles
+from scheduler.model.staff import Staff
+from scheduler.model.tasks import TaskRow, Tasks, bar, task_row
+from scheduler.team.arrays.roster import Roster
+from scheduler.team.state.records import Task
+from scheduler.team.state.team import Team
+from shared.units import HOUR
+
+# What the passing of time acts on, beside what the kernel reads.
+_LIVE = np.dtype([("serial", "i8"), ("arrived", "f8"), ("holder", "i4"), ("in_hand_since", "f8")], align=True)
+_VACANT = 0  # serials start at 1
+_FEWEST_ROWS = 16
+
+# By priority, as tuned on simulated days. Moving work that is hours off is mostly undone by what happens first.
+_INERTIA = np.array([0, 1.0, 5.0, 16.0])
+_BEST_BY_AGE = 2  # age never makes a task priority 1
+
+# What is left of a task that has overrun: half its spread, kept within these shares of its last estimate.
+_LEAST_OVERRUN = 0.05
+_MOST_OVERRUN = 0.5
+
+
+class Columns:
+    def __init__(self, staff: Staff) -> None:
+        self._staff = staff
+        self._rows: dict[str, int] = {}
+        self._vacant: list[int] = []
+        self._excluded: dict[int, list[str]] = {}
+        self._ids: Records = np.empty(0, object)
+        self._records: Records = np.zeros(0, TASK)
+        self._live: Records = np.zeros(0, _LIVE)
+        self._scores: Records = np.zeros((0, staff.weights.shape[1]))
+
+    def update(self, team: Team, ids: Collection[str]) -> None:
+        for id_ in ids:
+            if id_ not in team.tasks and id_ in self._rows:
+                self._vacate(id_)
+        tasks = [team.tasks[id_] for id_ in ids if id_ in team.tasks]
+        if not tasks:
+            return
+        rows = [self._occupy(task) for task in tasks]
+        self._records[rows] = np.array([self._record(task, team.assignee.get(task.id)) for task in tasks], TASK)
+        self._scores[rows] = [self._staff.scores_of(task) for task in tasks]
+        self._live[rows] = np.array([self._live_record(task) for task in tasks], _LIVE)
+
+    def at(self, now: float, roster: Roster, available: Floats) -> Tasks:
+        """The values in force at that time."""
+        rows = np.flatnonzero(self._live["serial"] != _VACANT)
+        rows = rows[np.lexsort((self._live["serial"][rows], self._live["arrived"][rows]))]
+        records = self._records.take(rows)
+        live = self._live.take(rows)
+        tasks = Tasks(self._ids[rows], records, self._scores.take(rows, axis=0), self._bar(records, rows))
+        records["due"] -= now
+        self._age(records, now - live["arrived"])
+        kept = self._kept_by_holders(tasks, live, available)
+        records["incumbent"][kept] = live["holder"][kept]
+        records["started"][kept] = True
+        self._advance(records, live, kept[~np.isnan(live["in_hand_since"][kept])], roster, now)
+        return tasks
+
+    def contested(self) -> list[str]:
+        """Tasks pinned to one analyst and reported on by another."""
+        pin = self._records["pin"]
+        holder = self._live["holder"]
+        return sorted(self._ids[(self._live["serial"] != _VACANT) & (pin != NOBODY) & (holder >= 0) & (pin != holder)])
+
+    def _bar(self, records: Records, rows: Records) -> Ints:
+        excluded = {}
+        if self._excluded:
+            position = np.empty(len(self._live), np.intp)
+            position[rows] = np.arange(len(rows))
+            excluded = {int(position[row]): analysts for row, analysts in self._excluded.items()}
+        return bar(self._staff, records, excluded)
+
+    def _age(self, records: Records, ages: Floats) -> None:
+        gained = np.maximum(ages, 0) // (self._staff.settings.ageing_hours * HOUR)
+        records["priority"] = np.maximum(records["priority"] - gained, np.minimum(records["priority"], _BEST_BY_AGE))
+        records["inertia"] *= _INERTIA[np.minimum(records["priority"], len(_INERTIA) - 1)]
+
+    def _kept_by_holders(self, tasks: Tasks, live: Records, available: Floats) -> Records:
+        """The started tasks whose holders can carry on with them."""
+        started = np.flatnonzero(live["holder"] >= 0)
+        holders = live["holder"][started]
+        records = tasks.records.take(started)
+        able = obstacles(records, holders, self._staff.pace, tasks.barred, available) == NO_OBSTACLE
+        kept: Records = started[able & ((records["pin"] == NOBODY) | (records["pin"] == holders))]
+        return kept
+
+    def _advance(self, records: Records, live: Records, in_hand: Records, roster: Roster, now: float) -> None:
+        """Assume that work in hand has gone on as estimated since it was last reported."""
+        holders = live["holder"][in_hand]
+        pace = self._staff.pace[holders, records["type"][in_hand]]
+        work = records["work"][in_hand]
+        worked = roster.worked(holders, live["in_hand_since"][in_hand], now) / pace
+        overrun = np.clip(0.5 * np.sqrt(records["variance"][in_hand]), _LEAST_OVERRUN * work, _MOST_OVERRUN * work)
+        left = np.maximum(work - worked, overrun)
+        records["variance"][in_hand] *= left / work
+        records["work"][in_hand] = left
+        records["in_hand"][in_hand] = True
+
+    def _vacate(self, id_: str) -> None:
+        row = self._rows.pop(id_)
+        self._live["serial"][row] = _VACANT
+        self._excluded.pop(row, None)
+        self._vacant.append(row)
+
+    def _occupy(self, task: Task) -> int:
+        row = self._rows.get(task.id)
+        if row is None:
+            if not self._vacant:
+                self._grow()
+            row = self._vacant.pop()
+            self._rows[task.id] = row
+            self._ids[row] = task.id
+        if task.declined_by and task.excluded:
+            self._excluded[row] = task.excluded
+        else:
+            self._excluded.pop(row, None)
+        return row
+
+    def _grow(self) -> None:
+        size = len(self._ids)
+        extra = max(size, _FEWEST_ROWS)
+        self._ids = _longer(self._ids, extra)
+        self._records = _longer(self._records, extra)
+        self._live = _longer(self._live, extra)
+        self._scores = _longer(self._scores, extra)
+        self._vacant = list(reversed(range(size, size + extra)))
+
+    def _record(self, task: Task, incumbent: str | None) -> TaskRow:
+        return task_row(
+            self._staff,
+            task,
+            complexity=task.complexity_in_force,
+            due=task.due,
+            incumbent=incumbent,
+            inertia=1 + task.moves,
+        )
+
+    def _live_record(self, task: Task) -> tuple[int, float, int, float]:
+        holder = self._staff.index.get(task.holder or "", NOBODY)
+        return task.serial, task.arrived, holder, task.in_hand_since or math.nan
+
+
+def _longer(column: Records, extra: int) -> Records:
+    return np.concatenate([column, np.zeros((extra, *column.shape[1:]), column.dtype)], dtype=column.dtype)

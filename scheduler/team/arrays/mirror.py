@@ -1,0 +1,99 @@
+"""A team's state as the kernel's arrays, brought up to date from what changed."""
+
+import math
+
+from scheduler.model.instance import Instance
+from scheduler.model.staff import Staff
+from scheduler.team.arrays.columns import Columns
+from scheduler.team.arrays.roster import Roster
+from scheduler.team.state.records import Done
+from scheduler.team.state.team import Team
+from shared.units import HOUR
+
+_MOST_DONE = 2_000  # for one analyst; past it, the older half is forgotten
+
+
+class Mirror:
+    """A cache: it changes nothing that is stored."""
+
+    def __init__(self, team: Team) -> None:
+        self.team = team
+        self._rebuild()
+
+    def instance(self, now: float) -> Instance:
+        self._refresh(now)
+        available = self.roster.available(now)
+        tasks = self.columns.at(now, self.roster, available)
+        return Instance(self.staff, available, self.roster.breaks(now), tasks, may_raise=True)
+
+    def next_shift_change(self) -> float:
+        return float(self.roster.holds_until.min(initial=math.inf))
+
+    def done_this_shift(self, analyst: str) -> list[Done]:
+        done = self.team.done_by.get(analyst, {})
+        began = self.roster.day_began[self.staff.index[analyst]]
+        return [done[id_] for id_ in sorted(done, key=int) if done[id_].at >= began]
+
+    def take_outdated_done(self, now: float) -> list[str]:
+        """Finished work that has stopped counting since this was last called."""
+        self._refresh(now)
+        outdated = []
+        for analyst in self._to_prune & self.staff.index.keys():
+            done = self.team.done_by.get(analyst, {})
+            began = self.roster.day_began[self.staff.index[analyst]]
+            if len(done) > _MOST_DONE:
+                outdated += sorted(done, key=int)[: -_MOST_DONE // 2]
+            outdated += [id_ for id_, work in done.items() if work.at < began]
+        self._to_prune.clear()
+        return outdated
+
+    def _rebuild(self) -> None:
+        team = self.team
+        profiles = [team.profile_in_force(id_) for id_ in sorted(team.analysts)]
+        self.staff = Staff(team.types_in_force(), team.settings, profiles)
+        self.roster = Roster(len(profiles), team.settings.rest_hours * HOUR)
+        self.columns = Columns(self.staff)
+        self.columns.update(team, team.tasks)
+        self._to_prune: set[str] = set()
+        self._mark_caught_up()
+
+    def _refresh(self, now: float) -> None:
+        team = self.team
+        if team.configurations.stale or team.learned_types.stale or any(map(self._reshapes, team.analysts.stale)):
+            self._rebuild()
+        staff = self.staff
+        changed = (team.analysts.stale | team.analyst_evidence.stale) & staff.index.keys()
+        for analyst in changed:
+            staff.set_profile(team.profile_in_force(analyst))
+        changed.update(staff.ids[row] for row in self.roster.outdated(now))
+        for analyst in changed:
+            self.roster.set(staff.index[analyst], team.analysts[analyst].windows, now)
+        self._to_prune |= changed
+        self._refresh_done(changed | (team.done_shrank & staff.index.keys()))
+        self.columns.update(team, team.tasks.stale)
+        self._mark_caught_up()
+
+    def _mark_caught_up(self) -> None:
+        for table in self.team.tables.values():
+            table.stale.clear()
+
+    def _refresh_done(self, recount: set[str]) -> None:
+        team = self.team
+        staff = self.staff
+        for analyst in recount:
+            staff.done[staff.index[analyst]] = 0
+            staff.add_done(analyst, self.done_this_shift(analyst))
+        for id_ in sorted((id_ for id_ in team.done.stale if id_ in team.done), key=int):
+            work = team.done[id_]
+            if work.analyst not in recount and work.at >= self.roster.day_began[staff.index[work.analyst]]:
+                staff.add_done(work.analyst, [work])
+            if len(team.done_by[work.analyst]) > _MOST_DONE:
+                self._to_prune.add(work.analyst)
+        team.done_shrank.clear()
+
+    def _reshapes(self, id_: str) -> bool:
+        """Whether a change to this analyst adds or removes a row or a column."""
+        analyst = self.team.analysts.get(id_)
+        if analyst is None or id_ not in self.staff.index:
+            return analyst is not None or id_ in self.staff.index
+        return not self.staff.has_columns_for(analyst.profile)

@@ -1,0 +1,52 @@
+"""The passing of time: what it makes a team forget, and when the team next needs a step."""
+
+import math
+
+from scheduler.model.instance import Instance
+from scheduler.team.arrays.mirror import Mirror
+from scheduler.team.searches import Searches
+from scheduler.team.state.team import Team
+from shared.units import DAY, HOUR, MINUTE
+
+_DEPARTURES_KEPT = 7 * DAY
+_SHORTEST_TICK = 1.0
+_LONGEST_TICK = 3 * MINUTE
+# A tick is this share of the time left until each kind of change, so ticks quicken as it nears.
+_TICKS_TO_A_SHIFTS_END = 60
+_TICKS_TO_A_DUE_TIME = 20
+
+
+def advance_clock(mirror: Mirror, wall: float) -> None:
+    team = mirror.team
+    team.ledger.clock.now = team.time_at(wall)
+    for id_ in mirror.take_outdated_done(team.now):
+        team.done.drop(id_)
+    for task, refusal in list(team.refusals.items()):
+        if refusal.until <= team.now:
+            team.refusals.drop(task)
+
+
+def forget_departures(team: Team) -> None:
+    for analyst, left in list(team.departed.items()):
+        if left < team.now - _DEPARTURES_KEPT:
+            team.departed.drop(analyst)
+
+
+def set_alarm(mirror: Mirror, instance: Instance, wall: float) -> None:
+    team = mirror.team
+    wake = Searches(team).needs_step_at or math.inf
+    if team.settings.clock == "wall":
+        wake = min(wake, mirror.next_shift_change())
+        if team.tasks and len(instance.present):
+            wake = min(wake, wall + _tick_seconds(instance))
+    team.ledger.clock.wake_at = wake if wake < math.inf else None
+
+
+def _tick_seconds(instance: Instance) -> float:
+    due = instance.tasks["due"]
+    tick = min(
+        instance.available[instance.present].min() / _TICKS_TO_A_SHIFTS_END,
+        due[due > 0].min(initial=math.inf) / _TICKS_TO_A_DUE_TIME,
+        instance.settings.ageing_hours * HOUR / _TICKS_TO_A_DUE_TIME,
+    )
+    return float(min(max(tick, _SHORTEST_TICK), _LONGEST_TICK))

@@ -1,0 +1,40 @@
+"""A search on a snapshot of a live team."""
+
+from scheduler.model.repair import repair
+from scheduler.search.budget import Budget
+from scheduler.search.found import Found
+from scheduler.search.genetic import evolve
+from scheduler.team.arrays.mirror import Mirror
+from scheduler.team.state.ledger import Ticket
+from scheduler.team.state.records import LastSearch, SearchResult
+from shared.settings import Settings
+
+PATIENCE = 6  # generations; a live search gives its core back once it has stopped finding anything
+_RUNNERS_UP = 3
+_MOST_DIFFERENCES = 200  # a plan further off than that is a poor seed
+
+
+def budget_for(settings: Settings) -> Budget:
+    return Budget(settings.search_seconds, settings.search_generations, PATIENCE)
+
+
+def search_team(mirror: Mirror, ticket: Ticket, budget: Budget) -> SearchResult:
+    team = mirror.team
+    instance = mirror.instance(team.now)
+    seeds = [repair(instance, instance.assignees_from(runner_up)) for runner_up in team.last_search.runners_up]
+    found = evolve(repair(instance), budget, ticket.number, seeds)
+    return SearchResult(
+        ticket=ticket.number,
+        applied=team.ledger.counts.applied,
+        assignments=instance.differences(found.best.assignees, instance.incumbents),
+        found=LastSearch(found.best.shares(), _runners_up(found), found.summary("ga", budget)),
+    )
+
+
+def _runners_up(found: Found) -> list[dict[str, str]]:
+    runners_up: list[dict[str, str]] = []
+    for assignees in found.population:
+        differences = found.best.instance.differences(assignees, found.best.assignees)
+        if 0 < len(differences) <= _MOST_DIFFERENCES and differences not in runners_up:
+            runners_up.append(differences)
+    return runners_up[:_RUNNERS_UP]

@@ -1,0 +1,59 @@
+"""Planning: repair the published plan, and take from a search what beats that. It changes no state."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from scheduler.kernel.layout import NOBODY
+from scheduler.model.allocation import Allocation
+from scheduler.model.instance import Assignments, Instance
+from scheduler.model.repair import repair
+from scheduler.team.state.team import Team
+
+
+class Plans(NamedTuple):
+    wanted: Allocation
+    publishable: Allocation  # as much of that as needs no manager's approval
+
+
+def plan(team: Team, instance: Instance, found: Assignments | None = None) -> Plans:
+    """`found` is a search's result. The state may have moved on since its snapshot."""
+    repaired = repair(instance)
+    if team.settings.review == "off":
+        best = repaired if found is None else repaired.improved_by(repair(instance, instance.assignees_from(found)))
+        return Plans(best, best)
+    if team.settings.review == "moves":
+        publishable = _with_new_work_placed(repaired, found) if found else repaired
+        return Plans(_wanted(team, publishable, publishable, found), publishable)
+    publishable = Allocation.of(instance, np.where(instance.admitted, instance.incumbents, NOBODY))
+    return Plans(_wanted(team, repaired, publishable, found), publishable)
+
+
+def _with_new_work_placed(repaired: Allocation, found: Assignments) -> Allocation:
+    instance = repaired.instance
+    suggested = np.where(instance.incumbents >= 0, instance.incumbents, instance.assignees_from(found))
+    return repaired.improved_by(repair(instance, suggested))
+
+
+def _wanted(team: Team, base: Allocation, publishable: Allocation, found: Assignments | None) -> Allocation:
+    wanted = base
+    if pending := team.pending_proposal:
+        # Proposed new work stays where the manager saw it. A proposed move stays only while it pays.
+        proposed = _unless_refused(team, base, {task: move.taker for task, move in pending.moves.items()})
+        new_work_only = np.where(publishable.assignees >= 0, base.assignees, proposed.assignees)
+        wanted = Allocation.of(base.instance, new_work_only).improved_by(proposed)
+    if found:
+        wanted = wanted.improved_by(_unless_refused(team, base, found))
+    return wanted
+
+
+def _unless_refused(team: Team, base: Allocation, changes: Assignments) -> Allocation:
+    """`base` with these changes, but none that a manager has just refused: the same task, or the same two people."""
+    pairs = {(refusal.giver, refusal.taker) for refusal in team.refusals.values() if refusal.giver}
+    kept = {
+        task: taker
+        for task, taker in changes.items()
+        if task not in team.refusals and (team.assignee.get(task), taker) not in pairs
+    }
+    suggested = base.instance.assignees_from(kept)
+    return repair(base.instance, np.where(suggested >= 0, suggested, base.assignees))

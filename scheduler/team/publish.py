@@ -1,0 +1,83 @@
+"""Publishing an allocation: the revision that leads to it from the plan published last."""
+
+from collections.abc import Mapping
+
+from scheduler.model.allocation import Allocation
+from scheduler.model.warnings import late_tasks
+from scheduler.team.arrays.mirror import Mirror
+from scheduler.team.state.team import Team
+from scheduler.team.warnings import standing_warnings
+from shared.plan import Change
+from shared.revision import Cause, Deferral, Revision
+
+
+def publish(mirror: Mirror, allocation: Allocation, cause: Cause) -> Revision | None:
+    """Make this the published plan. None if that is no news."""
+    team = mirror.team
+    queues = _changed_queues(team, allocation)
+    deferred = _changed_deferrals(team, allocation)
+    warnings = standing_warnings(mirror, allocation, team.now)
+    at_risk = set(late_tasks(allocation).at_risk)
+    # The hours in a message move with the clock. That alone is no news, but another task at risk is.
+    same_codes = [w.code for w in warnings] == [w.code for w in team.ledger.published.warnings]
+    if not queues and not deferred and same_codes and team.at_risk.keys() >= at_risk:
+        return None
+    before = {task: analyst for analyst in queues for task in team.queues.get(analyst, ())}
+    after = {task: analyst for analyst, tasks in queues.items() for task in tasks}
+    revision = Revision.model_construct(
+        revision=team.revision + 1,
+        cause=cause,
+        queues=queues,
+        changes=changes_between(before, after),
+        deferred=deferred,
+        warnings=warnings,
+    )
+    _record_plan(team, revision, at_risk)
+    _record_handovers(team, revision.changes)
+    return revision
+
+
+def changes_between(before: Mapping[str, str], after: Mapping[str, str]) -> list[Change]:
+    """From each task's assignee before and after."""
+    changed = {task for task, _ in before.items() ^ after.items()}
+    return [{"task": task, "from": before.get(task), "to": after.get(task)} for task in sorted(changed)]
+
+
+def _changed_queues(team: Team, allocation: Allocation) -> dict[str, list[str]]:
+    lists = allocation.task_lists()
+    changed = {analyst: tasks for analyst, tasks in lists.items() if tasks != team.queues.get(analyst)}
+    return changed | {analyst: [] for analyst in sorted(team.queues.keys() - lists.keys())}
+
+
+def _changed_deferrals(team: Team, allocation: Allocation) -> dict[str, Deferral | None]:
+    deferrals = allocation.deferrals()
+    changed: dict[str, Deferral | None] = {t: d for t, d in deferrals.items() if d != team.deferred.get(t)}
+    return changed | dict.fromkeys(sorted(team.deferred.keys() - deferrals.keys()))
+
+
+def _record_plan(team: Team, revision: Revision, at_risk: set[str]) -> None:
+    team.ledger.published.revision = revision.revision
+    team.ledger.published.warnings = revision.warnings
+    for analyst, tasks in revision.queues.items():
+        team.queues.put_or_drop(analyst, tasks or None)
+    for task, deferral in revision.deferred.items():
+        team.deferred.put_or_drop(task, deferral)
+    for task in team.at_risk.keys() ^ at_risk:
+        team.at_risk.put_or_drop(task, True if task in at_risk else None)
+
+
+def _record_handovers(team: Team, changes: list[Change]) -> None:
+    """Count each move, and take started work out of the hands of whoever has lost it."""
+    for change in changes:
+        task = team.tasks.get(change["task"])
+        if task is None or change["from"] is None:
+            continue
+        if change["to"]:
+            team.ledger.published.moves += 1
+            task.moves += 1
+            team.tasks.touch(task.id)
+        if task.holder == change["from"]:
+            task.in_hand_since = None
+            if change["to"]:  # work that is merely deferred still goes back to whoever began it
+                task.holder = None
+            team.tasks.touch(task.id)

@@ -1,0 +1,79 @@
+"""The small record that every step rewrites. Each part belongs to one phase of the step."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from shared.plan import PlanWarning
+from shared.revision import SearchCause
+
+
+@dataclass(slots=True)
+class Counts:
+    """The fold's."""
+
+    applied: int = 0
+    duplicates: int = 0
+    rejected: int = 0
+    waiting: int = 0
+    waited_in_vain: int = 0
+    last_event: str | None = None  # its id, for the logs
+    latest_event_time: float | None = None
+
+
+@dataclass(slots=True)
+class Clock:
+    now: float = 0.0  # by the team's clock, at the last step
+    wake_at: float | None = None  # by the wall clock, when a step is needed even if no event comes
+
+
+@dataclass(slots=True)
+class Ticket:
+    """A search that has been asked for. Its times are on the wall clock."""
+
+    number: int  # a result must quote it, so one that comes twice or too late is not merged
+    cause: SearchCause
+    publish_by: float | None  # until then, changes are held back to be published with its result
+    retry_at: float
+
+
+@dataclass(slots=True)
+class SearchState:
+    finished: dict[str, int] = field(default_factory=dict)  # by cause
+    drift: float = 0.0
+    ticket: Ticket | None = None
+    wanted: SearchCause | None = None
+    wanted_at: int = 0  # `applied` when it was last wanted: a search that saw that much has answered it
+    helpers: list[str] = field(default_factory=list)  # who could help already; only a new one starts a search
+
+
+@dataclass(slots=True)
+class Decision:
+    proposal: str
+    verdict: Literal["approved", "rejected"]
+    at: float
+    applied: int = 0
+    skipped: list[str] = field(default_factory=list)  # tasks whose moves events had overtaken
+
+
+@dataclass(slots=True)
+class ReviewState:
+    proposals: int = 0  # made so far
+    pending: str | None = None
+    decision: Decision | None = None  # the latest
+
+
+@dataclass(slots=True)
+class Published:
+    revision: int = 0
+    moves: int = 0
+    warnings: list[PlanWarning] = field(default_factory=list)
+
+
+@dataclass(slots=True)
+class Ledger:
+    serial: int = 0
+    counts: Counts = field(default_factory=Counts)
+    clock: Clock = field(default_factory=Clock)
+    search: SearchState = field(default_factory=SearchState)
+    review: ReviewState = field(default_factory=ReviewState)
+    published: Published = field(default_factory=Published)

@@ -1,0 +1,121 @@
+"""The records of a team's state. They are stored as they are, so a change here changes the storage format.
+
+Times are seconds since the epoch.
+"""
+
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from pydantic import Field
+
+from scheduler.team.state.moment import Stamps
+from shared.plan import Search
+from shared.problem import Profile, TaskType
+from shared.settings import Settings
+from shared.task import NewTask, Work
+
+
+class Task(NewTask):
+    """A task as its producer described it, and what has happened to it since."""
+
+    serial: int  # orders tasks that arrived at the same time
+    arrived: float
+    due: float | None = None
+    declined_by: list[str] = Field(default_factory=list)
+    reported_complexity: float | None = None  # implied by a report's remaining_seconds
+    holder: str | None = None  # who started it
+    in_hand_since: float | None = None
+    shared: bool = False  # more than one person has worked on it
+    learned: bool = False  # its completion has been learned from
+    moves: int = 0
+    ending: Literal["completed", "cancelled", "split"] | None = None  # None while it is open
+    parts: list[str] = Field(default_factory=list)  # if it was split
+    uncredited: bool = False  # completed by an analyst who is not known yet
+    stamps: Stamps = Field(default_factory=dict)
+
+    @property
+    def complexity_in_force(self) -> float:
+        return self.reported_complexity or self.complexity
+
+    @property
+    def excluded(self) -> list[str]:
+        """Those who may not have it. A manager's pin outweighs a decline."""
+        return [analyst for analyst in self.declined_by if analyst != self.pinned_to]
+
+    def put_down(self) -> None:
+        self.holder = None
+        self.in_hand_since = None
+
+
+class Done(Work):
+    """Finished work that counts towards an analyst's day."""
+
+    analyst: str
+    at: float
+
+
+@dataclass(slots=True)
+class Analyst:
+    profile: Profile  # as configured
+    windows: list[tuple[float, float]] = field(default_factory=list)
+    stamps: Stamps = field(default_factory=dict)
+
+
+@dataclass(slots=True)
+class Hand:
+    """The task that an analyst reported on last."""
+
+    task: str
+    at: float
+
+
+@dataclass(slots=True)
+class Waiting:
+    """An event that came before its task or analyst."""
+
+    needs: str  # task:ID or analyst:ID
+    event: str
+    time: float
+    received: float
+
+
+@dataclass(slots=True)
+class Configuration:
+    task_types: dict[str, TaskType] = field(default_factory=dict)  # as configured
+    settings: Settings = field(default_factory=Settings)
+    stamps: Stamps = field(default_factory=dict)
+
+
+@dataclass(slots=True)
+class LastSearch:
+    shares: dict[str, float] = field(default_factory=dict)  # what drift is measured from
+    runners_up: list[dict[str, str]] = field(default_factory=list)  # how each differs from the best; seeds the next
+    summary: Search = field(default_factory=lambda: Search(method="none", seconds=0, generations=0, warm=False))
+
+
+@dataclass(slots=True)
+class SearchResult:
+    ticket: int
+    applied: int  # how many events its snapshot held
+    assignments: dict[str, str]  # where it differs from the incumbents
+    found: LastSearch
+
+
+class Move(NamedTuple):
+    giver: str | None
+    taker: str
+
+
+@dataclass(slots=True)
+class Proposal:
+    moves: dict[str, Move]  # by task
+    cause: str
+
+
+@dataclass(slots=True)
+class Refusal:
+    """A move that a manager turned down, and that is not proposed again for a while."""
+
+    giver: str | None
+    taker: str
+    until: float

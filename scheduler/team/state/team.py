@@ -1,0 +1,164 @@
+"""A team's state."""
+
+import pickle
+from collections import defaultdict
+from typing import Any, TypeVar
+
+from scheduler.learning.live import AnalystEvidence, TypeEvidence
+from scheduler.team.state.ledger import Ledger
+from scheduler.team.state.records import (
+    Analyst,
+    Configuration,
+    Done,
+    Hand,
+    LastSearch,
+    Move,
+    Proposal,
+    Refusal,
+    Task,
+    Waiting,
+)
+from scheduler.team.state.table import Table
+from shared.problem import Profile, TaskType
+from shared.revision import Deferral
+from shared.settings import Settings
+
+R = TypeVar("R")
+ONLY = ""  # the id of the record in a table that holds one
+
+
+class Team:
+    def __init__(self) -> None:
+        self.tables: dict[str, Table[Any]] = {}  # by the name that they are stored under
+
+        # What people and their tools said.
+        self.configurations = self._table("configuration", Configuration)
+        self.analysts = self._table("analyst", Analyst)
+        self.departed = self._table("departed", float)  # when each was removed
+        self.tasks = self._table("task", Task)  # the open ones
+        self.hands = self._table("hand", Hand)
+        self.done = self._table("done", Done)
+        self.waiting = self._table("waiting", Waiting)
+        self.refusals = self._table("refusal", Refusal)
+
+        # What was learned.
+        self.type_evidence = self._table("type-evidence", TypeEvidence)
+        self.learned_types = self._table("learned-type", TaskType)
+        self.analyst_evidence = self._table("analyst-evidence", AnalystEvidence)
+
+        # What the plan decided.
+        self.queues = self._table("queue", list[str])
+        self.deferred = self._table("deferred", Deferral)
+        self.at_risk = self._table("at-risk", bool)  # the tasks that a revision has warned of
+        self.proposals = self._table("proposal", Proposal)
+        self.last_searches = self._table("search", LastSearch)
+        self.ledgers = self._table("ledger", Ledger)
+
+        self.configurations.restore(ONLY, Configuration())
+        self.last_searches.restore(ONLY, LastSearch())
+        self.ledgers.restore(ONLY, Ledger())
+
+        # History is too large to hold. Before a step, the service loads the parts that its events ask about.
+        self.finished: Table[Task] = Table(Task)
+        self.seen: set[tuple[str, str]] = set()  # the source and id of events
+
+        # Moves approved in this batch, which the same step makes.
+        self.approved: dict[str, Move] = {}
+
+        # Indexes, rebuilt from the tables.
+        self.assignee: dict[str, str] = {}
+        self.waiting_for: defaultdict[str, set[str]] = defaultdict(set)
+        self.done_by: defaultdict[str, dict[str, Done]] = defaultdict(dict)
+        self.done_shrank: set[str] = set()
+        self.queues.on_replace = self._index_queue
+        self.waiting.on_replace = self._index_waiting
+        self.done.on_replace = self._index_done
+
+    @property
+    def configuration(self) -> Configuration:
+        return self.configurations[ONLY]
+
+    @property
+    def settings(self) -> Settings:
+        return self.configuration.settings
+
+    @property
+    def last_search(self) -> LastSearch:
+        return self.last_searches[ONLY]
+
+    @property
+    def ledger(self) -> Ledger:
+        return self.ledgers[ONLY]
+
+    @property
+    def now(self) -> float:
+        """At the last step."""
+        return self.ledger.clock.now
+
+    @property
+    def revision(self) -> int:
+        return self.ledger.published.revision
+
+    @property
+    def pending_proposal(self) -> Proposal | None:
+        return self.proposals.get(self.ledger.review.pending or "")
+
+    def time_at(self, wall: float) -> float:
+        """By the team's own clock."""
+        latest = self.ledger.counts.latest_event_time
+        return latest if self.settings.clock == "events" and latest is not None else wall
+
+    def types_in_force(self) -> dict[str, TaskType]:
+        return self.configuration.task_types | self.learned_types
+
+    def type_in_force(self, name: str) -> TaskType | None:
+        return self.learned_types.get(name) or self.configuration.task_types.get(name)
+
+    def profile_in_force(self, analyst: str) -> Profile:
+        profile = self.analysts[analyst].profile
+        evidence = self.analyst_evidence.get(analyst)
+        if evidence is None:
+            return profile
+        return profile.model_copy(update={"efficiency": profile.efficiency | evidence.efficiency})
+
+    def copy(self) -> "Team":
+        """For trying things out. It has no history."""
+        records = pickle.loads(pickle.dumps({name: dict(table) for name, table in self.tables.items()}))
+        team = Team()
+        for name, table in team.tables.items():
+            for id_, record in records[name].items():
+                table.restore(id_, record)
+        return team
+
+    def take_serial(self) -> int:
+        self.ledger.serial += 1
+        return self.ledger.serial
+
+    def _table(self, name: str, record_type: type[R]) -> Table[R]:
+        table: Table[R] = Table(record_type)
+        self.tables[name] = table
+        return table
+
+    def _index_queue(self, analyst: str, old: list[str] | None, new: list[str] | None) -> None:
+        before = set(old or ())
+        after = set(new or ())
+        for task in before - after:
+            if self.assignee.get(task) == analyst:
+                del self.assignee[task]
+        self.assignee.update(dict.fromkeys(after - before, analyst))
+        self.tasks.stale |= before ^ after
+
+    def _index_waiting(self, id_: str, old: Waiting | None, new: Waiting | None) -> None:
+        if old:
+            self.waiting_for[old.needs].discard(id_)
+            if not self.waiting_for[old.needs]:
+                del self.waiting_for[old.needs]
+        if new:
+            self.waiting_for[new.needs].add(id_)
+
+    def _index_done(self, id_: str, old: Done | None, new: Done | None) -> None:
+        if old:
+            del self.done_by[old.analyst][id_]
+            self.done_shrank.add(old.analyst)
+        if new:
+            self.done_by[new.analyst][id_] = new

@@ -1,0 +1,58 @@
+import json
+
+import pytest
+
+from tests.support.builders import arrived, owners, problem, staffed
+from tests.support.processes import EVENHAND, Process, evenhand
+from tests.support.reference import assert_valid
+from worker.service.embedded import free_port
+
+
+def lines(*events):
+    return "".join(json.dumps(event) + "\n" for event in events)
+
+
+def test_send_plan_and_watch(team, tmp_path):
+    url = team.service.url
+    hostile = "[red]\x1b[2J\u2028x"
+    (file := tmp_path / "day.jsonl").write_text(lines(*staffed("a")).replace("\n", "\r\n\r\n"), encoding="utf-16")
+    with Process([*EVENHAND, "watch", team.name, "--url", url], tmp_path / "watch.log") as watch:
+        assert evenhand("send", team.name, file, "--url", url).stdout == f"Sent 2 events to {team.name}.\n"
+        sent = evenhand("send", team.name, "-", "--json", stdin=lines(arrived(hostile)), EVENHAND_URL=url)
+        assert json.loads(sent.stdout) == {"accepted": 1}
+        watch.says(r"\[red\]\\x1b\[2J\\u2028x -> a")
+    assert owners(json.loads(evenhand("plan", team.name, "--url", url, "--json").stdout)) == {hostile: "a"}
+    assert r"[red]\x1b[2J" in evenhand("plan", team.name, "--url", url).stdout
+
+
+def test_a_file_with_a_bad_event_sends_nothing(team):
+    result = evenhand(
+        "send", team.name, "-", "--url", team.service.url, stdin=lines(arrived("x"), arrived("y", priority=0))
+    )
+    assert result.returncode == 2
+    assert "line 2: data.priority" in result.stderr
+    assert not team.service.redis.exists(team.key("events"))
+
+
+def test_solve_prints_json_alone_on_standard_output(tmp_path):
+    document = problem(["a", "b"], ["x", "y", "z"])
+    (file := tmp_path / "problem.json").write_text(json.dumps(document), encoding="utf-8-sig")
+    assert_valid(document, json.loads(evenhand("solve", file, "--json", "--generations", 1).stdout))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "stdin", "hint"),
+    [
+        (["solve", "missing.json"], None, "missing.json: cannot be read"),
+        (["solve", "-"], '{"tasks": [', "line 1, column 12"),
+        (["solve", "-", "--seconds", "nan"], json.dumps(problem([], [])), "seconds"),
+        (["plan", "Bad Name"], None, "not a team name"),
+        (["plan", "nav", "--url", f"http://127.0.0.1:{free_port()}"], None, "evenhand up"),
+    ],
+    ids=["no file", "bad JSON", "bad option", "bad team", "no service"],
+)
+def test_bad_input_exits_2_with_no_traceback(arguments, stdin, hint):
+    result = evenhand(*arguments, stdin=stdin)
+    assert (result.returncode, result.stdout) == (2, "")
+    assert hint in result.stderr
+    assert "Traceback" not in result.stderr

@@ -1,0 +1,71 @@
+"""The compose file's own commands, environments and health checks, run as local processes."""
+
+import os
+import re
+import subprocess
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+
+import httpx
+import yaml
+
+from tests.support.builders import arrived, owners, staffed
+from tests.support.processes import Process, environment, evenhand, installed, until
+from worker.service.embedded import free_port
+
+ROOT = Path(__file__).parents[3]
+
+
+def test_the_file_keeps_redis_private_and_the_image_unprivileged():
+    services = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
+    assert "ports" not in services["redis"]
+    assert all("healthcheck" in service and "container_name" not in service for service in services.values())
+    assert re.findall(r"^USER (\S+)", (ROOT / "Dockerfile").read_text(), re.MULTILINE) == ["evenhand"]
+
+
+def test_its_commands_run_a_working_service(tmp_path):
+    installed("redis-server")
+    text = (ROOT / "docker-compose.yml").read_text()
+    port = free_port()
+    local = {
+        r"\$\{REDIS_PASSWORD[^}]*\}": "secret",
+        r"\$\{METRICS_TOKEN:-\}": "scraper",
+        "@redis:": "@127.0.0.1:",
+        "/data": tmp_path,
+    }
+    local |= {"6379": free_port(), "8000": port}
+    text = re.sub(
+        "|".join(f"({pattern})" for pattern in local), lambda m: str([*local.values()][m.lastindex - 1]), text
+    )
+    services = yaml.safe_load(text)["services"]
+    path = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+
+    def start(name, *extra):
+        service = services[name]
+        return stack.enter_context(
+            Process([*service["command"], *extra], tmp_path / f"{name}.log", **service["environment"], **path)
+        )
+
+    def is_healthy(name):
+        kind, *check = services[name]["healthcheck"]["test"]
+        variables = environment(**services[name]["environment"], **path)
+        return not subprocess.run(
+            check, shell=kind == "CMD-SHELL", env=variables, capture_output=True, check=False
+        ).returncode
+
+    with ExitStack() as stack:
+        start("redis", "--bind", "127.0.0.1")
+        until(lambda: is_healthy("redis"))
+        assert not is_healthy("worker")
+        token = evenhand("token", "add", "nav", "--role", "manager", **services["api"]["environment"]).stdout.strip()
+        start("worker")
+        start("api")
+        until(lambda: is_healthy("worker") and is_healthy("api"), 60)
+
+        http = stack.enter_context(httpx.Client(base_url=f"http://127.0.0.1:{port}", trust_env=False))
+        assert http.get("/metrics").status_code == http.get("/v1/teams/nav/plan").status_code == 401
+        assert http.get("/metrics", headers={"Authorization": "Bearer scraper"}).is_success
+        http.headers["Authorization"] = f"Bearer {token}"
+        http.post("/v1/teams/nav/events", json=[*staffed("a"), arrived("x")]).raise_for_status()
+        until(lambda: owners(http.get("/v1/teams/nav/plan").json()) == {"x": "a"})

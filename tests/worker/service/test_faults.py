@@ -1,0 +1,55 @@
+import httpx
+import pytest
+
+from tests.support.builders import arrived, owners, staffed
+from tests.support.faults import FAULTS, FaultRun
+from tests.support.live import Service
+from tests.support.processes import until
+from worker.store.codec import FORMAT
+
+
+def test_nothing_is_lost_under_each_kind_of_fault_and_the_ledger_would_notice(tmp_path):
+    with FaultRun(tmp_path, seed=1, teams=2) as run:
+        resumed, totals = run.run(len(FAULTS))
+        assert {fault for fault, _ in resumed} == set(FAULTS)
+        assert all(team["decisions"] and team["searches"] for team in totals)
+
+        run.producers[0].acknowledged["never stored"] = {}
+        with pytest.raises(AssertionError):
+            run.producers[0].audit()
+
+
+def test_while_redis_is_full_or_down_nothing_is_acknowledged(server, tmp_path):
+    with Service(tmp_path, redis_url=server.url) as service:
+        team = service.team()
+        team.send(*staffed("a"))
+        service.redis.config_set("maxmemory", 1)
+        full = team.post(arrived("refused"))
+        service.redis.config_set("maxmemory", 0)
+        server.kill()
+        down = team.post(arrived("refused too"))
+        assert [(r.status_code, "Retry-After" in r.headers) for r in (full, down)] == [(503, True)] * 2
+        assert "full" in full.json()["detail"]
+        assert (service.http.get("/readyz").status_code, service.http.get("/healthz").status_code) == (503, 200)
+
+        server.start()
+        until(lambda: team.post(arrived("x")).is_success)
+        until(lambda: service.http.get(f"{team.path}/status").is_success)
+        team.settle()
+        assert owners(team.get("plan")) == {"x": "a"}
+
+
+def test_state_in_a_newer_format_is_refused_untouched(team):
+    team.send(*staffed("a"))
+    redis = team.service.redis
+    redis.hset(team.key("head"), "format", 99)
+    before = redis.hgetall(team.key("head")), redis.hgetall(team.key("state"))
+    team.add(arrived("x"))
+
+    until(lambda: f"team {team.name} is stored in format 99" in team.service.log)
+    with pytest.raises(httpx.HTTPStatusError, match="503"):
+        team.get("plan")
+    assert "upgrade Evenhand" in team.service.admin("export", team.name).stderr
+    assert (redis.hgetall(team.key("head")), redis.hgetall(team.key("state"))) == before
+    redis.hset(team.key("head"), "format", FORMAT)
+    assert owners(team.checked_plan()) == {"x": "a"}

@@ -1,0 +1,97 @@
+"""Reading what earlier releases stored.
+
+A team is upgraded in memory as it is loaded, and its next commit stores it in the new format. Until then an earlier
+release can still open it. Finished tasks are too many to rewrite, so each is upgraded when it is read.
+"""
+
+from typing import Any
+
+from pydantic_core import from_json, to_json
+
+from worker.store.codec import FORMAT
+
+Record = dict[str, Any]
+
+
+def upgraded_state(stored: dict[str, bytes], format_: int) -> dict[str, bytes]:
+    """The records of a team's state, by field. It may be the ledger alone."""
+    if format_ == FORMAT:
+        return stored
+    records = {field: from_json(record) for field, record in stored.items()}
+    for field, record in list(records.items()):
+        table, _, id_ = field.partition(":")
+        if table == "ledger":
+            records[field] = _ledger_in_parts(record)
+        elif table == "task":
+            _rename_outcome(record)
+        elif table == "type-evidence":
+            _set_learned_type_apart(records, id_)
+        elif table == "analyst-evidence":
+            _set_learned_efficiencies_apart(records, id_)
+    return {field: to_json(record) for field, record in records.items()}
+
+
+def upgraded_task(stored: bytes) -> bytes:
+    task = from_json(stored)
+    if "outcome" not in task:
+        return stored
+    _rename_outcome(task)
+    return to_json(task)
+
+
+def _rename_outcome(task: Record) -> None:
+    task["ending"] = task.pop("outcome")
+    if "outcome" in task["stamps"]:
+        task["stamps"]["ending"] = task["stamps"].pop("outcome")
+
+
+def _ledger_in_parts(old: Record) -> Record:
+    def part(*names: str, **renamed: str) -> Record:
+        return {name: old[name] for name in names} | {name: old[was] for name, was in renamed.items()}
+
+    if ticket := old["ticket"]:
+        ticket["publish_by"] = ticket.pop("announce_by")
+    return {
+        "serial": old["serial"],
+        "counts": part(
+            "applied", "duplicates", "rejected", "waiting", "waited_in_vain", "last_event", "latest_event_time"
+        ),
+        "clock": part("now", "wake_at"),
+        "search": part(
+            "drift", "ticket", finished="searches", wanted="search_due", wanted_at="search_due_at", helpers="unhelped"
+        ),
+        "review": part("proposals", "decision", pending="proposal"),
+        "published": part("revision", "moves", "warnings"),
+    }
+
+
+def _set_learned_type_apart(records: dict[str, Record], name: str) -> None:
+    """Format 1 kept the learned type in the configuration, and the configured one in the evidence."""
+    evidence = records[f"type-evidence:{name}"]
+    types = records["configuration:"]["task_types"]
+    records[f"learned-type:{name}"] = types[name]
+    types[name] = evidence.pop("configured")
+    evidence["times"] = _sums(evidence["times"])
+    evidence["true_errors"] = _sums(evidence.pop("outcomes"))
+
+
+def _set_learned_efficiencies_apart(records: dict[str, Record], id_: str) -> None:
+    """Format 1 wrote each learned efficiency into the profile, whether or not the profile had one of its own."""
+    evidence = records[f"analyst-evidence:{id_}"]
+    profile = records[f"analyst:{id_}"]["profile"]
+    stamps = records[f"analyst:{id_}"]["stamps"]
+    evidence["times"] = {name: _sums(sums) for name, sums in evidence["times"].items()}
+    evidence["efficiency"] = {}
+    for name, configured in evidence.pop("configured").items():
+        evidence["efficiency"][name] = profile["efficiency"].pop(name)
+        is_the_default = configured == profile["default_efficiency"]
+        if f"efficiency:{name}" in stamps or not (is_the_default or "default_efficiency" in stamps):
+            profile["efficiency"][name] = configured
+        elif not is_the_default:
+            # A manager changed the default after this was learned, and was overruled.
+            del evidence["efficiency"][name]
+            del evidence["times"][name]
+
+
+def _sums(values: list[float]) -> Record:
+    return dict(zip(("count", "total", "squares"), values, strict=False))

@@ -1,0 +1,78 @@
+"""Where the service is wired together."""
+
+import errno
+import gc
+import socket
+import time
+from contextlib import suppress
+from functools import partial
+
+import httpx
+
+from shared.errors import BadInput, Unavailable, quoted
+from worker.options import Options
+from worker.service.celery_app import consume
+from worker.service.dispatcher import dispatch
+from worker.service.notifier import notify
+from worker.service.processes import Supervisor
+from worker.store import keys, tokens
+from worker.store.connection import connect
+from worker.web.app import is_on_loopback, serve
+
+_READY_WITHIN = 60.0
+
+
+def start_workers(supervisor: Supervisor, options: Options) -> None:
+    gc.freeze()  # what is loaded by now is never garbage, and collecting it would stall a step
+    gc.set_threshold(50_000, 20, 50)  # a batch makes thousands of objects, and next to no cycles
+    supervisor.start("events", partial(consume, options, keys.EVENTS_QUEUE, options.fold_processes))
+    supervisor.start("search", partial(consume, options, keys.SEARCH_QUEUE, options.search_processes))
+    supervisor.start("dispatcher", partial(dispatch, options))
+    supervisor.start("notifier", partial(notify, options))
+
+
+def start_api(supervisor: Supervisor, options: Options, listener: socket.socket) -> None:
+    if not is_on_loopback(listener):
+        with connect(options.redis_url) as redis:
+            if not tokens.is_closed(redis):
+                raise BadInput(
+                    f"--host: {quoted(options.host)} is not loopback, and no token exists yet;"
+                    " run `evenhand token add` first, or use 127.0.0.1"
+                )
+    supervisor.start("api", partial(serve, options, listener))
+
+
+def listen(host: str, port: int) -> socket.socket:
+    """Claim the API's port before anything else starts."""
+    try:
+        family, *_, address = socket.getaddrinfo(host, port, socket.AF_INET if host == "localhost" else 0)[0]
+    except (socket.gaierror, UnicodeError):
+        raise BadInput(f"--host: {quoted(host)} is not an address of this machine; use 127.0.0.1") from None
+    try:
+        listener = socket.socket(family)
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        listener.bind(address)
+        if is_on_loopback(listener):  # elsewhere, not until a token is known to exist
+            listener.listen()
+    except OSError as error:
+        why = "is in use" if error.errno == errno.EADDRINUSE else f"cannot be used ({error.strerror})"
+        raise Unavailable(f"port {port} on {host} {why}; choose another with --port") from None
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
+
+
+def address_of(listener: socket.socket) -> str:
+    host, port = listener.getsockname()[:2]
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+
+
+def wait_until_ready(address: str) -> None:
+    deadline = time.monotonic() + _READY_WITHIN
+    with httpx.Client(trust_env=False, verify=False) as client:  # plain HTTP: loading certificates is wasted time
+        while time.monotonic() < deadline:
+            with suppress(httpx.TransportError):
+                if client.get(f"{address}/readyz").is_success:
+                    return
+            time.sleep(0.05)
+    raise Unavailable(f"the service was not ready within {_READY_WITHIN:.0f} s; the log above says why")
