@@ -1,16 +1,16 @@
-"""Whether work still fits, counted where skills allow it to go.
+"""Whether work still fits, counted where it is allowed to go.
 
 Work is poured like a fluid into the analysts who can do it, fastest first. When they are full, work poured
 earlier is shifted along a chain of colleagues to make room: an augmenting path, as in maximum flow.
-A pool is the tasks that the same people can take at the same pace.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from scheduler.kernel.eligibility import NO_OBSTACLE, obstacle
 from scheduler.kernel.jit import compiled, hot
-from scheduler.kernel.layout import Floats, Ints
+from scheduler.kernel.layout import Floats, Ints, Model
 
 _DROP = 1e-6  # seconds of work that count as none
 _UNSEEN = -2
@@ -18,8 +18,8 @@ _ROOT = -1
 
 
 class Capacity(NamedTuple):
-    pace: Floats
-    fastest: Ints  # [pool, rank]: analysts, fastest first and the unskilled last
+    pace: Floats  # [analyst, pool]; 0 for those who cannot take from it
+    fastest: Ints  # [pool, rank]: those who can, fastest first, and then the rest
     spare: Floats  # seconds of each analyst's time
     poured: Floats  # [analyst, pool], in work at efficiency 1
     cursor: Ints  # for each pool, the rank before which everyone is full
@@ -27,9 +27,29 @@ class Capacity(NamedTuple):
 
 
 @compiled
-def empty_capacity(pace: Floats, fastest: Ints, spare: Floats) -> Capacity:
-    pools = pace.shape[1]
+def empty_capacity(model: Model, fastest_by_type: Ints, spare: Floats) -> Capacity:
+    pools = len(model.pools)
+    pace = np.zeros((len(spare), pools))
+    fastest = np.empty((pools, len(spare)), np.int32)
+    for pool in range(pools):
+        _rank_takers(model, pool, fastest_by_type, pace, fastest)
     return Capacity(pace, fastest, spare, np.zeros(pace.shape), np.zeros(pools, np.int32), np.full(pools, np.inf))
+
+
+@hot
+def _rank_takers(model: Model, pool: int, fastest_by_type: Ints, pace: Floats, fastest: Ints) -> None:
+    record = model.pools[pool]
+    first = 0
+    last = len(model.analysts) - 1
+    for rank in range(len(model.analysts)):
+        analyst = fastest_by_type[record.type, rank]
+        if obstacle(model, analyst, record) == NO_OBSTACLE:
+            pace[analyst, pool] = model.pace[analyst, record.type]
+            fastest[pool, first] = analyst
+            first += 1
+        else:
+            fastest[pool, last] = analyst
+            last -= 1
 
 
 @compiled

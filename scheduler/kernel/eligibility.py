@@ -21,7 +21,7 @@ def _obstacle(task: Any, analyst: int, pace: Floats, barred: Ints, available: fl
 
 @inlined
 def obstacle(model: Model, analyst: int, task: Any) -> int:
-    """`task` is any record with a type and a slice of `barred`."""
+    """`task` is a task's record, or a pool's."""
     return _obstacle(task, analyst, model.pace, model.barred, model.analysts[analyst].available)
 
 

@@ -24,6 +24,7 @@ TASK = np.dtype(
         ("due", "f8"),  # seconds from now
         ("inertia", "f8"),  # how many times the move cost it takes to move
         ("type", "i4"),  # column of Model.pace; the last one stands for unknown types
+        ("pool", "i4"),  # row of Model.pools
         ("priority", "i4"),
         ("incumbent", "i4"),  # who has it in the published plan
         ("pin", "i4"),
@@ -38,6 +39,8 @@ TASK = np.dtype(
     ],
     align=True,
 )
+# Tasks that the same people can take at the same pace. The first pools are the types, with nobody barred.
+POOL = np.dtype([("type", "i4"), ("barred_from", "i4"), ("barred_to", "i4")])
 ANALYST = np.dtype(
     [
         ("available", "f8"),
@@ -71,6 +74,7 @@ class Model(NamedTuple):
     done: Floats  # [analyst, column]: the sums over work finished this shift
     breaks: Floats  # [analyst, break, from or to], in order
     barred: Ints  # analysts who may not take a task, in slices
+    pools: Records
     level_weights: Floats
     first_ordinary_level: int  # the first below priority 1
     by_time: bool

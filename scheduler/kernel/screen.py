@@ -35,13 +35,13 @@ def screen(model: Model, fastest: Ints, by_merit: Ints, max_load: float) -> Ints
     """Each task's reason for being deferred, or ADMITTED."""
     reasons = np.zeros(len(model.tasks), np.int32)
     longest = np.full(model.pace.shape[1], np.nan)
-    capacity = empty_capacity(model.pace, fastest, _spare_seconds(model, max_load))
+    capacity = empty_capacity(model, fastest, _spare_seconds(model, max_load))
     for t in by_merit:
         task = model.tasks[t]
         if task.locked:
             continue
         reasons[t] = _reason_at_any_load(model, task, longest)
-        if reasons[t] == ADMITTED and not admit(capacity, task.type, task.work, task.started):
+        if reasons[t] == ADMITTED and not admit(capacity, task.pool, task.work, task.started):
             reasons[t] = layout.OVERLOAD
     return reasons
 

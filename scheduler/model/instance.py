@@ -108,7 +108,8 @@ class Instance:
             weights=staff.weights,
             done=staff.done,
             breaks=breaks,
-            barred=tasks.barred,
+            barred=tasks.bars.barred,
+            pools=tasks.bars.pools,
             level_weights=_number_levels(self.tasks),
             first_ordinary_level=int((self.tasks["priority"] == 1).any()),
             by_time=settings.averaging == "by_time",
@@ -148,7 +149,7 @@ def instance_of(problem: Problem) -> Instance:
         ids=np.array([task.id for task in problem.tasks], object),
         records=records,
         scores=np.array([staff.scores_of(task) for task in problem.tasks]).reshape(-1, staff.weights.shape[1]),
-        barred=bar(staff, records, {t: task.excluded for t, task in enumerate(problem.tasks) if task.excluded}),
+        bars=bar(staff, records, {t: task.excluded for t, task in enumerate(problem.tasks) if task.excluded}),
     )
     available = np.array([analyst.available_seconds for analyst in problem.analysts], float)
     return Instance(staff, available, breaks, tasks)

@@ -1,17 +1,19 @@
 """Open tasks as the arrays that the kernel reads."""
 
 import math
+from collections import defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from scheduler.kernel.layout import NOBODY, STRANGER, Floats, Ints, Records
+from scheduler.kernel.layout import NOBODY, POOL, STRANGER, Floats, Ints, Records
 from scheduler.model.staff import Staff
 from shared.task import NewTask
 
 _SMALLEST_SIZE = 1e-9  # seconds; sizes are divided by
+_MOST_CELLS = 1_000_000  # analysts × pools with someone barred; about 20 MB and 5 ms
 
 
 class TaskRow(NamedTuple):
@@ -23,6 +25,7 @@ class TaskRow(NamedTuple):
     due: float
     inertia: float
     type: int
+    pool: int
     priority: int
     incumbent: int
     pin: int
@@ -58,6 +61,7 @@ def task_row(
         due=math.inf if due is None else due,
         inertia=inertia,
         type=column,
+        pool=column,
         priority=task.priority,
         incumbent=staff.index.get(incumbent or "", NOBODY),
         pin=staff.index.get(task.pinned_to, STRANGER) if task.pinned_to else NOBODY,
@@ -67,6 +71,11 @@ def task_row(
     )
 
 
+class Bars(NamedTuple):
+    barred: Ints
+    pools: Records
+
+
 @dataclass
 class Tasks:
     """Oldest first."""
@@ -74,14 +83,28 @@ class Tasks:
     ids: Records
     records: Records
     scores: Floats
-    barred: Ints
+    bars: Bars
 
 
-def bar(staff: Staff, records: Records, excluded: Mapping[int, Collection[str]]) -> Ints:
-    """Give each of these tasks its slice of the array of barred analysts that is returned."""
+def bar(staff: Staff, records: Records, excluded: Mapping[int, Collection[str]]) -> Bars:
+    """Give each of these tasks its slice of barred analysts, and its pool.
+
+    If there is no room for every pool, screening overlooks the bars that shut out fewest people. They still hold.
+    """
+    alike: defaultdict[tuple[int, frozenset[int]], list[int]] = defaultdict(list)
+    for t, analysts in sorted(excluded.items()):
+        rows = frozenset(staff.index[analyst] for analyst in analysts if analyst in staff.index)
+        if rows:
+            alike[records["type"].item(t), rows].append(t)
     barred: list[int] = []
-    for t, analysts in excluded.items():
-        records["barred_from"][t] = len(barred)
-        barred += [staff.index[analyst] for analyst in analysts if analyst in staff.index]
-        records["barred_to"][t] = len(barred)
-    return np.array(barred, np.int32)
+    pools = [(column, 0, 0) for column in range(len(staff.types))]
+    most_pools = len(pools) + _MOST_CELLS // max(len(staff.ids), 1)
+    for (column, rows), tasks in sorted(alike.items(), key=lambda item: -len(item[0][1])):
+        begins = len(barred)
+        barred += rows
+        records["barred_from"][tasks] = begins
+        records["barred_to"][tasks] = len(barred)
+        if len(pools) < most_pools:
+            records["pool"][tasks] = len(pools)
+            pools.append((column, begins, len(barred)))
+    return Bars(np.array(barred, np.int32), np.array(pools, POOL))

@@ -7,6 +7,7 @@ import numpy as np
 
 from scheduler.kernel import layout
 from scheduler.model.allocation import REASONS, Allocation
+from scheduler.model.eligibility import takers
 from shared.plan import PlanWarning
 from shared.units import HOUR
 
@@ -41,7 +42,9 @@ def warnings_of(allocation: Allocation) -> list[PlanWarning]:
 def shortfall(allocation: Allocation, left_out: layout.Flags) -> Shortfall:
     """The time that these deferred tasks lack. Only the time of those who could do them counts."""
     instance = allocation.instance
-    able = instance.staff.pace[:, np.unique(instance.tasks["type"][left_out])].any(axis=1) & (instance.available > 0)
+    tasks = np.flatnonzero(left_out)
+    _, one_of_each_pool = np.unique(instance.tasks["pool"][tasks], return_index=True)
+    able = takers(instance.model, tasks[one_of_each_pool])
     over = allocation.sums(layout.MEAN) - instance.available
     return Shortfall(float(instance.typical_seconds[left_out].sum() + over[able].sum()), int(able.sum()))
 

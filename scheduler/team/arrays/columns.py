@@ -6,10 +6,10 @@ from collections.abc import Collection
 import numpy as np
 
 from scheduler.kernel.eligibility import NO_OBSTACLE
-from scheduler.kernel.layout import NOBODY, TASK, Floats, Ints, Records
+from scheduler.kernel.layout import NOBODY, TASK, Floats, Records
 from scheduler.model.eligibility import obstacles
 from scheduler.model.staff import Staff
-from scheduler.model.tasks import TaskRow, Tasks, bar, task_row
+from scheduler.model.tasks import Bars, TaskRow, Tasks, bar, task_row
 from scheduler.team.arrays.roster import Roster
 from scheduler.team.state.records import Task
 from scheduler.team.state.team import Team
@@ -73,7 +73,7 @@ class Columns:
         holder = self._live["holder"]
         return sorted(self._ids[(self._live["serial"] != _VACANT) & (pin != NOBODY) & (holder >= 0) & (pin != holder)])
 
-    def _bar(self, records: Records, rows: Records) -> Ints:
+    def _bar(self, records: Records, rows: Records) -> Bars:
         excluded = {}
         if self._excluded:
             position = np.empty(len(self._live), np.intp)
@@ -91,7 +91,7 @@ class Columns:
         started = np.flatnonzero(live["holder"] >= 0)
         holders = live["holder"][started]
         records = tasks.records.take(started)
-        able = obstacles(records, holders, self._staff.pace, tasks.barred, available) == NO_OBSTACLE
+        able = obstacles(records, holders, self._staff.pace, tasks.bars.barred, available) == NO_OBSTACLE
         kept: Records = started[able & ((records["pin"] == NOBODY) | (records["pin"] == holders))]
         return kept
 
