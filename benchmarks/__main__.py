@@ -5,9 +5,9 @@ import sys
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
-from benchmarks import days, load, race, search, stress
+from benchmarks import days, load, race, releases, search, stress
 
-SECTIONS = search.SECTIONS | race.SECTIONS | days.SECTIONS | load.SECTIONS | stress.SECTIONS
+SECTIONS = search.SECTIONS | race.SECTIONS | days.SECTIONS | load.SECTIONS | stress.SECTIONS | releases.SECTIONS
 
 if unknown := set(sys.argv[1:]) - set(SECTIONS):
     sys.exit(f"no section named {', '.join(unknown)}; choose from {', '.join(SECTIONS)}")

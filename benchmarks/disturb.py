@@ -9,9 +9,9 @@ EVENTS = ("arrival", "urgent arrival", "completion", "cancellation", "pin", "slo
 def disturbed(problem, plan, event, seed):
     dice = random.Random(seed)
     problem = deepcopy(problem)
-    owner = {task.id: queue.id for queue in plan.analysts for task in queue.tasks}
+    assignee = {task.id: queue.id for queue in plan.analysts for task in queue.tasks}
     for task in problem["tasks"]:
-        task["assigned_to"] = owner[task["id"]]
+        task["assigned_to"] = assignee[task["id"]]
     task = dice.choice([task for task in problem["tasks"] if "pinned_to" not in task])
     analyst = next(analyst for analyst in problem["analysts"] if analyst["id"] == task["assigned_to"])
     match event:

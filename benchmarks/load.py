@@ -24,8 +24,8 @@ NO_SEARCH = {"drift_threshold": 1e12}
 
 
 @contextmanager
-def running(*options):
-    with tempfile.TemporaryDirectory() as folder, Service(Path(folder), *options) as service:
+def running(*options, **variables):
+    with tempfile.TemporaryDirectory() as folder, Service(Path(folder), *options, **variables) as service:
         yield service
 
 
@@ -73,23 +73,29 @@ def pipelined(redis, key, payloads):
     return len(payloads) / (time.perf_counter() - began)
 
 
+def folding_rate(traffic):
+    """Events a second: added to a stream that nothing reads, and then added to the team's and applied."""
+    team = traffic.team
+    redis = team.service.redis
+    before = team.settle(60)["applied"]
+    payloads = [json.dumps(document) for document in traffic.events(60_000)]
+    bare = pipelined(redis, "bare", payloads)
+    began = time.perf_counter()
+    pipelined(redis, team.key("events"), payloads)
+    while team.get("status")["applied"] < before + len(payloads):
+        time.sleep(0.05)
+    folded = len(payloads) / (time.perf_counter() - began)
+    redis.delete("bare")
+    team.settle(60)
+    return bare, folded
+
+
 def throughput():
     heading("Analysts", "Bare XADD a second", "Folded a second", "Ratio")
     with running() as service:
         for analysts in (50, 500):
             traffic = Traffic(service, analysts, priorities=(1, 2, 3))
-            rates = []
-            for _ in range(3):
-                before = traffic.team.settle(60)["applied"]
-                payloads = [json.dumps(document) for document in traffic.events(60_000)]
-                bare = pipelined(service.redis, "bare", payloads)
-                began = time.perf_counter()
-                pipelined(service.redis, traffic.team.key("events"), payloads)
-                while traffic.team.get("status")["applied"] < before + len(payloads):
-                    time.sleep(0.05)
-                rates.append((bare, len(payloads) / (time.perf_counter() - began)))
-                service.redis.delete("bare")
-            bare, folded = np.median(rates, axis=0)
+            bare, folded = np.median([folding_rate(traffic) for _ in range(3)], axis=0)
             row(analysts, f"{bare:,.0f}", f"{folded:,.0f}", f"{folded / bare:.2f}")
 
 

@@ -15,13 +15,7 @@ from benchmarks.generate import FAMILIES, family, generate
 from scheduler import solve
 from tests.support.reference import assert_valid
 
-TARGETS = [
-    ("65x10-completion", 0.1, "98%"),
-    ("65x10-completion", 1, "99.8%"),
-    ("65x10-all", 1, "98%"),
-    ("325x50", 1, "0.006"),
-    ("3250x500", 10, "0.006"),
-]
+CASES = [("65x10-completion", 0.1), ("65x10-completion", 1), ("65x10-all", 1), ("325x50", 1), ("3250x500", 10)]
 _MEASURE = """
 import json, re, sys
 from scheduler import solve
@@ -32,8 +26,9 @@ print(json.dumps([peak, plan.model_dump(mode="json")]))
 
 
 def quality():
-    heading("Problems", "Budget", "Target", "`ga`", "`anneal`", "Longest run")
-    for prefix, seconds, target in TARGETS:
+    heading("Problems", "Budget", "`ga`", "`anneal`", "Longest run")
+    for prefix, seconds in CASES:
+        as_share = prefix.startswith("65x10")
         cells = []
         longest = 0
         for method in ("ga", "anneal"):
@@ -42,9 +37,9 @@ def quality():
                 plan = solve(problem, seconds=seconds, seed=seed, method=method)
                 gap = BEST[name] - plan.score.log_utility
                 longest = max(longest, plan.search.seconds)
-                scores.append(np.exp(-gap) if "%" in target else gap / len(plan.analysts))
-            cells.append(spread(scores, ".2%" if "%" in target else ".4f"))
-        row(prefix, f"{seconds} s", target, *cells, f"{longest:.3f} s")
+                scores.append(np.exp(-gap) if as_share else gap / len(plan.analysts))
+            cells.append(spread(scores, ".2%" if as_share else ".4f"))
+        row(prefix, f"{seconds} s", *cells, f"{longest:.3f} s")
 
 
 def warm():

@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 from scheduler.kernel.layout import Floats
 from scheduler.learning.shrinkage import slowness
 from shared.errors import BadInput
+from shared.units import HOUR
 
 Codes = NDArray[np.intp]
-LONGEST_SITTING = 8 * 3600.0
+LONGEST_SITTING = 8 * HOUR
 _HALF_LIFE = 0.25  # of the log's span
 _CAP_QUANTILE = 0.99
 _TRAINING_SHARE = 0.8

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from scheduler.model.shifts import Span
 from shared.problem import Profile, TaskType
 from shared.settings import Settings
+from shared.units import HOUR
 
 
 @dataclass(frozen=True)
@@ -38,5 +39,5 @@ class Day:
     jobs: list[Job]
     start: float
     end: float
-    report_seconds: float = 3600.0  # of work between progress reports
+    report_seconds: float = HOUR  # of work between progress reports
     believed: "Day | None" = None  # the types and people as the service is told of them, if that is wrong

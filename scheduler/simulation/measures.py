@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from scheduler.simulation.world import CloudEvent, Desk, Policy, World
+from shared.units import HOUR
 
 
 class Measure(NamedTuple):
@@ -45,7 +46,7 @@ class Observed:
     def __init__(self, world: World, policy: Planner) -> None:
         self._world = world
         self._policy = policy
-        self._owners: defaultdict[str, list[str]] = defaultdict(list)
+        self._assignees_so_far: defaultdict[str, list[str]] = defaultdict(list)
         self._next: dict[str, str | None] = {}
         self._assignee: dict[str, str] = {}
         self._next_changes = self._moves = self._withdrawals = 0
@@ -61,8 +62,8 @@ class Observed:
         )
         for analyst, queue in self._policy.queues.items():
             for task in queue:
-                if self._owners[task][-1:] != [analyst]:
-                    self._owners[task].append(analyst)
+                if self._assignees_so_far[task][-1:] != [analyst]:
+                    self._assignees_so_far[task].append(analyst)
             was = self._next.get(analyst)
             self._next[analyst] = next((task for task in queue if task in waiting), None)
             self._next_changes += was in waiting and was != self._next[analyst]
@@ -72,21 +73,21 @@ class Observed:
 
     def measures(self) -> dict[str, float]:
         world = self._world
-        histories = self._owners.values()
+        histories = self._assignees_so_far.values()
         tasks = list(world.tasks.values())
         end = world.day.end
         types = world.day.task_types
         well_being = [_well_being(world, desk) for desk in world.desks.values() if desk.finished] or [0.0]
         urgent = [(t.finished or end) - t.job.arrives for t in tasks if t.job.priority == 1] or [0.0]
         return {
-            "work_hours": sum(types[t.job.type].mean_seconds for t in tasks if t.finished) / 3600,
+            "work_hours": sum(types[t.job.type].mean_seconds for t in tasks if t.finished) / HOUR,
             "well_being": float(np.mean(well_being)),
             "worst_well_being": min(well_being),
             "urgent_minutes": float(np.mean(urgent)) / 60,
             "unfinished_1": sum(t.job.priority == 1 and not t.finished for t in tasks),
             "unfinished_2": sum(t.job.priority == 2 and not t.finished for t in tasks),
             "missed_due": sum(t.job.due is not None and (t.finished or np.inf) > t.job.due for t in tasks),
-            "longest_wait_hours": max((t.started or end) - t.job.arrives for t in tasks) / 3600,
+            "longest_wait_hours": max((t.started or end) - t.job.arrives for t in tasks) / HOUR,
             "moves_per_task": self._moves / len(tasks),
             "withdrawals_per_task": self._withdrawals / len(tasks),
             "next_changes_per_task": self._next_changes / len(tasks),

@@ -63,7 +63,7 @@ def no_search(mirror: Mirror, ticket: Ticket, budget: Budget) -> SearchResult:
 
 
 def cold_search(mirror: Mirror, ticket: Ticket, budget: Budget) -> SearchResult:
-    """From nothing, as if no plan had been announced."""
+    """From nothing, as if no plan had been published."""
     instance = mirror.instance(mirror.team.now)
     instance.incumbents[instance.movable] = NOBODY
     assignments = instance.differences(

@@ -8,6 +8,7 @@ from typing import Any, Protocol
 from scheduler.model.shifts import Span
 from scheduler.simulation.day import Day, Job, Person
 from shared.fields import moment
+from shared.units import HOUR
 
 CloudEvent = dict[str, Any]
 _TICK = 600.0
@@ -77,7 +78,7 @@ class World:
         previous = self.now
         for start, end in self.desks[analyst].windows:
             if end > self.now:
-                if start - previous >= self.day.settings.rest_hours * 3600:
+                if start - previous >= self.day.settings.rest_hours * HOUR:
                     break
                 left = left + end - max(start, self.now)
                 previous = end

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from tests.released import snapshot
-from tests.support.builders import arrived, by_id, deferred, event, owners, queues
+from tests.support.builders import arrived, assignees, by_id, deferred, event, queues
 from tests.support.live import Service
 from tests.support.processes import evenhand
 
@@ -67,12 +67,12 @@ def assert_remembers(team, answers):
     """What no route shows: the proposal, the waiting report, finished tasks and the ids already seen."""
     proposal = answers["proposal"]
     plan = team.send(event("plan.approved", 1, proposal=proposal["id"]) | {"source": "later"})
-    assert all(owners(plan)[change["task"]] == change["to"] for change in proposal["changes"])
+    assert all(assignees(plan)[change["task"]] == change["to"] for change in proposal["changes"])
 
     repeat = json.loads(team.service.redis.xrange(team.key("events"))[1][1][b"event"])
     later = [arrived("early", 0.4), event("task.reopened", 1.1, id="t5"), event("task.cancelled", 1.1, id="t2")]
     plan = team.send(repeat, *(one | {"source": "later"} for one in later))
     tasks = by_id(team.get("problem")["tasks"])
-    assert owners(plan)["early"] == "a"
+    assert assignees(plan)["early"] == "a"
     assert ("t5" in tasks, "t2.1" in tasks) == (True, False)
     assert team.get("status")["duplicates"] == answers["status"]["duplicates"] + 1

@@ -56,7 +56,7 @@ def queues(plan):
     return {row["id"]: [task["id"] for task in row["tasks"]] for row in plan["analysts"] if row["tasks"]}
 
 
-def owners(plan):
+def assignees(plan):
     return {task: analyst for analyst, tasks in queues(plan).items() for task in tasks}
 
 

@@ -14,7 +14,7 @@ import httpx
 import redis
 from kombu.exceptions import OperationalError
 
-from tests.support.builders import arrived, at, event, owners, progressed, shift, staffed
+from tests.support.builders import arrived, assignees, at, event, progressed, shift, staffed
 from tests.support.live import LiveTeam
 from tests.support.processes import EVENHAND, Process, Server, descendants, until
 from worker.options import Options
@@ -100,17 +100,17 @@ class Producer:
         assert refused == {id_: stored[id_] for id_ in self.bad}
         assert status["applied"] == len(stored) - len(self.bad)
         assert status["duplicates"] == stored.total() - refused.total() - status["applied"]
-        assert sorted(owners(plan)) == sorted(self.open)
+        assert sorted(assignees(plan)) == sorted(self.open)
 
-        owner = {}
+        assignee = {}
         for _, entry in server.xrange(team.key("allocations")):
             revised = json.loads(entry[b"event"])
-            owner |= {change["task"]: change["to"] for change in revised["data"]["changes"]}
-            owner = {task: analyst for task, analyst in owner.items() if analyst}
+            assignee |= {change["task"]: change["to"] for change in revised["data"]["changes"]}
+            assignee = {task: analyst for task, analyst in assignee.items() if analyst}
             now = when(revised)
-            for task in owner.keys() & self.decided.keys():
+            for task in assignee.keys() & self.decided.keys():
                 analyst, since = self.decided[task]
-                assert now < since or owner[task] == analyst
+                assert now < since or assignee[task] == analyst
         return {"events": len(stored), "decisions": len(self.decided)} | status
 
 

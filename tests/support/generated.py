@@ -36,7 +36,7 @@ def awkward_problem(seed):
         return (
             {"id": f"t{number}", "priority": dice.choice([1, 1, 2, 3, 7, 20])}
             | work()
-            | sometimes(0.5, assigned_to=dice.choice(somebody))
+            | sometimes(0.5, assigned_to=dice.choice(somebody), inertia=dice.choice([0, 3, 16]))
             | sometimes(0.1, pinned_to=dice.choice(somebody), progress=dice.random(), in_hand=True)
             | sometimes(0.2 * (seed % 2), due_in_seconds=dice.uniform(-2000, 20_000))
             | sometimes(0.2, excluded=[dice.choice(somebody)])

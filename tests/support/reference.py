@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.special import log_ndtr
 
-from tests.support.builders import by_id, deferred, owners, queues
+from tests.support.builders import assignees, by_id, deferred, queues
 
 
 class Desk:
@@ -71,7 +71,7 @@ def log_utility(problem, lists):
 
 def assert_valid(problem, plan):
     lists = queues(plan)
-    owner = owners(plan)
+    assignee = assignees(plan)
     listed = [*(task for tasks in lists.values() for task in tasks), *deferred(plan)]
     assert sorted(listed) == sorted(task["id"] for task in problem["tasks"])
     team = desks(problem, lists)
@@ -83,9 +83,9 @@ def assert_valid(problem, plan):
         begun = task.get("progress") or task.get("in_hand") or task.get("started")
         keeper = task.get("pinned_to") or (task.get("assigned_to") if begun else None)
         if keeper in team and task["type"] in problem["task_types"] and team[keeper].may_take(task):
-            assert owner.get(task["id"]) == keeper
+            assert assignee.get(task["id"]) == keeper
         elif task.get("pinned_to"):
-            assert task["id"] not in owner
+            assert task["id"] not in assignee
     assert plan["score"]["log_utility"] == pytest.approx(log_utility(problem, lists), rel=1e-7, abs=1e-6)
 
 
@@ -94,14 +94,14 @@ def folded(revisions):
     assert [revision["revision"] for revision in revisions] == list(range(1, len(revisions) + 1))
     lists = {}
     put_off = {}
-    owner = {}
+    assignee = {}
     for revision in revisions:
         lists |= revision["queues"]
         put_off |= revision["deferred"]
         for change in revision["changes"]:
-            assert owner.get(change["task"]) == change["from"]
-            owner[change["task"]] = change["to"]
-    assert {t: a for t, a in owner.items() if a} == {t: a for a, tasks in lists.items() for t in tasks}
+            assert assignee.get(change["task"]) == change["from"]
+            assignee[change["task"]] = change["to"]
+    assert {t: a for t, a in assignee.items() if a} == {t: a for a, tasks in lists.items() for t in tasks}
     return {a: tasks for a, tasks in lists.items() if tasks}, {t: why["reason"] for t, why in put_off.items() if why}
 
 

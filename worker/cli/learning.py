@@ -62,7 +62,10 @@ def learn(
         client.send([*events, *(event("analyst.updated", analyst) for analyst in estimates["analysts"])])
         say(f"Sent {len(estimates['task_types'])} types and {len(estimates['analysts'])} analysts to {team}.")
     if not check:
-        print(json.dumps(estimates)) if as_json else _show_estimates(estimates)
+        if as_json:
+            print(json.dumps(estimates))
+        else:
+            _show_estimates(estimates)
 
 
 def learned(team: Team, url: Url = DEFAULT_URL, token: Secret = "", as_json: Json = False) -> None:

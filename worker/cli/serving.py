@@ -38,7 +38,13 @@ FoldProcesses = Annotated[
 ]
 SearchProcesses = Annotated[
     int,
-    typer.Option("--search-processes", envvar="EVENHAND_SEARCH_PROCESSES", min=1, help="Processes that search."),
+    typer.Option(
+        "--search-processes",
+        envvar="EVENHAND_SEARCH_PROCESSES",
+        min=1,
+        help="Processes that search.",
+        show_default="one a core, up to 4",
+    ),
 ]
 Retention = Annotated[
     float,

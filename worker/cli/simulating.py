@@ -76,8 +76,9 @@ def simulate(
 def _arms(names: list[str], dated: bool, settings: dict[str, Any], extra_analysts: int) -> dict[str, "Arm"]:
     from scheduler.simulation.trial import POLICIES, Arm
 
-    for name in set(names) - {"all", *POLICIES}:
-        raise BadInput(f"--policy: {quoted(name)} is unknown; {nearest(name, POLICIES)}")
+    for name in names:
+        if name not in ("all", *POLICIES):
+            raise BadInput(f"--policy: {quoted(name)} is unknown; {nearest(name, POLICIES)}")
     pull = "pull-due" if dated else "pull"
     asking = bool(settings or extra_analysts)
     if "all" in names:

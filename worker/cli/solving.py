@@ -59,7 +59,10 @@ def solve(
         _show_tradeoffs(problem, seconds, generations, seed, as_json)
         return
     plan = scheduler.solve(problem, seconds=seconds, generations=generations, seed=seed, method=method)
-    print(json.dumps(plan.model_dump(mode="json"))) if as_json else show_plan(plan)
+    if as_json:
+        print(json.dumps(plan.model_dump(mode="json")))
+    else:
+        show_plan(plan)
     if out:
         write_plan(problem, plan, out)
     if plot:
@@ -72,4 +75,7 @@ def _show_tradeoffs(problem: Problem, seconds: float | None, generations: int | 
 
     check_options(seconds, generations, seed, "ga")
     choices = tradeoffs(problem, problem.settings.search_seconds if seconds is None else seconds, generations, seed)
-    print(json.dumps([choice.model_dump(mode="json") for choice in choices])) if as_json else show_tradeoffs(choices)
+    if as_json:
+        print(json.dumps([choice.model_dump(mode="json") for choice in choices]))
+    else:
+        show_tradeoffs(choices)

@@ -10,6 +10,7 @@ from scheduler.model.shifts import windows_around
 from shared.errors import BadInput
 from shared.plan import Plan
 from shared.problem import Problem
+from shared.units import HOUR
 from worker.files.figures import figure_at
 
 _HEADER = (
@@ -85,16 +86,16 @@ def draw_schedule(problem: Problem, plan: Plan, path: Path) -> None:
         axes = figure.subplots()
         for row, (analyst, queue) in enumerate(zip(problem.analysts, plan.analysts, strict=True)):
             spans = [
-                (task.start_seconds / 3600, (task.end_seconds - task.start_seconds) / 3600) for task in queue.tasks
+                (task.start_seconds / HOUR, (task.end_seconds - task.start_seconds) / HOUR) for task in queue.tasks
             ]
             colours = [_COLOURS[min(priority[task.id], 3) - 1] for task in queue.tasks]
             axes.broken_barh(spans, (row - 0.4, 0.8), facecolors=colours, edgecolor="white")
-            pauses = [(start / 3600, (end - start) / 3600) for start, end in analyst.breaks]
+            pauses = [(start / HOUR, (end - start) / HOUR) for start, end in analyst.breaks]
             axes.broken_barh(pauses, (row - 0.4, 0.8), facecolors="none", hatch="///", edgecolor="grey", linewidth=0)
             shift_end = max((end for _, end in windows_around(analyst.available_seconds, analyst.breaks)), default=0)
-            axes.vlines(shift_end / 3600, row - 0.5, row + 0.5, color="black")
+            axes.vlines(shift_end / HOUR, row - 0.5, row + 0.5, color="black")
             for task, (start, width) in zip(queue.tasks, spans, strict=True):
-                if rows <= 100 and (room := int(150 * width * 3600 / longest)) >= 2:
+                if rows <= 100 and (room := int(150 * width * HOUR / longest)) >= 2:
                     axes.text(start + width / 2, row, task.id[-room:], ha="center", va="center", fontsize=7)
         axes.set(yticks=range(rows), yticklabels=[queue.id[:40] for queue in plan.analysts], ylim=(rows - 0.4, -0.6))
         axes.set(xlabel=f"Hours from now. A black line ends each shift. {len(plan.deferred)} deferred.", xlim=(0, None))

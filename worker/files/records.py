@@ -157,9 +157,9 @@ def _check_unused(sheet: Sheet, fields: Fields, headings: Mapping[int, Heading])
         if close := get_close_matches(key_of(header.partition(":")[0]), lacking, 1, 0.8):
             meant = lacking[close[0]] + ":NAME" * (fields[lacking[close[0]]].kind == "map")
             raise BadInput(f"{sheet.name}: column {quoted(header)} is not a known field; did you mean {meant!r}?")
-    for name in (name for name, field in fields.items() if field.required and name not in found):
+    if missing := [name for name, field in fields.items() if field.required and name not in found]:
         raise BadInput(
-            f"{sheet.name}: has no column {name!r} among {quoted(sheet.headers, 200)}; add it, or rename one"
+            f"{sheet.name}: has no column {missing[0]!r} among {quoted(sheet.headers, 200)}; add it, or rename one"
         )
     if unused:
         sheet.dialect.notify(f"{sheet.name}: these columns are not used: {', '.join(unused)}")

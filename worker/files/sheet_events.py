@@ -52,8 +52,10 @@ def _type_events(records: list[Record]) -> list[bytes]:
 
 def _task_event(record: Record, values: dict[str, Any], open_tasks: Collection[str]) -> bytes:
     identity = dict(values)
-    for name in values.keys() & {"assigned_to", "in_hand", "excluded"}:
-        raise BadInput(record.fault(name, "is for `evenhand solve`; remove the column, or use pinned_to"))
+    if only_for_solve := values.keys() & {"assigned_to", "in_hand", "excluded"}:
+        raise BadInput(
+            record.fault(min(only_for_solve), "is for `evenhand solve`; remove the column, or use pinned_to")
+        )
     if (seconds := values.pop("due_in_seconds", None)) is not None:
         values["due"] = datetime.now(UTC) + timedelta(seconds=min(seconds, 1e9))
     record.checked(TaskArrived, values)

@@ -9,6 +9,7 @@ from shared.errors import BadInput, nearest, quoted, validated
 from shared.fields import Document, Id
 from shared.problem import Analyst, Problem, Profile, Task, TaskType
 from shared.settings import Settings
+from shared.units import HOUR
 from worker.files import team_sheets
 from worker.files.dialect import Dialect
 from worker.files.documents import document_in
@@ -55,7 +56,7 @@ def _analyst(analyst: Rostered, learned: dict[str, Any], now: float) -> Analyst:
     row = analyst.first_row
     hours = {name: row.values[name] for name in ("available_seconds", "breaks") if name in row.values}
     if analyst.windows or ("start" in row.columns and not hours):
-        shift, _ = current_shift(merged(analyst.windows), now, Settings().rest_hours * 3600)
+        shift, _ = current_shift(merged(analyst.windows), now, Settings().rest_hours * HOUR)
         gaps = zip([now, *(end for _, end in shift)], (start for start, _ in shift), strict=False)
         hours = {
             "available_seconds": sum(end - start for start, end in shift),

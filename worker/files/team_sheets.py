@@ -135,8 +135,8 @@ def _type_named(record: Record, column: str, name: str, types: Collection[str], 
 
 
 def _window(record: Record) -> Span:
-    for name in {"start", "end"} - record.values.keys():
-        raise BadInput(record.fault(name, "is empty; give both the start and the end, or neither"))
+    if missing := {"start", "end"} - record.values.keys():
+        raise BadInput(record.fault(missing.pop(), "is empty; give both the start and the end, or neither"))
     begins = record.values["start"]
     ends = record.values["end"]
     day = begins.date() if isinstance(begins, datetime) else _day_of(record)

@@ -1,6 +1,6 @@
 """What the search queue runs. It holds no lock, and leaves its result for the next step to merge."""
 
-import time
+from time import sleep
 
 import structlog
 
@@ -12,7 +12,7 @@ from worker.store.replica import Replica
 from worker.store.signals import signal_wanted
 
 log = structlog.get_logger()
-_QUIET = 0.015
+_QUIET = 0.015  # seconds with no event that end a burst
 _LONGEST_WAIT = 0.15
 _RESULT_KEPT = 3600
 
@@ -51,7 +51,7 @@ def _let_burst_end(replica: Replica, budget: Budget) -> None:
     """Spend a little of the budget waiting for events to pause, so that a burst makes one search."""
     while budget.elapsed() + _QUIET < min(budget.seconds / 2, _LONGEST_WAIT):
         cursor = replica.head.cursor
-        time.sleep(_QUIET)
+        sleep(_QUIET)
         replica.refresh()
         if replica.head.cursor == cursor and not replica.redis.exists(replica.keys.lease):
             return

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.builders import arrived, at, event, owners, progressed, shift, staffed
+from tests.support.builders import arrived, assignees, at, event, progressed, shift, staffed
 
 
 def ordinary(team):
@@ -43,7 +43,7 @@ def test_what_if_is_answered_on_a_copy(team):
     leaves = what_if(shift("b", (0, 5))).json()
     joins = what_if(shift("new", (0, 8))).json()
     assert leaves["after"]["missing_hours"] == pytest.approx(leaves["before"]["missing_hours"] + 3)
-    assert (joins["after"]["deferred_tasks"], "new" in owners(joins["plan"]).values()) == (0, True)
+    assert (joins["after"]["deferred_tasks"], "new" in assignees(joins["plan"]).values()) == (0, True)
     assert what_if(event("task.cancelled", id="typo")).status_code == 422
     assert team.get("plan") == before
 
@@ -52,5 +52,5 @@ def test_a_proposal_is_on_the_plan_and_in_the_status(team):
     plan = team.send(*staffed("a", review="all"), arrived("x"))
     assert plan["proposal"] == team.get("proposal")
     assert plan["proposal"]["changes"] == [{"task": "x", "from": None, "to": "a"}]
-    assert owners(team.send(event("plan.approved", proposal=team.get("status")["proposal"]))) == {"x": "a"}
+    assert assignees(team.send(event("plan.approved", proposal=team.get("status")["proposal"]))) == {"x": "a"}
     assert team.get("proposal") is None

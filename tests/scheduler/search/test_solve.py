@@ -11,7 +11,7 @@ from scheduler import solve
 from scheduler.search.methods import METHODS
 from scheduler.search.tradeoffs import tradeoffs
 from shared.problem import Problem
-from tests.support.builders import HOUR, deferred, owners, problem, queues, warnings
+from tests.support.builders import HOUR, assignees, deferred, problem, queues, warnings
 from tests.support.generated import awkward_problem
 from tests.support.reference import assert_valid
 
@@ -45,7 +45,7 @@ def test_generations_give_the_same_plan_for_the_same_seed():
 def test_a_warm_start_leaves_an_equally_good_plan_alone():
     tasks = [{"id": str(i), "assigned_to": "ba"[i % 2]} for i in range(8)]
     plan = solved(problem(["a", "b"], tasks, move_cost=0))
-    assert owners(plan) == {task["id"]: task["assigned_to"] for task in tasks}
+    assert assignees(plan) == {task["id"]: task["assigned_to"] for task in tasks}
     assert plan["search"]["warm"]
 
 
@@ -105,13 +105,13 @@ def test_each_reason_for_deferring_has_a_warning():
 
 def test_urgent_work_avoids_someone_who_is_about_to_take_a_break():
     analysts = [{"id": "lunching", "breaks": [[0, HOUR]]}, "here"]
-    assert owners(solved(problem(analysts, [{"id": "urgent", "priority": 1}, "x"])))["urgent"] == "here"
+    assert assignees(solved(problem(analysts, [{"id": "urgent", "priority": 1}, "x"])))["urgent"] == "here"
 
 
 def test_an_analysts_own_weights_and_scores_steer_their_work():
     analysts = ["a", {"id": "learner", "weights": {"novelty": 3}}]
     tasks = [{"id": "dull", "scores": {"novelty": 0.1}}, {"id": "new", "scores": {"novelty": 0.9}}]
-    assert owners(solved(problem(analysts, tasks)))["new"] == "learner"
+    assert assignees(solved(problem(analysts, tasks)))["new"] == "learner"
 
 
 @pytest.mark.parametrize(
@@ -154,3 +154,10 @@ def test_trade_offs_run_from_finishing_to_kindness_and_their_weights_score_them(
     assert all(a.completion > b.completion and a.well_being < b.well_being for a, b in pairwise(choices))
     for choice in choices:
         assert_valid(document | {"settings": {"weights": choice.weights}}, choice.plan.model_dump(mode="json"))
+
+
+@pytest.mark.parametrize(("inertia", "assignee"), [(1, "b"), (100, "a")])
+def test_inertia_keeps_a_task_where_it_is(inertia, assignee):
+    analysts = [{"id": "a", "preference": {"check": 1}}, {"id": "b", "preference": {"short": 1}}]
+    tasks = [{"id": "x", "assigned_to": "a", "inertia": inertia}, {"id": "y", "type": "short", "assigned_to": "b"}]
+    assert assignees(solved(problem(analysts, tasks)))["x"] == assignee

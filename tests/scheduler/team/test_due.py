@@ -4,12 +4,12 @@ from scheduler import solve
 from tests.support.builders import (
     HOUR,
     arrived,
+    assignees,
     at,
     by_id,
     configured,
     deferred,
     event,
-    owners,
     problem,
     queues,
     shift,
@@ -33,7 +33,7 @@ def test_a_due_time_orders_a_queue_and_gives_a_chance_of_being_on_time():
 def test_a_task_goes_to_whoever_can_meet_its_due_time_counting_breaks():
     analysts = [{"id": "lunching", "breaks": [[HOUR / 2, 2 * HOUR]], "efficiency": {"check": 1.5}}, "here"]
     plan = solve(problem(analysts, [{"id": "x", "due_in_seconds": 1.5 * HOUR}, "y"]), generations=1).model_dump()
-    assert owners(plan)["x"] == "here"
+    assert assignees(plan)["x"] == "here"
 
 
 def test_when_not_all_can_be_on_time_the_longest_gives_way_and_is_named():
@@ -81,8 +81,14 @@ def test_age_alone_never_makes_a_task_priority_1():
     assert ages == {7.9: 4, 8: 3, 16: 2, 90: 2}
 
 
+def test_less_urgent_work_is_harder_to_move():
+    team = SteppedTeam(*staffed("a"), *(arrived(str(priority), priority=priority) for priority in (1, 2, 3)))
+    first, second, third = (task["inertia"] for task in team.problem()["tasks"])
+    assert first < second < third
+
+
 def test_a_live_task_is_harder_to_move_once_it_has_moved():
     team = SteppedTeam(*staffed("a", "b"), arrived("x"))
     before = by_id(team.problem()["tasks"])["x"]["inertia"]
-    assert not deferred(team.send(shift(owners(team.plan())["x"])))
+    assert not deferred(team.send(shift(assignees(team.plan())["x"])))
     assert by_id(team.problem()["tasks"])["x"]["inertia"] == 2 * before

@@ -4,12 +4,12 @@ from shared import limits
 from tests.support.builders import (
     HOUR,
     arrived,
+    assignees,
     at,
     by_id,
     configured,
     deferred,
     event,
-    owners,
     progressed,
     queues,
     shift,
@@ -32,7 +32,7 @@ def test_a_report_waits_for_its_task_and_its_analyst():
     team.send(arrived("x"))
     assert team.ledger.counts.waiting == 1
 
-    assert owners(team.send(shift("late", (0, 8)))) == {"x": "late"}
+    assert assignees(team.send(shift("late", (0, 8)))) == {"x": "late"}
     assert (task(team, "x")["progress"], team.ledger.counts.waiting) == (0.5, 0)
 
 
@@ -45,21 +45,21 @@ def test_a_report_that_waits_too_long_is_rejected_whole():
 
 def test_a_completion_by_a_stranger_closes_the_task_and_is_credited_when_they_join():
     team = SteppedTeam(*staffed("a"), arrived("x"))
-    assert not owners(team.send(event("task.completed", id="x", analyst="new")))
+    assert not assignees(team.send(event("task.completed", id="x", analyst="new")))
     team.send(shift("new", (0, 8)))
     assert len(analyst(team, "new")["done"]) == 1
 
 
 def test_an_older_report_changes_nothing():
     team = SteppedTeam(*staffed("a", "b"), arrived("x"), progressed("x", "a", 0.6, hours=1))
-    assert owners(team.send(progressed("x", "b", 0.2, hours=0.5))) == {"x": "a"}
+    assert assignees(team.send(progressed("x", "b", 0.2, hours=0.5))) == {"x": "a"}
     assert task(team, "x")["progress"] == 0.6
 
 
 def test_only_reopening_revives_a_finished_task():
     team = SteppedTeam(*staffed("a"), arrived("x"), progressed("x", "a", 1))
-    assert not owners(team.send(progressed("x", "a", 0.5, hours=1), arrived("x", hours=1)))
-    assert owners(team.send(event("task.reopened", 2, id="x"))) == {"x": "a"}
+    assert not assignees(team.send(progressed("x", "a", 0.5, hours=1), arrived("x", hours=1)))
+    assert assignees(team.send(event("task.reopened", 2, id="x"))) == {"x": "a"}
     assert task(team, "x")["progress"] == 0
 
 
@@ -72,7 +72,7 @@ def test_a_different_task_under_a_used_id_is_rejected():
 def test_a_task_of_an_unknown_type_waits_for_the_type():
     team = SteppedTeam(*staffed("a"))
     assert deferred(team.send(arrived("x", type="new", pinned_to="a"))) == {"x": "unknown_type"}
-    assert owners(team.send(configured({"new": {"mean_seconds": 60, "sd_seconds": 5}}))) == {"x": "a"}
+    assert assignees(team.send(configured({"new": {"mean_seconds": 60, "sd_seconds": 5}}))) == {"x": "a"}
 
 
 def test_configuration_and_profiles_merge():
@@ -97,22 +97,22 @@ def test_an_update_changes_only_what_it_states():
 def test_a_declined_task_goes_back_only_by_a_pin():
     team = SteppedTeam(*staffed("a"), arrived("x"))
     assert deferred(team.send(event("task.declined", id="x", analyst="a"))) == {"x": "no_skill"}
-    assert owners(team.send(event("task.pinned", id="x", analyst="a"))) == {"x": "a"}
-    assert not owners(team.send(event("task.unpinned", id="x")))
+    assert assignees(team.send(event("task.pinned", id="x", analyst="a"))) == {"x": "a"}
+    assert not assignees(team.send(event("task.unpinned", id="x")))
 
 
 def test_a_pin_takes_started_work_and_outlasts_a_report_from_someone_else():
     team = SteppedTeam(*staffed("a", "b"), arrived("x"), progressed("x", "a", 0.3))
-    assert owners(team.send(event("task.pinned", id="x", analyst="b"))) == {"x": "b"}
+    assert assignees(team.send(event("task.pinned", id="x", analyst="b"))) == {"x": "b"}
     plan = team.send(progressed("x", "a", 0.5))
-    assert owners(plan) == {"x": "b"}
+    assert assignees(plan) == {"x": "b"}
     assert "pin_conflict" in warnings(plan)
 
 
 def test_work_pinned_to_someone_who_leaves_is_deferred_until_they_return():
     team = SteppedTeam(*staffed("a", "b"), arrived("x", pinned_to="a"))
     assert deferred(team.send(event("analyst.removed", 1, id="a"))) == {"x": "pinned_analyst_absent"}
-    assert owners(team.send(shift("a", (0, 8), hours=2))) == {"x": "a"}
+    assert assignees(team.send(shift("a", (0, 8), hours=2))) == {"x": "a"}
 
 
 def test_the_task_reported_on_last_is_in_hand_and_comes_first():
@@ -122,7 +122,7 @@ def test_the_task_reported_on_last_is_in_hand_and_comes_first():
 
 def test_an_unskilled_report_is_kept_and_the_task_handed_on():
     team = SteppedTeam(*staffed("a", "b"), event("analyst.updated", id="b", default_efficiency=0), arrived("x"))
-    assert owners(team.send(progressed("x", "b", 0.4))) == {"x": "a"}
+    assert assignees(team.send(progressed("x", "b", 0.4))) == {"x": "a"}
     assert task(team, "x")["progress"] == 0.4
 
 

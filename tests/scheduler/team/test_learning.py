@@ -1,7 +1,7 @@
 import pytest
 
 from scheduler.team.views import learned_by
-from tests.support.builders import HOUR, TYPES, arrived, by_id, configured, event, progressed, staffed
+from tests.support.builders import HOUR, TYPES, arrived, by_id, configured, deferred, event, progressed, staffed
 from tests.support.stepped import SteppedTeam
 
 
@@ -68,3 +68,13 @@ def test_a_manager_overrides_what_was_learned_and_can_fix_it():
     team.send(configured({"check": override}), event("analyst.updated", id="a", efficiency={"check": 1.5}, fixed=True))
     team.send(*completions(20, 700))
     assert in_force(team) == (override | {"precision": 0.5}, {"a": 1.5})
+
+
+def test_learning_leaves_what_was_configured_as_it_is():
+    team = SteppedTeam(*staffed("a", learning=True), *completions(20, 600, true_error=True))
+    assert team.mirror.team.analysts["a"].profile.efficiency == {}
+    assert in_force(team)[1]["a"] > 1
+
+    team.send(configured({"check": TYPES["check"]}), event("analyst.updated", id="a", default_efficiency=0))
+    assert in_force(team)[0] == TYPES["check"] | {"precision": 0.5}
+    assert deferred(team.send(arrived("x"))) == {"x": "no_skill"}

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from scheduler.team.arrays.mirror import Mirror
 from scheduler.team.state.team import Team
 from scheduler.team.views import problem_of
-from tests.support.builders import arrived, at, event, owners, progressed, shift, staffed
+from tests.support.builders import arrived, assignees, at, event, progressed, shift, staffed
 from tests.support.stepped import SteppedTeam
 from worker.store.codec import decode, encode
 
@@ -96,4 +96,4 @@ def test_a_search_result_however_stale_never_breaks_a_rule(events):
     team.step(result=result)
     pins = {task["id"]: task["pinned_to"] for task in team.problem()["tasks"] if task["pinned_to"]}
 
-    assert all(pins.get(task, analyst) == analyst for task, analyst in owners(team.send()).items())
+    assert all(pins.get(task, analyst) == analyst for task, analyst in assignees(team.send()).items())

@@ -1,13 +1,14 @@
 import pytest
 
 from scheduler.explain.proposal import proposal_of
+from scheduler.team import review
 from tests.support.builders import (
     arrived,
+    assignees,
     by_id,
     configured,
     deferred,
     event,
-    owners,
     progressed,
     queues,
     shift,
@@ -35,7 +36,7 @@ def team():
 
 def test_moves_wait_unheard_until_they_are_approved(team):
     proposal = waiting(team)
-    assert set(owners(team.plan()).values()) == {"a"}
+    assert set(assignees(team.plan()).values()) == {"a"}
     assert "b" not in str(team.revisions[-1]["changes"] + list(team.revisions[-1]["queues"]))
     assert proposal.gain > 0
 
@@ -45,7 +46,7 @@ def test_moves_wait_unheard_until_they_are_approved(team):
 
 
 def test_new_work_and_an_absent_persons_work_flow_at_once(team):
-    assert owners(team.send(arrived("new", priority=1)))["new"] == "b"
+    assert assignees(team.send(arrived("new", priority=1)))["new"] == "b"
     assert set(queues(team.send(shift("a")))) == {"b"}
 
 
@@ -56,7 +57,7 @@ def test_approving_an_overtaken_proposal_applies_what_is_still_valid_and_says_so
     plan = decide(team, "approved", proposal)
 
     assert rest
-    assert (owners(plan)[started], queues(plan)["b"]) == ("a", rest)
+    assert (assignees(plan)[started], queues(plan)["b"]) == ("a", rest)
     assert all(task in warnings(team.revisions[-1])["proposal_overtaken"] for task in (started, cancelled))
 
 
@@ -77,7 +78,7 @@ def test_an_amendment_pins_one_task_and_leaves_another_out(team):
     proposal = waiting(team)
     first, second, *_ = (change["task"] for change in proposal.changes)
     plan = decide(team, "approved", proposal, amend={first: "c", second: None})
-    assert (owners(plan)[first], owners(plan)[second]) == ("c", "a")
+    assert (assignees(plan)[first], assignees(plan)[second]) == ("c", "a")
     assert by_id(team.problem()["tasks"])[first]["pinned_to"] == "c"
 
 
@@ -85,7 +86,10 @@ def test_under_all_only_peoples_own_decisions_flow():
     team = SteppedTeam(*staffed("a", "b", review="all"), arrived("x"), arrived("y"), arrived("pin", pinned_to="a"))
     first = waiting(team)
     plan = team.send(arrived("later"), progressed("y", "b"))
-    assert (owners(plan), deferred(plan)) == ({"pin": "a", "y": "b"}, dict.fromkeys(("x", "later"), "awaiting_review"))
+    assert (assignees(plan), deferred(plan)) == (
+        {"pin": "a", "y": "b"},
+        dict.fromkeys(("x", "later"), "awaiting_review"),
+    )
 
     assert deferred(decide(team, "approved", first)) == {"later": "awaiting_review"}
     decide(team, "rejected", waiting(team))
@@ -96,14 +100,23 @@ def test_under_all_only_peoples_own_decisions_flow():
 def test_the_parts_of_a_split_task_share_its_work_priority_and_age():
     team = SteppedTeam(*staffed("a", "b"), arrived("big", complexity=12, priority=3), arrived("newer", 1, priority=3))
     assert deferred(team.plan()) == {"big": "too_long"}
-    assert len(owners(team.send(event("task.split", 1, id="big", parts=3)))) == 4
+    assert len(assignees(team.send(event("task.split", 1, id="big", parts=3)))) == 4
     assert [(t["id"], t["complexity"], t["priority"]) for t in team.problem()["tasks"][:3]] == [
         (f"big.{n}", 4, 3) for n in "123"
     ]
-    assert list(owners(team.send(event("task.cancelled", 2, id="big")))) == ["newer"]
+    assert list(assignees(team.send(event("task.cancelled", 2, id="big")))) == ["newer"]
 
 
 def test_whoever_began_a_split_task_keeps_its_first_part():
     team = SteppedTeam(*staffed("a", "b"), arrived("x", complexity=4), progressed("x", "b", 0.5))
-    assert owners(team.send(event("task.split", id="x", parts=2))) == {"x.1": "b", "x.2": "a"}
+    assert assignees(team.send(event("task.split", id="x", parts=2))) == {"x.1": "b", "x.2": "a"}
     assert [task["complexity"] for task in team.problem()["tasks"]] == [1, 1]
+
+
+@pytest.mark.parametrize(("limit", "kept"), [("PROPOSALS_KEPT", ["4", "5", "6"]), ("MOVES_KEPT", ["6"])])
+def test_only_the_latest_proposals_are_kept(monkeypatch, limit, kept):
+    monkeypatch.setattr(review, limit, 3 if limit == "PROPOSALS_KEPT" else 10)
+    team = SteppedTeam(*staffed("a", review="all"))
+    for number in range(6):
+        team.send(arrived(str(number)))
+    assert sorted(team.mirror.team.proposals) == kept

@@ -1,5 +1,5 @@
 from scheduler.team.searches import SEARCH_LATE, SEARCH_LOST
-from tests.support.builders import arrived, event, owners, progressed, shift, staffed
+from tests.support.builders import arrived, assignees, event, progressed, shift, staffed
 from tests.support.reference import assert_folds_to
 from tests.support.stepped import SteppedTeam
 
@@ -36,7 +36,7 @@ def test_a_result_is_merged_into_a_state_that_has_moved_on():
     result = team.search()
     team.step(arrived("new", pinned_to="c"))
     team.step(result=result)
-    assert owners(team.plan()) == {"x": "b", "y": "a", "z": "c", "new": "c"}
+    assert assignees(team.plan()) == {"x": "b", "y": "a", "z": "c", "new": "c"}
 
 
 def test_a_result_delivered_twice_counts_once():
@@ -62,7 +62,7 @@ def test_joining_leaving_and_idling_search_whatever_the_threshold():
     assert team.step(shift("c", (0, 8))).search.cause == "analyst joined"
     team.send()
     assert team.step(shift("c")).search.cause == "analyst left"
-    mine = [task for task, analyst in owners(team.send()).items() if analyst == "a"]
+    mine = [task for task, analyst in assignees(team.send()).items() if analyst == "a"]
     assert team.step(*(progressed(task, "a", 1) for task in mine)).search.cause == "idle analyst"
 
 

@@ -2,7 +2,8 @@ import json
 
 import pytest
 
-from tests.support.builders import arrived, owners, problem, staffed
+from benchmarks.common import FOLDER
+from tests.support.builders import arrived, assignees, event, problem, staffed
 from tests.support.processes import EVENHAND, Process, evenhand
 from tests.support.reference import assert_valid
 from worker.service.embedded import free_port
@@ -21,7 +22,7 @@ def test_send_plan_and_watch(team, tmp_path):
         sent = evenhand("send", team.name, "-", "--json", stdin=lines(arrived(hostile)), EVENHAND_URL=url)
         assert json.loads(sent.stdout) == {"accepted": 1}
         watch.says(r"\[red\]\\x1b\[2J\\u2028x -> a")
-    assert owners(json.loads(evenhand("plan", team.name, "--url", url, "--json").stdout)) == {hostile: "a"}
+    assert assignees(json.loads(evenhand("plan", team.name, "--url", url, "--json").stdout)) == {hostile: "a"}
     assert r"[red]\x1b[2J" in evenhand("plan", team.name, "--url", url).stdout
 
 
@@ -56,3 +57,20 @@ def test_bad_input_exits_2_with_no_traceback(arguments, stdin, hint):
     assert (result.returncode, result.stdout) == (2, "")
     assert hint in result.stderr
     assert "Traceback" not in result.stderr
+
+
+def test_learned_shows_each_estimate_beside_the_configured_one(team):
+    team.send(*staffed("a", learning=True), arrived("x"))
+    assert "Nothing has been learned yet" in evenhand("learned", team.name, "--url", team.service.url).stdout
+
+    team.send(event("task.completed", id="x", analyst="a", spent_seconds=1200))
+    table = evenhand("learned", team.name, "--url", team.service.url).stdout
+    rows = [line.split() for line in table.splitlines()]
+    assert ["check:", "mean_seconds", "3600", "3000"] in rows
+    assert "a: efficiency at check" in table
+
+
+def test_solve_gives_trade_offs_from_finishing_to_kindness():
+    table = evenhand("solve", FOLDER / "65x10-all-1.json", "--tradeoffs", "--generations", 3).stdout
+    assert 0 < table.index("finish the most") < table.index("kindest to people")
+    assert "completion 1, precision 0, preference 0" in table

@@ -5,7 +5,7 @@ import stat
 import httpx
 import pytest
 
-from tests.support.builders import arrived, owners, staffed
+from tests.support.builders import arrived, assignees, staffed
 from tests.support.live import Service
 from tests.support.processes import EVENHAND, Process, Server, descendants, evenhand, installed, is_running, until
 from worker.service.embedded import free_port
@@ -28,7 +28,7 @@ def test_stopping_ends_every_child_and_a_restart_carries_on(tmp_path, how):
         until(lambda: not any(map(is_running, children)))
         assert "Traceback" not in service.log
     with Service(folder) as service:
-        assert owners(service.team("nav").send(arrived("y"))) == {"x": "a", "y": "a"}
+        assert assignees(service.team("nav").send(arrived("y"))) == {"x": "a", "y": "a"}
         assert service.redis_url == url
         assert stat.S_IMODE((service.data / "redis.url").stat().st_mode) == 0o600
         assert service.redis.config_get("appendfsync") == {"appendfsync": "always"}
@@ -71,7 +71,7 @@ def test_the_roles_run_one_by_one_on_the_systems_redis(tmp_path):
         assert http.get("/v1/teams/nav/status").json()["backlog"] == 3
         with Process([*EVENHAND, "worker"], tmp_path / "worker.log", EVENHAND_REDIS_URL=server.url):
             until(lambda: http.get("/readyz").is_success and http.get("/v1/teams/nav/status").json()["settled"])
-        assert owners(http.get("/v1/teams/nav/plan").json()) == {"x": "a"}
+        assert assignees(http.get("/v1/teams/nav/plan").json()) == {"x": "a"}
 
 
 def test_the_demo_plays_a_day():

@@ -122,3 +122,11 @@ def test_real_logs_are_predicted_well_and_honestly(name, most):
     score = back_test(read_work_log(read_source(Path(os.environ["TEST_DATA"], name)), Dialect(), {}).log).learned
     assert score.error <= most
     assert 0.86 <= score.coverage <= 0.94
+
+
+def test_the_command_back_tests_a_log():
+    text = made_up(lambda dice, day, person: dice.gauss(30, 4) * {"a": 0.5, "b": 1.5}.get(person, 1))
+    result = json.loads(evenhand("learn", "-", "--check", "--json", stdin=text).stdout)
+    assert result["person_days"] == 72
+    assert result["error"] < result["plain_means"]["error"] / 2
+    assert "tested on 72 later person-days" in evenhand("learn", "-", "--check", stdin=text).stdout

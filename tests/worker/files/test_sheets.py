@@ -14,7 +14,7 @@ from python_calamine import CalamineWorkbook
 
 from shared import limits
 from shared.errors import BadInput
-from tests.support.builders import HOUR, by_id, owners, problem
+from tests.support.builders import HOUR, assignees, by_id, problem
 from tests.support.processes import evenhand
 from worker.files.dialect import Dialect
 from worker.files.records import Field, read_records
@@ -192,7 +192,7 @@ def test_three_spreadsheets_make_a_live_team_and_sending_them_again_undoes_nothi
         return team.settle()["applied"]
 
     applied = [send(EXAMPLES / f"{name}.csv") for name in reversed(NAMES)][-1]
-    assert len(owners(team.checked_plan())) == 9
+    assert len(assignees(team.checked_plan())) == 9
     escalation = {"specversion": "1.0", "id": "1", "source": "manager", "type": "evenhand.task.updated"}
     team.send(escalation | {"data": {"id": "P-104", "priority": 1}})
     (edited := tmp_path / "tasks.csv").write_text(

@@ -10,7 +10,7 @@ from pathlib import Path
 import httpx
 import yaml
 
-from tests.support.builders import arrived, owners, staffed
+from tests.support.builders import arrived, assignees, staffed
 from tests.support.processes import Process, environment, evenhand, installed, until
 from worker.service.embedded import free_port
 
@@ -68,4 +68,4 @@ def test_its_commands_run_a_working_service(tmp_path):
         assert http.get("/metrics", headers={"Authorization": "Bearer scraper"}).is_success
         http.headers["Authorization"] = f"Bearer {token}"
         http.post("/v1/teams/nav/events", json=[*staffed("a"), arrived("x")]).raise_for_status()
-        until(lambda: owners(http.get("/v1/teams/nav/plan").json()) == {"x": "a"})
+        until(lambda: assignees(http.get("/v1/teams/nav/plan").json()) == {"x": "a"})

@@ -1,7 +1,7 @@
 import httpx
 import pytest
 
-from tests.support.builders import arrived, owners, staffed
+from tests.support.builders import arrived, assignees, staffed
 from tests.support.faults import FAULTS, FaultRun
 from tests.support.live import Service
 from tests.support.processes import until
@@ -36,7 +36,7 @@ def test_while_redis_is_full_or_down_nothing_is_acknowledged(server, tmp_path):
         until(lambda: team.post(arrived("x")).is_success)
         until(lambda: service.http.get(f"{team.path}/status").is_success)
         team.settle()
-        assert owners(team.get("plan")) == {"x": "a"}
+        assert assignees(team.get("plan")) == {"x": "a"}
 
 
 def test_state_in_a_newer_format_is_refused_untouched(team):
@@ -52,4 +52,4 @@ def test_state_in_a_newer_format_is_refused_untouched(team):
     assert "upgrade Evenhand" in team.service.admin("export", team.name).stderr
     assert (redis.hgetall(team.key("head")), redis.hgetall(team.key("state"))) == before
     redis.hset(team.key("head"), "format", FORMAT)
-    assert owners(team.checked_plan()) == {"x": "a"}
+    assert assignees(team.checked_plan()) == {"x": "a"}

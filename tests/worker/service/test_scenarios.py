@@ -9,11 +9,11 @@ from tests.support.builders import (
     HOUR,
     TYPES,
     arrived,
+    assignees,
     at,
     configured,
     deferred,
     event,
-    owners,
     progressed,
     queues,
     shift,
@@ -29,13 +29,13 @@ def many(count, **data):
 
 
 def loads(plan):
-    return sorted(Counter(owners(plan).values()).values())
+    return sorted(Counter(assignees(plan).values()).values())
 
 
 def test_a_pin_and_a_start_during_a_search_both_stand(team):
     analysts = [f"a{i}" for i in range(30)]
     tasks = [arrived(f"t{i}", precision=i * 37 % 100 / 100) for i in range(200)]
-    before = owners(team.send(*staffed(*analysts, search_seconds=0), *tasks))
+    before = assignees(team.send(*staffed(*analysts, search_seconds=0), *tasks))
     team.post([configured(search_generations=150, move_cost=0), event("plan.requested")]).raise_for_status()
     searches = until(lambda: (s := team.get("status"))["backlog"] == 0 and s)["searches"]
     until(lambda: f'"team": "{team.name}", "cause": "request", "event": "search started"' in team.service.log)
@@ -46,7 +46,7 @@ def test_a_pin_and_a_start_during_a_search_both_stand(team):
     assert status["searches"] == searches, "the search ended before the decisions were applied"
 
     plan = team.checked_plan()
-    assert (owners(plan)["t0"], owners(plan)["t1"]) == (pinned, starter)
+    assert (assignees(plan)["t0"], assignees(plan)["t1"]) == (pinned, starter)
     changes = [change for revision in team.revisions()[1:] for change in revision["changes"]]
     assert {(c["task"], c["to"]) for c in changes if c["task"] in ("t0", "t1")} == {("t0", pinned), ("t1", starter)}
     assert len(changes) > 2, "the search's other moves were thrown away"
@@ -88,7 +88,7 @@ def test_a_waiting_task_ages_into_the_plan_and_replanning_does_not_reset_its_age
         assert deferred(plan)["patient"] == "overload"
         finished = event("task.completed", hour, id=queues(plan)["a"][0])
         plan = team.send(finished, arrived(f"new{hour}", hour), event("plan.requested", hour))
-    assert "patient" in owners(plan)
+    assert "patient" in assignees(plan)
 
 
 @pytest.mark.parametrize("roster", ["abc", "cab"])
@@ -130,7 +130,7 @@ def test_search_results_are_published_while_events_never_pause(team):
 
     until(stream_on)
     assert "urgent task" in [revision["cause"] for revision in team.revisions()]
-    assert len(owners(team.checked_plan())) == 30 + len(sent)
+    assert len(assignees(team.checked_plan())) == 30 + len(sent)
 
 
 def test_a_search_with_no_time_and_a_stale_seed_gives_the_repaired_plan_or_better(service):
@@ -140,7 +140,7 @@ def test_a_search_with_no_time_and_a_stale_seed_gives_the_repaired_plan_or_bette
         team.send(*staffed(*"abcd", search_generations=3), *(arrived(f"t{i}", precision=i / 20) for i in range(20)))
         tight = configured(search_generations=None, search_seconds=seconds)
         plans.append(team.send(tight, event("task.cancelled", id="t3"), event("analyst.removed", id="a")))
-    assert len(owners(plans[1])) == 19
+    assert len(assignees(plans[1])) == 19
     assert plans[1]["score"]["objective"] >= plans[0]["score"]["objective"] - 1e-9
 
 
@@ -190,7 +190,7 @@ def test_everything_delivered_twice_gives_the_same_revisions(service):
     ids=["no analysts", "no tasks", "one analyst", "more analysts than tasks", "all pinned"],
 )
 def test_a_degenerate_team_gets_a_valid_plan(team, events, assigned):
-    assert len(owners(team.send(*events, event("plan.requested")))) == assigned
+    assert len(assignees(team.send(*events, event("plan.requested")))) == assigned
 
 
 def test_a_light_day_heaps_dull_work_on_nobody(team):

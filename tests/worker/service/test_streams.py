@@ -7,7 +7,7 @@ import pytest
 
 from scheduler.team.handlers import registry
 from shared import events, limits
-from tests.support.builders import TYPES, arrived, deferred, event, owners, progressed, staffed
+from tests.support.builders import TYPES, arrived, assignees, deferred, event, progressed, staffed
 from tests.support.processes import until
 from worker.service import stepping
 from worker.store import inbox
@@ -23,7 +23,7 @@ def raw(*documents):
 
 def test_a_bare_xadd_starts_a_new_team(team):
     team.add(*staffed("a"), arrived("x"))
-    assert owners(team.checked_plan()) == {"x": "a"}
+    assert assignees(team.checked_plan()) == {"x": "a"}
 
 
 def test_bad_events_are_set_aside_whole_and_hold_nothing_up(team):
@@ -42,7 +42,7 @@ def test_bad_events_are_set_aside_whole_and_hold_nothing_up(team):
     team.service.redis.xadd(team.key("events"), {"payload": "{}"})
     team.add(arrived("good"))
 
-    assert owners(team.checked_plan()) == {"good": "a"}
+    assert assignees(team.checked_plan()) == {"good": "a"}
     *stored, fieldless = [entry for _, entry in team.service.redis.xrange(team.key("rejected"))]
     assert [entry[b"event"] for entry in stored] == list(bad)
     assert all(hint in entry[b"reason"].decode() for entry, hint in zip(stored, bad.values(), strict=True))
@@ -53,9 +53,9 @@ def test_bad_events_are_set_aside_whole_and_hold_nothing_up(team):
 def test_history_is_consulted_across_batches(team):
     first = arrived("x")
     team.send(*staffed("a"), first, event("task.completed", id="x"))
-    assert not owners(team.send(first, progressed("x", "a", 0.5, hours=1)))
+    assert not assignees(team.send(first, progressed("x", "a", 0.5, hours=1)))
     assert (team.get("status")["duplicates"], team.get("status")["waiting"]) == (1, 0)
-    assert owners(team.send(event("task.reopened", 2, id="x"))) == {"x": "a"}
+    assert assignees(team.send(event("task.reopened", 2, id="x"))) == {"x": "a"}
 
 
 def test_the_wall_clock_ends_a_shift_with_no_event(team):
@@ -120,7 +120,7 @@ def test_a_real_day_goes_through(team):
     for start in range(0, len(day), 10):
         plan = team.send(*day[start : start + 10])
     status = team.get("status")
-    assert (status["applied"], status["rejected"], owners(plan), plan["deferred"]) == (len(day), 0, {}, [])
+    assert (status["applied"], status["rejected"], assignees(plan), plan["deferred"]) == (len(day), 0, {}, [])
     assert status["searches_by_cause"]["drift"] > 0
 
 

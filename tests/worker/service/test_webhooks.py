@@ -105,3 +105,18 @@ def test_pauses_grow_to_a_ceiling_and_retry_after_may_be_a_date():
     assert backoff(1) < backoff(3) < backoff(9) < backoff(10_000) <= 375
     assert retry_after(format_datetime(datetime.now(UTC) + timedelta(minutes=10))) == pytest.approx(600, abs=60)
     assert retry_after("soon") == 0
+
+
+def test_a_removed_endpoint_gets_nothing_more(team):
+    with receiver() as (removed, removed_calls), receiver() as (url, calls):
+        for address in (removed, url):
+            webhooks.add(team.service.redis, team.name, address)
+        team.send(*staffed("a"), arrived("x"))
+        until(lambda: removed_calls)
+        assert team.service.admin("webhook", "remove", team.name, removed).returncode == 0
+        team.send(arrived("y"))
+        team.send(arrived("z"))
+        until(lambda: len(calls) == 3)
+    assert numbers(removed_calls) == [1]
+    assert [endpoint.url for endpoint in webhooks.of_team(team.service.redis, team.name)] == [url]
+    assert "no such webhook" in team.service.admin("webhook", "remove", team.name, removed).stderr

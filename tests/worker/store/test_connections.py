@@ -9,7 +9,7 @@ import pytest
 import redis
 import trustme
 
-from tests.support.builders import arrived, owners, staffed
+from tests.support.builders import arrived, assignees, staffed
 from tests.support.live import Service
 from tests.support.processes import Process, Server, evenhand, installed, until
 from worker.service.embedded import binary, free_port
@@ -25,7 +25,7 @@ def test_tls_with_a_password(tmp_path):
         url = f"rediss://:p%40ss%2Fword@127.0.0.1:{port}/2"
         assert "certificate verify failed" in evenhand("worker", "--redis-url", url).stderr
         with Service(tmp_path, redis_url=f"{url}?ssl_ca_certs={ca}") as service:
-            assert len(owners(service.team().send(*staffed("a", "b"), arrived("x", priority=1)))) == 1
+            assert len(assignees(service.team().send(*staffed("a", "b"), arrived("x", priority=1)))) == 1
             assert not re.search("p(@|%40)ss", service.log)
 
 
@@ -55,7 +55,7 @@ def test_work_carries_on_after_a_sentinel_failover(tmp_path):
             with suppress(httpx.HTTPStatusError, redis.RedisError):
                 return team.send(after)
 
-        assert owners(until(carried_on, 60)) == {"before": "a", "after": "a"}
+        assert assignees(until(carried_on, 60)) == {"before": "a", "after": "a"}
         assert "+switch-master" in sentinel.log
         assert "secret" not in service.log
 

@@ -3,7 +3,7 @@
 import json
 
 from shared import limits
-from tests.support.builders import arrived, configured, event, owners, progressed, shift, staffed
+from tests.support.builders import arrived, assignees, configured, event, progressed, shift, staffed
 from tests.support.processes import evenhand
 from worker.service import stepping
 from worker.store import inbox, tokens
@@ -26,7 +26,7 @@ def test_a_team_moves_to_another_server_and_back(team, server, tmp_path):
     assert "cut short" in team.service.admin("import", moved.name, stdin=again[: again.rindex("\n[")]).stderr
     team.service.admin("import", moved.name, stdin=again)
     assert all(moved.get(route) == team.get(route) for route in ("plan", "problem", "status", "rejected"))
-    assert owners(moved.send(first, arrived("x"), arrived("early"))) == {"y": "b", "early": "a"}
+    assert assignees(moved.send(first, arrived("x"), arrived("early"))) == {"y": "b", "early": "a"}
 
 
 def test_tokens_move_with_their_team(server, tmp_path):

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from tests.support.builders import arrived, configured, event, progressed, queues, shift, staffed
+from tests.support.builders import arrived, configured, deferred, event, progressed, queues, shift, staffed
 from tests.support.live import Service
 from tests.support.processes import evenhand
 from worker.store import tokens
@@ -101,3 +101,20 @@ def test_an_analysts_completion_is_in_their_own_name(closed):
     assert closed.post(event("task.completed", id="later"), headers=bearer(closed.secrets["analyst"])).is_success
     [(_, entry)] = closed.service.redis.xrevrange(closed.key("events"), count=1)
     assert (json.loads(entry[b"event"])["data"], entry[b"by"]) == ({"id": "later", "analyst": "a"}, b"a")
+
+
+def test_an_analyst_is_told_nothing_of_the_teams_deferrals_and_warnings(closed):
+    http = closed.service.http
+    manager = bearer(tokens.add(closed.service.redis, "private", Role.MANAGER)[1])
+    analyst = bearer(tokens.add(closed.service.redis, "private", Role.ANALYST, "idle")[1])
+    tasks = [arrived("offered", complexity=9), arrived("odd", type="unknown"), arrived("theirs", pinned_to="busy")]
+    http.post("/v1/teams/private/events", json=[*staffed("idle", "busy"), *tasks], headers=manager)
+
+    def seen_by(headers):
+        with http.stream("GET", "/v1/teams/private/allocations", headers=headers) as response:
+            revision = json.loads(next(line for line in response.iter_lines() if line.startswith("data: "))[6:])["data"]
+        plan = http.get("/v1/teams/private/plan", headers=headers).json()
+        return set(revision["deferred"]), set(deferred(plan)), bool(revision["warnings"]), bool(plan["warnings"])
+
+    assert seen_by(manager) == ({"offered", "odd"}, {"offered", "odd"}, True, True)
+    assert seen_by(analyst) == ({"offered"}, {"offered"}, False, False)

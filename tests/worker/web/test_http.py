@@ -4,7 +4,7 @@ import pytest
 
 from scheduler import solve
 from shared import limits
-from tests.support.builders import arrived, event, owners, staffed
+from tests.support.builders import arrived, assignees, event, staffed
 
 
 def test_one_bad_event_refuses_the_batch_and_every_bad_field_is_named(team):
@@ -44,7 +44,7 @@ def test_an_unknown_team_is_not_found_and_a_bad_name_is_refused(service, route):
 def test_solve_accepts_a_live_teams_problem(team):
     plan = team.send(*staffed("a", "b"), *(arrived(str(i)) for i in range(6)), arrived("odd", type="unknown"))
     again = solve(team.get("problem"), generations=1).model_dump(mode="json")
-    assert owners(again) == owners(plan)
+    assert assignees(again) == assignees(plan)
 
 
 def test_server_sent_events_resume_after_the_last_id(team):

@@ -13,7 +13,7 @@ from cloudevents.core.v1.event import CloudEvent
 from prometheus_client.parser import text_string_to_metric_families
 
 from shared.events import PAYLOADS
-from tests.support.builders import MORNING, arrived, owners, shift, staffed
+from tests.support.builders import MORNING, arrived, assignees, shift, staffed
 
 
 @pytest.mark.parametrize("mode", [http.to_binary_event, http.to_structured_event])
@@ -31,7 +31,7 @@ def test_the_cloudevents_sdk_both_ways(team, mode):
         team.service.http.post(f"{team.path}/events", content=message.body, headers=message.headers).status_code == 202
     )
 
-    assert owners(team.send(arrived("twin") | {"id": "é 1", "source": "urn:sdk"})) == {"x": "a"}
+    assert assignees(team.send(arrived("twin") | {"id": "é 1", "source": "urn:sdk"})) == {"x": "a"}
     ours = JSONFormat().read(CloudEvent, team.service.redis.xrevrange(team.key("allocations"))[0][1][b"event"])
     assert (ours.get_type(), ours.get_data()) == ("evenhand.allocation.revised", team.revisions()[-1])
 

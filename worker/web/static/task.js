@@ -20,17 +20,17 @@ export const draggable = (id) => ({
 
 export function openTask(id) {
   const task = view.tasks.get(id);
-  const owner = view.owners.get(id);
+  const assignee = view.assignees.get(id);
   dialog(id,
     h("p", {}, h("b", {}, about(task)), task.title && ` (${task.type})`),
-    h("p", {}, owner ? `With ${name(owner)}: ` : "", facts(task, view.now), "."),
+    h("p", {}, assignee ? `With ${name(assignee)}: ` : "", facts(task, view.now), "."),
     h("p.actions", {},
       task.pinned_to && button("Unpin", () => act(`${id} may move again`, "task.unpinned", { id })),
       task.priority > 1 && button("Escalate to priority 1", () => act(`${id} is now priority 1`, "task.updated", { id, priority: 1 })),
       button("Split…", () => askToSplit(id)),
       button("Cancel task…", () => askToCancel(id)),
     ),
-    h("h3", {}, owner ? "Why this person?" : "Who could take it?"),
+    h("h3", {}, assignee ? "Why this person?" : "Who could take it?"),
     awaiting("Weighing the alternatives…", alternatives(id).then((found) => ranking(task, found))),
   );
 }

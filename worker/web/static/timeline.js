@@ -83,7 +83,7 @@ function drawAxis(span) {
 }
 
 function addRow(id) {
-  const accepts = () => view.dragged && view.owners.get(view.dragged) !== id;
+  const accepts = () => view.dragged && view.assignees.get(view.dragged) !== id;
   const row = h("div.row", {
     role: "group",
     "data-analyst": id,

@@ -2,14 +2,14 @@
 
 import { nameOf } from "./words.js";
 
-export const view = { board: null, now: 0, analysts: new Map(), tasks: new Map(), owners: new Map(), query: "", dragged: null };
+export const view = { board: null, now: 0, analysts: new Map(), tasks: new Map(), assignees: new Map(), query: "", dragged: null };
 
 export function take(board) {
   view.board = board;
   view.now = Date.parse(board.as_of);
   view.analysts = new Map(board.analysts.map((analyst) => [analyst.id, analyst]));
   view.tasks = new Map([...board.analysts.flatMap((analyst) => analyst.tasks), ...board.deferred].map((task) => [task.id, task]));
-  view.owners = new Map(board.analysts.flatMap((analyst) => analyst.tasks.map((task) => [task.id, analyst.id])));
+  view.assignees = new Map(board.analysts.flatMap((analyst) => analyst.tasks.map((task) => [task.id, analyst.id])));
 }
 
 export const name = (id) => nameOf(view.analysts.get(id) ?? { id });

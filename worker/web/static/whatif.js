@@ -48,7 +48,7 @@ export function askAboutJoiner() {
 export function showTradeOffs() {
   const inForce = (weights) => Object.entries(weights).every(([key, value]) => (view.board.settings.weights[key] ?? 1) === value);
   const row = ({ label, weights, completion, well_being: wellBeing, plan }) => {
-    const moves = plan.analysts.flatMap((queue) => queue.tasks.filter((task) => view.owners.get(task.id) !== queue.id)).length;
+    const moves = plan.analysts.flatMap((queue) => queue.tasks.filter((task) => view.assignees.get(task.id) !== queue.id)).length;
     const choose = () => actAll(`Now planning by "${label}"`, [event("team.configured", { settings: { weights } }), event("plan.requested")]);
     return [label, completion.toFixed(2), wellBeing.toFixed(2), moves, inForce(weights) ? "In force" : button("Choose", choose, { "aria-label": `Choose ${label}` })];
   };

@@ -2,7 +2,7 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.support.builders import HOUR, arrived, by_id, event, owners, shift, staffed
+from tests.support.builders import HOUR, arrived, assignees, by_id, event, shift, staffed
 from tests.support.live import Service
 from tests.support.processes import until
 from worker.service.embedded import free_port
@@ -60,11 +60,11 @@ def test_users_text_stays_text(page, team):
 
 
 def test_a_drag_shows_its_effect_and_pins_only_when_confirmed(page, team):
-    giver = owners(show(page, team, *staffed("a", "b"), *(arrived(f"t{i}") for i in range(6))))["t0"]
+    giver = assignees(show(page, team, *staffed("a", "b"), *(arrived(f"t{i}") for i in range(6))))["t0"]
     taker = ({"a", "b"} - {giver}).pop()
     task(page, "t0").drag_to(row(page, taker).locator(".track"))
     expect(page.get_by_role("dialog")).to_contain_text("chance of finishing everything")
-    assert owners(team.get("plan"))["t0"] == giver
+    assert assignees(team.get("plan"))["t0"] == giver
 
     press(page, "Confirm")
     expect(row(page, taker)).to_contain_text("⚑ t0")
@@ -135,7 +135,7 @@ def test_a_proposal_is_amended_and_the_next_rejected(page, team):
     press(page, "Amend…")
     page.get_by_label("Who gets y").select_option("")
     press(page, "Approve as amended")
-    until(lambda: list(owners(team.get("plan"))) == ["x"])
+    until(lambda: list(assignees(team.get("plan"))) == ["x"])
     team.send(arrived("z"))
     expect(page.get_by_label("Proposal")).to_contain_text("z to")
     press(page, "Reject")
