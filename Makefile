@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install demo test lint bench paper pins
+.PHONY: install demo test lint bench paper docs pins
 
 install: .venv/installed
 
@@ -33,6 +33,9 @@ bench: .venv/bench-installed
 
 paper: install
 	$(BIN)/python -m benchmarks.paper $(OPTIONS)
+
+docs: install
+	$(BIN)/python -m tests.docs.commands_page
 
 pins:
 	$(BIN)/python -m pip freeze --exclude-editable > requirements.txt

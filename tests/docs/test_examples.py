@@ -6,7 +6,7 @@ from pathlib import Path
 
 from tests.support.processes import Process, until
 
-DOCS = Path(__file__).parents[3] / "docs"
+DOCS = Path(__file__).parents[2] / "docs"
 
 
 def example(name):
