@@ -6,27 +6,38 @@ import resource
 import signal
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 from benchmarks.common import heading, row
 from benchmarks.load import pipelined, running
 from shared import limits
 from tests.support.builders import arrived, configured, event, shift
-from tests.support.faults import FAULTS, FaultRun
+from tests.support.faults.run import FaultRun
+from tests.support.faults.servers import OneAddress, OneServer, Sentinels
 from tests.support.processes import descendants, evenhand
 
 _MEMORY_CAP = 3 * 2**30  # of address space, for each process
+_FAULT_RUNS = [(OneServer, 350), (OneServer, 350), (Sentinels, 100), (OneAddress, 200)]
+
+
+def _fault_run(servers, count, seed):
+    with tempfile.TemporaryDirectory() as folder, FaultRun(Path(folder), seed, servers, teams=2, pause=0.1) as run:
+        return run.run(count)
 
 
 def faults():
-    with tempfile.TemporaryDirectory() as folder, FaultRun(Path(folder), seed=7) as run:
-        resumed, totals = run.run(200)
+    """Most of a fault's time is spent waiting, so the runs go side by side."""
+    with ProcessPoolExecutor(len(_FAULT_RUNS)) as pool:
+        runs = list(pool.map(_fault_run, *zip(*_FAULT_RUNS, strict=True), range(7, 700, 10)))
+    resumed = [fault for faults, _ in runs for fault in faults]
     heading("Fault", "Times", "Work resumed, mean", "Slowest")
-    for name in FAULTS:
+    for name in sorted({name for name, _ in resumed}):
         seconds = [took for fault, took in resumed if fault == name]
         row(name, len(seconds), f"{sum(seconds) / len(seconds):.1f} s", f"{max(seconds):.1f} s")
-    names = ("events", "duplicates", "rejected", "decisions", "revision", "searches")
-    print("\nAudited:", ", ".join(f"{name} {sum(team[name] for team in totals):,}" for name in names))
+    teams = [team for _, totals in runs for team in totals]
+    names = ("events", "duplicates", "rejected", "ignored", "decisions", "searches", "resyncs")
+    print("\nAudited:", ", ".join(f"{name} {sum(team.get(name, 0) for team in teams):,}" for name in names))
 
 
 def _timed(action):

@@ -1,7 +1,7 @@
 """What the manager's and the analyst's pages show. Times are seconds from `as_of`."""
 
 from datetime import datetime
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import BaseModel
 
@@ -67,6 +67,7 @@ class Desk(BaseModel):
     analyst: Row
     offers: list[Card]
     windows: list[tuple[datetime, datetime]]
+    absences: list[tuple[datetime, datetime]]
     preference: dict[str, float]
 
 
@@ -91,9 +92,22 @@ class WhatIf(BaseModel):
     plan: Plan
 
 
+class SetAside(BaseModel):
+    """An event that was rejected, or ignored against its sender's wish."""
+
+    id: str
+    time: datetime
+    outcome: Literal["ignored", "rejected"]
+    reason: str
+    by: str | None
+    type: str | None  # None if it could not be read
+    data: dict[str, Any]
+
+
 class Action(BaseModel):
     """An event that records a person's decision."""
 
+    id: str = ""  # for `before`
     time: datetime
     by: str
     type: str

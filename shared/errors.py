@@ -82,7 +82,7 @@ def _fields_at(model: type[BaseModel], path: Sequence[int | str]) -> Iterable[st
     for step in path:
         if field := model.model_fields.get(str(step)):
             model = next(_models_in(field.annotation), model)
-    return model.model_fields
+    return [field.alias or name for name, field in model.model_fields.items()]
 
 
 def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:

@@ -2,49 +2,29 @@
 
 import base64
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal
 
-from pydantic import ConfigDict, Field, field_validator, model_validator
+from pydantic import ConfigDict, Field, field_validator
 from pydantic_core import from_json
 
 from shared import limits
 from shared.errors import BadInput, Fault, TooLarge, nearest, quoted, validated
 from shared.fields import Document, Flag, Fraction, Id, Parts, Seconds, Time
+from shared.hours import AnalystAbsent, AnalystReturned, AvailabilityChanged, PatternChanged
 from shared.problem import Profile, TaskType
 from shared.settings import Settings
 from shared.task import DetailChanges, NewTask
 
 
 class TeamConfigured(Document):
-    """Task types and settings, merged into what is there."""
+    """Task types and settings, merged into what is there. A type that is null is retired."""
 
-    task_types: Annotated[dict[Id, TaskType], Field(max_length=limits.TASK_TYPES)] = Field(default_factory=dict)
+    task_types: Annotated[dict[Id, TaskType | None], Field(max_length=limits.TASK_TYPES)] = Field(default_factory=dict)
     settings: Settings | None = None
 
 
 class AnalystUpdated(Profile):
     """Creates an analyst, or merges into their profile."""
-
-
-class Window(Document):
-    start: Time
-    end: Time
-
-    @model_validator(mode="after")
-    def _runs_forwards(self) -> Self:
-        if self.end < self.start:
-            raise ValueError(
-                f"end {self.end.isoformat()} is before start {self.start.isoformat()};"
-                " a shift that crosses midnight ends on the next date"
-            )
-        return self
-
-
-class AvailabilityChanged(Document):
-    """Replaces an analyst's working hours. No windows means absent."""
-
-    id: Id
-    windows: list[Window]
 
 
 class AnalystRemoved(Document):
@@ -139,13 +119,18 @@ class PlanRequested(Document):
 
 
 class ClockTicked(Document):
-    """Time has passed."""
+    """Time has passed. With `rewind`, a team's events clock goes back to this event's time."""
+
+    rewind: Flag = False
 
 
 PAYLOADS: dict[str, type[Document]] = {
     "evenhand.team.configured": TeamConfigured,
     "evenhand.analyst.updated": AnalystUpdated,
     "evenhand.analyst.availability_changed": AvailabilityChanged,
+    "evenhand.analyst.pattern_changed": PatternChanged,
+    "evenhand.analyst.absent": AnalystAbsent,
+    "evenhand.analyst.returned": AnalystReturned,
     "evenhand.analyst.removed": AnalystRemoved,
     "evenhand.task.arrived": TaskArrived,
     "evenhand.task.progressed": TaskProgressed,
@@ -194,6 +179,10 @@ class Event:
     data: Document
     raw: bytes
     by: str | None = None  # the holder of the token that sent it
+    reply: str | None = None  # names the request that is waiting for its outcome
+
+    def stated_data(self) -> dict[str, Any]:
+        return self.data.model_dump(mode="json", exclude_unset=True, by_alias=True)
 
 
 def parse_event(raw: bytes, received: float = 0.0) -> Event:

@@ -10,6 +10,7 @@ from shared import limits
 from shared.errors import BadInput, quoted
 
 TEAM_PATTERN = r"[a-z0-9][a-z0-9_-]{0,63}"
+LATEST_TIME = 2.5e11  # about the year 9890; a datetime cannot go much further
 _RFC_3339 = re.compile(r"\d{4}-\d\d-\d\d[Tt ]\d\d:\d\d(:\d\d(\.\d+)?)?([Zz]|[+-]\d\d:?\d\d)")
 
 
@@ -64,3 +65,8 @@ def team_name(name: str) -> str:
 
 def moment(timestamp: float) -> datetime:
     return datetime.fromtimestamp(timestamp, UTC)
+
+
+def readable_time(timestamp: float) -> str:
+    """For a reason. The pages and the terminal find this form and show it in their reader's own zone."""
+    return f"{moment(min(max(timestamp, 0), LATEST_TIME)):%Y-%m-%d %H:%M:%S} UTC"

@@ -5,6 +5,7 @@ MIB = 1024 * KIB
 
 EVENT_BYTES = 64 * KIB
 CONFIGURATION_BYTES = MIB
+SHOWN_DATA_BYTES = 4 * KIB  # of an event, in the history and on the board
 REQUEST_BYTES = 8 * MIB
 REQUEST_EVENTS = 1_000
 BACKLOG_EVENTS = 1_000_000
@@ -16,6 +17,8 @@ TASK_TYPES = 500
 PRIORITY = 20
 WEIGHT_NAMES = 20
 WAITING_EVENTS = 50_000
+HOURS_STATEMENTS = 2_000  # one analyst's spans, absences and returns
+WINDOWS_A_DAY = 48
 ID_CHARACTERS = 256
 
 # Upper bounds keep every score finite.

@@ -30,7 +30,7 @@ EventCause = Literal[
     "several events",
 ]
 SearchCause = Literal["request", "urgent task", "analyst joined", "analyst left", "idle analyst", "drift", "settings"]
-Cause = EventCause | SearchCause
+Cause = EventCause | SearchCause | Literal["recovery"]
 
 
 class Deferral(TypedDict):

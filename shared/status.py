@@ -5,6 +5,7 @@ from pydantic import BaseModel
 
 class Status(BaseModel):
     applied: int
+    ignored: int
     duplicates: int
     rejected: int
     waiting: int

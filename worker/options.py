@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass, field
 
-from shared.units import DAY
-
 
 @dataclass(frozen=True)
 class Options:
@@ -12,9 +10,5 @@ class Options:
     port: int = 8000
     fold_processes: int = 2
     search_processes: int = 1
-    retention_days: float = 7.0
+    retention_days: float | None = None  # None leaves each team's as it is
     metrics_token: str = field(default="", repr=False)
-
-    @property
-    def keep_seconds(self) -> float:
-        return self.retention_days * DAY

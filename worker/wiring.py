@@ -4,31 +4,53 @@ import errno
 import gc
 import socket
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 
 import httpx
+import structlog
 
 from shared.errors import BadInput, Unavailable, quoted
+from shared.units import DAY
 from worker.options import Options
 from worker.service.celery_app import consume
 from worker.service.dispatcher import dispatch
 from worker.service.notifier import notify
 from worker.service.processes import Supervisor
-from worker.store import keys, tokens
+from worker.store import keys, retention, tokens
 from worker.store.connection import connect
+from worker.store.primary import PrimaryWatch
 from worker.web.app import is_on_loopback, serve
 
+log = structlog.get_logger()
 _READY_WITHIN = 60.0
 
 
 def start_workers(supervisor: Supervisor, options: Options) -> None:
     gc.freeze()  # what is loaded by now is never garbage, and collecting it would stall a step
     gc.set_threshold(50_000, 20, 50)  # a batch makes thousands of objects, and next to no cycles
-    supervisor.start("events", partial(consume, options, keys.EVENTS_QUEUE, options.fold_processes))
-    supervisor.start("search", partial(consume, options, keys.SEARCH_QUEUE, options.search_processes))
-    supervisor.start("dispatcher", partial(dispatch, options))
-    supervisor.start("notifier", partial(notify, options))
+    if options.retention_days is not None:
+        with connect(options.redis_url) as redis:
+            retention.set_for_every_team(redis, options.retention_days * DAY)
+    roles: dict[str, Callable[[], None]] = {
+        "events": partial(consume, options, keys.EVENTS_QUEUE, options.fold_processes),
+        "search": partial(consume, options, keys.SEARCH_QUEUE, options.search_processes),
+        "dispatcher": partial(dispatch, options),
+        "notifier": partial(notify, options),
+    }
+    primary = PrimaryWatch(options.redis_url)
+
+    def follow_the_primary() -> None:
+        # Restarting is the one way to drop Celery's connections too, and the roles hold nothing but caches.
+        if primary.has_changed():
+            log.warning("Redis has a new primary; reconnecting")
+            supervisor.restart(roles)
+
+    primary.has_changed()
+    for role, target in roles.items():
+        supervisor.start(role, target)
+    supervisor.add_chore(follow_the_primary)
 
 
 def start_api(supervisor: Supervisor, options: Options, listener: socket.socket) -> None:

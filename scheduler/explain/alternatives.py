@@ -7,7 +7,7 @@ from scheduler.kernel.layout import MEAN
 from scheduler.model.allocation import Allocation
 from scheduler.model.eligibility import why_not
 from scheduler.team.arrays.mirror import Mirror
-from scheduler.team.handlers.tasks import pin
+from scheduler.team.handlers.pins import pin
 from scheduler.team.planning import plan
 from scheduler.team.state.moment import Moment
 from shared.board import Alternative
@@ -33,7 +33,7 @@ def alternatives(copy: Mirror, now: float, id_: str, only: str | None = None) ->
             unable.append(Alternative(analyst=analyst, cannot=obstacles[row]))
         elif len(able) * len(team.tasks) < _TASKS_SCORED or analyst == team.assignee.get(id_):
             team.tasks.put(id_, task.model_copy(deep=True))
-            pin(team, team.tasks[id_], analyst, Moment(now, stated=False))
+            pin(team, team.tasks[id_], analyst, Moment(now, now))
             able.append(_compared(before, _publishable(copy, now), id_, row))
     return sorted(able, key=lambda a: (-round(a.objective_change or 0, 9), not a.current, a.analyst)) + unable
 

@@ -2,20 +2,18 @@
 
 import math
 from collections.abc import Sequence
+from datetime import datetime
 
 from scheduler.explain.proposal import proposal_of
 from scheduler.explain.summary import completion, summary_of, well_being
 from scheduler.model.allocation import Allocation
-from scheduler.model.shifts import current_shift
+from scheduler.model.shifts import Span, current_shift, within
 from scheduler.team.arrays.mirror import Mirror
 from scheduler.team.views import published
 from scheduler.team.warnings import standing_warnings
 from shared.board import Board, Card, Desk, Row
-from shared.fields import moment
+from shared.fields import LATEST_TIME, moment
 from shared.task import details_of
-from shared.units import HOUR
-
-_LATEST_TIME = 2.5e11  # about the year 9890; a datetime cannot go much further
 
 
 class _Cards:
@@ -32,7 +30,7 @@ class _Cards:
         analyst = self._team.analysts[id_]
         now = self._now
         row = instance.staff.index[id_]
-        shift, _ = current_shift(analyst.windows, now, instance.settings.rest_hours * HOUR)
+        shift, _ = current_shift(analyst.hours.windows(now, self._team.rest), now, self._team.rest)
         return Row(
             id=id_,
             name=analyst.profile.name,
@@ -96,6 +94,11 @@ def desk_of(mirror: Mirror, now: float, id_: str) -> Desk:
         as_of=moment(now),
         analyst=cards.row(id_),
         offers=cards.cards([task for task, why in team.deferred.items() if why["offered_to"] == id_]),
-        windows=[(moment(start), moment(min(end, _LATEST_TIME))) for start, end in analyst.windows if end > now],
+        windows=_still_to_come(analyst.hours.windows(now, team.rest), now),
+        absences=_still_to_come(analyst.hours.away(team.rest), now),
         preference={name: analyst.profile.rating_of(name) for name in mirror.staff.type_names},
     )
+
+
+def _still_to_come(spans: list[Span], now: float) -> list[tuple[datetime, datetime]]:
+    return [(moment(start), moment(end)) for start, end in within(spans, (0, LATEST_TIME)) if end > now]

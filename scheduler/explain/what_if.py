@@ -27,7 +27,7 @@ def what_if(copy: Mirror, now: float, events: Sequence[Event]) -> WhatIf:
     Searches(team).abandon()
 
     taken = step(copy, [replace(event, received=now) for event in events], now)
-    faults = [rejection.reason for rejection in taken.folded.rejections]
+    faults = [result.outcome.reason or "" for result in taken.results if result.outcome.needs_attention]
     faults += [f"{team.waiting[id_].needs} is unknown; check the id" for id_ in team.waiting.keys() - waiting]
     if faults:
         raise BadInput(*faults)

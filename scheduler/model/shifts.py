@@ -1,6 +1,7 @@
 """Availability windows, and which of them make up the shift that counts now."""
 
 import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 
 Span = tuple[float, float]
@@ -15,6 +16,25 @@ def merged(spans: Iterable[Span]) -> list[Span]:
         elif end > start:
             result.append((start, end))
     return result
+
+
+def within(spans: Iterable[Span], bounds: Span) -> list[Span]:
+    clipped = ((max(start, bounds[0]), min(end, bounds[1])) for start, end in spans)
+    return [(start, end) for start, end in clipped if end > start]
+
+
+def without(spans: Iterable[Span], holes: Iterable[Span]) -> list[Span]:
+    """What is left of spans that are in order."""
+    holes = merged(holes)
+    left = []
+    for start, end in spans:
+        first = bisect_right(holes, start, key=lambda hole: hole[1])
+        last = bisect_left(holes, end, key=lambda hole: hole[0])
+        for hole_start, hole_end in holes[first:last]:
+            left.append((start, hole_start))
+            start = hole_end
+        left.append((start, end))
+    return [(start, end) for start, end in left if end > start]
 
 
 def windows_around(available: float, breaks: Iterable[Span]) -> list[Span]:

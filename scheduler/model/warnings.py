@@ -1,5 +1,6 @@
 """What a manager should know about an allocation."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -59,6 +60,11 @@ def late_tasks(allocation: Allocation) -> LateTasks:
     overdue = due[pressing] <= 0
     at_risk = ~overdue & (allocation.outlook["on_time"][pressing] < _AT_RISK_BELOW)
     return LateTasks(instance.task_ids[pressing[overdue]].tolist(), instance.task_ids[pressing[at_risk]].tolist())
+
+
+def without_hours(warning: PlanWarning) -> tuple[str, str]:
+    """What a warning says apart from the hours that it opens with."""
+    return warning.code, re.sub(r"^[\d.]+ hours", "", warning.message)
 
 
 def some_of(ids: Sequence[str] | layout.Records) -> str:

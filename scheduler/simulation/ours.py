@@ -43,8 +43,8 @@ class Evenhand:
         if self._at_every_event and events[-1]["type"] != "evenhand.clock.ticked":
             events = [*events, events[-1] | {"source": "manager", "type": "evenhand.plan.requested", "data": {}}]
         taken = step(self.mirror, [parse_event(to_json(event), now) for event in events], now)
-        if taken.folded.rejections:
-            raise BadInput(f"the simulated day is more than a team can hold: {taken.folded.rejections[0].reason}")
+        if refusals := [result.outcome.reason for result in taken.results if result.outcome.name == "rejected"]:
+            raise BadInput(f"the simulated day is more than a team can hold: {refusals[0]}")
         while True:
             if taken.revision:
                 self.revisions.append(taken.revision)

@@ -8,7 +8,7 @@ from scheduler.team.searches import Searches
 from scheduler.team.state.team import Team
 from shared.units import DAY, HOUR, MINUTE
 
-_DEPARTURES_KEPT = 7 * DAY
+_LONGEST_SHIFT = 2 * DAY  # that finished work counts towards
 _SHORTEST_TICK = 1.0
 _LONGEST_TICK = 3 * MINUTE
 # A tick is this share of the time left until each kind of change, so ticks quicken as it nears.
@@ -26,10 +26,14 @@ def advance_clock(mirror: Mirror, wall: float) -> None:
             team.refusals.drop(task)
 
 
-def forget_departures(team: Team) -> None:
-    for analyst, left in list(team.departed.items()):
-        if left < team.now - _DEPARTURES_KEPT:
-            team.departed.drop(analyst)
+def forget(team: Team, before: float) -> None:
+    """Drop what was over by then, on the team's clock."""
+    for id_, work in list(team.done.items()):
+        if work.at < before - _LONGEST_SHIFT:
+            team.done.drop(id_)
+    for id_, analyst in team.analysts.items():
+        if analyst.hours.forget(before, team.rest):
+            team.analysts.touch(id_)
 
 
 def set_alarm(mirror: Mirror, instance: Instance, wall: float) -> None:

@@ -1,141 +1,188 @@
-"""The fold: events into state, each once, in whatever order they come."""
+"""The fold: events into state, each once, in whatever order they come, and each with an outcome."""
 
-from collections.abc import Iterable
-from contextlib import suppress
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
-from scheduler.team.handlers.registry import HANDLING
-from scheduler.team.handlers.tasks import NotYet
+from scheduler.model.warnings import some_of
+from scheduler.team.handlers.outcome import DUPLICATE, Outcome, applied, ignored, rejected
+from scheduler.team.handlers.registry import HANDLING, provided_by
+from scheduler.team.state.ledger import Decision
 from scheduler.team.state.moment import Moment
 from scheduler.team.state.records import Waiting
 from scheduler.team.state.team import Team
 from shared import events, limits
 from shared.errors import BadInput, quoted
-from shared.events import Event, parse_event, parse_json
+from shared.events import Event, parse_event
 from shared.revision import EventCause
 
+# An event stamped after its own receipt came from a fast clock, and when it really happened is unknown. It may well
+# have been before an event that reaches us just after it, so it overtakes none from this many seconds before.
+_MOST_DOUBT = 30.0
 
-class Rejection(NamedTuple):
-    event: bytes
+
+class Unusable(NamedTuple):
+    """A stream entry that is rejected without being tried."""
+
+    raw: bytes
     reason: str
-
-    @property
-    def event_id(self) -> str | None:
-        with suppress(BadInput, KeyError, TypeError):
-            return str(parse_json(self.event[: limits.CONFIGURATION_BYTES])["id"])[: limits.ID_CHARACTERS]
-        return None
+    event: Event | None = None
 
 
-@dataclass
-class Folded:
-    applied: list[Event] = field(default_factory=list)
-    rejections: list[Rejection] = field(default_factory=list)
+@dataclass(slots=True)
+class Result:
+    raw: bytes
+    event: Event | None  # None if it could not be read
+    outcome: Outcome
+    at: float = 0.0  # when it is taken to have happened
+    had_waited: bool = False
+    reply: str | None = None  # the request that is waiting to hear of it
 
-    @property
-    def causes(self) -> set[EventCause]:
-        return {HANDLING[type(event.data)].cause for event in self.applied}
 
-
-def fold(team: Team, entries: Iterable[Event | Rejection], forget_before: float | None) -> Folded:
+def fold(team: Team, entries: Iterable[Event | Unusable], forget_before: float | None) -> list[Result]:
+    """An event that was waiting has a second result when its wait ends."""
     batch = _Batch(team)
     for entry in entries:
         batch.take(entry)
     if forget_before is not None:
         batch.give_up_waiting(forget_before)
     team.ledger.counts.waiting = len(team.waiting)
-    return batch.folded
+    return batch.results
+
+
+def causes_of(results: Iterable[Result]) -> set[EventCause]:
+    effective = (r.event for r in results if r.event and r.outcome.name in ("applied", "waiting") and not r.had_waited)
+    return {HANDLING[type(event.data)].cause for event in effective}
+
+
+def settle_approvals(team: Team, results: Sequence[Result], decisions: Iterable[Decision]) -> None:
+    """An approval's outcome is known only once its moves have been tried."""
+    overtaken = {decision.proposal: decision for decision in decisions if decision.skipped}
+    for result in results if overtaken else ():
+        data = result.event and result.event.data
+        if isinstance(data, events.PlanApproved) and result.outcome.name == "applied" and data.proposal in overtaken:
+            decision = overtaken[data.proposal]
+            reason = f"these moves had been rejected, or overtaken by events: {some_of(decision.skipped)}"
+            if decision.applied:
+                result.outcome = applied(reason)
+            else:
+                result.outcome = ignored(f"nothing in proposal {data.proposal} still held; {reason}")
+                team.ledger.counts.ignored += 1
+
+
+def tasks_asked_about(team: Team, batch: Iterable[Event]) -> set[str]:
+    """The tasks, not open now, whose history the fold may need for these events and for those that they release."""
+    ids = set()
+    unvisited = list(batch)
+    released = set()
+    while unvisited:
+        data = unvisited.pop().data
+        if isinstance(data, (events.TaskEvent, events.TaskArrived)):
+            ids.add(data.id)
+        if isinstance(data, events.TaskSplit):
+            ids.update(data.part_ids)
+        for needs in provided_by(data) if team.waiting else ():
+            if needs not in released:
+                released.add(needs)
+                unvisited += [_event_of(team.waiting[id_]) for id_ in team.waiting_for.get(needs, ())]
+    return {id_ for id_ in ids if id_ not in team.tasks}
 
 
 class _Batch:
     def __init__(self, team: Team) -> None:
-        self.team = team
-        self.counts = team.ledger.counts
-        self.folded = Folded()
+        self._team = team
+        self._counts = team.ledger.counts
+        self.results: list[Result] = []
 
-    def take(self, entry: Event | Rejection) -> None:
-        if isinstance(entry, Rejection):
-            self._reject(entry)
-        elif (entry.source, entry.id) in self.team.seen:
-            self.counts.duplicates += 1
+    def take(self, entry: Event | Unusable) -> None:
+        if isinstance(entry, Unusable):
+            reply = entry.event.reply if entry.event else None
+            self._record(Result(entry.raw, entry.event, rejected(entry.reason), reply=reply))
+        elif (entry.source, entry.id) in self._team.seen:
+            self._counts.duplicates += 1
+            self.results.append(Result(entry.raw, entry, DUPLICATE, reply=entry.reply))
         else:
-            self.counts.applied += 1
-            if self._apply(entry, self._moment(entry)):
-                self._record(entry)
+            self._counts.applied += 1  # first, since a search that this event wants must have seen it
+            self._apply(entry, self._moment(entry), had_waited=False, reply=entry.reply)
 
     def give_up_waiting(self, before: float) -> None:
         """Reject events that were received before then and are waiting still."""
-        for id_, waiting in sorted(self.team.waiting.items(), key=lambda item: int(item[0])):
+        for id_, waiting in sorted(self._team.waiting.items(), key=lambda item: int(item[0])):
             if waiting.received < before:
-                self.team.waiting.drop(id_)
-                self.counts.applied -= 1
-                self.counts.waited_in_vain += 1
+                self._team.waiting.drop(id_)
                 kind, _, name = waiting.needs.partition(":")
                 reason = f"{kind} {quoted(name)} never came; check the id, or send the {kind} and then this again"
-                self._reject(Rejection(waiting.event.encode(), reason))
+                event = _event_of(waiting)
+                self._counts.applied -= 1
+                self._record(Result(event.raw, event, rejected(reason), had_waited=True))
 
     def _moment(self, event: Event) -> Moment:
-        team = self.team
-        if event.time is not None:
-            return Moment(event.time, stated=True)
-        # Until a replay has stated a time, the wall clock says nothing about how its events are ordered.
-        replay_unstarted = team.settings.clock == "events" and self.counts.latest_event_time is None
-        comparable = not replay_unstarted and not isinstance(event.data, events.TeamConfigured)
-        return Moment(team.time_at(event.received), stated=False, comparable=comparable)
+        clock = self._team.settings.clock
+        data = event.data
+        if isinstance(data, events.TeamConfigured) and data.settings and "clock" in data.settings.model_fields_set:
+            clock = data.settings.clock  # a replay's first event is on the replay's clock
+        if clock == "events":
+            latest = self._counts.latest_event_time
+            if event.time is None:
+                now = event.received if latest is None else latest
+                return Moment(now, now)
+            return Moment(event.time, max(event.time, latest or event.time), stated=True)
+        if event.time is None:
+            return Moment(event.received, event.received)
+        if event.time > event.received:
+            return Moment(event.received, event.received, doubt=min(event.time - event.received, _MOST_DOUBT))
+        return Moment(event.time, event.received, stated=True)
 
-    def _record(self, event: Event) -> None:
-        self.team.seen.add((event.source, event.id))
-        self.folded.applied.append(event)
-        self.counts.last_event = event.id
-        if event.time is not None:
-            self.counts.latest_event_time = max(event.time, self.counts.latest_event_time or event.time)
+    def _apply(self, event: Event, when: Moment, had_waited: bool, reply: str | None) -> None:
+        outcome = self._handle(event, when)
+        if outcome.name == "waiting" and had_waited:
+            return  # for something else now
+        if outcome.name == "rejected":
+            self._counts.applied -= 1
+        else:
+            self._team.seen.add((event.source, event.id))
+        if outcome.name != "rejected" and not had_waited:
+            self._counts.last_event = event.id
+            if event.time is not None:
+                self._counts.latest_event_time = max(when.at, self._counts.latest_event_time or when.at)
+        self._record(Result(event.raw, event, outcome, when.at, had_waited, reply))
+        if outcome.name == "applied" and self._team.waiting:
+            for needs in provided_by(event.data):
+                self._release(needs, when.now, reply)
 
-    def _apply(self, event: Event, when: Moment) -> bool:
-        handling = HANDLING[type(event.data)]
+    def _handle(self, event: Event, when: Moment) -> Outcome:
         try:
-            try:
-                handling.apply(self.team, event.data, when)
-            except NotYet as early:
-                self._hold(event, when, early.needs)
+            outcome = HANDLING[type(event.data)].apply(self._team, event.data, when)
         except BadInput as error:
-            self.counts.applied -= 1
-            self._reject(Rejection(event.raw, str(error)))
-            return False
-        if handling.provides and self.team.waiting:
-            self._release(f"{handling.provides}:{event.data.id}")  # type: ignore[attr-defined]
-        for part in event.data.part_ids if isinstance(event.data, events.TaskSplit) else ():
-            if part in self.team.tasks:
-                self._release(f"task:{part}")
-        return True
+            return rejected(str(error))
+        if outcome.needs is None:
+            return outcome
+        if len(self._team.waiting) >= limits.WAITING_EVENTS:
+            return rejected(f"{outcome.reason}, but the limit of {limits.WAITING_EVENTS:,} waiting events is reached")
+        waiting = Waiting(outcome.needs, event.raw.decode(), when.at, event.received, event.by)
+        self._team.waiting.put(str(self._team.take_serial()), waiting)
+        return outcome
 
-    def _hold(self, event: Event, when: Moment, needs: str) -> None:
-        if len(self.team.waiting) >= limits.WAITING_EVENTS:
-            raise BadInput(
-                f"{quoted(needs)} is unknown, and the limit of {limits.WAITING_EVENTS:,} waiting events is reached;"
-                " send the task or analyst first"
-            )
-        self.team.waiting.put(str(self.team.take_serial()), Waiting(needs, event.raw.decode(), when.at, event.received))
-
-    def _release(self, provided: str) -> None:
-        waiting = self.team.waiting
-        for id_ in sorted(self.team.waiting_for.get(provided, ()), key=lambda id_: (waiting[id_].time, int(id_))):
+    def _release(self, needs: str, now: float, reply: str | None) -> None:
+        waiting = self._team.waiting
+        for id_ in sorted(self._team.waiting_for.get(needs, ()), key=lambda id_: (waiting[id_].time, int(id_))):
             held = waiting[id_]
             waiting.drop(id_)
-            self._apply(parse_event(held.event.encode(), held.received), Moment(held.time, stated=True))
+            self._apply(_event_of(held), Moment(min(held.time, now), now, stated=True), had_waited=True, reply=reply)
 
-    def _reject(self, rejection: Rejection) -> None:
-        self.counts.rejected += 1
-        self.folded.rejections.append(rejection)
+    def _record(self, result: Result) -> None:
+        self.results.append(result)
+        if result.outcome.name == "ignored":
+            self._counts.ignored += 1
+        elif result.outcome.name == "rejected":
+            self._counts.rejected += 1
+            if result.had_waited and result.event:
+                self._counts.waited_in_vain += 1
+                # Forgotten, so that sending it again tries it again.
+                self._team.seen.discard((result.event.source, result.event.id))
 
 
-def tasks_asked_about(team: Team, batch: Iterable[Event]) -> set[str]:
-    """The tasks, not open now, whose history the fold may need for these events."""
-    ids = set()
-    for event in batch:
-        data = event.data
-        if isinstance(data, events.TaskEvent | events.TaskArrived):
-            ids.update([data.id, *data.part_ids] if isinstance(data, events.TaskSplit) else [data.id])
-        elif isinstance(data, events.AnalystUpdated | events.AvailabilityChanged):
-            held = (team.waiting[id_].event for id_ in team.waiting_for.get(f"analyst:{data.id}", ()))
-            ids |= tasks_asked_about(team, (parse_event(raw.encode()) for raw in held))
-    return {id_ for id_ in ids if id_ not in team.tasks}
+def _event_of(waiting: Waiting) -> Event:
+    event = parse_event(waiting.event.encode(), waiting.received)
+    event.by = waiting.by
+    return event

@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 
 from scheduler.model.allocation import Allocation
-from scheduler.model.warnings import late_tasks
+from scheduler.model.warnings import without_hours
 from scheduler.team.arrays.mirror import Mirror
 from scheduler.team.state.team import Team
 from scheduler.team.warnings import standing_warnings
-from shared.plan import Change
+from shared.plan import Change, PlanWarning
 from shared.revision import Cause, Deferral, Revision
 
 
@@ -17,10 +17,7 @@ def publish(mirror: Mirror, allocation: Allocation, cause: Cause) -> Revision | 
     queues = _changed_queues(team, allocation)
     deferred = _changed_deferrals(team, allocation)
     warnings = standing_warnings(mirror, allocation, team.now)
-    at_risk = set(late_tasks(allocation).at_risk)
-    # The hours in a message move with the clock. That alone is no news, but another task at risk is.
-    same_codes = [w.code for w in warnings] == [w.code for w in team.ledger.published.warnings]
-    if not queues and not deferred and same_codes and team.at_risk.keys() >= at_risk:
+    if not (queues or deferred or cause == "recovery" or _are_news(warnings, team.ledger.published.warnings, cause)):
         return None
     before = {task: analyst for analyst in queues for task in team.queues.get(analyst, ())}
     after = {task: analyst for analyst, tasks in queues.items() for task in tasks}
@@ -32,7 +29,7 @@ def publish(mirror: Mirror, allocation: Allocation, cause: Cause) -> Revision | 
         deferred=deferred,
         warnings=warnings,
     )
-    _record_plan(team, revision, at_risk)
+    _record_plan(team, revision)
     _record_handovers(team, revision.changes)
     return revision
 
@@ -41,6 +38,13 @@ def changes_between(before: Mapping[str, str], after: Mapping[str, str]) -> list
     """From each task's assignee before and after."""
     changed = {task for task, _ in before.items() ^ after.items()}
     return [{"task": task, "from": before.get(task), "to": after.get(task)} for task in sorted(changed)]
+
+
+def _are_news(warnings: list[PlanWarning], published: list[PlanWarning], cause: Cause) -> bool:
+    if cause in ("availability", "settings"):
+        return warnings != published
+    # The hours in a message move with the clock and with every report, and that alone is no news.
+    return list(map(without_hours, warnings)) != list(map(without_hours, published))
 
 
 def _changed_queues(team: Team, allocation: Allocation) -> dict[str, list[str]]:
@@ -55,15 +59,13 @@ def _changed_deferrals(team: Team, allocation: Allocation) -> dict[str, Deferral
     return changed | dict.fromkeys(sorted(team.deferred.keys() - deferrals.keys()))
 
 
-def _record_plan(team: Team, revision: Revision, at_risk: set[str]) -> None:
+def _record_plan(team: Team, revision: Revision) -> None:
     team.ledger.published.revision = revision.revision
     team.ledger.published.warnings = revision.warnings
     for analyst, tasks in revision.queues.items():
         team.queues.put_or_drop(analyst, tasks or None)
     for task, deferral in revision.deferred.items():
         team.deferred.put_or_drop(task, deferral)
-    for task in team.at_risk.keys() ^ at_risk:
-        team.at_risk.put_or_drop(task, True if task in at_risk else None)
 
 
 def _record_handovers(team: Team, changes: list[Change]) -> None:

@@ -4,6 +4,7 @@ from scheduler.kernel.layout import NOBODY
 from scheduler.model.instance import Instance
 from scheduler.model.warnings import some_of
 from scheduler.team.planning import Plans
+from scheduler.team.state.ledger import Decision
 from scheduler.team.state.records import Move, Proposal
 from scheduler.team.state.team import Team
 from shared.plan import PlanWarning
@@ -15,21 +16,21 @@ PROPOSALS_KEPT = 200
 MOVES_KEPT = 200_000  # in all of them together
 
 
-def make_approved_moves(team: Team, instance: Instance) -> None:
+def make_approved_moves(team: Team, instance: Instance) -> list[Decision]:
     """Make the taker of each move that is still valid its task's incumbent, and note those that are not."""
-    decision = team.ledger.review.decision
-    if decision is None:
-        return
-    for task, move in team.approved.items():
-        t = instance.task_index.get(task)
-        if t is not None and team.assignee.get(task) == move.taker:
-            decision.applied += 1
-        elif t is not None and _is_still_valid(team, instance, t, move):
-            instance.incumbents[t] = instance.staff.index[move.taker]
-            decision.applied += 1
-        else:
-            decision.skipped.append(task)
-    team.approved = {}
+    approvals = team.approvals
+    team.approvals = []
+    for decision, moves in approvals:
+        for task, move in moves.items():
+            t = instance.task_index.get(task)
+            if t is not None and team.assignee.get(task) == move.taker:
+                decision.applied += 1
+            elif t is not None and _is_still_valid(team, instance, t, move):
+                instance.incumbents[t] = instance.staff.index[move.taker]
+                decision.applied += 1
+            else:
+                decision.skipped.append(task)
+    return [approval.decision for approval in approvals]
 
 
 def propose(team: Team, plans: Plans, cause: Cause) -> None:

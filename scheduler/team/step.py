@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from scheduler.team.arrays.mirror import Mirror
-from scheduler.team.clock import advance_clock, forget_departures, set_alarm
-from scheduler.team.fold import Folded, Rejection, fold
+from scheduler.team.clock import advance_clock, forget, set_alarm
+from scheduler.team.fold import Result, Unusable, causes_of, fold, settle_approvals
 from scheduler.team.planning import plan
 from scheduler.team.publish import publish
 from scheduler.team.review import make_approved_moves, propose
@@ -17,44 +18,54 @@ from shared.events import Event
 from shared.revision import Cause, Revision
 
 
+class Expiry(NamedTuple):
+    """The moment before which nothing need be kept, by each clock."""
+
+    wall: float
+    now: float
+
+
 @dataclass
 class Step:
     """What a step gave. Its changes to the state are marked in the team's tables."""
 
-    folded: Folded
+    results: list[Result]
     revision: Revision | None
     search: Ticket | None
 
 
 def step(
     mirror: Mirror,
-    entries: Iterable[Event | Rejection],
+    entries: Iterable[Event | Unusable],
     wall: float,
-    result: SearchResult | None = None,
-    forget_before: float | None = None,
+    found: SearchResult | None = None,
+    expiry: Expiry | None = None,
+    skip_revisions: int = 0,
 ) -> Step:
+    """`skip_revisions` passes over numbers that readers may have seen from a server that was then lost."""
     team = mirror.team
     searches = Searches(team)
-    if result and not searches.awaits(result):
-        result = None
+    if found and not searches.awaits(found):
+        found = None
+    team.ledger.published.revision += skip_revisions
 
     # Fold.
-    folded = fold(team, entries, forget_before)
+    results = fold(team, entries, expiry.wall if expiry else None)
     advance_clock(mirror, wall)
-    if forget_before is not None:
-        forget_departures(team)
-    cause = _cause(folded, searches, result)
-    approving = bool(team.approved)
+    if expiry:
+        forget(team, expiry.now)
+    cause = "recovery" if skip_revisions else _cause(results, searches, found)
 
     # Plan.
     instance = mirror.instance(team.now)
-    make_approved_moves(team, instance)
-    plans = plan(team, instance, result.assignments if result else None)
+    approved = make_approved_moves(team, instance)
+    settle_approvals(team, results, approved)
+    plans = plan(team, instance, found.assignments if found else None)
 
     # Decide to search.
-    ticket = searches.decide(plans.wanted, result, wall)
-    if approving:
-        searches.stop_holding_back()  # an approval is kept nowhere but in the published plan
+    ticket = searches.decide(plans.wanted, found, wall)
+    if approved or skip_revisions:
+        searches.stop_holding_back()  # neither is kept anywhere but in the revision
 
     # Review, and publish.
     revision = None
@@ -64,14 +75,14 @@ def step(
 
     set_alarm(mirror, instance, wall)
     team.ledgers.touch(ONLY)
-    return Step(folded, revision, ticket)
+    return Step(results, revision, ticket)
 
 
-def _cause(folded: Folded, searches: Searches, result: SearchResult | None) -> Cause:
-    causes = folded.causes - {"time"}
+def _cause(results: list[Result], searches: Searches, found: SearchResult | None) -> Cause:
+    causes = causes_of(results) - {"time"}
     if "approval" in causes:
         return "approval"
-    if searches.ticket and (result or searches.is_holding_back):
+    if searches.ticket and (found or searches.is_holding_back):
         return searches.ticket.cause
     if len(causes) > 1:
         return "several events"

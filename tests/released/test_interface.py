@@ -5,6 +5,8 @@ import pytest
 from tests.released.interface import demands_added, promises
 
 RELEASES = sorted(Path(__file__).parent.glob("release-*"))
+# It is still 7 days until someone sets it. But as a default it undid a longer period whenever the option was left out.
+CORRECTED = {f"evenhand {command}: defaults --retention-days to 7.0" for command in ("up", "worker")}
 
 
 @pytest.fixture(scope="module")
@@ -15,7 +17,7 @@ def current(service):
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 def test_all_that_a_release_offered_is_still_offered(current, release):
     released = set((release / "interface.txt").read_text().splitlines())
-    assert sorted(released - current) == []
+    assert sorted(released - current - CORRECTED) == []
     assert sorted(demands_added(released, current)) == []
 
 

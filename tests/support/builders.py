@@ -31,6 +31,17 @@ def shift(analyst, *spans, hours=0):
     return event("analyst.availability_changed", hours, id=analyst, windows=windows)
 
 
+def span(analyst, bounds, *spans, hours=0):
+    """Hours for one span of time only."""
+    changed = shift(analyst, *spans, hours=hours)
+    changed["data"] |= {"from": at(bounds[0]), "until": at(bounds[1])}
+    return changed
+
+
+def pattern(analyst, week, timezone="UTC", hours=0):
+    return event("analyst.pattern_changed", hours, id=analyst, timezone=timezone, week=week)
+
+
 def staffed(*analysts, length=8, **settings):
     return [configured(**settings), *(shift(analyst, (0, length)) for analyst in analysts)]
 

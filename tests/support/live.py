@@ -50,6 +50,9 @@ class LiveTeam:
     def get(self, route, **params):
         return self.service.http.get(f"{self.path}/{route}", params=params).raise_for_status().json()
 
+    def status(self):
+        return self.get("status")
+
     def post(self, body, **options):
         return self.service.http.post(f"{self.path}/events", json=body, **options)
 

@@ -18,10 +18,11 @@ EVENHAND = [sys.executable, "-m", "worker"]
 
 
 def until(condition, seconds=30):
-    deadline = time.monotonic() + seconds
+    began = time.monotonic()
     while not (result := condition()):
-        assert time.monotonic() < deadline, f"gave up after {seconds} s"
-        time.sleep(0.005)
+        waited = time.monotonic() - began
+        assert waited < seconds, f"gave up after {seconds} s"
+        time.sleep(min(0.005 + waited / 5, 0.1))  # looking often would take the processor from what is awaited
     return result
 
 
@@ -78,7 +79,10 @@ class Process:
     def start(self):
         with self.log_path.open("w") as log:
             env = environment(**self.variables)
-            self.popen = subprocess.Popen(self.command, stdin=subprocess.DEVNULL, stdout=log, stderr=log, env=env)
+            # SIGXFSZ stays ignored, so that a limit on file sizes fails a write as a full disk does.
+            self.popen = subprocess.Popen(
+                self.command, stdin=subprocess.DEVNULL, stdout=log, stderr=log, env=env, restore_signals=False
+            )
 
     @property
     def log(self):

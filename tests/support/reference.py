@@ -90,8 +90,9 @@ def assert_valid(problem, plan):
 
 
 def folded(revisions):
-    """The queues and deferrals that a reader has after these revisions, which must have no gap or repeat."""
-    assert [revision["revision"] for revision in revisions] == list(range(1, len(revisions) + 1))
+    """The queues and deferrals that a reader has after these revisions, whose numbers skip only at a recovery."""
+    for before, revision in zip([{"revision": 0}, *revisions], revisions, strict=False):
+        assert revision["revision"] == before["revision"] + 1 or revision["cause"] == "recovery"
     lists = {}
     put_off = {}
     assignee = {}
@@ -106,4 +107,4 @@ def folded(revisions):
 
 
 def assert_folds_to(revisions, plan):
-    assert folded(revisions[: plan["revision"]]) == (queues(plan), deferred(plan))
+    assert folded([r for r in revisions if r["revision"] <= plan["revision"]]) == (queues(plan), deferred(plan))

@@ -19,6 +19,7 @@ class SteppedTeam:
         self.wall = MORNING.timestamp()
         self.revisions = []
         self.rejections = []
+        self.outcomes = {}  # the latest, by event id
         self.send(*events)
 
     @property
@@ -33,7 +34,8 @@ class SteppedTeam:
         parsed = [parse_event(json.dumps(event).encode(), self.wall) for event in events]
         taken = step(self.mirror, parsed, self.wall, result, **options)
         self.revisions += [taken.revision.model_dump(mode="json")] if taken.revision else []
-        self.rejections += [rejection.reason for rejection in taken.folded.rejections]
+        self.rejections += [r.outcome.reason for r in taken.results if r.outcome.name == "rejected"]
+        self.outcomes |= {r.event.id: r.outcome for r in taken.results}
         return taken
 
     def search(self):
@@ -50,6 +52,11 @@ class SteppedTeam:
         assert_valid(self.problem(), plan)
         assert_folds_to(self.revisions, plan)
         return plan
+
+    def outcome(self, event):
+        """Send one event, and say what became of it."""
+        self.send(event)
+        return self.outcomes[event["id"]]
 
     def plan(self):
         return published_plan(self.mirror, self.mirror.team.now).model_dump(mode="json")

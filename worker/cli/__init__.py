@@ -22,9 +22,10 @@ def _add(panel: str, *commands: Callable[..., None]) -> None:
 
 
 _add("Run the service", serving.up, serving.demo, serving.worker, serving.api)
-_add("Talk to it", remote.send, remote.plan, remote.watch, remote.rejected, learning.learned)
+_add("Talk to it", remote.send, remote.plan, remote.watch, remote.rejected, remote.ignored, learning.learned)
 _add("With no server", solving.solve, learning.learn, simulating.simulate)
 _add("Operate it", admin.export, admin.import_)
+app.add_typer(admin.team_app, name="team", rich_help_panel="Operate it")
 app.add_typer(admin.token_app, name="token", rich_help_panel="Operate it")
 app.add_typer(admin.webhook_app, name="webhook", rich_help_panel="Operate it")
 

@@ -1,7 +1,7 @@
 """An operator's commands. They go straight to Redis: no event or route can do these things."""
 
 import json
-import os
+import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,20 +15,25 @@ from shared.errors import BadInput, Unavailable, quoted
 from shared.fields import team_name
 from worker.cli.options import DEFAULT_DATA, Data, Json, RedisUrl, Team
 from worker.cli.terminal import printable, say
-from worker.files.documents import documents_in
-from worker.files.text import read_source
-from worker.store import tokens, webhooks
+from worker.files.replacing import replace_private_file
+from worker.files.text import rereadable_lines
+from worker.store import teams, tokens, webhooks
 from worker.store.client import Redis
 from worker.store.connection import checked
 from worker.store.tokens import Role
+from worker.store.webhooks import Endpoint
 
+team_app = typer.Typer(no_args_is_help=True, help="List and delete teams.")
 token_app = typer.Typer(no_args_is_help=True, help="Add, list and revoke access tokens.")
-webhook_app = typer.Typer(no_args_is_help=True, help="Add, list and remove the endpoints that get each revision.")
+webhook_app = typer.Typer(
+    no_args_is_help=True, help="Add, list, resume and remove the endpoints that get each revision."
+)
 
 
 @contextmanager
-def _server(team: str, redis_url: str, data: Path) -> Iterator[Redis]:
-    team_name(team)
+def _server(team: str | None, redis_url: str, data: Path) -> Iterator[Redis]:
+    if team is not None:
+        team_name(team)
     if not redis_url and not (data / "redis.url").is_file():
         raise BadInput(f"there is no {data / 'redis.url'}; give --redis-url, or the --data of `evenhand up`")
     try:
@@ -36,6 +41,28 @@ def _server(team: str, redis_url: str, data: Path) -> Iterator[Redis]:
             yield redis
     except RedisError as error:
         raise Unavailable(f"Redis refused ({type(error).__name__}); check that it is up and has room") from None
+
+
+@team_app.command("list")
+def list_teams(redis_url: RedisUrl = "", data: Data = DEFAULT_DATA, as_json: Json = False) -> None:
+    """List the teams on a server."""
+    with _server(None, redis_url, data) as redis:
+        _show([{"name": name} for name in teams.names(redis)], ("name",), as_json)
+
+
+@team_app.command("delete")
+def delete_team(
+    team: Team,
+    yes: Annotated[bool, typer.Option("--yes", help="Really do it.")] = False,
+    redis_url: RedisUrl = "",
+    data: Data = DEFAULT_DATA,
+) -> None:
+    """Delete a team for good, with its history, tokens and webhooks."""
+    if not yes:
+        raise BadInput(f"--yes: is needed, since deleting {team} cannot be undone; `evenhand export` makes a backup")
+    with _server(team, redis_url, data) as redis:
+        teams.delete(redis, team)
+    say(f"Team {team} is deleted. A producer that still sends to it would start a new one.")
 
 
 @token_app.command("add")
@@ -106,11 +133,19 @@ def list_webhooks(team: Team, redis_url: RedisUrl = "", data: Data = DEFAULT_DAT
             vars(endpoint)
             | {
                 "url": str(httpx.URL(endpoint.url).copy_with(userinfo=b"", query=None)),
-                "state": "gone" if endpoint.gone else "failing" if endpoint.failures else "ok",
+                "state": _state_of(endpoint),
             }
             for endpoint in webhooks.of_team(redis, team)
         ]
     _show(rows, ("id", "url", "state", "delivered", "last_error"), as_json)
+
+
+@webhook_app.command("resume")
+def resume_webhooks(team: Team, redis_url: RedisUrl = "", data: Data = DEFAULT_DATA) -> None:
+    """Let an imported team post to its endpoints."""
+    with _server(team, redis_url, data) as redis:
+        if not webhooks.resume(redis, team):
+            say(f"Team {team} has no paused webhook.")
 
 
 @webhook_app.command("remove")
@@ -133,32 +168,41 @@ def export(
     data: Data = DEFAULT_DATA,
 ) -> None:
     """Write out a whole team: its state, streams, tokens and webhooks. Keep the file secret."""
-    from worker.store.transfer import export_team
+    from worker.store.exporting import export_team
 
     with _server(team, redis_url, data) as redis:
-        text = "".join(line + "\n" for line in export_team(redis, team))
-    if str(file) == "-":
-        print(text, end="")
-        return
-    try:
-        with open(file, "w", opener=lambda path, flags: os.open(path, flags, 0o600)) as out:
-            out.write(text)
-    except OSError as error:
-        raise BadInput(f"{file}: cannot be written ({error.strerror}); choose another place") from None
+        lines = export_team(redis, team)
+        if str(file) == "-":
+            sys.stdout.writelines(line + "\n" for line in lines)
+        else:
+            replace_private_file(file, lines)
 
 
 def import_(
     team: Team,
     file: Annotated[Path, typer.Argument(help="An export; - is standard input.")] = Path("-"),
+    restored: Annotated[
+        bool, typer.Option("--restored", help="It is a backup, and readers may have seen later revisions.")
+    ] = False,
     redis_url: RedisUrl = "",
     data: Data = DEFAULT_DATA,
 ) -> None:
     """Load an exported team into a server that does not have it."""
-    from worker.store.transfer import import_team
+    from worker.store.importing import import_team
 
-    with _server(team, redis_url, data) as redis:
-        import_team(redis, team, (document for _, document in documents_in(read_source(file))))
+    with _server(team, redis_url, data) as redis, rereadable_lines(file) as read_lines:
+        endpoints = import_team(redis, team, read_lines, restored)
     say(f"Team {team} is imported.")
+    if endpoints:
+        say(f"Its webhooks are paused, in case this is a copy. `evenhand webhook resume {team}` starts them.")
+
+
+def _state_of(endpoint: Endpoint) -> str:
+    if endpoint.gone:
+        return "gone"
+    if endpoint.paused:
+        return "paused"
+    return "failing" if endpoint.failures else "ok"
 
 
 def _show(rows: list[dict[str, Any]], columns: Sequence[str], as_json: bool) -> None:

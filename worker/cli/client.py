@@ -11,6 +11,7 @@ import httpx
 from shared import limits
 from shared.errors import BadInput, Unavailable, quoted
 from shared.fields import team_name
+from shared.outcomes import Accepted, Settled
 from worker.cli.terminal import say
 
 _ATTEMPTS = 5
@@ -37,15 +38,22 @@ class Client:
     def get(self, route: str, **params: str) -> Any:
         return self._request("GET", route, params=params).json()
 
+    def get_if_known(self, route: str) -> Any:
+        """None if the team has had no events."""
+        response = self._request("GET", route, or_status=httpx.codes.NOT_FOUND)
+        return response.json() if response.is_success else None
+
     def post(self, route: str) -> Any:
         return self._request("POST", route).json()
 
-    def send(self, events: Iterable[bytes]) -> int:
-        accepted = 0
-        for batch in _batches(events):
-            headers = {"Content-Type": "application/cloudevents-batch+json"}
-            accepted += self._request("POST", "/events", content=batch, headers=headers).json()["accepted"]
-        return accepted
+    def send(self, events: Iterable[bytes]) -> None:
+        for batch in batches(events):
+            self.send_batch(batch, wait=False)
+
+    def send_batch(self, batch: bytes, wait: bool) -> Accepted:
+        headers = {"Content-Type": "application/cloudevents-batch+json"}
+        response = self._request("POST", "/events", content=batch, headers=headers, params={"wait": wait})
+        return (Settled if response.status_code == httpx.codes.OK else Accepted).model_validate_json(response.content)
 
     def follow(self, after: int) -> Iterator[str]:
         """Each revision after that one, as JSON, reconnecting for as long as it takes."""
@@ -67,14 +75,15 @@ class Client:
                 say(f"Reconnecting: {error}")
             time.sleep(1)
 
-    def _request(self, method: str, route: str, **options: Any) -> httpx.Response:
+    def _request(self, method: str, route: str, or_status: int | None = None, **options: Any) -> httpx.Response:
         for attempts_left in reversed(range(_ATTEMPTS)):
             with self._reaching():
                 response = self._http.request(method, route, **options)
             if response.status_code not in (429, 503) or not attempts_left:
                 break
             time.sleep(float(wait) if (wait := response.headers.get("Retry-After", "")).isdigit() else 1)
-        self._check(response)
+        if response.status_code != or_status:
+            self._check(response)
         return response
 
     def _check(self, response: httpx.Response) -> None:
@@ -95,7 +104,7 @@ class Client:
             ) from None
 
 
-def _batches(events: Iterable[bytes]) -> Iterator[bytes]:
+def batches(events: Iterable[bytes]) -> Iterator[bytes]:
     batch: list[bytes] = []
     size = 1
     for event in events:

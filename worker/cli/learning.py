@@ -15,6 +15,7 @@ from shared.learned import Learned
 from worker.cli import options
 from worker.cli.client import Client
 from worker.cli.options import DEFAULT_URL, Json, Secret, Team, Url
+from worker.cli.sending import outcome_lines, send_events
 from worker.cli.terminal import console, printable, say
 from worker.files.log_columns import ROLES
 from worker.files.sheet_events import event
@@ -35,6 +36,9 @@ def learn(
     unseen: Annotated[Unseen, typer.Option(help="Whether people can do types they have never done.")] = Unseen.able,
     check: Annotated[bool, typer.Option("--check", help="Back-test the estimates on this log.")] = False,
     team: Annotated[str | None, typer.Option(help="Send the estimates to this team.")] = None,
+    add_analysts: Annotated[
+        bool, typer.Option("--add-analysts", help="Add people in the log who are not on that team.")
+    ] = False,
     url: Url = DEFAULT_URL,
     token: Secret = "",
     timezone: options.Timezone = None,
@@ -58,9 +62,7 @@ def learn(
         return
     estimates = _document(work.log, usable, unseen, judged="true_error" in work.columns)
     if client:
-        events = [event("team.configured", {"task_types": estimates["task_types"]})]
-        client.send([*events, *(event("analyst.updated", analyst) for analyst in estimates["analysts"])])
-        say(f"Sent {len(estimates['task_types'])} types and {len(estimates['analysts'])} analysts to {team}.")
+        _send_estimates(client, team or "", estimates, add_analysts)
     if not check:
         if as_json:
             print(json.dumps(estimates))
@@ -84,6 +86,35 @@ def learned(team: Team, url: Url = DEFAULT_URL, token: Secret = "", as_json: Jso
         for name, own in types.items():
             table.add_row(printable(f"{analyst}: efficiency at {name}"), f"{own.configured:.2f}", f"{own.in_force:.2f}")
     console().print(table if table.rows else "Nothing has been learned yet.")
+
+
+def _send_estimates(client: Client, team: str, estimates: dict[str, Any], add_analysts: bool) -> None:
+    problem = client.get_if_known("/problem") or {"task_types": {}, "analysts": []}
+    types = {
+        name: figures
+        for name, figures in estimates["task_types"].items()
+        if not problem["task_types"].get(name, {}).get("fixed")
+    }
+    on_team = {analyst["id"]: analyst for analyst in problem["analysts"]}
+    newcomers = [learned for learned in estimates["analysts"] if learned["id"] not in on_team]
+    # A team with nobody on it is being set up from this log.
+    analysts = newcomers if add_analysts or not on_team else []
+    if len(analysts) < len(newcomers):
+        say(f"People in the log who are not on the team ({len(newcomers)}) are left out. --add-analysts adds them.")
+    for learned in estimates["analysts"]:
+        if (profile := on_team.get(learned["id"])) and not profile.get("fixed"):
+            analysts.append(_without_lifting_cannot(learned, profile))
+    events = [event("team.configured", {"task_types": types}), *(event("analyst.updated", a) for a in analysts)]
+    sent = send_events(client, events, wait=True)
+    say(f"Sent {len(types)} types and {len(analysts)} analysts to {team}.")
+    for line in outcome_lines(sent, waited=True):
+        say(line)
+
+
+def _without_lifting_cannot(learned: dict[str, Any], profile: dict[str, Any]) -> dict[str, Any]:
+    default = profile["default_efficiency"]
+    able = {name: value for name, value in learned["efficiency"].items() if profile["efficiency"].get(name, default)}
+    return learned | {"efficiency": able} | ({} if default else {"default_efficiency": 0})
 
 
 def _columns(given: list[str]) -> dict[str, str]:

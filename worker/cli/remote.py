@@ -15,10 +15,13 @@ from worker.cli import options
 from worker.cli.client import Client
 from worker.cli.display import show_plan, show_revision
 from worker.cli.options import DEFAULT_URL, Json, Secret, Team, Url
-from worker.cli.terminal import printable, say
+from worker.cli.sending import Sent, report, send_events
+from worker.cli.terminal import in_local_time, printable, say
 from worker.files.documents import events_in
 from worker.files.sheet_events import sheet_events
 from worker.files.text import read_source
+
+_EVENT_SHOWN = 300  # characters
 
 
 def send(
@@ -28,13 +31,17 @@ def send(
     ],
     url: Url = DEFAULT_URL,
     token: Secret = "",
+    strict: Annotated[bool, typer.Option("--strict", help="Exit with 1 if any is ignored or rejected.")] = False,
+    no_wait: Annotated[bool, typer.Option("--no-wait", help="Do not wait to hear what became of them.")] = False,
     timezone: options.Timezone = None,
     date_order: options.DateOrder = None,
     decimal: options.Decimal = None,
     encoding: options.Encoding = None,
     as_json: Json = False,
 ) -> None:
-    """Send events from a file. Sending it twice adds nothing."""
+    """Send events from a file, and say what became of them. Sending it twice adds nothing."""
+    if strict and no_wait:
+        raise BadInput("--strict: needs the outcomes, which --no-wait does not wait for; leave one out")
     client = Client(url, team, token)
     source = read_source(file)
     if source.is_json:
@@ -45,7 +52,10 @@ def send(
             known = client.get("/problem")
         dialect = options.dialect(timezone, date_order, decimal, encoding)
         events = sheet_events(source, dialect, known["task_types"], {task["id"] for task in known["tasks"]})
-    _report_sent(client.send(events), team, as_json)
+    sent = send_events(client, events, wait=not no_wait)
+    report(sent, team, not no_wait, as_json)
+    if strict and (sent.counts["ignored"] or sent.counts["rejected"] or sent.unknown):
+        raise typer.Exit(1)
 
 
 def plan(team: Team, url: Url = DEFAULT_URL, token: Secret = "", as_json: Json = False) -> None:
@@ -86,24 +96,37 @@ def rejected(
 ) -> None:
     """List the events that could not be applied, with the reasons."""
     client = Client(url, team, token)
-    entries: list[dict[str, str]] = []
-    while page := client.get("/rejected", after=entries[-1]["id"] if entries else "0-0"):
-        entries += page
+    entries = _entries(client, "/rejected")
     if resend:
-        _report_sent(
-            sum(client.post(f"/rejected/{entry['id']}/resend")["accepted"] for entry in entries), team, as_json
-        )
-    elif as_json:
+        for entry in entries:
+            client.post(f"/rejected/{entry['id']}/resend")
+        report(Sent(len(entries)), team, waited=False, as_json=as_json)
+    else:
+        _show_entries(entries, events, as_json)
+
+
+def ignored(team: Team, url: Url = DEFAULT_URL, token: Secret = "", as_json: Json = False) -> None:
+    """List the valid events that did not have the effect they asked for, with the reasons."""
+    _show_entries(_entries(Client(url, team, token), "/ignored"), events_alone=False, as_json=as_json)
+
+
+def _entries(client: Client, route: str) -> list[dict[str, str]]:
+    entries: list[dict[str, str]] = []
+    while page := client.get(route, after=entries[-1]["id"] if entries else "0-0"):
+        entries += page
+    return entries
+
+
+def _show_entries(entries: list[dict[str, str]], events_alone: bool, as_json: bool) -> None:
+    if as_json:
         print(json.dumps(entries))
-    elif not entries:
+        return
+    if not entries:
         say("There are none.")
-    for entry in () if resend or as_json else entries:
+    for entry in entries:
         event = " ".join(entry["event"].split("\n"))
-        if events:
+        if events_alone:
             print(printable(event) if sys.stdout.isatty() else event)
         else:
-            print(printable(f"{entry['id']}  {entry['reason']}"), printable(f"    {event[:300]}"), sep="\n")
-
-
-def _report_sent(count: int, team: str, as_json: bool) -> None:
-    print(json.dumps({"accepted": count}) if as_json else f"Sent {count} event{'s' * (count != 1)} to {team}.")
+            print(printable(f"{entry['id']}  {in_local_time(entry['reason'])}"))
+            print(printable(f"    {event[:_EVENT_SHOWN]}"))

@@ -47,8 +47,13 @@ SearchProcesses = Annotated[
     ),
 ]
 Retention = Annotated[
-    float,
-    typer.Option(envvar="EVENHAND_RETENTION_DAYS", min=1e-5, max=36_500, help="How long history is kept."),
+    float | None,
+    typer.Option(
+        envvar="EVENHAND_RETENTION_DAYS",
+        min=1e-5,
+        max=36_500,
+        help="Sets how long every team's history is kept. It stays set; until then it is 7.",
+    ),
 ]
 MetricsToken = Annotated[str, typer.Option(envvar="EVENHAND_METRICS_TOKEN", help="Opens /metrics to other machines.")]
 LogLevel = Annotated[

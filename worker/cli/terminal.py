@@ -3,6 +3,8 @@
 import re
 import sys
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from datetime import datetime
 from typing import TypeVar
 
 from rich.console import Console
@@ -10,10 +12,22 @@ from rich.progress import track
 
 T = TypeVar("T")
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+_TIME_IN_A_REASON = re.compile(r"(\d{4}-\d\d-\d\d \d\d:\d\d:\d\d) UTC")
 
 
 def printable(text: str) -> str:
     return _UNPRINTABLE.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
+
+
+def in_local_time(reason: str) -> str:
+    """Reasons give times in UTC."""
+
+    def local(match: re.Match[str]) -> str:
+        return f"{datetime.fromisoformat(match[1] + 'Z').astimezone():%Y-%m-%d %H:%M:%S %Z}"
+
+    with suppress(ValueError, OverflowError):  # a user's own text can look like a time
+        return _TIME_IN_A_REASON.sub(local, reason)
+    return reason
 
 
 def console() -> Console:

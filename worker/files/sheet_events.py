@@ -3,15 +3,16 @@
 import hashlib
 import json
 from collections.abc import Collection, Iterator
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime, time, timedelta
 from typing import Any
 
 from pydantic_core import to_json
 
-from scheduler.model.shifts import merged, windows_around
+from scheduler.model.shifts import Span, merged, windows_around
 from shared.errors import BadInput
 from shared.events import TaskArrived, TaskUpdated, parse_event
 from shared.fields import moment
+from shared.units import DAY
 from worker.files import team_sheets
 from worker.files.dialect import Dialect
 from worker.files.records import Record, fit, records_of
@@ -20,6 +21,7 @@ from worker.files.team_sheets import ANALYST_FIELDS, TASK_FIELDS, TYPE_FIELDS, R
 from worker.files.text import Source
 
 _KINDS = (TASK_FIELDS, TYPE_FIELDS, ANALYST_FIELDS)
+_MOST_SECONDS = 1e7  # about four months
 
 
 def sheet_events(source: Source, dialect: Dialect, types: Collection[str], open_tasks: Collection[str]) -> list[bytes]:
@@ -34,7 +36,9 @@ def sheet_events(source: Source, dialect: Dialect, types: Collection[str], open_
         return events + [_task_event(*row, open_tasks) for row in team_sheets.task_values(records, types, strict=False)]
     if not any(record.values.keys() - {"id", "name"} for record in records) and len(sheet.headers) > 2:
         raise BadInput(f"{sheet.name}: is not a list of tasks, types or analysts; tasks need the columns id and type")
-    return [event for analyst in team_sheets.roster(records, types, strict=False) for event in _roster_events(analyst)]
+    roster = team_sheets.roster(records, types, strict=False)
+    dates = _dates_covered(records)
+    return [event for analyst in roster for event in _roster_events(analyst, dates)]
 
 
 def event(kind: str, data: dict[str, Any], identity: object = None) -> bytes:
@@ -64,22 +68,52 @@ def _task_event(record: Record, values: dict[str, Any], open_tasks: Collection[s
     return event("task.arrived", values, identity)
 
 
-def _roster_events(analyst: Rostered) -> Iterator[bytes]:
+def _dates_covered(records: list[Record]) -> Span | None:
+    """From the start of a roster's first date to the end of its last. None if it gives no times of day."""
+    days = [team_sheets.midnight_before(record) for record in records if record.values.keys() & {"start", "date"}]
+    if not days:
+        return None
+    return min(days).timestamp(), (max(days) + timedelta(days=1)).timestamp()
+
+
+def _roster_events(analyst: Rostered, dates: Span | None) -> Iterator[bytes]:
     row = analyst.first_row
-    id_ = analyst.profile["id"]
-    identity = None
-    if len(analyst.profile) > 1 or not row.columns.keys() & {"start", "available_seconds"}:
+    has_hours = bool(row.columns.keys() & {"start", "available_seconds"})
+    if len(analyst.profile) > 1 or not has_hours:
         yield event("analyst.updated", analyst.profile)
-    windows = analyst.windows
-    if not windows and (seconds := row.values.get("available_seconds")) is not None:
-        if not 0 <= seconds <= 1e7:
-            raise BadInput(
-                row.fault("available_seconds", f"{seconds:g} s is out of range; give the time left from now")
-            )
-        now = datetime.now(row.sheet.dialect.timezone or UTC)
+    if not has_hours:
+        return
+    now = datetime.now(row.sheet.dialect.timezone or UTC)
+    windows = merged(analyst.windows)
+    identity = None
+    if dates and (windows or "available_seconds" not in row.values):
+        begins, ends = _leaving_the_night_before(dates, windows)
+    else:
+        windows = _windows_from(now, row)
         identity = [now.date(), row.values]
-        breaks = row.values.get("breaks", ())
-        windows = [(now.timestamp() + s, now.timestamp() + e) for s, e in windows_around(seconds, breaks)]
-    if row.columns.keys() & {"start", "available_seconds"}:
-        spans = [{"start": moment(start), "end": moment(end)} for start, end in merged(windows)]
-        yield event("analyst.availability_changed", {"id": id_, "windows": spans}, identity)
+        begins = now.timestamp()
+        ends = datetime.combine(now.date() + timedelta(days=1), time(), now.tzinfo).timestamp()
+    data = {
+        "id": analyst.profile["id"],
+        "from": moment(begins),
+        "until": moment(max([ends, *(end for _, end in windows)])),
+        "windows": [{"start": moment(start), "end": moment(end)} for start, end in windows],
+    }
+    yield event("analyst.availability_changed", data, identity)
+
+
+def _leaving_the_night_before(dates: Span, windows: list[Span]) -> Span:
+    """Someone who works nights starts the first date at work, on a shift that the last roster gave them."""
+    begins, ends = dates
+    overnight = [(end - begins) % DAY for start, end in windows if (start - begins) // DAY < (end - begins) // DAY]
+    if not overnight:
+        return dates
+    return min(begins + max(overnight), windows[0][0]), ends
+
+
+def _windows_from(now: datetime, row: Record) -> list[Span]:
+    seconds = row.values.get("available_seconds", 0)
+    if not 0 <= seconds <= _MOST_SECONDS:
+        raise BadInput(row.fault("available_seconds", f"{seconds:g} s is out of range; give the time left from now"))
+    from_now = windows_around(seconds, row.values.get("breaks", ()))
+    return [(now.timestamp() + start, now.timestamp() + end) for start, end in from_now]

@@ -139,7 +139,7 @@ def _window(record: Record) -> Span:
         raise BadInput(record.fault(missing.pop(), "is empty; give both the start and the end, or neither"))
     begins = record.values["start"]
     ends = record.values["end"]
-    day = begins.date() if isinstance(begins, datetime) else _day_of(record)
+    day = _first_day(record)
     start = _moment(record, "start", day)
     end = _moment(record, "end", day)
     if end < start and isinstance(ends, time):
@@ -147,6 +147,19 @@ def _window(record: Record) -> Span:
     if end < start:
         raise BadInput(record.fault("end", f"{ends} is before the start, {begins}; correct its date"))
     return start.timestamp(), end.timestamp()
+
+
+def midnight_before(record: Record) -> datetime:
+    """The start of a roster row's date, in the zone that its times are in."""
+    own_zone = getattr(record.values.get("start"), "tzinfo", None)
+    return datetime.combine(_first_day(record), time(), own_zone or record.sheet.dialect.timezone or UTC)
+
+
+def _first_day(record: Record) -> date:
+    begins = record.values.get("start")
+    if isinstance(begins, date):
+        return begins.date() if isinstance(begins, datetime) else begins
+    return _day_of(record)
 
 
 def _day_of(record: Record) -> date:

@@ -6,12 +6,15 @@ import gzip
 import io
 import lzma
 import re
+import shutil
 import sys
+import tempfile
 import zipfile
 import zlib
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
@@ -27,6 +30,7 @@ _MARKS = (
 _PACKINGS: dict[bytes, Callable[[IO[bytes]], Any]] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ": lzma.open, b"BZh": bz2.open}
 _ZIP = b"PK\x03\x04"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_UNPACKING_ERRORS = (OSError, EOFError, RuntimeError, lzma.LZMAError, zlib.error, zipfile.BadZipFile)
 _SMALL = 32 * limits.MIB
 _ENOUGH_TO_DETECT = 300
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp932", "cp936", "cp949"]
@@ -82,8 +86,62 @@ def read_source(path: Path) -> Source:
         raise BadInput(f"{path}: cannot be read ({error.strerror}); check the path") from None
     try:
         return Source(path, _unzipped(path, _unpacked(path, content)))
-    except (OSError, EOFError, RuntimeError, lzma.LZMAError, zlib.error, zipfile.BadZipFile) as error:
-        raise BadInput(f"{path}: cannot be unpacked ({error}); copy it again, or unpack it yourself") from None
+    except _UNPACKING_ERRORS as error:
+        raise _cannot_unpack(path, error) from None
+
+
+@contextmanager
+def rereadable_lines(path: Path) -> Iterator[Callable[[], Iterator[str]]]:
+    """For a file of any size that must be read twice. Standard input and pipes are first copied to disk."""
+    with ExitStack() as stack:
+        try:
+            file: IO[bytes] = sys.stdin.buffer if str(path) == "-" else stack.enter_context(path.open("rb"))
+            if not file.seekable():
+                copy = stack.enter_context(tempfile.TemporaryFile())
+                shutil.copyfileobj(file, copy)
+                file = copy
+        except OSError as error:
+            raise BadInput(f"{path}: cannot be read ({error.strerror}); check the path") from None
+        yield partial(_lines, path, file)
+
+
+def _lines(path: Path, file: IO[bytes]) -> Iterator[str]:
+    try:
+        file.seek(0)
+        unpacked = _opened(path, file)
+        start = unpacked.read(_ENOUGH_TO_DETECT)
+        unpacked.seek(0)
+        text = io.TextIOWrapper(unpacked, _unicode_encoding(start), errors="replace")
+        try:
+            yield from iter(text.readline, "")
+        finally:
+            if not file.closed:
+                text.detach()  # or it would close the file behind it
+    except _UNPACKING_ERRORS as error:
+        raise _cannot_unpack(path, error) from None
+
+
+def _opened(path: Path, file: IO[bytes]) -> Any:
+    start = file.read(_ENOUGH_TO_DETECT)
+    file.seek(0)
+    if start.startswith(_ZIP):
+        archive = zipfile.ZipFile(file)
+        return archive.open(_only_member(path, _members(archive)))
+    return next((unpack(file) for mark, unpack in _PACKINGS.items() if start.startswith(mark)), file)
+
+
+def _members(archive: zipfile.ZipFile) -> list[str]:
+    return [name for name in archive.namelist() if not name.endswith("/") and not name.startswith("__MACOSX")]
+
+
+def _only_member(path: Path, names: list[str], may_be_unpacked: bool = True) -> str:
+    if len(names) != 1 or not may_be_unpacked:
+        raise BadInput(f"{path}: holds {quoted(names)}; unpack the one you mean")
+    return names[0]
+
+
+def _cannot_unpack(path: Path, error: Exception) -> BadInput:
+    return BadInput(f"{path}: cannot be unpacked ({error}); copy it again, or unpack it yourself")
 
 
 def _unpacked(path: Path, content: bytes) -> bytes:
@@ -107,12 +165,10 @@ def _unzipped(path: Path, content: bytes, may_nest: bool = True) -> bytes:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if sum(member.file_size for member in archive.infolist()) > limits.FILE_BYTES:
             raise _too_large(path)
-        names = [name for name in archive.namelist() if not name.endswith("/") and not name.startswith("__MACOSX")]
+        names = _members(archive)
         if {"[Content_Types].xml", "mimetype"} & set(names):
             return content
-        if len(names) != 1 or not may_nest:
-            raise BadInput(f"{path}: holds {quoted(names)}; unpack the one you mean")
-        return _unzipped(path, archive.read(names[0]), may_nest=False)
+        return _unzipped(path, archive.read(_only_member(path, names, may_nest)), may_nest=False)
 
 
 def _bounded(path: Path, file: IO[bytes]) -> bytes:

@@ -72,7 +72,7 @@ def _add_tasks(app: Celery, options: Options) -> None:
         def start_search(ticket: Ticket) -> None:
             app.send_task(SEARCH_TASK, (team, ticket.number))
 
-        stepping.take_turn(replicas().get(team), options.keep_seconds, start_search)
+        stepping.take_turn(replicas().get(team), start_search)
 
     def search(team: str, number: int) -> None:
         searching.search(replicas().get(team), number)

@@ -1,6 +1,7 @@
 """One attempt to deliver a revision, signed to the Standard Webhooks specification."""
 
 import asyncio
+import hashlib
 import random
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
@@ -25,7 +26,7 @@ class Answer(NamedTuple):
 
 
 async def attempt(http: httpx.AsyncClient, team: str, endpoint: Endpoint, message: Message) -> Answer:
-    id_ = f"{team}_{'resync_' * message.is_resync}{message.revision}"
+    id_ = webhook_id(team, message)
     now = datetime.now(UTC)
     headers = {
         "content-type": "application/cloudevents+json",
@@ -45,6 +46,12 @@ async def attempt(http: httpx.AsyncClient, team: str, endpoint: Endpoint, messag
             return Answer(outcome, f"HTTP {answer.status_code}", retry_after(answer.headers.get("retry-after", "")))
     except (httpx.HTTPError, TimeoutError) as error:
         return Answer("failed", type(error).__name__)  # its text could hold the URL, and that a secret
+
+
+def webhook_id(team: str, message: Message) -> str:
+    """Receivers drop an id that they have seen, so the body is part of it: a restored team may reuse a number."""
+    kind = "resync_" if message.is_resync else ""
+    return f"{team}_{kind}{message.revision}_{hashlib.sha256(message.event.encode()).hexdigest()[:12]}"
 
 
 def retry_after(header: str) -> float:

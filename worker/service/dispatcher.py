@@ -15,10 +15,11 @@ from redis import RedisError
 
 from worker.options import Options
 from worker.service.celery_app import HEARTBEAT_LASTS, HEARTBEAT_TASK, STEP_TASK, celery_app
-from worker.store import inbox, keys
+from worker.store import keys, teams
 from worker.store.client import Fields, Redis
 from worker.store.connection import connect, seconds
 from worker.store.keys import Keys
+from worker.store.primary import Server
 
 log = structlog.get_logger()
 # While a team's lease lasts, no dispatcher wakes it again. If the wake-up is lost, the lease running out repeats it.
@@ -48,6 +49,7 @@ class Dispatcher:
         self._sweep_at = 0.0
         self._heartbeat_at = 0.0
         self._listened_at = 0.0
+        self._server = str(Server.of(redis.info("server", "replication"))).encode()
         newest = redis.xrevrange(keys.SIGNALS, count=1)
         self._signal = newest[0][0] if newest else b"0-0"
 
@@ -64,7 +66,7 @@ class Dispatcher:
     def _sweep(self) -> None:
         self._skew = seconds(self._redis.time()) - time.monotonic()
         began = self._now()
-        for team in inbox.teams(self._redis):
+        for team in teams.names(self._redis):
             self._watch(team)
         # Looking for new teams reads every key's name, so it is done less often on a server shared with many.
         self._sweep_at = began + max(_SWEEP_EVERY, min(10 * (self._now() - began), _HEARTBEAT_EVERY))
@@ -81,11 +83,12 @@ class Dispatcher:
 
     def _look_up(self, watch: _Watch) -> None:
         with self._redis.pipeline() as pipe:
-            pipe.hmget(watch.keys.head, ["cursor", "wake_at"]).exists(watch.keys.result)
-            (cursor, wake_at), has_result = pipe.execute()
+            pipe.hmget(watch.keys.head, ["cursor", "wake_at", "server"]).exists(watch.keys.result)
+            (cursor, wake_at, server), has_result = pipe.execute()
         watch.cursor = cursor or b"0-0"
         watch.wake_at = float(wake_at or 0)
-        watch.wanted = bool(has_result)
+        # Readers of a team that was last committed elsewhere should hear of that now, not with its next event.
+        watch.wanted = bool(has_result) or server not in (None, b"", self._server)
         watch.unsure = False
 
     def _wake_teams(self) -> None:

@@ -15,6 +15,7 @@ from urllib.parse import urlsplit
 import redis
 
 from shared.errors import Unavailable
+from worker.service.append_log import mend_tail
 from worker.service.processes import Supervisor
 from worker.store import keys
 from worker.store.connection import connect
@@ -91,8 +92,9 @@ def _write_private(path: Path, text: str) -> None:
 
 
 def _become_server(program: Path, folder: Path) -> None:
-    os.chdir(folder)
     os.umask(0o077)
+    mend_tail(folder)
+    os.chdir(folder)
     os.execv(program, [str(program), "./valkey.conf"])
 
 

@@ -61,8 +61,8 @@ class _Courier:
             while stored := await self._redis.hget(self._keys.webhooks, self._id):
                 endpoint: Endpoint = decode(Endpoint, stored)
                 wait = endpoint.retry_at - seconds(await self._redis.time())
-                if endpoint.gone or wait > 0:
-                    await asyncio.sleep(3600 if endpoint.gone else wait)
+                if endpoint.gone or endpoint.paused or wait > 0:
+                    await asyncio.sleep(wait if wait > 0 and not endpoint.paused else _ROUND)
                     continue
                 for message in await messages_after(self._redis, self._team, endpoint.delivered, wait=3):
                     if not await self._deliver(endpoint, message):

@@ -6,7 +6,7 @@ import os
 import signal
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from multiprocessing.process import BaseProcess
 from types import TracebackType
@@ -37,6 +37,7 @@ class Supervisor:
     def __init__(self) -> None:
         self._stopping = False
         self._roles: dict[str, tuple[Callable[[], None], BaseProcess]] = {}
+        self._chores: list[Callable[[], None]] = []
 
     def __enter__(self) -> Self:
         self._handlers = {number: signal.getsignal(number) for number in _STOP_SIGNALS}
@@ -64,10 +65,22 @@ class Supervisor:
         signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOP_SIGNALS)
         return process
 
+    def add_chore(self, chore: Callable[[], None]) -> None:
+        """To be done each time that it looks at its children."""
+        self._chores.append(chore)
+
+    def restart(self, roles: Iterable[str]) -> None:
+        restarted = {role: self._roles[role] for role in roles}
+        _end([process for _, process in restarted.values()], grace=0)
+        for role, (target, _) in restarted.items():
+            self.start(role, target)
+
     def keep_running(self) -> NoReturn:
         while not self._stopping:
             # Not on the sentinels: exec closes one, and a role's own children hold another open.
             time.sleep(_POLL)
+            for chore in self._chores:
+                chore()
             for role, (target, process) in list(self._roles.items()):
                 if not process.is_alive():
                     log.error("a process died and is being restarted", role=role, exit_code=process.exitcode)

@@ -3,18 +3,22 @@
 import logging
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from typing import NamedTuple
 
 import structlog
 
-from scheduler.team.fold import Rejection
+from scheduler.team.fold import Result, Unusable
 from scheduler.team.state.ledger import Ticket
-from scheduler.team.step import Step, step
-from shared.events import Event
+from scheduler.team.step import Expiry, Step, step
+from shared import limits
+from shared.errors import BadInput
+from shared.events import Event, parse_json
 from worker.store.batch import BATCH, Batch, read_batch
 from worker.store.commit import commit
+from worker.store.primary import revisions_to_skip
 from worker.store.replica import Replica
-from worker.store.retention import plan_tidying
+from worker.store.retention import Tidying, plan_tidying
 
 log = structlog.get_logger()
 _TURN = 0.4  # seconds; well within the dispatcher's lease
@@ -37,23 +41,23 @@ class _StepFailed(Exception):
         self.batch = batch
 
 
-def take_turn(replica: Replica, keep_seconds: float, start_search: Callable[[Ticket], None]) -> None:
+def take_turn(replica: Replica, start_search: Callable[[Ticket], None]) -> None:
     """Staying with a team for several steps saves the next process from catching up on it."""
     turn_ends = time.monotonic() + _TURN
-    while committed := take_step(replica, keep_seconds, may_go_on=time.monotonic() < turn_ends):
+    while committed := take_step(replica, may_go_on=time.monotonic() < turn_ends):
         if committed.search:
             start_search(committed.search)
         if not committed.kept_lease:
             return
 
 
-def take_step(replica: Replica, keep_seconds: float, may_go_on: bool = False) -> Committed | None:
-    """Apply the team's next batch. None if another process got there first."""
+def take_step(replica: Replica, may_go_on: bool = False) -> Committed | None:
+    """Apply the team's next batch. None if another process got there first, or the team is gone."""
     most = BATCH
     culprit = None
     while True:
         try:
-            return _attempt(replica, keep_seconds, most, culprit, may_go_on)
+            return _attempt(replica, most, culprit, may_go_on)
         except _StepFailed as failure:
             # A fault of ours must not let one event block its team: narrow it down and set it aside.
             if culprit or not failure.batch.entries:
@@ -64,19 +68,18 @@ def take_step(replica: Replica, keep_seconds: float, may_go_on: bool = False) ->
                 culprit = _Culprit(failure.batch.cursor, f"Evenhand failed on it: {failure.__cause__!r}")
 
 
-def _attempt(
-    replica: Replica, keep_seconds: float, most: int, culprit: _Culprit | None, may_go_on: bool
-) -> Committed | None:
+def _attempt(replica: Replica, most: int, culprit: _Culprit | None, may_go_on: bool) -> Committed | None:
     replica.refresh()
     batch = read_batch(replica, most)
-    tidying = plan_tidying(replica, keep_seconds)
-    forget_before = tidying.expired.wall if tidying and tidying.expired else None
+    if batch is None:
+        return None
+    tidying = plan_tidying(replica)
     if culprit and culprit.cursor == batch.cursor:
-        batch.entries = [Rejection(e.raw, culprit.reason) if isinstance(e, Event) else e for e in batch.entries]
+        batch.entries = [Unusable(e.raw, culprit.reason, e) if isinstance(e, Event) else e for e in batch.entries]
     going_on = may_go_on and not batch.drained
     committed = False
     try:
-        taken = _step(replica, batch, forget_before)
+        taken = _step(replica, batch, tidying)
         committed = commit(replica, batch, taken, tidying, going_on)
     finally:
         if not committed:
@@ -87,23 +90,36 @@ def _attempt(
     return Committed(taken.search, going_on)
 
 
-def _step(replica: Replica, batch: Batch, forget_before: float | None) -> Step:
+def _step(replica: Replica, batch: Batch, tidying: Tidying | None) -> Step:
+    expiry = Expiry(tidying.expired.wall, tidying.expired.now) if tidying and tidying.expired else None
+    skip = revisions_to_skip(replica.head, batch.server, replica.redis, replica.wall)
     try:
-        return step(replica.mirror, batch.entries, replica.wall, batch.result, forget_before)
+        return step(replica.mirror, batch.entries, replica.wall, batch.found, expiry, skip)
     except Exception as error:
         raise _StepFailed(batch) from error
 
 
 def _log(replica: Replica, taken: Step) -> None:
     context = {"team": replica.name, "revision": replica.team.revision}
-    applied = taken.folded.applied
-    for rejection in taken.folded.rejections:
-        log.warning("event rejected", event_id=rejection.event_id, reason=rejection.reason, **context)
-    if log.is_enabled_for(logging.DEBUG):
-        for event in applied:
-            log.debug("event applied", event_id=event.id, source=event.source, type=event.type, **context)
+    is_debugging = log.is_enabled_for(logging.DEBUG)
+    applied = 0
+    for result in taken.results:
+        outcome = result.outcome
+        applied += outcome.is_counted_as_applied
+        if outcome.needs_attention:
+            log.warning(f"event {outcome.name}", event_id=_id_of(result), reason=outcome.reason, **context)
+        elif is_debugging and (event := result.event):
+            log.debug(f"event {outcome.name}", event_id=event.id, source=event.source, type=event.type, **context)
+    last = replica.team.ledger.counts.last_event
     if applied:
-        log.info("events applied", count=len(applied), event_id=applied[-1].id, **context)
+        log.info("events applied", count=applied, event_id=last, **context)
     if revision := taken.revision:
-        last = replica.team.ledger.counts.last_event
         log.info("revision published", cause=revision.cause, changes=len(revision.changes), event_id=last, **context)
+
+
+def _id_of(result: Result) -> str | None:
+    if result.event:
+        return result.event.id
+    with suppress(BadInput, KeyError, TypeError):
+        return str(parse_json(result.raw[: limits.CONFIGURATION_BYTES])["id"])[: limits.ID_CHARACTERS]
+    return None

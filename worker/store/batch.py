@@ -2,72 +2,99 @@
 
 from dataclasses import dataclass
 
-from scheduler.team.fold import Rejection, tasks_asked_about
+from redis import ResponseError
+
+from scheduler.team.fold import Unusable, tasks_asked_about
 from scheduler.team.state.records import SearchResult, Task
+from shared import limits
 from shared.errors import BadInput
 from shared.events import Event, parse_event
+from worker.store.client import Fields
 from worker.store.codec import decode, digest
 from worker.store.connection import position, seconds
 from worker.store.migration import upgraded_task
+from worker.store.primary import INFO, Server
 from worker.store.replica import Replica
+from worker.store.replies import request_in
 
 BATCH = 1_000
 
 
 @dataclass
 class Batch:
-    entries: list[Event | Rejection]
-    result: SearchResult | None
+    entries: list[Event | Unusable]
+    found: SearchResult | None
     cursor: str
     consumed: int
     drained: bool
+    server: Server
+    digests: dict[tuple[str, str], bytes]  # of its events, by source and id
 
 
-def read_batch(replica: Replica, most: int = BATCH) -> Batch:
+def read_batch(replica: Replica, most: int = BATCH) -> Batch | None:
+    """None if the team has been deleted."""
     keys = replica.keys
     head = replica.head
     with replica.redis.pipeline() as pipe:
-        pipe.time().get(keys.result).xrange(keys.events, f"({head.cursor}", count=most).xinfo_stream(keys.events)
-        time, result, stored, stream = pipe.execute(raise_on_error=False)
-    if isinstance(stored, Exception):
-        raise stored
+        pipe.time()
+        pipe.execute_command(*INFO)
+        pipe.get(keys.result)
+        pipe.xrange(keys.events, f"({head.cursor}", count=most)
+        pipe.xinfo_stream(keys.events)
+        *replies, stream = pipe.execute(raise_on_error=False)
+    for reply in replies:
+        if isinstance(reply, Exception):
+            raise reply
+    time, info, found, stored = replies
+    has_stream = not isinstance(stream, ResponseError)
+    if not has_stream and not head.version:
+        return None
     replica.wall = seconds(time)
     drained = len(stored) < most
     entries = [_parse(id_, fields) for id_, fields in stored]
-    _recall(replica, [entry for entry in entries if isinstance(entry, Event)])
-    # Taking the server's count when there is no backlog puts ours right if a producer trimmed the stream.
-    consumed = stream["entries-added"] if drained and isinstance(stream, dict) else head.consumed + len(stored)
-    cursor = stored[-1][0].decode() if stored else head.cursor
-    return Batch(entries, result and decode(SearchResult, result), cursor, consumed, drained)
+    return Batch(
+        entries=entries,
+        found=decode(SearchResult, found) if found else None,
+        cursor=stored[-1][0].decode() if stored else head.cursor,
+        # Taking the server's count when there is no backlog puts ours right if a producer trimmed the stream.
+        consumed=stream["entries-added"] if drained and has_stream else head.consumed + len(stored),
+        drained=drained,
+        server=Server.of(info),
+        digests=_recall(replica, [entry for entry in entries if isinstance(entry, Event)]),
+    )
 
 
-def _parse(stream_id: bytes, fields: dict[bytes, bytes]) -> Event | Rejection:
-    if (raw := fields.get(b"event")) is None:
+def _parse(stream_id: bytes, fields: Fields) -> Event | Unusable:
+    raw = fields.get(b"event")
+    if raw is None:
         whole = b" ".join(part for pair in fields.items() for part in pair)
-        return Rejection(whole, "the stream entry has no field named event; send it as XADD KEY * event JSON")
+        return Unusable(whole, "the stream entry has no field named event; send it as XADD KEY * event JSON")
     try:
         event = parse_event(raw, position(stream_id)[0] / 1000)
     except BadInput as error:
-        return Rejection(raw, str(error))
-    event.by = fields[b"by"][:256].decode(errors="replace") if b"by" in fields else None
+        return Unusable(raw, str(error))
+    if len(fields) > 1:
+        event.by = fields.get(b"by", b"")[: limits.ID_CHARACTERS].decode(errors="replace") or None
+        event.reply = request_in(fields)
     return event
 
 
-def _recall(replica: Replica, events: list[Event]) -> None:
+def _recall(replica: Replica, events: list[Event]) -> dict[tuple[str, str], bytes]:
     team = replica.team
-    keys = replica.keys
     team.seen.clear()
     team.finished.clear()
     team.finished.stale.clear()
+    digests = {(event.source, event.id): digest(event) for event in events}
     if not events:
-        return
+        return digests
     tasks = list(tasks_asked_about(team, events))
     with replica.redis.pipeline(transaction=False) as pipe:
-        pipe.zmscore(keys.seen, [digest(event) for event in events])
+        pipe.zmscore(replica.keys.seen, list(digests.values()))
         if tasks:
-            pipe.hmget(keys.finished, tasks)
+            pipe.hmget(replica.keys.finished, tasks)
         seen, *finished = pipe.execute()
-    team.seen.update((event.source, event.id) for event, at in zip(events, seen, strict=True) if at is not None)
+    team.seen.update(identity for identity, at in zip(digests, seen, strict=True) if at is not None)
     for id_, stored in zip(tasks, finished[0] if tasks else (), strict=True):
         if stored:
-            team.finished.restore(id_, decode(Task, upgraded_task(stored)))
+            team.finished.restore(id_, decode(Task, upgraded_task(stored, replica.finished_task)))
+    return digests

@@ -1,65 +1,131 @@
-"""The one atomic write of a step: state, cursor, ids seen, rejections and revision."""
+"""The one atomic write of a step: state, cursor, ids seen, outcomes and revision."""
 
 import secrets
 from collections.abc import Iterable
 from typing import Any, cast
 
+import structlog
 from pydantic_core import to_json
 from redis import WatchError
 
+from scheduler.team.fold import Result
 from scheduler.team.state.table import Table
 from scheduler.team.step import Step
+from shared import events
+from shared.errors import Unavailable
 from shared.fields import moment
 from shared.revision import AllocationRevised, Revision
+from worker.store import replies, set_aside, tokens
 from worker.store.batch import Batch
 from worker.store.client import Pipeline, Value
 from worker.store.codec import digest, encode
+from worker.store.connection import position
 from worker.store.counters import count_latencies
 from worker.store.head import Head
 from worker.store.history import record_actions
+from worker.store.keys import LASTING, TOKENS
 from worker.store.outbox import source_of
 from worker.store.replica import Replica
 from worker.store.retention import Tidying
 from worker.store.signals import signal_stepped
 
+log = structlog.get_logger()
 _JOURNAL_LENGTH = 500
 
 
 def commit(replica: Replica, batch: Batch, taken: Step, tidying: Tidying | None, going_on: bool) -> bool:
-    """False if someone else committed first, in which case nothing is written."""
+    """False if the team changed meanwhile, in which case nothing is written."""
     keys = replica.keys
-    before = replica.head
-    tidied_at = tidying.mark.now if tidying and tidying.is_complete else before.tidied_at
-    wake_at = replica.team.ledger.clock.wake_at or 0.0
-    head = Head(secrets.token_hex(8), batch.cursor, batch.consumed, wake_at, tidied_at)
+    head = _next_head(replica, batch, tidying)
     with replica.redis.pipeline() as pipe:
-        pipe.watch(keys.head)
+        # Redis does not undo the rest of a transaction when one command in it fails. So all that could make one fail
+        # is checked first, and watched from before the check.
+        pipe.watch(*_checked_keys(replica))
         version = cast(bytes | None, pipe.hget(keys.head, "version"))  # a watching pipeline answers at once
-        if (version or b"").decode() != before.version:
+        if (version or b"").decode() != replica.head.version or not _can_be_written(replica, taken):
             return False
         pipe.multi()
-        fields = to_json([f"{name}:{id_}" for name, table in replica.team.tables.items() for id_ in table.unsaved])
-        entry: dict[str, Value] = {"after": before.version, "version": head.version, "fields": fields}
-        pipe.xadd(keys.journal, entry, maxlen=_JOURNAL_LENGTH, approximate=False)
-        pipe.hset(keys.head, mapping=head.fields())
+        _write_state(pipe, replica, head)
         if tidying:
             tidying.write(pipe, keys)
-        _save(pipe, keys.state, ((f"{name}:", table) for name, table in replica.team.tables.items()))
-        _save_history(pipe, replica, taken)
+        _write_history(pipe, replica, batch, taken.results)
         if taken.revision:
             event = _cloud_event(replica, taken.revision)
             pipe.xadd(keys.allocations, {"event": event}, id=f"{taken.revision.revision}-0")
-        if batch.result:
-            pipe.delete(keys.result)
+        _write_hints(pipe, replica, batch, taken)
         if not going_on:
             pipe.delete(keys.lease)
             signal_stepped(pipe, replica.name, head)
         try:
-            replica.journal_id, *_ = pipe.execute()
+            answers = pipe.execute(raise_on_error=False)
         except WatchError:
             return False
+    for answer in answers:
+        if isinstance(answer, Exception):
+            log.warning("a metric or a hint was not written", team=replica.name, error=str(answer))
+    replica.journal_id = answers[0]
     replica.head = head
     return True
+
+
+def _next_head(replica: Replica, batch: Batch, tidying: Tidying | None) -> Head:
+    return Head(
+        version=secrets.token_hex(8),
+        cursor=batch.cursor,
+        consumed=batch.consumed,
+        wake_at=replica.team.ledger.clock.wake_at or 0.0,
+        tidied_at=tidying.mark.now if tidying and tidying.is_complete else replica.head.tidied_at,
+        committed_at=replica.wall,
+        server=str(batch.server),
+    )
+
+
+def _checked_keys(replica: Replica) -> dict[str, str]:
+    """With the type that each must have. The rest change often, and a step does not depend on writing them."""
+    written_by_others = ("events", "counters", "webhooks")
+    own = replica.keys.lasting()
+    checked: dict[str, str] = {own[part]: kind for part, kind in LASTING.items() if part not in written_by_others}
+    return checked | {replica.keys.journal: "stream"}
+
+
+def _can_be_written(replica: Replica, taken: Step) -> bool:
+    keys = replica.keys
+    checked = _checked_keys(replica)
+    with replica.redis.pipeline(transaction=False) as pipe:
+        for key in checked:
+            pipe.type(key)
+        pipe.exists(keys.head, keys.events)
+        if taken.revision:
+            pipe.xinfo_stream(keys.allocations)
+        found = pipe.execute(raise_on_error=False)
+    for (key, kind), actual in zip(checked.items(), found, strict=False):
+        if actual not in (b"none", kind.encode()):
+            raise Unavailable(f"the key {key} should be a {kind}; rename or delete it, and the team carries on")
+    if taken.revision and isinstance(found[-1], dict):
+        last = found[-1]["last-generated-id"].decode()
+        # Another process's commit looks the same, but it would have changed the version too.
+        if position(last) >= (taken.revision.revision, 0) and _is_still_current(replica):
+            raise Unavailable(
+                f"the stream {keys.allocations} has the entry {last}, which Evenhand did not write;"
+                " rename or delete the stream, and the team carries on"
+            )
+    return bool(found[len(checked)])  # or else it was deleted before its first commit
+
+
+def _is_still_current(replica: Replica) -> bool:
+    return (replica.redis.hget(replica.keys.head, "version") or b"").decode() == replica.head.version
+
+
+def _write_state(pipe: Pipeline, replica: Replica, head: Head) -> None:
+    tables = replica.team.tables
+    changed = [f"{name}:{id_}" for name, table in tables.items() for id_ in table.unsaved]
+    entry: dict[str, Value] = {"after": replica.head.version, "version": head.version, "fields": to_json(changed)}
+    pipe.xadd(replica.keys.journal, entry, maxlen=_JOURNAL_LENGTH, approximate=False)
+    pipe.hset(replica.keys.head, mapping=head.fields())
+    if replica.obsolete:
+        pipe.hdel(replica.keys.state, *replica.obsolete)
+        replica.obsolete = []
+    _save(pipe, replica.keys.state, ((f"{name}:", table) for name, table in tables.items()))
 
 
 def _save(pipe: Pipeline, key: str, tables: Iterable[tuple[str, Table[Any]]]) -> None:
@@ -78,20 +144,52 @@ def _save(pipe: Pipeline, key: str, tables: Iterable[tuple[str, Table[Any]]]) ->
         pipe.hdel(key, *dropped)
 
 
-def _save_history(pipe: Pipeline, replica: Replica, taken: Step) -> None:
+def _write_history(pipe: Pipeline, replica: Replica, batch: Batch, results: list[Result]) -> None:
     keys = replica.keys
-    finished = replica.team.finished
-    stamp = replica.wall
-    score = repr(stamp).encode()
-    if finished.unsaved:
-        pipe.zadd(keys.finished_at, dict.fromkeys(finished.unsaved, score))
-        _save(pipe, keys.finished, [("", finished)])
-    if taken.folded.applied:
-        pipe.zadd(keys.seen, dict.fromkeys(map(digest, taken.folded.applied), score))
-    record_actions(pipe, keys, taken.folded.applied, replica.team.now)
-    count_latencies(pipe, keys, (stamp - event.received for event in taken.folded.applied))
-    for rejection in taken.folded.rejections:
-        pipe.xadd(keys.rejected, {"event": rejection.event, "reason": rejection.reason})
+    team = replica.team
+    score = repr(replica.wall).encode()
+    if team.finished.unsaved:
+        pipe.zadd(keys.finished_at, dict.fromkeys(team.finished.unsaved, score))
+        _save(pipe, keys.finished, [("", team.finished)])
+
+    _write_seen(pipe, replica, batch, results, score)
+    record_actions(pipe, keys, results)
+    set_aside.record(pipe, keys, results)
+    if digests := _tokens_of_the_removed(replica, results):
+        pipe.hdel(TOKENS, *digests)
+
+
+def _write_seen(pipe: Pipeline, replica: Replica, batch: Batch, results: list[Result], score: bytes) -> None:
+    """An event that waited is remembered from when its wait ended, unless that was in rejection."""
+    is_remembered = {}
+    for result in results:
+        event = result.event
+        name = result.outcome.name
+        if event and name != "duplicate" and (name != "rejected" or result.had_waited):
+            is_remembered[batch.digests.get((event.source, event.id)) or digest(event)] = name != "rejected"
+    if remembered := [member for member, kept in is_remembered.items() if kept]:
+        pipe.zadd(replica.keys.seen, dict.fromkeys(remembered, score))
+    if forgotten := [member for member, kept in is_remembered.items() if not kept]:
+        pipe.zrem(replica.keys.seen, *forgotten)
+
+
+def _tokens_of_the_removed(replica: Replica, results: list[Result]) -> list[str]:
+    removed = {
+        result.event.data.id
+        for result in results
+        if result.event and isinstance(result.event.data, events.AnalystRemoved) and result.outcome.name == "applied"
+    }
+    if not removed:
+        return []
+    return [digest for digest, token in tokens.of_team(replica.redis, replica.name).items() if token.analyst in removed]
+
+
+def _write_hints(pipe: Pipeline, replica: Replica, batch: Batch, taken: Step) -> None:
+    fresh = (r.event for r in taken.results if r.event and not r.had_waited and r.outcome.is_counted_as_applied)
+    count_latencies(pipe, replica.keys, (replica.wall - event.received for event in fresh))
+    replies.send(pipe, replica.keys, replica.team, taken.results)
+    if batch.found:
+        pipe.delete(replica.keys.result)
 
 
 def _cloud_event(replica: Replica, revision: Revision) -> str:

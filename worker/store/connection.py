@@ -8,7 +8,7 @@ import structlog
 from redis.backoff import NoBackoff
 
 from shared.errors import BadInput, Unavailable
-from worker.store.address import sentinels_in, shown
+from worker.store.address import Sentinels, sentinels_in, shown
 from worker.store.client import AsyncRedis, Redis, ServerTime
 
 log = structlog.get_logger()
@@ -25,13 +25,22 @@ def connect_async(url: str) -> AsyncRedis:
     return cast(AsyncRedis, _client(redis.asyncio, url))
 
 
+def connect_to_sentinels(sentinels: Sentinels) -> list[Redis]:
+    options = _sentinel_options(redis, sentinels)
+    return [cast(Redis, redis.Redis(host, port, **options)) for host, port in sentinels.nodes]
+
+
+def _sentinel_options(library: Any, sentinels: Sentinels) -> dict[str, Any]:
+    return sentinels.own | {"retry": library.retry.Retry(NoBackoff(), 0), "socket_timeout": 1, "protocol": 2}
+
+
 def _client(library: Any, url: str) -> object:
     """A client that never retries by itself: a write whose reply was lost may well have happened."""
     once = {"retry": library.retry.Retry(NoBackoff(), 0)}
     options = _OPTIONS | once | {"max_connections": _MOST_CONNECTIONS}
     try:
         if sentinels := sentinels_in(url):
-            own = sentinels.own | once | {"socket_timeout": 1, "protocol": 2}
+            own = _sentinel_options(library, sentinels)
             return library.Sentinel(sentinels.nodes, sentinel_kwargs=own).master_for(
                 sentinels.master, **sentinels.server, **options
             )
@@ -61,6 +70,8 @@ def checked(url: str, warn: bool = True) -> Redis:
         )
     if warn and not info.get("aof_enabled"):
         log.warning("Redis does not persist each write, so a crash loses events; set appendonly yes", redis=where)
+    if warn and sentinels_in(url) and "min_slaves_good_slaves" not in info:
+        log.warning("a failover can lose acknowledged events; set min-replicas-to-write 1 on every server", redis=where)
     return client
 
 

@@ -7,6 +7,8 @@ from shared.errors import Unavailable
 from worker.store.client import Fields, Value
 from worker.store.codec import FORMAT
 
+RESTORED = "restored"  # as its server: it comes from a backup, and readers may have seen later revisions
+
 
 @dataclass(frozen=True)
 class Head:
@@ -15,6 +17,8 @@ class Head:
     consumed: int = 0  # entries of the stream, ever, up to the cursor
     wake_at: float = 0.0
     tidied_at: float = 0.0
+    committed_at: float = 0.0
+    server: str = ""  # the one that took the commit
     format: int = FORMAT
 
     @classmethod
@@ -32,6 +36,8 @@ class Head:
             consumed=int(stored[b"consumed"]),
             wake_at=float(stored[b"wake_at"]),
             tidied_at=float(stored[b"tidied_at"]),
+            committed_at=float(stored.get(b"committed_at", 0)),
+            server=stored.get(b"server", b"").decode(),
             format=int(stored[b"format"]),
         )
 

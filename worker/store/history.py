@@ -1,40 +1,59 @@
 """Who did what, and what came of it."""
 
+from collections.abc import Sequence
+
 from pydantic_core import from_json
 
-from shared import events
+from scheduler.team.fold import Result
+from shared import events, limits
 from shared.board import Action, History, Revised
 from shared.events import Event
 from shared.fields import moment
 from worker.store.client import Pipeline, Redis
+from worker.store.connection import position
 from worker.store.keys import Keys
 
-_KEPT = 2_000
 _CHANGES_SHOWN = 8
-_LARGEST_DATA = 4_096
 _ROUTINE = (events.TaskArrived, events.TaskProgressed, events.TaskCompleted, events.ClockTicked)
 _BOARD = "evenhand-board"
+_DESK = "evenhand-desk"
 
 
-def record_actions(pipe: Pipeline, keys: Keys, applied: list[Event], now: float) -> None:
-    decisions = [event for event in applied if not isinstance(event.data, _ROUTINE) or event.source == _BOARD]
-    for event in decisions[-100:]:  # more than that at once is a bulk load, and the event stream has them all
-        data = event.data.model_dump(
-            mode="json", exclude_unset=True, include=None if len(event.raw) < _LARGEST_DATA else {"id"}
-        )
-        action = Action(time=moment(event.time or now), by=event.by or event.source, type=event.type, data=data)
-        pipe.xadd(keys.actions, {"action": action.model_dump_json()}, maxlen=_KEPT)
+def record_actions(pipe: Pipeline, keys: Keys, results: Sequence[Result]) -> None:
+    for result in results:
+        event = result.event
+        if event and result.outcome.name == "applied" and _is_a_decision(event, result.outcome.takes_over):
+            data = event.stated_data()
+            if len(event.raw) > limits.SHOWN_DATA_BYTES:  # the event stream has the whole of it
+                data = {name: value for name, value in data.items() if not isinstance(value, dict | list)}
+            action = Action(time=moment(result.at), by=event.by or event.source, type=event.type, data=data)
+            pipe.xadd(keys.actions, {"action": action.model_dump_json(exclude={"id"})})
 
 
-def history_of(redis: Redis, team: str, limit: int) -> History:
+def history_of(redis: Redis, team: str, limit: int, before: str | None = None) -> History:
     keys = Keys(team)
-    actions, revisions = (
-        redis.pipeline().xrevrange(keys.actions, count=limit).xrevrange(keys.allocations, count=limit).execute()
-    )
+    if before and position(before) == (0, 0):  # Redis calls that range an error
+        before = "0-1"
+    with redis.pipeline() as pipe:
+        pipe.xrevrange(keys.actions, f"({before}" if before else "+", count=limit)
+        pipe.xrevrange(keys.allocations, count=limit)
+        actions, revisions = pipe.execute()
     return History(
-        actions=[Action.model_validate_json(entry[b"action"]) for _, entry in actions],
+        actions=[Action(**from_json(entry[b"action"]), id=id_.decode()) for id_, entry in actions],
         revisions=[_revised(entry[b"event"]) for _, entry in revisions],
     )
+
+
+def _is_a_decision(event: Event, takes_over: bool) -> bool:
+    """Arrivals and reports are the run of the day, except where they decide who has a task."""
+    data = event.data
+    if not isinstance(data, _ROUTINE) or event.source == _BOARD:
+        return True
+    if isinstance(data, events.TaskArrived):
+        return data.pinned_to is not None
+    if isinstance(data, events.ClockTicked):
+        return data.rewind
+    return takes_over and (event.by is not None or event.source == _DESK)
 
 
 def _revised(stored: bytes) -> Revised:

@@ -3,44 +3,87 @@
 from collections.abc import Sequence
 from typing import Any
 
+from redis import ResponseError
+
 from scheduler.team.state.ledger import Ledger
 from shared import limits
-from shared.status import Rejected, Status
-from worker.store import keys
-from worker.store.client import Redis
+from shared.errors import Unavailable
+from shared.status import Status
+from worker.store.client import Pipeline, Redis, Value
 from worker.store.codec import decode
 from worker.store.connection import position
 from worker.store.head import Head
 from worker.store.keys import Keys
 from worker.store.migration import upgraded_state
+from worker.store.primary import INFO, Server, Witnesses
 from worker.store.signals import signal_wanted
+
+_LEDGER = "ledger:"
+_REPLICATED_WITHIN_MS = 1_000
 
 
 class BacklogFull(Exception):
     pass
 
 
-def append(redis: Redis, team: str, events: Sequence[bytes], by: str | None = None) -> None:
-    """Store all of the events or none."""
-    names = Keys(team)
-    head, stream = redis.pipeline().hgetall(names.head).xinfo_stream(names.events).execute(raise_on_error=False)
+def append(
+    redis: Redis,
+    team: str,
+    events: Sequence[bytes],
+    by: str | None = None,
+    reply: str | None = None,
+    witnesses: Witnesses | None = None,
+) -> None:
+    """Store all of the events or none. With witnesses, it returns only once a failover would not lose them."""
+    keys = Keys(team)
+    head, stream = _replies(redis.pipeline(transaction=False).hgetall(keys.head).xinfo_stream(keys.events))
     waiting = backlog(Head.parse(team, head), stream)
     if waiting + len(events) > limits.BACKLOG_EVENTS:
         raise BacklogFull(
             f"team {team} has {waiting:,} events not yet applied, and the limit is {limits.BACKLOG_EVENTS:,};"
             " send these again later"
         )
-    with redis.pipeline() as pipe:
+    extras: dict[str, Value] = {name: value for name, value in (("by", by), ("reply", reply)) if value}
+    # WAIT must follow on the same connection and outside the transaction, so this one is spelled out.
+    with redis.pipeline(transaction=False) as pipe:
+        pipe.execute_command("MULTI")
         for event in events:
-            pipe.xadd(names.events, {"event": event, "by": by} if by else {"event": event})
+            pipe.xadd(keys.events, {"event": event} | extras)
         if events and not head:
             signal_wanted(pipe, team)
-        pipe.execute()
+        pipe.execute_command("EXEC")
+        if witnesses:
+            _execute_witnessed(redis, pipe, witnesses)
+        else:
+            _raise_any(pipe.execute()[-1])
 
 
-def backlog(head: Head, stream: Any) -> int:
-    """`stream` is the reply to XINFO STREAM, which is an error when there is no stream yet."""
-    if not isinstance(stream, dict) or not stream["length"]:
+def _execute_witnessed(redis: Redis, pipe: Pipeline, witnesses: Witnesses) -> None:
+    wanted = min(redis.info("replication")["connected_slaves"], 1)
+    pipe.execute_command("WAIT", wanted, _REPLICATED_WITHIN_MS)
+    pipe.execute_command(*INFO)
+    *_, written, replicas, info = pipe.execute()
+    _raise_any(written)
+    if replicas < wanted:
+        raise Unavailable("no Redis replica has confirmed the events, so they are not acknowledged; send them again")
+    witnesses.confirm(Server.of(info))
+
+
+def _raise_any(replies: list[Any]) -> None:
+    for reply in replies:
+        if isinstance(reply, Exception):
+            raise reply
+
+
+def _replies(pipe: Pipeline) -> list[Any]:
+    """XINFO STREAM comes last, and is an error when there is no stream yet."""
+    *replies, stream = pipe.execute(raise_on_error=False)
+    _raise_any(replies)
+    return [*replies, None if isinstance(stream, ResponseError) else stream]
+
+
+def backlog(head: Head, stream: dict[str, Any] | None) -> int:
+    if not stream or not stream["length"]:
         return 0
     if position(stream["last-entry"][0]) <= position(head.cursor):
         return 0
@@ -49,25 +92,29 @@ def backlog(head: Head, stream: Any) -> int:
 
 def progress(redis: Redis, team: str) -> tuple[Ledger, int] | None:
     """The team's ledger and its backlog."""
-    names = Keys(team)
+    keys = Keys(team)
     with redis.pipeline() as pipe:
-        pipe.hgetall(names.head).hget(names.state, "ledger:").xinfo_stream(names.events)
-        stored_head, stored_ledger, stream = pipe.execute(raise_on_error=False)
-    if not stored_head and not isinstance(stream, dict):
+        pipe.hgetall(keys.head)
+        pipe.hget(keys.state, _LEDGER)
+        pipe.xinfo_stream(keys.events)
+        stored_head, stored_ledger, stream = _replies(pipe)
+    if not stored_head and not stream:
         return None
     head = Head.parse(team, stored_head)
     ledger = Ledger()
     if stored_ledger:
-        ledger = decode(Ledger, upgraded_state({"ledger:": stored_ledger}, head.format)["ledger:"])
+        ledger = decode(Ledger, upgraded_state({_LEDGER: stored_ledger}, head.format)[_LEDGER])
     return ledger, backlog(head, stream)
 
 
 def status(redis: Redis, team: str) -> Status | None:
-    if not (state := progress(redis, team)):
+    state = progress(redis, team)
+    if state is None:
         return None
     ledger, waiting = state
     return Status(
         applied=ledger.counts.applied,
+        ignored=ledger.counts.ignored,
         duplicates=ledger.counts.duplicates,
         rejected=ledger.counts.rejected,
         waiting=ledger.counts.waiting,
@@ -79,32 +126,3 @@ def status(redis: Redis, team: str) -> Status | None:
         searches_by_cause=ledger.search.finished,
         proposal=ledger.review.pending,
     )
-
-
-def exists(redis: Redis, team: str) -> bool:
-    names = Keys(team)
-    return bool(redis.exists(names.head, names.events))
-
-
-def rejected(redis: Redis, team: str, after: str, limit: int) -> list[Rejected]:
-    return [
-        Rejected(
-            id=id_.decode(),
-            event=entry[b"event"].decode(errors="backslashreplace"),
-            reason=entry[b"reason"].decode(),
-        )
-        for id_, entry in redis.xrange(Keys(team).rejected, f"({after}", count=limit)
-    ]
-
-
-def resend(redis: Redis, team: str, id_: str) -> bool:
-    names = Keys(team)
-    for _, entry in redis.xrange(names.rejected, id_, id_):
-        redis.pipeline().xadd(names.events, {"event": entry[b"event"]}).xdel(names.rejected, id_).execute()
-        return True
-    return False
-
-
-def teams(redis: Redis) -> list[str]:
-    streams = redis.scan_iter(match=keys.EVENT_STREAMS, count=10_000, _type="stream")
-    return sorted({team for stream in streams if (team := keys.team_of(stream))})

@@ -1,6 +1,7 @@
 """Every key that Evenhand uses."""
 
 import re
+from typing import Literal
 
 from shared.fields import TEAM_PATTERN
 
@@ -8,6 +9,9 @@ SIGNALS = "evenhand:signals"  # stream: tells dispatchers that a team needs a lo
 TOKENS = "evenhand:tokens"  # hash: digest of a secret to its token
 CLOSED = "evenhand:closed"  # set with the first token
 WEBHOOKS = "evenhand:webhooks"  # set: TEAM/ID
+RETENTION = "evenhand:retention"  # the seconds of history that a new team keeps
+DELETED = "evenhand:deleted"  # hash: a deleted team's name to its last revision
+PROBE = "evenhand:probe"  # written to learn whether the server takes writes
 CELERY_PREFIX = "evenhand:celery:"
 EVENT_STREAMS = "evenhand:{*}:events"
 _EVENT_STREAM = re.compile(rf"evenhand:\{{({TEAM_PATTERN})\}}:events".encode())
@@ -16,6 +20,26 @@ _EVENT_STREAM = re.compile(rf"evenhand:\{{({TEAM_PATTERN})\}}:events".encode())
 EVENTS_QUEUE = "events"
 SEARCH_QUEUE = "search"
 
+KeyType = Literal["string", "hash", "zset", "list", "stream"]
+# All that a team is, by its name in `Keys`. An export holds these, and a commit checks their types.
+LASTING: dict[str, KeyType] = {
+    "head": "hash",
+    "state": "hash",
+    "finished": "hash",
+    "counters": "hash",
+    "webhooks": "hash",
+    "seen": "zset",
+    "finished_at": "zset",
+    "marks": "list",
+    "retention": "string",
+    "rejected": "stream",
+    "set_aside": "stream",
+    "events": "stream",
+    "allocations": "stream",
+    "ignored": "stream",
+    "actions": "stream",
+}
+
 
 def heartbeat(queue: str) -> str:
     return f"evenhand:heartbeat:{queue}"
@@ -23,6 +47,11 @@ def heartbeat(queue: str) -> str:
 
 def node(host: str) -> str:
     return f"evenhand:node:{host}"
+
+
+def staging(import_id: str, part: str) -> str:
+    """Where an import gathers a key before it takes its place."""
+    return f"evenhand:import:{import_id}:{part}"
 
 
 def team_of(event_stream: bytes) -> str | None:
@@ -37,6 +66,7 @@ class Keys:
         self.events = prefix + "events"
         self.allocations = prefix + "allocations"  # an entry's id is REVISION-0
         self.rejected = prefix + "rejected"
+        self.ignored = prefix + "ignored"
         # State.
         self.head = prefix + "head"  # hash: format, version and stream cursor
         self.state = prefix + "state"  # hash: TABLE:ID to record
@@ -44,13 +74,23 @@ class Keys:
         self.finished = prefix + "finished"  # hash: task id to record
         self.finished_at = prefix + "finished-at"  # sorted set: task ids, by when they were closed
         self.marks = prefix + "marks"  # list: how far the streams had got, hour by hour
-        self.actions = prefix + "actions"  # stream: people's latest decisions
+        self.retention = prefix + "retention"  # seconds
+        self.actions = prefix + "actions"  # stream: people's decisions
+        self.set_aside = prefix + "set-aside"  # stream: rejected and ignored events that a manager has yet to look at
         self.counters = prefix + "counters"  # hash: for the metrics
         self.webhooks = prefix + "webhooks"  # hash: id to endpoint
         # Losing any of these costs only time.
         self.journal = prefix + "journal"  # stream: the records that each commit changed
         self.result = prefix + "search-result"  # a search's result, waiting to be merged
         self.lease = prefix + "lease"  # a step is on its way
+        self._replies = prefix + "reply:"
+
+    def lasting(self) -> dict[str, str]:
+        return {part: getattr(self, part) for part in LASTING}
+
+    def reply(self, request: str) -> str:
+        """A list: outcomes for a request that is waiting."""
+        return self._replies + request
 
     def webhook_lease(self, id_: str) -> str:
         return f"{self.webhooks}:{id_}:lease"

@@ -4,6 +4,7 @@ A team is upgraded in memory as it is loaded, and its next commit stores it in t
 release can still open it. Finished tasks are too many to rewrite, so each is upgraded when it is read.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 from pydantic_core import from_json, to_json
@@ -11,9 +12,10 @@ from pydantic_core import from_json, to_json
 from worker.store.codec import FORMAT
 
 Record = dict[str, Any]
+Finished = Callable[[str], bytes | None]  # a finished task as it is stored, by its id
 
 
-def upgraded_state(stored: dict[str, bytes], format_: int) -> dict[str, bytes]:
+def upgraded_state(stored: dict[str, bytes], format_: int, finished: Finished = lambda id_: None) -> dict[str, bytes]:
     """The records of a team's state, by field. It may be the ledger alone."""
     if format_ == FORMAT:
         return stored
@@ -23,7 +25,14 @@ def upgraded_state(stored: dict[str, bytes], format_: int) -> dict[str, bytes]:
         if table == "ledger":
             records[field] = _ledger_in_parts(record)
         elif table == "task":
-            _rename_outcome(record)
+            _upgrade_task(record, finished)
+        elif table == "analyst":
+            record["hours"] = {"unspanned": record.pop("windows")}
+            record["stamps"] |= _stamps_of_membership_and_pattern(record["stamps"])
+        elif table == "departed":
+            records[field] = {"at": record, "profile": {"id": id_}}
+        elif table == "at-risk":  # the published warnings say the same
+            del records[field]
         elif table == "type-evidence":
             _set_learned_type_apart(records, id_)
         elif table == "analyst-evidence":
@@ -31,18 +40,35 @@ def upgraded_state(stored: dict[str, bytes], format_: int) -> dict[str, bytes]:
     return {field: to_json(record) for field, record in records.items()}
 
 
-def upgraded_task(stored: bytes) -> bytes:
+def upgraded_task(stored: bytes, finished: Finished) -> bytes:
     task = from_json(stored)
     if "outcome" not in task:
         return stored
-    _rename_outcome(task)
+    _upgrade_task(task, finished)
     return to_json(task)
 
 
-def _rename_outcome(task: Record) -> None:
+def _upgrade_task(task: Record, finished: Finished) -> None:
+    task["part_of"] = _wholes_of(task["id"], finished)
     task["ending"] = task.pop("outcome")
+    if "scores" in task["stamps"]:
+        task["stamps"] |= dict.fromkeys((f"scores:{name}" for name in task["scores"]), task["stamps"].pop("scores"))
     if "outcome" in task["stamps"]:
         task["stamps"]["ending"] = task["stamps"].pop("outcome")
+
+
+def _wholes_of(id_: str, finished: Finished) -> list[str]:
+    """Format 1 linked a whole to its parts, and not the other way."""
+    whole, _, number = id_.rpartition(".")
+    stored = finished(whole) if whole and number.isdigit() else None
+    if stored is None or id_ not in from_json(stored)["parts"]:
+        return []
+    return [*_wholes_of(whole, finished), whole]
+
+
+def _stamps_of_membership_and_pattern(stamps: dict[str, float]) -> dict[str, float]:
+    added = {"membership": max(stamps.values())} if stamps else {}
+    return added | ({"pattern": stamps["windows"]} if "windows" in stamps else {})
 
 
 def _ledger_in_parts(old: Record) -> Record:

@@ -1,12 +1,16 @@
-"""Reading a team's revisions in order, and noticing when some are no longer kept."""
+"""Reading a team's revisions in order, and noticing when some are missing."""
 
-from datetime import UTC, datetime
 from typing import NamedTuple
 
+from pydantic_core import from_json
+
+from shared.fields import moment
 from shared.revision import Resync, ResyncNeeded
-from worker.store.client import AsyncRedis
+from worker.store.client import AsyncRedis, Entry
 from worker.store.connection import position
 from worker.store.keys import Keys
+
+_AT_ONCE = 100
 
 
 class Message(NamedTuple):
@@ -17,27 +21,36 @@ class Message(NamedTuple):
 
 async def messages_after(redis: AsyncRedis, team: str, revision: int, wait: float) -> list[Message]:
     stream = Keys(team).allocations
-    reply = await redis.xread({stream: f"{revision}-0"}, count=100, block=int(wait * 1000))
-    messages = [Message(position(id_)[0], entry[b"event"].decode()) for _, entries in reply for id_, entry in entries]
+    reply = await redis.xread({stream: f"{revision}-0"}, count=_AT_ONCE, block=int(wait * 1000))
+    messages = []
+    for entry in reply[0][1] if reply else ():
+        number = _number_of(entry)
+        if number != revision + 1:  # trimmed, or skipped after a failover
+            messages.append(_resync(team, number - 1, revision, entry))
+        messages.append(Message(number, entry[1][b"event"].decode()))
+        revision = number
     if messages:
-        first = messages[0].revision
-        return messages if first == revision + 1 else [_resync(team, first - 1, revision), *messages]
-    # A reader can also be ahead, when a failover lost revisions that it had seen.
-    newest = await redis.xrevrange(stream, count=1)
-    latest = position(newest[0][0])[0] if newest else 0
-    return [_resync(team, latest, revision)] if latest < revision else []
+        return messages
+    # A reader can also be ahead, when the server has lost revisions that it had seen.
+    newest = next(iter(await redis.xrevrange(stream, count=1)), None)
+    latest = _number_of(newest) if newest else 0
+    return [_resync(team, latest, revision, newest)] if latest < revision else []
 
 
 def source_of(team: str) -> str:
     return f"/evenhand/teams/{team}"
 
 
-def _resync(team: str, continues_after: int, had: int) -> Message:
+def _number_of(entry: Entry) -> int:
+    return position(entry[0])[0]
+
+
+def _resync(team: str, continues_after: int, had: int, beside: Entry | None) -> Message:
+    """It takes its time from a stored revision, so that it is the same each time it is delivered."""
     data = Resync(
         continues_after=continues_after,
-        message=f"The revisions after {had} are not all kept. Fetch /v1/teams/{team}/plan and fold from its revision.",
+        message=f"The revisions after {had} are not all kept. Fetch /v1/teams/{team}/plan and go on from its revision.",
     )
-    event = ResyncNeeded(
-        id=f"resync-{had}-{continues_after}", source=source_of(team), time=datetime.now(UTC), data=data
-    )
+    time = from_json(beside[1][b"event"])["time"] if beside else moment(0)
+    event = ResyncNeeded(id=f"resync-{had}-{continues_after}", source=source_of(team), time=time, data=data)
     return Message(continues_after, event.model_dump_json(), is_resync=True)

@@ -33,6 +33,11 @@ class Replica:
         self.mirror = Mirror(Team())
         self.head = Head()
         self.journal_id = b"0-0"
+        self.retention: float | None = None  # seconds
+        self.obsolete: list[str] = []  # fields of an earlier format, for the next commit to delete
+
+    def finished_task(self, id_: str) -> bytes | None:
+        return self.redis.hget(self.keys.finished, id_)
 
     def refresh(self) -> None:
         try:
@@ -49,15 +54,17 @@ class Replica:
             with self.redis.pipeline() as pipe:
                 pipe.time()
                 pipe.hgetall(self.keys.head)
+                pipe.get(self.keys.retention)
                 pipe.xrange(self.keys.journal, b"(" + self.journal_id)
                 if fields:
                     pipe.hmget(self.keys.state, fields)
-                time, head, entries, *records = pipe.execute()
+                time, head, retention, entries, *records = pipe.execute()
             self.wall = seconds(time)
+            self.retention = float(retention) if retention else None
             latest = Head.parse(self.name, head)
             if entries and self.head.format != FORMAT:
                 return False  # records are upgraded together
-            self._restore(zip(fields, records[0] if fields else (), strict=True))
+            restore_records(self.team, zip(fields, records[0] if fields else (), strict=True))
             version = self.head.version
             changed = set()
             for id_, entry in entries:
@@ -78,24 +85,29 @@ class Replica:
         with self.redis.pipeline() as pipe:
             pipe.time()
             pipe.hgetall(self.keys.head)
+            pipe.get(self.keys.retention)
             pipe.hgetall(self.keys.state)
             pipe.xrevrange(self.keys.journal, count=1)
-            time, head, state, newest = pipe.execute()
+            time, head, retention, state, newest = pipe.execute()
         self.discard()
         self.wall = seconds(time)
+        self.retention = float(retention) if retention else None
         self.head = Head.parse(self.name, head)
         self.journal_id = newest[0][0] if newest else b"0-0"
         stored = {field.decode(): record for field, record in state.items()}
-        self._restore(upgraded_state(stored, self.head.format).items())
+        upgraded = upgraded_state(stored, self.head.format, self.finished_task)
+        restore_records(self.team, upgraded.items())
         if self.head.format != FORMAT:
+            self.obsolete = list(stored.keys() - upgraded.keys())
             for table in self.team.tables.values():
                 table.unsaved.update(table)
 
-    def _restore(self, records: Iterable[tuple[str, bytes | None]]) -> None:
-        for field, stored in records:
-            name, _, id_ = field.partition(":")
-            table = self.team.tables[name]
-            table.restore(id_, None if stored is None else decode(table.record_type, stored))
+
+def restore_records(team: Team, records: Iterable[tuple[str, bytes | None]]) -> None:
+    for field, stored in records:
+        name, _, id_ = field.partition(":")
+        table = team.tables[name]
+        table.restore(id_, None if stored is None else decode(table.record_type, stored))
 
 
 class Replicas:

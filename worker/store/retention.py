@@ -5,13 +5,21 @@ older than the retention period, all that came before it goes.
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 
-from worker.store.client import Pipeline
+import structlog
+
+from shared.units import DAY
+from worker.store import keys, teams
+from worker.store.client import Pipeline, Redis
 from worker.store.codec import decode, encode
 from worker.store.keys import Keys
 from worker.store.replica import Replica
 
-_AT_ONCE = 20_000
+log = structlog.get_logger()
+DEFAULT_SECONDS = 7 * DAY
+_FOREVER = 36_500 * DAY
+_AT_ONCE = 20_000  # finished tasks; more would hold up the server
 _MARKS_PER_PERIOD = 168
 
 
@@ -34,31 +42,80 @@ class Tidying:
     def is_complete(self) -> bool:
         return len(self.tasks) < _AT_ONCE
 
-    def write(self, pipe: Pipeline, keys: Keys) -> None:
+    def write(self, pipe: Pipeline, own: Keys) -> None:
         if self.tasks:
-            pipe.hdel(keys.finished, *self.tasks).zrem(keys.finished_at, *self.tasks)
+            pipe.hdel(own.finished, *self.tasks)
+            pipe.zrem(own.finished_at, *self.tasks)
         if self.is_complete:
-            pipe.ltrim(keys.marks, self.expired_marks, -1).rpush(keys.marks, encode(Mark, self.mark))
+            pipe.ltrim(own.marks, self.expired_marks, -1)
+            pipe.rpush(own.marks, encode(Mark, self.mark))
         if expired := self.expired:
-            pipe.zremrangebyscore(keys.seen, "-inf", f"({expired.wall}")
+            pipe.zremrangebyscore(own.seen, "-inf", f"({expired.wall}")
             # The entry at each mark stays, so that a reader who fell behind sees the gap.
-            pipe.xtrim(keys.events, minid=expired.cursor, approximate=False)
-            pipe.xtrim(keys.allocations, minid=expired.revision, approximate=False)
-            pipe.xtrim(keys.rejected, minid=int(expired.wall * 1000), approximate=False)
+            pipe.xtrim(own.events, minid=expired.cursor, approximate=False)
+            pipe.xtrim(own.allocations, minid=expired.revision, approximate=False)
+            for stream in (own.rejected, own.ignored, own.set_aside, own.actions):
+                pipe.xtrim(stream, minid=int(expired.wall * 1000), approximate=False)
 
 
-def plan_tidying(replica: Replica, keep_seconds: float) -> Tidying | None:
-    team = replica.team
+def set_for_every_team(redis: Redis, seconds: float) -> None:
+    """It is stored with each team, so a worker that starts without being told trims nothing more."""
+    redis.set(keys.RETENTION, seconds)
+    for team in teams.names(redis):
+        redis.set(Keys(team).retention, seconds)
+
+
+def plan_tidying(replica: Replica) -> Tidying | None:
     head = replica.head
-    keys = replica.keys
-    now = team.time_at(replica.wall)
-    if not head.version or abs(now - head.tidied_at) < keep_seconds / _MARKS_PER_PERIOD:
+    if not head.version:
         return None
-    marks: list[Mark] = [decode(Mark, stored) for stored in replica.redis.lrange(keys.marks, 0, -1)]
-    old = [i for i, mark in enumerate(marks) if max(now - mark.now, replica.wall - mark.wall) >= keep_seconds]
-    mark = Mark(now, replica.wall, head.cursor, team.revision)
-    if not old:
+    keep = _seconds_kept(replica)
+    now = replica.team.time_at(replica.wall)
+    if abs(now - head.tidied_at) < keep / _MARKS_PER_PERIOD:
+        return None
+    mark = Mark(now, replica.wall, head.cursor, replica.team.revision)
+    marks = _marks(replica)
+    expired_marks = _count_expired(marks, mark, keep)
+    if not expired_marks:
         return Tidying(mark, None, 0, [])
-    expired = marks[old[-1]]
-    tasks = replica.redis.zrangebyscore(keys.finished_at, "-inf", f"({expired.wall}", start=0, num=_AT_ONCE)
-    return Tidying(mark, expired, old[-1] + 1, tasks)
+    expired = marks[expired_marks - 1]
+    tasks = replica.redis.zrangebyscore(replica.keys.finished_at, "-inf", f"({expired.wall}", start=0, num=_AT_ONCE)
+    return Tidying(mark, expired, expired_marks, tasks)
+
+
+def _marks(replica: Replica) -> list[Mark]:
+    return [decode(Mark, stored) for stored in replica.redis.lrange(replica.keys.marks, 0, -1)]
+
+
+def _count_expired(marks: list[Mark], latest: Mark, keep: float) -> int:
+    """By either clock. The largest leap of the team's own is not counted: one wrongly dated event can make it."""
+    leaps = [max(later.now - earlier.now, 0) for earlier, later in pairwise([*marks, latest])]
+    passed = 0.0
+    largest = 0.0
+    for i in reversed(range(len(marks))):
+        passed += leaps[i]
+        largest = max(largest, leaps[i])
+        age = min(passed - largest, latest.now - marks[i].now)
+        if max(age, latest.wall - marks[i].wall) >= keep:
+            return i + 1
+    return 0
+
+
+def _seconds_kept(replica: Replica) -> float:
+    if replica.retention is None:
+        replica.retention = float(replica.redis.get(keys.RETENTION) or _as_it_was_kept(replica))
+        replica.redis.set(replica.keys.retention, replica.retention, nx=True)
+    return replica.retention
+
+
+def _as_it_was_kept(replica: Replica) -> float:
+    """Format 1 did not store the period, but a team's marks show whether it was longer than the default."""
+    marks = _marks(replica)
+    if not marks:
+        return DEFAULT_SECONDS
+    tidied_seldom = replica.team.now - marks[-1].now > 2 * DEFAULT_SECONDS / _MARKS_PER_PERIOD
+    kept_longer = marks[-1].wall - marks[0].wall > DEFAULT_SECONDS
+    if (tidied_seldom and replica.team.settings.clock == "wall") or kept_longer:
+        log.warning("nothing is trimmed until a worker is given --retention-days", team=replica.name)
+        return _FOREVER
+    return DEFAULT_SECONDS

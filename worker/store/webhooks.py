@@ -2,10 +2,10 @@
 
 import base64
 import secrets
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from worker.store import keys
-from worker.store.client import Redis
+from worker.store.client import Pipeline, Redis
 from worker.store.codec import decode, encode
 from worker.store.connection import position
 from worker.store.keys import Keys
@@ -20,6 +20,7 @@ class Endpoint:
     failures: int = 0
     retry_at: float = 0.0
     gone: bool = False
+    paused: bool = False  # since it was imported
     last_error: str | None = None
 
 
@@ -30,11 +31,24 @@ def add(redis: Redis, team: str, url: str) -> Endpoint:
     secret = "whsec_" + base64.b64encode(secrets.token_bytes(32)).decode()
     endpoint = Endpoint(secrets.token_hex(5), url, secret, position(newest[0][0])[0] if newest else 0)
     with redis.pipeline() as pipe:
-        pipe.hset(names.webhooks, endpoint.id, encode(Endpoint, endpoint)).sadd(
-            keys.WEBHOOKS, listing(team, endpoint.id)
-        )
+        store(pipe, team, endpoint)
         pipe.execute()
     return endpoint
+
+
+def store(pipe: Pipeline, team: str, endpoint: Endpoint) -> None:
+    pipe.hset(Keys(team).webhooks, endpoint.id, encode(Endpoint, endpoint))
+    pipe.sadd(keys.WEBHOOKS, listing(team, endpoint.id))
+
+
+def resume(redis: Redis, team: str) -> int:
+    """Returns how many endpoints were paused."""
+    paused = [endpoint for endpoint in of_team(redis, team) if endpoint.paused]
+    with redis.pipeline() as pipe:
+        for endpoint in paused:
+            store(pipe, team, replace(endpoint, paused=False))
+        pipe.execute()
+    return len(paused)
 
 
 def of_team(redis: Redis, team: str) -> list[Endpoint]:

@@ -29,6 +29,7 @@ def _document() -> dict[str, Any]:
         "events": (keys.events, inbound, "receive", "Each entry's `event` field holds one CloudEvent."),
         "allocations": (keys.allocations, outbound, "send", "Each entry's `event` field holds one revision."),
         "rejected": (keys.rejected, {"rejected": "Rejected"}, "send", "Entries have the fields `event` and `reason`."),
+        "ignored": (keys.ignored, {"ignored": "Rejected"}, "send", "Entries have the fields `event` and `reason`."),
     }
     return {
         "asyncapi": "3.0.0",

@@ -7,13 +7,17 @@ from fastapi import Depends, Path, Request
 
 from shared.fields import TEAM_PATTERN, team_name
 from worker.store.client import AsyncRedis, Redis
+from worker.store.primary import Witnesses
 from worker.web.reading import Reader
+
+STREAM_ID = r"^[0-9]{1,18}-[0-9]{1,18}$"
 
 
 @dataclass
 class Context:
     redis: Redis
     streaming_redis: AsyncRedis
+    witnesses: Witnesses
     reader: Reader
     on_loopback: bool
     metrics_token: str = field(repr=False)

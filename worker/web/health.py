@@ -18,7 +18,8 @@ async def is_alive() -> dict[str, str]:
 
 @router.get("/readyz", responses=documented(503))
 def is_ready(service: Service) -> dict[str, str]:
-    """Events would be processed: a message has lately gone from a dispatcher through Celery to a worker."""
+    """Events would be stored and applied: Redis takes a write, and a message has lately reached a worker."""
+    service.redis.set(keys.PROBE, 1, ex=1)
     if not service.redis.exists(keys.heartbeat(keys.EVENTS_QUEUE)):
         raise Unavailable("no worker is taking events; start one with `evenhand worker`")
     return {"status": "ready"}

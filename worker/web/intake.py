@@ -1,13 +1,13 @@
 """From a request's body to checked events."""
 
 from collections.abc import Mapping
-from urllib.parse import unquote
+from urllib.parse import unquote_to_bytes
 
 from fastapi import Request
 from pydantic_core import to_json
 
 from shared import limits
-from shared.errors import BadInput, Fault, TooLarge
+from shared.errors import BadInput, Fault, TooLarge, quoted
 from shared.events import Event, parse_event, parse_json
 
 
@@ -26,7 +26,7 @@ async def body_of(request: Request) -> bytes:
 def events_in(body: bytes, headers: Mapping[str, str]) -> list[Event]:
     """One event or an array of them. If any is bad, the error names every bad field in all of them."""
     if "ce-specversion" in headers and not headers.get("content-type", "").startswith("application/cloudevents"):
-        attributes = {name[3:]: unquote(value) for name, value in headers.items() if name.startswith("ce-")}
+        attributes = {name[3:]: _attribute(name, value) for name, value in headers.items() if name.startswith("ce-")}
         return [parse_event(to_json(attributes | {"data": parse_json(body or b"{}")}))]
     document = parse_json(body)
     if not isinstance(document, list):
@@ -48,3 +48,11 @@ def events_in(body: bytes, headers: Mapping[str, str]) -> list[Event]:
     if faults:
         raise BadInput(*faults)
     return events
+
+
+def _attribute(header: str, value: str) -> str:
+    """Replacing what is not UTF-8 would make two different ids the same, and one of their events a duplicate."""
+    try:
+        return unquote_to_bytes(value.encode("latin-1")).decode()
+    except UnicodeError:
+        raise BadInput(Fault(header, f"should be percent-encoded UTF-8, not {quoted(value)}")) from None

@@ -14,14 +14,15 @@ from scheduler.team.views import problem_of
 from shared.board import Alternative, Board, Desk, History, WhatIf
 from shared.errors import quoted
 from shared.plan import Proposal, TradeOff
-from worker.store import inbox
+from worker.store import teams
 from worker.store.history import history_of
 from worker.store.tokens import Role, Token
 from worker.web.access import EVERY_TEAM, Caller, Manager, allow
-from worker.web.context import Service, TeamName
+from worker.web.context import STREAM_ID, Service, TeamName
 from worker.web.intake import body_of, events_in
 from worker.web.openapi import EVENTS_BODY
 from worker.web.problems import documented
+from worker.web.reading import json_response
 
 router = APIRouter(prefix="/v1", responses=documented(401, 403, 404, 422, 503))
 _TRADE_OFF_SECONDS = 0.15
@@ -36,8 +37,8 @@ class Identity(BaseModel):
 @router.get("/me")
 def get_me(caller: Caller, service: Service) -> Identity:
     """The caller's role, and the teams open to them."""
-    teams = inbox.teams(service.redis) if caller.team == EVERY_TEAM else [caller.team]
-    return Identity(role=caller.role, analyst=caller.analyst, teams=teams)
+    names = teams.names(service.redis) if caller.team == EVERY_TEAM else [caller.team]
+    return Identity(role=caller.role, analyst=caller.analyst, teams=names)
 
 
 @router.get("/teams/{team}/tasks/{id:path}/alternatives")
@@ -80,17 +81,21 @@ def get_proposal(_: Manager, service: Service, team: TeamName) -> Proposal | Non
 
 @router.get("/teams/{team}/history")
 def get_history(
-    _: Manager, service: Service, team: TeamName, limit: Annotated[int, Query(ge=1, le=1000)] = 30
+    _: Manager,
+    service: Service,
+    team: TeamName,
+    limit: Annotated[int, Query(ge=1, le=1000)] = 30,
+    before: Annotated[str | None, Query(pattern=STREAM_ID, description="Only decisions before this one")] = None,
 ) -> History:
     """The latest decisions, with who made them, and the latest revisions, with their causes."""
-    return history_of(service.redis, team, limit)
+    return history_of(service.redis, team, limit, before)
 
 
 # These two serve Evenhand's own pages and change with them, so they are left out of the OpenAPI document.
 @router.get("/teams/{team}/board", response_model=Board, include_in_schema=False)
 def get_board(_: Manager, service: Service, team: TeamName) -> Response:
     with service.reader.read(team, same_moment=False) as (mirror, now):
-        return Response(board_of(mirror, now).model_dump_json(exclude_none=True), media_type="application/json")
+        return json_response(board_of(mirror, now), exclude_none=True)
 
 
 @router.get("/teams/{team}/desk", include_in_schema=False)

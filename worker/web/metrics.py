@@ -10,7 +10,7 @@ from prometheus_client.registry import Collector
 
 from scheduler.team.state.ledger import Ledger
 from shared.errors import Unavailable
-from worker.store import inbox
+from worker.store import inbox, teams
 from worker.store.client import Fields, Redis
 from worker.store.counters import DELIVERY_OUTCOMES, delivery_field, latency_histogram
 from worker.store.keys import Keys
@@ -28,6 +28,7 @@ class _Teams(Collector):
         self._drift = _gauge("drift", "The largest change in an analyst's share since the last search.")
         self._events = _counter("events", "Events taken from the stream.", "outcome")
         self._rejections = _counter("rejections", "Events set aside with a reason.")
+        self._ignored = _counter("ignored", "Valid events that did not have the effect they asked for.")
         self._revisions = _counter("revisions", "Revisions published.")
         self._searches = _counter("searches", "Searches finished.", "cause")
         self._moves = _counter("moves", "Announced tasks that changed analyst.")
@@ -37,7 +38,7 @@ class _Teams(Collector):
         )
 
     def collect(self) -> Iterator[Metric]:
-        for team in inbox.teams(self._redis):
+        for team in teams.names(self._redis):
             try:
                 if state := inbox.progress(self._redis, team):
                     self._add(team, *state, self._redis.hgetall(Keys(team).counters))
@@ -51,6 +52,7 @@ class _Teams(Collector):
         self._events.add_metric([team, "applied"], ledger.counts.applied + ledger.counts.waited_in_vain)
         self._events.add_metric([team, "duplicate"], ledger.counts.duplicates)
         self._rejections.add_metric([team], ledger.counts.rejected)
+        self._ignored.add_metric([team], ledger.counts.ignored)
         self._revisions.add_metric([team], ledger.published.revision)
         self._moves.add_metric([team], ledger.published.moves)
         self._latency.add_metric([team], *latency_histogram(counters))

@@ -18,6 +18,12 @@ from worker.store.inbox import BacklogFull
 
 log = structlog.get_logger()
 MEDIA_TYPE = "application/problem+json"
+_REFUSALS = {
+    "maxmemory": "full",
+    "MISCONF": "unable to write to its disk",
+    "NOREPLICAS": "short of replicas",
+    "read only replica": "not the primary",
+}
 
 
 class FieldError(BaseModel):
@@ -77,7 +83,7 @@ async def _respond(request: Request, error: Exception) -> Response:
             return problem(503, str(error), headers={"Retry-After": "1"})
         case redis.RedisError():
             log.warning("Redis refused a request", error=type(error).__name__)
-            state = "full" if "maxmemory" in str(error) else "unavailable"
+            state = next((state for sign, state in _REFUSALS.items() if sign in str(error)), "unavailable")
             return problem(
                 503, f"Redis is {state}, and nothing is acknowledged; try again", headers={"Retry-After": "1"}
             )

@@ -5,11 +5,12 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from fastapi import HTTPException
+from fastapi import HTTPException, Response
+from pydantic import BaseModel
 
 from scheduler.team.arrays.mirror import Mirror
 from scheduler.team.views import reading_time
-from worker.store import inbox
+from worker.store import teams
 from worker.store.client import Redis
 from worker.store.replica import Replicas
 
@@ -18,6 +19,10 @@ _SAME_MOMENT = 2.0
 
 def unknown_team(team: str) -> HTTPException:
     return HTTPException(404, f"team {team} has had no events; check the name, or send it one")
+
+
+def json_response(document: BaseModel, exclude_none: bool = False, status: int = 200) -> Response:
+    return Response(document.model_dump_json(exclude_none=exclude_none), status, media_type="application/json")
 
 
 class Reader:
@@ -37,7 +42,7 @@ class Reader:
     @contextmanager
     def read(self, team: str, same_moment: bool = True) -> Iterator[tuple[Mirror, float]]:
         """The team's latest state, and the time to show it at."""
-        if not inbox.exists(self._redis, team):
+        if not teams.exists(self._redis, team):
             raise unknown_team(team)
         with self._lock:
             replica = self._replicas.get(team)

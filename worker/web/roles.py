@@ -6,15 +6,17 @@ from pydantic_core import to_json
 from shared import events
 from shared.errors import quoted
 from shared.events import Event, parse_event, parse_json
+from shared.hours import AnalystAbsent, AnalystReturned, AvailabilityChanged, PatternChanged
 from shared.plan import Plan
 from shared.revision import AllocationRevised
 from worker.store.tokens import Role, Token
 
 _REPORTS = (events.TaskProgressed, events.TaskCompleted, events.TaskDeclined)
 _TASK_CHANGES = (events.TaskArrived, events.TaskUpdated, events.TaskCancelled, events.TaskReopened)
+_HOURS = (AvailabilityChanged, PatternChanged, AnalystAbsent, AnalystReturned)
 _MAY_SEND = {
-    Role.PRODUCER: (*_REPORTS, *_TASK_CHANGES, events.AvailabilityChanged, events.ClockTicked),
-    Role.ANALYST: (*_REPORTS, events.AvailabilityChanged, events.AnalystUpdated),
+    Role.PRODUCER: (*_REPORTS, *_TASK_CHANGES, *_HOURS, events.ClockTicked),
+    Role.ANALYST: (*_REPORTS, *_HOURS, events.AnalystUpdated),
 }
 
 

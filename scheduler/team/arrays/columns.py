@@ -11,7 +11,7 @@ from scheduler.model.eligibility import obstacles
 from scheduler.model.staff import Staff
 from scheduler.model.tasks import Bars, TaskRow, Tasks, bar, task_row
 from scheduler.team.arrays.roster import Roster
-from scheduler.team.state.records import Task
+from scheduler.team.state.records import PinTrouble, Task
 from scheduler.team.state.team import Team
 from shared.units import HOUR
 
@@ -32,6 +32,7 @@ _MOST_OVERRUN = 0.5
 class Columns:
     def __init__(self, staff: Staff) -> None:
         self._staff = staff
+        self.pin_troubles: dict[str, PinTrouble] = {}
         self._rows: dict[str, int] = {}
         self._vacant: list[int] = []
         self._excluded: dict[int, list[str]] = {}
@@ -66,12 +67,6 @@ class Columns:
         records["started"][kept] = True
         self._advance(records, live, kept[~np.isnan(live["in_hand_since"][kept])], roster, now)
         return tasks
-
-    def contested(self) -> list[str]:
-        """Tasks pinned to one analyst and reported on by another."""
-        pin = self._records["pin"]
-        holder = self._live["holder"]
-        return sorted(self._ids[(self._live["serial"] != _VACANT) & (pin != NOBODY) & (holder >= 0) & (pin != holder)])
 
     def _bar(self, records: Records, rows: Records) -> Bars:
         excluded = {}
@@ -111,6 +106,7 @@ class Columns:
         row = self._rows.pop(id_)
         self._live["serial"][row] = _VACANT
         self._excluded.pop(row, None)
+        self.pin_troubles.pop(id_, None)
         self._vacant.append(row)
 
     def _occupy(self, task: Task) -> int:
@@ -125,6 +121,10 @@ class Columns:
             self._excluded[row] = task.excluded
         else:
             self._excluded.pop(row, None)
+        if trouble := task.pin_trouble:
+            self.pin_troubles[task.id] = trouble
+        else:
+            self.pin_troubles.pop(task.id, None)
         return row
 
     def _grow(self) -> None:

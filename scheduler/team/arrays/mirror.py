@@ -5,10 +5,10 @@ import math
 from scheduler.model.instance import Instance
 from scheduler.model.staff import Staff
 from scheduler.team.arrays.columns import Columns
+from scheduler.team.arrays.names import SimilarNames
 from scheduler.team.arrays.roster import Roster
 from scheduler.team.state.records import Done
 from scheduler.team.state.team import Team
-from shared.units import HOUR
 
 _MOST_DONE = 2_000  # for one analyst; past it, the older half is forgotten
 
@@ -43,7 +43,9 @@ class Mirror:
             began = self.roster.day_began[self.staff.index[analyst]]
             if len(done) > _MOST_DONE:
                 outdated += sorted(done, key=int)[: -_MOST_DONE // 2]
-            outdated += [id_ for id_, work in done.items() if work.at < began]
+            # One wrongly dated event can throw an events clock forward, so there this is left to retention.
+            if self.team.settings.clock == "wall":
+                outdated += [id_ for id_, work in done.items() if work.at < began]
         self._to_prune.clear()
         return outdated
 
@@ -51,7 +53,8 @@ class Mirror:
         team = self.team
         profiles = [team.profile_in_force(id_) for id_ in sorted(team.analysts)]
         self.staff = Staff(team.types_in_force(), team.settings, profiles)
-        self.roster = Roster(len(profiles), team.settings.rest_hours * HOUR)
+        self.roster = Roster(len(profiles), team.rest)
+        self.similar_names = SimilarNames(self.staff, profiles)
         self.columns = Columns(self.staff)
         self.columns.update(team, team.tasks)
         self._to_prune: set[str] = set()
@@ -65,9 +68,10 @@ class Mirror:
         changed = (team.analysts.stale | team.analyst_evidence.stale) & staff.index.keys()
         for analyst in changed:
             staff.set_profile(team.profile_in_force(analyst))
+            self.similar_names.set_profile(team.analysts[analyst].profile)
         changed.update(staff.ids[row] for row in self.roster.outdated(now))
         for analyst in changed:
-            self.roster.set(staff.index[analyst], team.analysts[analyst].windows, now)
+            self.roster.set(staff.index[analyst], team.analysts[analyst].hours.windows(now, team.rest), now)
         self._to_prune |= changed
         self._refresh_done(changed | (team.done_shrank & staff.index.keys()))
         self.columns.update(team, team.tasks.stale)

@@ -1,1 +1,1 @@
-"""What each event does to a team. A handler that refuses an event does so before changing anything."""
+"""What each event does to a team. A handler that rejects an event, or raises BadInput, has changed nothing."""

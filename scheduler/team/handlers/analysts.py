@@ -1,57 +1,107 @@
-"""What events about an analyst do."""
+"""Who is on the team: joining, changing a profile, and leaving."""
 
-from scheduler.model.shifts import merged
 from scheduler.team.handlers.learning import forget_efficiencies
 from scheduler.team.handlers.merging import check_weights, claim_fields, overlaid, stated_in
+from scheduler.team.handlers.outcome import Outcome, applied, ignored, merged, overtaken, waiting
 from scheduler.team.state.moment import Moment
-from scheduler.team.state.records import Analyst
+from scheduler.team.state.records import Analyst, Departure
 from scheduler.team.state.team import Team
 from shared import events, limits
-from shared.errors import BadInput, quoted
+from shared.errors import BadInput, nearest, quoted
+from shared.fields import readable_time
 from shared.problem import Profile
 
+_MEMBERSHIP = "membership"
 
-def updated(team: Team, data: events.AnalystUpdated, when: Moment) -> None:
+
+def updated(team: Team, data: events.AnalystUpdated, when: Moment) -> Outcome:
     check_weights(team, data.weights)
-    analyst = _enrol(team, data.id, when)
-    if analyst is None:
-        return
-    fresh = claim_fields(stated_in(data), analyst.stamps, when)
-    analyst.profile = Profile.model_validate(overlaid(analyst.profile, fresh))
-    set_by_hand = set(fresh.get("efficiency", ()))
-    if "default_efficiency" in fresh:
+    stated = stated_in(data)
+    # Ratings are the one thing here that an analyst can send, and they may not let themselves back in.
+    is_a_managers_word = stated.keys() != {"preference"}
+    departure = team.departed.get(data.id)
+    if departure and (when.precedes(departure.at) or not is_a_managers_word):
+        return not_on_the_team(team, data.id)
+    analyst = enrol(team, data.id)
+    if is_a_managers_word:
+        when.claim(analyst.stamps, _MEMBERSHIP)
+
+    claimed = claim_fields(stated, analyst.stamps, when)
+    analyst.profile = analyst.profile.model_copy(update=overlaid(analyst.profile, claimed.fresh))
+    set_by_hand = set(claimed.fresh.get("efficiency", ()))
+    if "default_efficiency" in claimed.fresh:
         set_by_hand |= team.configuration.task_types.keys() - analyst.profile.efficiency.keys()
     forget_efficiencies(team, data.id, set_by_hand)
+    note = _unknown_types(team, data)
+    return merged(bool(claimed.fresh), claimed.overtaken, f"analyst {quoted(data.id)}", note)
 
 
-def availability_changed(team: Team, data: events.AvailabilityChanged, when: Moment) -> None:
-    if (analyst := _enrol(team, data.id, when)) and when.claim(analyst.stamps, "windows"):
-        analyst.windows = merged((window.start.timestamp(), window.end.timestamp()) for window in data.windows)
-
-
-def removed(team: Team, data: events.AnalystRemoved, when: Moment) -> None:
+def removed(team: Team, data: events.AnalystRemoved, when: Moment) -> Outcome:
+    if departure := team.departed.get(data.id):
+        if not when.precedes(departure.at):
+            departure.at = when.stamp
+            team.departed.touch(data.id)
+        return ignored(f"analyst {quoted(data.id)} was removed already", harmless=True)
     analyst = team.analysts.get(data.id)
-    if analyst and when.precedes(max(analyst.stamps.values(), default=when.at)):
-        return
-    team.departed.put(data.id, max(when.at, team.departed.get(data.id, when.at)))
+    if analyst is None:
+        return not_on_the_team(team, data.id)
+    if when.precedes(analyst.stamps.get(_MEMBERSHIP)):
+        return overtaken(f"the profile of analyst {quoted(data.id)}", analyst.stamps[_MEMBERSHIP])
+
+    team.departed.put(data.id, Departure(when.stamp, analyst.profile))
     team.analysts.drop(data.id)
     team.hands.drop(data.id)
     team.analyst_evidence.drop(data.id)
     for id_ in list(team.done_by.get(data.id, ())):
         team.done.drop(id_)
+    lifted = _release_tasks(team, data.id)
+    return applied(f"their pins ({lifted:,}) are lifted" if lifted else None)
 
 
-def _enrol(team: Team, id_: str, when: Moment) -> Analyst | None:
-    """The analyst, created if need be, unless the event is older than their removal."""
+def enrol(team: Team, id_: str) -> Analyst:
+    """The analyst, marked as changed, and created if need be. One who comes back has the skills that they left with."""
     if id_ not in team.analysts:
-        if when.precedes(team.departed.get(id_, when.at)):
-            return None
         if len(team.analysts) >= limits.ANALYSTS:
             raise BadInput(
                 f"data.id: analyst {quoted(id_)} is past the limit of {limits.ANALYSTS:,} in a team;"
                 " remove someone, or start a second team"
             )
+        departure = team.departed.get(id_)
+        profile = departure.profile if departure else Profile(id=id_)
+        check_weights(team, profile.weights)
         team.departed.drop(id_)
-        team.analysts.put(id_, Analyst(Profile(id=id_)))
+        team.analysts.put(id_, Analyst(profile))
     team.analysts.touch(id_)
     return team.analysts[id_]
+
+
+def not_on_the_team(team: Team, id_: str) -> Outcome:
+    if departure := team.departed.get(id_):
+        return ignored(
+            f"analyst {quoted(id_)} was removed on {readable_time(departure.at)};"
+            " a manager can bring them back with analyst.updated"
+        )
+    return waiting(f"analyst:{id_}", f"analyst {quoted(id_)} is not on the team yet; it is applied when they join")
+
+
+def _release_tasks(team: Team, analyst: str) -> int:
+    """Returns how many pins that lifts."""
+    lifted = 0
+    for task in team.tasks.values():
+        if task.holder == analyst:
+            task.put_down()
+            team.tasks.touch(task.id)
+        if task.pinned_to == analyst:
+            task.lift_pin()
+            team.tasks.touch(task.id)
+            lifted += 1
+    return lifted
+
+
+def _unknown_types(team: Team, data: events.AnalystUpdated) -> str | None:
+    types = team.configuration.task_types
+    unknown = (data.efficiency.keys() | data.preference.keys()) - types.keys()
+    if not types or not unknown:
+        return None
+    name = min(unknown)
+    return f"the team has no type {quoted(name)}, so what this says of it has no effect yet; {nearest(name, types)}"

@@ -1,5 +1,6 @@
 """Merging what an event states into what is known, field by field."""
 
+from dataclasses import dataclass, field
 from typing import Any
 
 from scheduler.team.state.moment import Moment, Stamps
@@ -9,26 +10,36 @@ from shared.fields import Document
 from shared.problem import check_weight_names
 
 
+@dataclass
+class Claimed:
+    fresh: dict[str, Any] = field(default_factory=dict)  # the values that are the newest word
+    overtaken: list[str] = field(default_factory=list)  # the names of the rest
+
+
 def stated_in(document: Document) -> dict[str, Any]:
     return {name: value for name, value in document if name in document.model_fields_set and name != "id"}
 
 
-def claim_fields(stated: dict[str, Any], stamps: Stamps, when: Moment) -> dict[str, Any]:
-    """Each stated value, and each entry of a stated map, that is the newest word on it."""
-    fresh: dict[str, Any] = {}
+def claim_fields(stated: dict[str, Any], stamps: Stamps, when: Moment) -> Claimed:
+    """Each entry of a map counts as a field of its own."""
+    claimed = Claimed()
     for name, value in stated.items():
         if isinstance(value, dict):
-            fresh[name] = {key: entry for key, entry in value.items() if when.claim(stamps, f"{name}:{key}")}
+            for key, entry in value.items():
+                if when.claim(stamps, f"{name}:{key}"):
+                    claimed.fresh.setdefault(name, {})[key] = entry
+                else:
+                    claimed.overtaken.append(f"{name}.{key}")
         elif when.claim(stamps, name):
-            fresh[name] = value
-    return fresh
+            claimed.fresh[name] = value
+        else:
+            claimed.overtaken.append(name)
+    return claimed
 
 
 def overlaid(known: Document, fresh: dict[str, Any]) -> dict[str, Any]:
-    values = known.model_dump()
-    for name, value in fresh.items():
-        values[name] = values[name] | value if isinstance(value, dict) else value
-    return values
+    """The new value of each fresh field. Maps merge."""
+    return {name: getattr(known, name) | value if isinstance(value, dict) else value for name, value in fresh.items()}
 
 
 def check_weights(team: Team, weights: dict[str, float]) -> None:

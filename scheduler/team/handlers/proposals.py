@@ -1,54 +1,79 @@
 """A manager's word on the plan: approving or rejecting a proposal, and asking for a search."""
 
-from scheduler.team.handlers.tasks import pin
+from scheduler.team.handlers import outcome
+from scheduler.team.handlers.outcome import APPLIED, Outcome
+from scheduler.team.handlers.pins import pin
 from scheduler.team.searches import Searches
 from scheduler.team.state.ledger import Decision
 from scheduler.team.state.moment import Moment
-from scheduler.team.state.records import Move, Proposal, Refusal
+from scheduler.team.state.records import Approval, Move, Refusal
 from scheduler.team.state.team import Team
 from shared import events
-from shared.errors import BadInput, quoted
+from shared.errors import quoted
+from shared.fields import readable_time
 from shared.units import MINUTE
 
 _REFUSAL_LASTS = 30 * MINUTE
 
 
-def approved(team: Team, data: events.PlanApproved, when: Moment) -> None:
-    moves = _undecided(team, data.proposal).moves
+def approved(team: Team, data: events.PlanApproved, when: Moment) -> Outcome:
+    """Which of its moves are still valid is settled by the same step, once it has an instance."""
+    if data.proposal not in team.proposals:
+        return _gone(team, data.proposal)
+    moves = team.proposals[data.proposal].moves
     for task, analyst in data.amend.items():
-        if task not in moves or (analyst is not None and analyst not in team.analysts):
-            raise BadInput(
-                f"data.amend: {quoted(task)} to {quoted(analyst)} is not a task of the proposal and an analyst;"
-                " correct it"
-            )
+        if task not in moves:
+            return outcome.rejected(f"data.amend: task {quoted(task)} is not in the proposal; leave it out")
+        if analyst is not None and analyst not in team.analysts:
+            return outcome.rejected(f"data.amend: analyst {quoted(analyst)} is not on the team; correct the id")
+    decision = _decide(team, Decision(data.proposal, "approved", when.at))
     for task, analyst in data.amend.items():
         if analyst is None:
             _refuse(team, task, moves[task], when)
-        elif task in team.tasks:
-            pin(team, team.tasks[task], analyst, when)
-    team.approved |= {task: move for task, move in moves.items() if task not in data.amend}
-    team.ledger.review.decision = Decision(data.proposal, "approved", when.at)
-    team.proposals.drop(data.proposal)
+        elif task not in team.tasks or pin(team, team.tasks[task], analyst, when).name != "applied":
+            decision.skipped.append(task)
+            continue
+        decision.applied += 1
+    team.approvals.append(Approval(decision, {task: move for task, move in moves.items() if task not in data.amend}))
+    return APPLIED
 
 
-def rejected(team: Team, data: events.PlanRejected, when: Moment) -> None:
-    for task, move in _undecided(team, data.proposal).moves.items():
-        _refuse(team, task, move, when)
-    team.ledger.review.decision = Decision(data.proposal, "rejected", when.at)
-    team.proposals.drop(data.proposal)
+def rejected(team: Team, data: events.PlanRejected, when: Moment) -> Outcome:
+    if data.proposal not in team.proposals:
+        return _gone(team, data.proposal)
+    moves = team.proposals[data.proposal].moves
+    # Another proposal may have had the same moves, and been approved.
+    made = {task for task, move in moves.items() if team.assignee.get(task) == move.taker}
+    made.update(task for approval in team.approvals for task in approval.moves.keys() & moves.keys())
+    if made == moves.keys():
+        return outcome.ignored(f"the moves of proposal {data.proposal} have been made already; pin tasks to undo them")
+    for task in moves.keys() - made:
+        _refuse(team, task, moves[task], when)
+    _decide(team, Decision(data.proposal, "rejected", when.at))
+    return outcome.applied(f"{len(made):,} of its moves had been made already" if made else None)
 
 
-def requested(team: Team, data: events.PlanRequested, when: Moment) -> None:
+def requested(team: Team, data: events.PlanRequested, when: Moment) -> Outcome:
     Searches(team).want("request")
+    return APPLIED
 
 
-def _undecided(team: Team, id_: str) -> Proposal:
-    if id_ in team.proposals:
-        return team.proposals[id_]
-    pending = team.ledger.review.pending
-    waiting = f"proposal {pending} is waiting" if pending else "none is waiting"
-    raise BadInput(f"data.proposal: {quoted(id_)} is unknown or decided already; {waiting}")
+def _decide(team: Team, decision: Decision) -> Decision:
+    team.ledger.review.decision = decision
+    team.proposals.drop(decision.proposal)
+    return decision
+
+
+def _gone(team: Team, id_: str) -> Outcome:
+    state = team.ledger.review
+    now = f"proposal {state.pending} is waiting" if team.pending_proposal else "none is waiting"
+    if state.decision and state.decision.proposal == id_:
+        decided = f"{state.decision.verdict} on {readable_time(state.decision.at)}"
+        return outcome.ignored(f"proposal {id_} was {decided}; {now}")
+    if id_.isascii() and id_.isdigit() and 0 < int(id_) <= state.proposals:
+        return outcome.ignored(f"proposal {id_} is decided already, or too old to be kept; {now}")
+    return outcome.rejected(f"data.proposal: there has been no proposal {quoted(id_)}; {now}")
 
 
 def _refuse(team: Team, task: str, move: Move, when: Moment) -> None:
-    team.refusals.put(task, Refusal(move.giver, move.taker, when.at + _REFUSAL_LASTS))
+    team.refusals.put(task, Refusal(move.giver, move.taker, when.now + _REFUSAL_LASTS))

@@ -3,36 +3,52 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from scheduler.team.handlers import analysts, configuration, proposals, splitting, tasks
+from scheduler.team.handlers import analysts, configuration, hours, pins, proposals, reports, splitting, tasks
+from scheduler.team.handlers.outcome import Outcome
 from scheduler.team.state.moment import Moment
 from scheduler.team.state.team import Team
 from shared import events
+from shared.fields import Document
+from shared.hours import AnalystAbsent, AnalystReturned, AvailabilityChanged, PatternChanged
 from shared.revision import EventCause
 
 
 class Handling(NamedTuple):
-    apply: Callable[[Team, Any, Moment], None]
+    apply: Callable[[Team, Any, Moment], Outcome]
     cause: EventCause
-    provides: str | None = None  # what events may have been waiting for
 
 
 HANDLING: dict[type, Handling] = {
     events.TeamConfigured: Handling(configuration.configured, "settings"),
-    events.AnalystUpdated: Handling(analysts.updated, "analyst updated", "analyst"),
-    events.AvailabilityChanged: Handling(analysts.availability_changed, "availability", "analyst"),
-    events.AnalystRemoved: Handling(analysts.removed, "analyst removed"),
-    events.PlanRequested: Handling(proposals.requested, "request"),
     events.ClockTicked: Handling(configuration.clock_ticked, "time"),
-    events.TaskArrived: Handling(tasks.arrived, "arrival", "task"),
-    events.TaskProgressed: Handling(tasks.progressed, "progress"),
-    events.TaskCompleted: Handling(tasks.completed, "completion"),
+    events.AnalystUpdated: Handling(analysts.updated, "analyst updated"),
+    events.AnalystRemoved: Handling(analysts.removed, "analyst removed"),
+    AvailabilityChanged: Handling(hours.availability_changed, "availability"),
+    PatternChanged: Handling(hours.pattern_changed, "availability"),
+    AnalystAbsent: Handling(hours.absent, "availability"),
+    AnalystReturned: Handling(hours.returned, "availability"),
+    events.TaskArrived: Handling(tasks.arrived, "arrival"),
     events.TaskUpdated: Handling(tasks.updated, "task updated"),
     events.TaskCancelled: Handling(tasks.cancelled, "cancellation"),
     events.TaskReopened: Handling(tasks.reopened, "reopening"),
-    events.TaskPinned: Handling(tasks.pinned, "pin"),
-    events.TaskUnpinned: Handling(tasks.unpinned, "unpin"),
     events.TaskSplit: Handling(splitting.split, "split"),
+    events.TaskProgressed: Handling(reports.progressed, "progress"),
+    events.TaskCompleted: Handling(reports.completed, "completion"),
+    events.TaskPinned: Handling(pins.pinned, "pin"),
+    events.TaskUnpinned: Handling(pins.unpinned, "unpin"),
+    events.TaskDeclined: Handling(pins.declined, "decline"),
+    events.PlanRequested: Handling(proposals.requested, "request"),
     events.PlanApproved: Handling(proposals.approved, "approval"),
     events.PlanRejected: Handling(proposals.rejected, "rejection"),
-    events.TaskDeclined: Handling(tasks.declined, "decline"),
 }
+
+
+def provided_by(data: Document) -> list[str]:
+    """What this event may create, that others may be waiting for."""
+    if isinstance(data, events.TaskArrived):
+        return [f"task:{data.id}"]
+    if isinstance(data, events.TaskSplit):
+        return [f"task:{part}" for part in data.part_ids]
+    if isinstance(data, (events.AnalystUpdated, AvailabilityChanged, PatternChanged)):
+        return [f"analyst:{data.id}"]
+    return []

@@ -1,24 +1,26 @@
 """Splitting a task into parts that can go to different people."""
 
-from scheduler.team.handlers.tasks import check_room, close, find
+from scheduler.team.handlers.finding import about_one_task, is_closed
+from scheduler.team.handlers.outcome import APPLIED, Outcome, ignored, rejected
+from scheduler.team.handlers.tasks import check_room, close
 from scheduler.team.state.moment import Moment
 from scheduler.team.state.records import Hand, Task
 from scheduler.team.state.team import Team
 from shared import events, limits
-from shared.errors import BadInput, quoted
+from shared.errors import quoted
 
 _SMALLEST_SHARE = 1e-9  # a complexity must stay above 0
 
 
-def split(team: Team, data: events.TaskSplit, when: Moment) -> None:
+@about_one_task
+def split(team: Team, task: Task, data: events.TaskSplit, when: Moment) -> Outcome:
     """The parts share the work that is left. Whoever had begun the task keeps the first."""
-    task = find(team, data.id)
     ids = data.part_ids
     if task.ending:
-        raise BadInput(f"data.id: task {quoted(task.id)} is {task.ending} already; only an open task can be split")
+        return ignored(f"{is_closed(task)}; only an open task can be split")
     for id_ in ids:
-        if id_ in team.tasks or id_ in team.finished or len(id_) > limits.ID_CHARACTERS:
-            raise BadInput(
+        if id_ in team.tasks or id_ in team.finished or id_ in team.open_parts or len(id_) > limits.ID_CHARACTERS:
+            return rejected(
                 f"data.id: a part would get the id {quoted(id_)}, which is taken or too long;"
                 " add the parts as new tasks"
             )
@@ -31,6 +33,7 @@ def split(team: Team, data: events.TaskSplit, when: Moment) -> None:
     task.ending = "split"
     task.parts = ids
     close(team, task)
+    return APPLIED
 
 
 def _part(team: Team, task: Task, id_: str, complexity: float) -> Task:
@@ -40,7 +43,7 @@ def _part(team: Team, task: Task, id_: str, complexity: float) -> Task:
         "complexity": complexity,
         "progress": 0.0,
         "reported_complexity": None,
-        "stamps": {},
+        "part_of": [*task.part_of, task.id],
         "moves": 0,
         "shared": True,  # the time that a part takes says little about a whole one
     }

@@ -11,11 +11,12 @@ from shared.revision import SearchCause
 class Counts:
     """The fold's."""
 
-    applied: int = 0
+    applied: int = 0  # with those ignored and those waiting
+    ignored: int = 0
     duplicates: int = 0
     rejected: int = 0
     waiting: int = 0
-    waited_in_vain: int = 0
+    waited_in_vain: int = 0  # rejected after waiting, and so taken out of `applied`
     last_event: str | None = None  # its id, for the logs
     latest_event_time: float | None = None
 

@@ -8,20 +8,25 @@ Stamps = dict[str, float]
 
 @dataclass(slots=True)
 class Moment:
-    """When an event happened. One that states no time happened after everything before it."""
+    """When an event happened. One that states no believable time happened after everything before it."""
 
     at: float
-    stated: bool
-    comparable: bool = True  # with other events' times
+    now: float  # by the team's clock, as the event is applied
+    stated: bool = False
+    doubt: float = 0.0  # how much earlier than `at` it may really have happened
 
-    def precedes(self, time: float) -> bool:
-        return self.stated and self.at < time
+    @property
+    def stamp(self) -> float:
+        return self.at - self.doubt
+
+    def precedes(self, stamp: float | None) -> bool:
+        """A stamp that is still in the future came from a wrong clock, and overtakes nothing."""
+        return self.stated and stamp is not None and self.at < stamp <= self.now
 
     def claim(self, stamps: Stamps, aspect: str) -> bool:
         """Stamp the aspect if this is the newest word on it, and say whether it is."""
-        last = stamps.get(aspect, self.at)
+        last = stamps.get(aspect)
         if self.precedes(last):
             return False
-        if self.comparable:
-            stamps[aspect] = max(self.at, last)
+        stamps[aspect] = self.stamp if last is None or last > self.now else max(self.stamp, last)
         return True

@@ -8,11 +8,15 @@ from typing import Literal, NamedTuple
 
 from pydantic import Field
 
+from scheduler.team.state.hours import Hours
+from scheduler.team.state.ledger import Decision
 from scheduler.team.state.moment import Stamps
 from shared.plan import Search
 from shared.problem import Profile, TaskType
 from shared.settings import Settings
 from shared.task import NewTask, Work
+
+PinTrouble = Literal["pin_conflict", "pin_declined", "pin_lifted"]
 
 
 class Task(NewTask):
@@ -22,14 +26,17 @@ class Task(NewTask):
     arrived: float
     due: float | None = None
     declined_by: list[str] = Field(default_factory=list)
+    pin_declined: bool = False  # by its analyst, since it was pinned
+    lifted_pin: str | None = None  # whom it was pinned to when they left the team, until someone acts on it
     reported_complexity: float | None = None  # implied by a report's remaining_seconds
     holder: str | None = None  # who started it
     in_hand_since: float | None = None
     shared: bool = False  # more than one person has worked on it
-    learned: bool = False  # its completion has been learned from
+    learned: bool = False  # its time or verdict has been told
     moves: int = 0
     ending: Literal["completed", "cancelled", "split"] | None = None  # None while it is open
     parts: list[str] = Field(default_factory=list)  # if it was split
+    part_of: list[str] = Field(default_factory=list)  # the tasks that it was split from, outermost first
     uncredited: bool = False  # completed by an analyst who is not known yet
     stamps: Stamps = Field(default_factory=dict)
 
@@ -41,6 +48,19 @@ class Task(NewTask):
     def excluded(self) -> list[str]:
         """Those who may not have it. A manager's pin outweighs a decline."""
         return [analyst for analyst in self.declined_by if analyst != self.pinned_to]
+
+    @property
+    def pin_trouble(self) -> PinTrouble | None:
+        if self.pinned_to is None:
+            return "pin_lifted" if self.lifted_pin else None
+        if self.holder not in (None, self.pinned_to):
+            return "pin_conflict"
+        return "pin_declined" if self.pin_declined else None
+
+    def lift_pin(self) -> None:
+        self.lifted_pin = self.pinned_to
+        self.pinned_to = None
+        self.pin_declined = False
 
     def put_down(self) -> None:
         self.holder = None
@@ -57,8 +77,16 @@ class Done(Work):
 @dataclass(slots=True)
 class Analyst:
     profile: Profile  # as configured
-    windows: list[tuple[float, float]] = field(default_factory=list)
+    hours: Hours = field(default_factory=Hours)
     stamps: Stamps = field(default_factory=dict)
+
+
+@dataclass(slots=True)
+class Departure:
+    """An analyst's removal. It is kept for good, so that no rota feed brings them back."""
+
+    at: float
+    profile: Profile
 
 
 @dataclass(slots=True)
@@ -77,6 +105,7 @@ class Waiting:
     event: str
     time: float
     received: float
+    by: str | None = None
 
 
 @dataclass(slots=True)
@@ -110,6 +139,13 @@ class Move(NamedTuple):
 class Proposal:
     moves: dict[str, Move]  # by task
     cause: str
+
+
+class Approval(NamedTuple):
+    """It lasts only for the step that makes its moves."""
+
+    decision: Decision
+    moves: dict[str, Move]
 
 
 @dataclass(slots=True)

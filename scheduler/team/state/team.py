@@ -8,11 +8,12 @@ from scheduler.learning.live import AnalystEvidence, TypeEvidence
 from scheduler.team.state.ledger import Ledger
 from scheduler.team.state.records import (
     Analyst,
+    Approval,
     Configuration,
+    Departure,
     Done,
     Hand,
     LastSearch,
-    Move,
     Proposal,
     Refusal,
     Task,
@@ -22,6 +23,7 @@ from scheduler.team.state.table import Table
 from shared.problem import Profile, TaskType
 from shared.revision import Deferral
 from shared.settings import Settings
+from shared.units import HOUR
 
 R = TypeVar("R")
 ONLY = ""  # the id of the record in a table that holds one
@@ -34,7 +36,7 @@ class Team:
         # What people and their tools said.
         self.configurations = self._table("configuration", Configuration)
         self.analysts = self._table("analyst", Analyst)
-        self.departed = self._table("departed", float)  # when each was removed
+        self.departed = self._table("departed", Departure)
         self.tasks = self._table("task", Task)  # the open ones
         self.hands = self._table("hand", Hand)
         self.done = self._table("done", Done)
@@ -49,7 +51,6 @@ class Team:
         # What the plan decided.
         self.queues = self._table("queue", list[str])
         self.deferred = self._table("deferred", Deferral)
-        self.at_risk = self._table("at-risk", bool)  # the tasks that a revision has warned of
         self.proposals = self._table("proposal", Proposal)
         self.last_searches = self._table("search", LastSearch)
         self.ledgers = self._table("ledger", Ledger)
@@ -62,14 +63,15 @@ class Team:
         self.finished: Table[Task] = Table(Task)
         self.seen: set[tuple[str, str]] = set()  # the source and id of events
 
-        # Moves approved in this batch, which the same step makes.
-        self.approved: dict[str, Move] = {}
+        self.approvals: list[Approval] = []  # those in this batch
 
         # Indexes, rebuilt from the tables.
         self.assignee: dict[str, str] = {}
+        self.open_parts: dict[str, set[str]] = {}  # by each task that they were split from
         self.waiting_for: defaultdict[str, set[str]] = defaultdict(set)
         self.done_by: defaultdict[str, dict[str, Done]] = defaultdict(dict)
         self.done_shrank: set[str] = set()
+        self.tasks.on_replace = self._index_task
         self.queues.on_replace = self._index_queue
         self.waiting.on_replace = self._index_waiting
         self.done.on_replace = self._index_done
@@ -94,6 +96,11 @@ class Team:
     def now(self) -> float:
         """At the last step."""
         return self.ledger.clock.now
+
+    @property
+    def rest(self) -> float:
+        """The seconds between windows that end a shift."""
+        return self.settings.rest_hours * HOUR
 
     @property
     def revision(self) -> int:
@@ -121,6 +128,16 @@ class Team:
             return profile
         return profile.model_copy(update={"efficiency": profile.efficiency | evidence.efficiency})
 
+    def parts_of(self, id_: str) -> list[Task]:
+        """The open parts of a split task, however often they were split in turn."""
+        if id_ not in self.open_parts:
+            return []
+        return sorted((self.tasks[part] for part in self.open_parts[id_]), key=lambda part: part.serial)
+
+    def touch(self, task: Task) -> None:
+        """After changing a task that may be open or finished."""
+        (self.finished if task.ending else self.tasks).touch(task.id)
+
     def copy(self) -> "Team":
         """For trying things out. It has no history."""
         records = pickle.loads(pickle.dumps({name: dict(table) for name, table in self.tables.items()}))
@@ -138,6 +155,14 @@ class Team:
         table: Table[R] = Table(record_type)
         self.tables[name] = table
         return table
+
+    def _index_task(self, id_: str, old: Task | None, new: Task | None) -> None:
+        for whole in old.part_of if old else ():
+            self.open_parts[whole].discard(id_)
+            if not self.open_parts[whole]:
+                del self.open_parts[whole]
+        for whole in new.part_of if new else ():
+            self.open_parts.setdefault(whole, set()).add(id_)
 
     def _index_queue(self, analyst: str, old: list[str] | None, new: list[str] | None) -> None:
         before = set(old or ())

@@ -1,5 +1,6 @@
 import pytest
 
+from scheduler.team.step import Expiry
 from shared import limits
 from tests.support.builders import (
     HOUR,
@@ -38,8 +39,8 @@ def test_a_report_waits_for_its_task_and_its_analyst():
 
 def test_a_report_that_waits_too_long_is_rejected_whole():
     team = SteppedTeam(*staffed("a"), progressed("typo", "a"))
-    outcome = team.step(forget_before=team.wall + 1)
-    assert "'typo' never came" in outcome.folded.rejections[0].reason
+    outcome = team.step(expiry=Expiry(team.wall + 1, team.wall))
+    assert "'typo' never came" in outcome.results[0].outcome.reason
     assert (team.ledger.counts.applied, team.ledger.counts.rejected) == (2, 1)
 
 
@@ -109,9 +110,9 @@ def test_a_pin_takes_started_work_and_outlasts_a_report_from_someone_else():
     assert "pin_conflict" in warnings(plan)
 
 
-def test_work_pinned_to_someone_who_leaves_is_deferred_until_they_return():
+def test_work_pinned_to_someone_who_is_out_is_deferred_until_they_are_in():
     team = SteppedTeam(*staffed("a", "b"), arrived("x", pinned_to="a"))
-    assert deferred(team.send(event("analyst.removed", 1, id="a"))) == {"x": "pinned_analyst_absent"}
+    assert deferred(team.send(shift("a", hours=1))) == {"x": "pinned_analyst_absent"}
     assert assignees(team.send(shift("a", (0, 8), hours=2))) == {"x": "a"}
 
 
@@ -146,6 +147,7 @@ def test_finished_work_counts_for_its_shift_only():
     assert len(analyst(team, "a")["done"]) == 1
     team.send(event("clock.ticked", 24))
     assert analyst(team, "a")["done"] == []
+    team.step(expiry=Expiry(team.wall, team.wall + 72 * HOUR))
     assert not team.mirror.team.done
 
 

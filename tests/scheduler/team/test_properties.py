@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from scheduler.team.arrays.mirror import Mirror
 from scheduler.team.state.team import Team
 from scheduler.team.views import problem_of
-from tests.support.builders import arrived, assignees, at, event, progressed, shift, staffed
+from tests.support.builders import HOUR, arrived, assignees, at, event, progressed, shift, staffed
 from tests.support.stepped import SteppedTeam
 from worker.store.codec import decode, encode
 
@@ -52,6 +52,7 @@ def test_shuffled_and_repeated_events_leave_the_same_facts(events, random):
     day = day_of(events)
     shuffled = random.sample(day + day[::3], k=len(day) + len(day[::3]))
     team = SteppedTeam()
+    team.wall += 24 * HOUR  # until it is configured, the team is on the wall clock
     for start in range(0, len(shuffled), 4):
         team.send(*shuffled[start : start + 4])
 
@@ -67,6 +68,7 @@ def test_shuffled_and_repeated_events_leave_the_same_facts(events, random):
 @given(st.lists(disruptions, max_size=25))
 def test_the_incremental_state_equals_one_loaded_afresh_from_what_was_marked_for_saving(events):
     team = SteppedTeam()
+    team.wall += 24 * HOUR  # until it is configured, the team is on the wall clock
     stored = {}
     for one in day_of(events):
         team.send(one)

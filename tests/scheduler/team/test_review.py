@@ -67,7 +67,7 @@ def test_a_rejected_proposal_does_not_come_straight_back(team):
     team.send(event("plan.requested", 0.1))
     assert waiting(team) is None
     assert set(queues(decide(team, "approved", proposal))) == {"a"}
-    assert "decided already" in team.rejections[0]
+    assert team.ledger.counts.ignored == 1
 
     team.send(event("plan.requested", 1))
     assert waiting(team)

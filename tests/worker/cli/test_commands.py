@@ -18,9 +18,9 @@ def test_send_plan_and_watch(team, tmp_path):
     hostile = "[red]\x1b[2J\u2028x"
     (file := tmp_path / "day.jsonl").write_text(lines(*staffed("a")).replace("\n", "\r\n\r\n"), encoding="utf-16")
     with Process([*EVENHAND, "watch", team.name, "--url", url], tmp_path / "watch.log") as watch:
-        assert evenhand("send", team.name, file, "--url", url).stdout == f"Sent 2 events to {team.name}.\n"
+        assert evenhand("send", team.name, file, "--url", url).stdout == f"Sent 2 events to {team.name}.\n2 applied.\n"
         sent = evenhand("send", team.name, "-", "--json", stdin=lines(arrived(hostile)), EVENHAND_URL=url)
-        assert json.loads(sent.stdout) == {"accepted": 1}
+        assert json.loads(sent.stdout)["accepted"] == 1
         watch.says(r"\[red\]\\x1b\[2J\\u2028x -> a")
     assert assignees(json.loads(evenhand("plan", team.name, "--url", url, "--json").stdout)) == {hostile: "a"}
     assert r"[red]\x1b[2J" in evenhand("plan", team.name, "--url", url).stdout

@@ -5,7 +5,7 @@ import stat
 import httpx
 import pytest
 
-from tests.support.builders import arrived, assignees, staffed
+from tests.support.builders import arrived, assignees, event, staffed
 from tests.support.live import Service
 from tests.support.processes import EVENHAND, Process, Server, descendants, evenhand, installed, is_running, until
 from worker.service.embedded import free_port
@@ -27,7 +27,10 @@ def test_stopping_ends_every_child_and_a_restart_carries_on(tmp_path, how):
         assert service.popen.wait(20) == (-how if how == signal.SIGKILL else 0)
         until(lambda: not any(map(is_running, children)))
         assert "Traceback" not in service.log
+    [log] = (service.data / "appendonlydir").glob("*.incr.aof")
+    log.write_bytes(log.read_bytes() + bytes(4096))  # as after a power cut
     with Service(folder) as service:
+        assert len(list(service.data.glob("*.damaged-*"))) == 1
         assert assignees(service.team("nav").send(arrived("y"))) == {"x": "a", "y": "a"}
         assert service.redis_url == url
         assert stat.S_IMODE((service.data / "redis.url").stat().st_mode) == 0o600
@@ -68,7 +71,8 @@ def test_the_roles_run_one_by_one_on_the_systems_redis(tmp_path):
     ):
         assert http.post("/v1/teams/nav/events", json=[*staffed("a"), arrived("x")]).json() == {"accepted": 3}
         assert http.get("/readyz").status_code == 503
-        assert http.get("/v1/teams/nav/status").json()["backlog"] == 3
+        assert http.post("/v1/teams/nav/events?wait=true", json=event("clock.ticked")).status_code == 202
+        assert http.get("/v1/teams/nav/status").json()["backlog"] == 4
         with Process([*EVENHAND, "worker"], tmp_path / "worker.log", EVENHAND_REDIS_URL=server.url):
             until(lambda: http.get("/readyz").is_success and http.get("/v1/teams/nav/status").json()["settled"])
         assert assignees(http.get("/v1/teams/nav/plan").json()) == {"x": "a"}

@@ -8,7 +8,7 @@ import pytest
 
 from scheduler.learning.history import back_test, learn, left_open
 from shared.errors import BadInput
-from tests.support.builders import by_id
+from tests.support.builders import by_id, event
 from tests.support.processes import evenhand
 from worker.files.dialect import Dialect
 from worker.files.text import Source, read_source
@@ -130,3 +130,19 @@ def test_the_command_back_tests_a_log():
     assert result["person_days"] == 72
     assert result["error"] < result["plain_means"]["error"] / 2
     assert "tested on 72 later person-days" in evenhand("learn", "-", "--check", stdin=text).stdout
+
+
+def test_learning_for_a_team_lifts_no_cannot_and_adds_nobody_unasked(team):
+    cannot = [
+        event("analyst.updated", id="a", default_efficiency=0),
+        event("analyst.updated", id="b", efficiency={"k": 0}),
+        event("analyst.updated", id="c"),
+    ]
+    team.send(*cannot)
+    log = made_up(lambda dice, day, person: dice.gauss(30, 4) * (2 if person == "c" else 1), days=10)
+    result = evenhand("learn", "-", "--team", team.name, "--url", team.service.url, stdin=log)
+
+    profiles = by_id(team.get("problem")["analysts"])
+    efficiencies = {id_: p["efficiency"].get("k", p["default_efficiency"]) for id_, p in profiles.items()}
+    assert efficiencies == {"a": 0, "b": 0, "c": pytest.approx(0.6, abs=0.1)}
+    assert "--add-analysts" in result.stderr

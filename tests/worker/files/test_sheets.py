@@ -160,6 +160,13 @@ def events_of(text, dialect=LONDON, open_tasks=()):
 def test_a_night_shift_crosses_midnight_and_the_change_of_the_clocks():
     [event] = events_of("Analyst,Date,Start,End\na,2026-03-28,22:00,06:00\n")
     assert event["data"]["windows"] == [{"start": "2026-03-28T22:00:00Z", "end": "2026-03-29T05:00:00Z"}]
+    assert event["data"]["from"] == "2026-03-28T05:00:00Z", "the end of the night before is left alone"
+
+
+def test_a_roster_replaces_only_the_dates_that_it_covers():
+    events = events_of("Analyst,Date,Start,End\na,2026-03-23,09:00,17:00\nb,2026-03-29,09:00,17:00\nc,,,\n")
+    spans = {(event["data"]["from"], event["data"]["until"]) for event in events}
+    assert (len(events), spans) == (3, {("2026-03-23T00:00:00Z", "2026-03-29T23:00:00Z")})
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,8 @@ import httpx
 import pytest
 
 from tests.support.builders import arrived, assignees, staffed
-from tests.support.faults import FAULTS, FaultRun
+from tests.support.faults.run import FaultRun
+from tests.support.faults.servers import OneAddress, Sentinels
 from tests.support.live import Service
 from tests.support.processes import until
 from worker.store.codec import FORMAT
@@ -10,13 +11,25 @@ from worker.store.codec import FORMAT
 
 def test_nothing_is_lost_under_each_kind_of_fault_and_the_ledger_would_notice(tmp_path):
     with FaultRun(tmp_path, seed=1, teams=2) as run:
-        resumed, totals = run.run(len(FAULTS))
-        assert {fault for fault, _ in resumed} == set(FAULTS)
-        assert all(team["decisions"] and team["searches"] for team in totals)
+        resumed, totals = run.run(len(run.faults))
+        assert {fault for fault, _ in resumed} == set(run.faults)
+        assert all(team["decisions"] and team["searches"] and team["ignored"] for team in totals)
+        assert totals[0]["resyncs"] == 0
 
-        run.producers[0].acknowledged["never stored"] = {}
-        with pytest.raises(AssertionError):
-            run.producers[0].audit()
+        producer = run.producers[0]
+        for falsified in (producer.acknowledged, producer.titles):
+            falsified["never happened"] = {"type": ""}
+            with pytest.raises(AssertionError):
+                producer.audit()
+            del falsified["never happened"]
+
+
+@pytest.mark.parametrize("servers", [Sentinels, OneAddress])
+def test_nothing_is_lost_when_the_primary_changes_and_readers_are_told(tmp_path, servers):
+    with FaultRun(tmp_path, seed=1, servers=servers, teams=1) as run:
+        _, [totals] = run.run(2)
+        assert totals["resyncs"] >= 2
+        assert run.http.get("/readyz").is_success
 
 
 def test_while_redis_is_full_or_down_nothing_is_acknowledged(server, tmp_path):
@@ -25,6 +38,7 @@ def test_while_redis_is_full_or_down_nothing_is_acknowledged(server, tmp_path):
         team.send(*staffed("a"))
         service.redis.config_set("maxmemory", 1)
         full = team.post(arrived("refused"))
+        assert service.http.get("/readyz").status_code == 503
         service.redis.config_set("maxmemory", 0)
         server.kill()
         down = team.post(arrived("refused too"))

@@ -16,7 +16,7 @@ def test_a_burst_is_waited_out_so_that_it_makes_one_search(server, monkeypatch):
 
         def apply(*events):
             inbox.append(redis, "nav", [json.dumps(event).encode() for event in events])
-            return stepping.take_step(Replica(redis, "nav"), keep_seconds=1e6)
+            return stepping.take_step(Replica(redis, "nav"))
 
         # Each pause of the search's is a moment in which one more event of the burst is applied.
         monkeypatch.setattr(searching, "sleep", lambda seconds: burst and apply(burst.pop()))

@@ -10,11 +10,9 @@ from shared import events, limits
 from tests.support.builders import TYPES, arrived, assignees, deferred, event, progressed, staffed
 from tests.support.processes import until
 from worker.service import stepping
-from worker.store import inbox
+from worker.store import inbox, set_aside
 from worker.store.connection import connect
 from worker.store.replica import Replica
-
-WEEK = 7 * 86_400
 
 
 def raw(*documents):
@@ -86,13 +84,13 @@ def test_of_two_workers_that_read_the_same_version_only_one_commits(server, monk
 
         def overtaken(*arguments):
             monkeypatch.setattr(stepping, "commit", commit)
-            stepping.take_step(quick, WEEK)
+            stepping.take_step(quick)
             return commit(*arguments)
 
         monkeypatch.setattr(stepping, "commit", overtaken)
-        stepping.take_step(slow, WEEK)
+        stepping.take_step(slow)
         inbox.append(redis, "nav", raw(arrived("y")))
-        stepping.take_step(slow, WEEK)
+        stepping.take_step(slow)
         quick.refresh()
 
         assert (inbox.status(redis, "nav").applied, redis.xlen(slow.keys.allocations)) == (4, 2)
@@ -108,17 +106,17 @@ def test_an_event_that_crashes_the_fold_is_set_aside(server, monkeypatch):
     with connect(server.url) as redis:
         inbox.append(redis, "nav", raw(*staffed("a"), arrived("x"), event("task.cancelled", id="x"), arrived("y")))
         replica = Replica(redis, "nav")
-        until(lambda: stepping.take_step(replica, WEEK) and inbox.status(redis, "nav").settled)
+        until(lambda: stepping.take_step(replica) and inbox.status(redis, "nav").settled)
 
         assert set(replica.team.tasks) == {"x", "y"}
-        assert "ZeroDivisionError" in inbox.rejected(redis, "nav", "0-0", 10)[0].reason
+        assert "ZeroDivisionError" in set_aside.listed(redis, "nav", "rejected", "0-0", 10)[0].reason
 
 
 @pytest.mark.skipif("TEST_DATA" not in os.environ, reason="TEST_DATA does not name a folder of real work logs")
 def test_a_real_day_goes_through(team):
     day = list(map(json.loads, Path(os.environ["TEST_DATA"], "loan-office-day.jsonl").read_text().splitlines()))
-    for start in range(0, len(day), 10):
-        plan = team.send(*day[start : start + 10])
+    for start in range(0, len(day), 40):
+        plan = team.send(*day[start : start + 40])
     status = team.get("status")
     assert (status["applied"], status["rejected"], assignees(plan), plan["deferred"]) == (len(day), 0, {}, [])
     assert status["searches_by_cause"]["drift"] > 0

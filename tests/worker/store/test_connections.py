@@ -57,6 +57,7 @@ def test_work_carries_on_after_a_sentinel_failover(tmp_path):
 
         assert assignees(until(carried_on, 60)) == {"before": "a", "after": "a"}
         assert "+switch-master" in sentinel.log
+        assert "set min-replicas-to-write 1" in service.log
         assert "secret" not in service.log
 
 

@@ -6,7 +6,7 @@ from shared import limits
 from tests.support.builders import arrived, assignees, configured, event, progressed, shift, staffed
 from tests.support.processes import evenhand
 from worker.service import stepping
-from worker.store import inbox, tokens
+from worker.store import inbox, retention, tokens
 from worker.store.connection import connect
 from worker.store.replica import Replica
 from worker.store.tokens import Role
@@ -92,11 +92,12 @@ def first_two(response):
 def test_retention_never_trims_an_event_that_has_not_been_applied(server):
     with connect(server.url) as redis:
         replica = Replica(redis, "nav")
+        retention.set_for_every_team(redis, 1e-6)
         with redis.pipeline() as pipe:
             for i in range(1, 3500):
                 pipe.xadd(replica.keys.events, {"event": json.dumps(event("clock.ticked", None))}, id=f"{i}-0")
             pipe.execute()
         for _ in range(4):
-            stepping.take_step(replica, keep_seconds=1e-6)
+            stepping.take_step(replica)
         assert inbox.status(redis, "nav").applied == 3499
         assert redis.xlen(replica.keys.events) < 3499

@@ -32,7 +32,7 @@ def test_reading_changes_nothing_and_the_first_step_stores_it_all_in_the_new_for
     assert list(snapshot.commands_that_rebuild(redis)) == before
 
     writer = loaded(redis)
-    take_step(writer, keep_seconds=1e9)
+    take_step(writer)
     reader.refresh()
     assert (loaded(redis).head.format, reader.head.format) == (FORMAT, FORMAT)
     assert loaded(redis).team.tables == reader.team.tables == writer.team.tables

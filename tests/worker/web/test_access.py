@@ -2,18 +2,31 @@ import json
 
 import pytest
 
-from tests.support.builders import arrived, configured, deferred, event, progressed, queues, shift, staffed
+from tests.support.builders import arrived, at, configured, deferred, event, progressed, queues, shift, staffed
 from tests.support.live import Service
 from tests.support.processes import evenhand
 from worker.store import tokens
 from worker.store.tokens import Role
 
-READS = ("plan", "problem", "status", "rejected", "learned", "history", "proposal", "board", "tasks/x/alternatives")
+READS = (
+    "plan",
+    "problem",
+    "status",
+    "rejected",
+    "ignored",
+    "set-aside",
+    "learned",
+    "history",
+    "proposal",
+    "board",
+    "tasks/x/alternatives",
+)
 SENDS = {
     "arrival": arrived("new"),
     "own report": progressed("x", "a"),
     "own decline": event("task.declined", id="y", analyst="a"),
     "own hours": shift("a", (0, 8)),
+    "own absence": event("analyst.absent", id="a", until=at(0.1)),
     "own ratings": event("analyst.updated", id="a", preference={"check": 4}),
     "own efficiency": event("analyst.updated", id="a", efficiency={"check": 1}),
     "another's report": progressed("y", "b"),
@@ -23,8 +36,17 @@ SENDS = {
     "settings": configured(),
 }
 ALLOWED = {
-    "producer": {"status", "arrival", "own report", "own decline", "own hours", "another's report", "another's hours"},
-    "analyst": {"plan", "status", "own report", "own decline", "own hours", "own ratings"},
+    "producer": {
+        "status",
+        "arrival",
+        "own report",
+        "own decline",
+        "own hours",
+        "own absence",
+        "another's report",
+        "another's hours",
+    },
+    "analyst": {"plan", "status", "own report", "own decline", "own hours", "own absence", "own ratings"},
     "notifier": {"plan", "status"},
     "manager": {*READS, *SENDS},
 }
@@ -118,3 +140,21 @@ def test_an_analyst_is_told_nothing_of_the_teams_deferrals_and_warnings(closed):
 
     assert seen_by(manager) == ({"offered", "odd"}, {"offered", "odd"}, True, True)
     assert seen_by(analyst) == ({"offered"}, {"offered"}, False, False)
+
+
+def test_removal_ends_an_analysts_tokens_and_history_shows_who_took_whose_task(closed):
+    def token(*who):
+        return bearer(tokens.add(closed.service.redis, "leaving", *who)[1])
+
+    def post(headers, *events):
+        return closed.service.http.post("/v1/teams/leaving/events?wait=true", json=events, headers=headers)
+
+    manager, analyst, producer = token(Role.MANAGER), token(Role.ANALYST, "a"), token(Role.PRODUCER, None, "Detector")
+    post(manager, *staffed("a", "b"))
+    post(producer, arrived("x", pinned_to="b"), arrived("routine"))
+    post(analyst, event("task.completed", id="x"))
+    actions = closed.service.http.get("/v1/teams/leaving/history", headers=manager).json()["actions"]
+    assert [(action["by"], action["data"]["id"]) for action in actions[:2]] == [("a", "x"), ("Detector", "x")]
+
+    post(manager, event("analyst.removed", id="a"))
+    assert post(analyst, shift("a", (0, 8))).status_code == 401

@@ -2,10 +2,10 @@
 
 import { deskPath, team } from "./api.js";
 import { awaiting, button, dialog, field, form, h } from "./dom.js";
-import { deskOf, endingAt, shiftEnd } from "./hours.js";
+import { absenceAt, deskOf, endingAt, returned, shiftEnd } from "./hours.js";
 import { name } from "./view.js";
 import { showWhatIf } from "./whatif.js";
-import { clock, count, duration, localInput } from "./words.js";
+import { clock, clockOn, count, duration, localInput } from "./words.js";
 
 const HOUR = 3600000;
 
@@ -17,11 +17,13 @@ function details(desk) {
   const { id, tasks, available_seconds: left } = desk.analyst;
   const now = Date.parse(desk.as_of);
   const end = shiftEnd(desk);
-  const ask = (question, until) => showWhatIf(`What if ${name(id)} ${question}?`, [endingAt(desk, until)]);
+  const absence = absenceAt(desk, now);
+  const ask = (question, until) => showWhatIf(`What if ${name(id)} ${question}?`, endingAt(desk, until));
   const askAt = ({ until }) => ask(`works until ${clock(new Date(until))}`, new Date(until).getTime());
   const until = h("input", { name: "until", type: "datetime-local", required: true, value: localInput(end ?? now + 4 * HOUR) });
   return [
     h("p", {}, end ? `Works until ${clock(end)}, with ${duration(left)} left and ${count(tasks.length, "task")}.` : "Not in."),
+    absence && h("p", {}, `Marked absent until ${clockOn(absence[1], now)}. `, button("Mark as back…", () => showWhatIf(`What if ${name(id)} is back?`, [returned(id)]))),
     end && h("p.actions", {},
       button("Mark absent…", () => ask("is absent for the rest of this shift", now)),
       button("Extend by an hour…", () => ask(`stays until ${clock(end + HOUR)}`, end + HOUR)),

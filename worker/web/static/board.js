@@ -5,6 +5,7 @@ import { button, h, update } from "./dom.js";
 import { act, keepCurrent, liveness } from "./live.js";
 import { drawDeferred, drawHistory, drawSummary } from "./panels.js";
 import { drawProposal, reviewChooser } from "./review.js";
+import { drawSetAside } from "./setaside.js";
 import { askForTask } from "./task.js";
 import { drawTimeline, timeline, zoomBy } from "./timeline.js";
 import { take, view } from "./view.js";
@@ -13,10 +14,12 @@ import { zone } from "./words.js";
 
 const summary = h("section.summary", { "aria-label": "How the day stands" });
 const proposal = h("div");
+const notDone = h("div");
 const deferred = h("section.panel", { "aria-label": "Deferred" });
 const changes = h("section.panel", { "aria-label": "Recent changes" });
 const review = button("Review", reviewChooser);
 let history;
+let setAside = [];
 
 function draw() {
   const { board, query } = view;
@@ -24,16 +27,18 @@ function draw() {
   review.textContent = `Review: ${board.settings.review}`;
   update(summary, [board.summary, board.warnings], () => drawSummary(board));
   update(proposal, board.proposal ?? null, () => board.proposal && drawProposal(board.proposal));
+  update(notDone, setAside, () => drawSetAside(setAside));
   update(deferred, [board.deferred, query], () => drawDeferred(board.deferred));
   update(changes, [history, query], () => drawHistory(history));
   drawTimeline();
 }
 
 async function refresh() {
-  const fetched = await Promise.all([get("board"), get("history")]);
+  const fetched = await Promise.all([get("board"), get("history"), get("set-aside")]);
   if (view.dragged) return false; // redrawing would pull the task out from under the pointer
   take(fetched[0]);
   history = fetched[1];
+  setAside = fetched[2];
   draw();
 }
 
@@ -58,7 +63,7 @@ function layOut() {
         signOutButton(),
       ),
     ),
-    h("main", {}, summary, proposal, timeline,
+    h("main", {}, summary, proposal, notDone, timeline,
       h("div.legend", {},
         key("p1", "P1"), key("p2", "P2"), key("p3", "P3 and below"),
         ["▶ in hand", "⚑ pinned", "◆ due", "⚠ may be late", "dashed: unlikely to be finished", `times in ${zone}`].map((text) => h("span", {}, text)),

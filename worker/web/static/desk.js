@@ -2,7 +2,7 @@
 
 import { signIn, signOutButton, team } from "./api.js";
 import { button, closeDialog, dialog, field, form, h, notice, update } from "./dom.js";
-import { deskOf, hoursEvent, windowsOf } from "./hours.js";
+import { absencesOf, absent, deskOf, notWorking, returned, windowsOf, working } from "./hours.js";
 import { act, actAll, keepCurrent, liveness } from "./live.js";
 import { about, clock, clockOn, duration, facts, localInput, nameOf, percent } from "./words.js";
 
@@ -47,18 +47,28 @@ function askToDecline(id) {
   dialog(`Decline ${id}?`, h("p", {}, "It will not come back to you unless a manager pins it."), h("p.actions", {}, decline, button("Keep it", closeDialog)));
 }
 
-function drawHours(windows, now) {
-  const save = (changed) => actAll("Your hours are saved", [hoursEvent(analyst, changed)]);
-  const edit = (window) => {
-    const others = windows.filter((one) => one !== window);
-    const [start, end] = window ?? [now, now + 4 * 3600000];
-    const input = (name, time) => h("input", { name, type: "datetime-local", required: true, value: localInput(time) });
-    const submit = (values) => save([...others, [new Date(values.start).getTime(), new Date(values.end).getTime()]]);
-    dialog("My hours", form("Save", submit, field("From", input("start", start)), field("Until", input("end", end))),
-      window && h("p", {}, button("Remove these hours", () => save(others))));
-  };
-  const item = (window) => h("li", {}, `${clockOn(window[0], now)} to ${clock(window[1])}`, button("Change", () => edit(window)));
-  return [h("h2", {}, "My hours"), h("ul.hours", {}, windows.map(item)), button("Add hours", () => edit(null))];
+function drawHours(desk) {
+  const now = Date.parse(desk.as_of);
+  const window = (span) => h("li", {}, `${clockOn(span[0], now)} to ${clock(span[1])}`, button("Change", () => editHours(span, now)));
+  const absence = ([from, until]) => h("li", {},
+    `Absent from ${clockOn(from, now)} until ${clockOn(until, now)}`,
+    button(from > now ? "Cancel it" : "I am back", () => actAll("Your hours count again", [returned(analyst, from > now && from)])),
+  );
+  const leave = () => actAll("You are marked absent for the rest of this shift", [absent(analyst)]);
+  return [
+    h("h2", {}, "My hours"),
+    h("ul.hours", {}, absencesOf(desk).map(absence), windowsOf(desk).map(window)),
+    h("p.actions", {}, button("Add hours", () => editHours(null, now)), desk.analyst.shift.length > 0 && button("I have to leave", leave)),
+  ];
+}
+
+function editHours(old, now) {
+  const [start, end] = old ?? [now, now + 4 * 3600000];
+  const save = (...events) => actAll("Your hours are saved", [...(old ? [notWorking(analyst, ...old)] : []), ...events]);
+  const input = (name, time) => h("input", { name, type: "datetime-local", required: true, value: localInput(time) });
+  const submit = (values) => save(working(analyst, new Date(values.start), new Date(values.end)));
+  dialog("My hours", form("Save", submit, field("From", input("start", start)), field("Until", input("end", end))),
+    old && h("p", {}, button("Remove these hours", () => save())));
 }
 
 function drawRatings(preference) {
@@ -76,7 +86,7 @@ async function refresh() {
   const desk = await deskOf(analyst);
   title.textContent = nameOf(desk.analyst);
   update(queue, [desk.analyst, desk.offers], () => drawQueue(desk));
-  update(hours, desk.windows, () => drawHours(windowsOf(desk), Date.parse(desk.as_of)));
+  update(hours, [desk.windows, desk.absences, desk.analyst.shift.length], () => drawHours(desk));
   update(ratings, desk.preference, () => drawRatings(desk.preference));
 }
 

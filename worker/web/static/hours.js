@@ -1,24 +1,42 @@
-// Changing the end of one shift without touching the later ones.
+// The events that change part of someone's hours, and leave the rest alone.
 
 import { event, get } from "./api.js";
 
+const iso = (time) => new Date(time).toISOString();
+const spans = (pairs) => pairs.map((pair) => pair.map(Date.parse));
+
 export const deskOf = (analyst) => get(`desk?analyst=${encodeURIComponent(analyst)}`);
+export const windowsOf = (desk) => spans(desk.windows);
+export const absencesOf = (desk) => spans(desk.absences);
+export const absenceAt = (desk, time) => absencesOf(desk).find(([from, until]) => from <= time && time < until);
 
 export function shiftEnd(desk) {
   const last = desk.analyst.shift.at(-1);
   return last && Date.parse(desk.as_of) + Math.round(1000 * last[1]);
 }
 
-export const windowsOf = (desk) => desk.windows.map((window) => window.map(Date.parse));
-
-export function hoursEvent(analyst, windows) {
-  const spans = windows.map(([start, end]) => ({ start: new Date(start).toISOString(), end: new Date(end).toISOString() }));
-  return event("analyst.availability_changed", { id: analyst, windows: spans });
+export function working(analyst, from, until) {
+  const windows = [{ start: iso(from), end: iso(until) }];
+  return event("analyst.availability_changed", { id: analyst, from: iso(from), until: iso(until), windows });
 }
 
-// The event that makes this shift end at `until`. Someone with no shift gets one from now.
+export function notWorking(analyst, from, until) {
+  return event("analyst.availability_changed", { id: analyst, from: iso(from), until: iso(until), windows: [] });
+}
+
+// With no time given, from now. It lasts to the end of that shift.
+export const absent = (analyst, from) => event("analyst.absent", { id: analyst, ...(from && { from: iso(from) }) });
+export const returned = (analyst, from) => event("analyst.returned", { id: analyst, ...(from && { from: iso(from) }) });
+
+// The events that make this shift end at `until`. Someone with no shift gets one from now.
 export function endingAt(desk, until) {
-  const end = shiftEnd(desk) ?? Date.parse(desk.as_of);
-  const kept = windowsOf(desk).map(([from, to]) => (from < end ? [from, Math.min(to, until)] : [from, to]));
-  return hoursEvent(desk.analyst.id, [...kept, [end, until]].filter(([from, to]) => to > from));
+  const { id } = desk.analyst;
+  const now = Date.parse(desk.as_of);
+  const end = shiftEnd(desk) ?? now;
+  // Leaving early is an absence, so that the roster sent again does not undo it.
+  if (until <= end) return [absent(id, until > now && until)];
+  const absence = absenceAt(desk, end + 1000);
+  if (!absence) return [working(id, end, until)];
+  const events = [returned(id, Math.max(end, absence[0])), working(id, end, until)];
+  return until < absence[1] ? [...events, absent(id, until)] : events;
 }

@@ -2,20 +2,21 @@
 
 import { event, get, post, signOutButton } from "./api.js";
 import { closeDialog, h, notice } from "./dom.js";
-import { clock } from "./words.js";
+import { clock, inLocalTime } from "./words.js";
 
 const POLL = 700;
 const REDRAW = 15000;
 const BEHIND = 5000;
 export const liveness = h("span.liveness", { role: "status" });
 let wake = () => {};
+let mark; // the status that the page shows
 
 export async function keepCurrent(refresh) {
-  let mark, refreshed = 0, progress, progressed = Date.now(), heard;
+  let refreshed = 0, progress, progressed = Date.now(), heard;
   for (;;) {
     try {
       const status = await get("status", 4);
-      const latest = [status.applied, status.revision, status.proposal, status.settled].join();
+      const latest = [status.applied, status.rejected, status.revision, status.proposal, status.settled].join();
       if ((latest !== mark || Date.now() - refreshed > REDRAW) && (await refresh()) !== false) {
         [mark, refreshed] = [latest, Date.now()];
       }
@@ -48,8 +49,26 @@ function refuse(message) {
 export const act = (said, type, data) => actAll(said, [event(type, data)]);
 
 export async function actAll(said, events) {
-  await post("events", events);
+  try {
+    tell(await post("events?wait=true", events), said);
+  } finally {
+    refreshSoon();
+  }
+}
+
+// Says what really happened. `said` is for when all went as asked.
+export function tell({ outcomes }, said) {
+  const reasons = (...names) => (outcomes ?? []).filter(({ outcome, reason }) => reason && names.includes(outcome)).map(({ reason }) => inLocalTime(reason));
+  const refusals = reasons("ignored", "rejected");
+  if (refusals.length) throw new Error(`${refusals.length < outcomes.length ? "Only partly done" : "Not done"}: ${refusals.join(". ")}.`);
   closeDialog();
-  notice(said);
-  setTimeout(() => wake(), 60);
+  if (!outcomes) notice("Saved, but not applied yet: the service is behind.", true);
+  else if (reasons("waiting").length) notice(`Not done yet: ${reasons("waiting").join(". ")}.`, true);
+  else if (reasons("applied").length) notice(`${said}. Note: ${reasons("applied").join(". ")}.`, true);
+  else notice(said);
+}
+
+export function refreshSoon() {
+  mark = undefined;
+  wake();
 }

@@ -33,10 +33,13 @@ export function drawDeferred(deferred) {
 }
 
 const until = (windows) => (windows?.length ? `hours, ending ${clockOn(Date.parse(windows.at(-1).end), view.now)}` : "hours");
+const between = (data) => ["from", "until"].map((end) => (data[end] ? ` ${end} ${clockOn(Date.parse(data[end]), view.now)}` : "")).join("");
 const ACTIONS = {
   "task.pinned": (data) => `pinned ${data.id} to ${name(data.analyst)}`,
   "task.unpinned": (data) => `unpinned ${data.id}`,
-  "task.arrived": (data) => `added ${data.id}`,
+  "task.arrived": (data) => `added ${data.id}${data.pinned_to ? `, pinned to ${name(data.pinned_to)}` : ""}`,
+  "task.progressed": (data) => `reported ${name(data.analyst)} ${data.progress === 1 ? "finishing" : "working on"} ${data.id}`,
+  "task.completed": (data) => `reported ${data.id} done${data.analyst ? ` by ${name(data.analyst)}` : ""}`,
   "task.updated": (data) => (data.priority ? `made ${data.id} priority ${data.priority}` : `changed ${data.id}`),
   "task.cancelled": (data) => `cancelled ${data.id}`,
   "task.reopened": (data) => `reopened ${data.id}`,
@@ -44,14 +47,26 @@ const ACTIONS = {
   "task.declined": (data) => `declined ${data.id} for ${name(data.analyst)}`,
   "analyst.updated": (data) => `updated ${name(data.id)}'s profile`,
   "analyst.removed": (data) => `removed ${name(data.id)}`,
-  "analyst.availability_changed": (data) => (data.windows?.length === 0 ? `marked ${name(data.id)} absent` : `set ${name(data.id)}'s ${until(data.windows)}`),
+  "analyst.availability_changed": (data) => (data.windows?.length === 0 ? `cleared ${name(data.id)}'s hours${between(data)}` : `set ${name(data.id)}'s ${until(data.windows)}`),
+  "analyst.pattern_changed": (data) => `set ${name(data.id)}'s usual week`,
+  "analyst.absent": (data) => `marked ${name(data.id)} absent${between(data)}`,
+  "analyst.returned": (data) => `marked ${name(data.id)} as back${between(data)}`,
+  "clock.ticked": () => "set the team's clock",
   "team.configured": (data) => `set ${Object.keys(data.settings ?? {}).slice(0, 4).join(", ") || "the task types"}`,
   "plan.requested": () => "asked for a search",
   "plan.approved": (data) => `approved proposal ${data.proposal}`,
   "plan.rejected": (data) => `rejected proposal ${data.proposal}`,
 };
 const SENDERS = new Map([["evenhand-board", "The board"], ["evenhand-desk", "An analyst's page"], ["evenhand-file", "A spreadsheet"]]);
-const CAUSES = { drift: "rebalanced", time: "time passed", request: "search asked for" };
+const CAUSES = { drift: "rebalanced", time: "time passed", request: "search asked for", recovery: "recovered from a fault" };
+
+export const sender = (by) => SENDERS.get(by) ?? by;
+
+export function described(type, data) {
+  const kind = type.replace("evenhand.", "");
+  const isReadable = Object.keys(data).length > 0 || kind === "plan.requested"; // a very large event comes without its data
+  return (isReadable && ACTIONS[kind]?.(data)) || `sent ${kind}`;
+}
 
 export function drawHistory({ actions, revisions }) {
   const revised = ({ time, cause, changes, count }) => ({
@@ -59,7 +74,7 @@ export function drawHistory({ actions, revisions }) {
     who: CAUSES[cause] ?? cause,
     what: changes.slice(0, 4).map((one) => change(one, name)).join("; ") + (count > 4 ? `; and ${count - 4} more` : ""),
   });
-  const acted = ({ time, by, type, data }) => ({ time, who: SENDERS.get(by) ?? by, what: ACTIONS[type.replace("evenhand.", "")]?.(data) ?? type, person: true });
+  const acted = ({ time, by, type, data }) => ({ time, who: sender(by), what: described(type, data), person: true });
   const entries = [...revisions.filter(({ count }) => count).map(revised), ...actions.map(acted)].filter(({ who, what }) => matches(who, what));
   entries.sort((a, b) => Date.parse(b.time) - Date.parse(a.time));
   const item = ({ time, who, what, person }) => h("li", {}, h("time", {}, clock(Date.parse(time))), h("span", {}, h(person ? "b" : "i", {}, who), person ? " " : ": ", what));

@@ -2,7 +2,7 @@
 
 import { event, get, post } from "./api.js";
 import { awaiting, button, closeDialog, dialog, field, form, h, table } from "./dom.js";
-import { hoursEvent } from "./hours.js";
+import { working } from "./hours.js";
 import { actAll } from "./live.js";
 import { name, view } from "./view.js";
 import { change, count, localInput, percent } from "./words.js";
@@ -34,7 +34,7 @@ export function askAboutJoiner() {
   const latest = Math.max(0, ...view.board.analysts.map((analyst) => analyst.shift.at(-1)?.[1] ?? 0)) || 4 * 3600;
   const ask = ({ id, until }) => {
     if (view.analysts.has(id)) throw new Error(`${id} is on the team already. Choose their name on the board to change their hours.`);
-    showWhatIf(`What if ${id} joins?`, [hoursEvent(id, [[view.now, new Date(until).getTime()]])]);
+    showWhatIf(`What if ${id} joins?`, [working(id, view.now, new Date(until).getTime())]);
   };
   dialog("What if one more person joins?",
     h("p", {}, "They start now, and can do every type at the usual pace. To ask about someone leaving, choose their name on the board."),

@@ -12,6 +12,12 @@ export const percent = (p) => (p > 0 && p < 0.005 ? "<1%" : `${Math.round(100 * 
 export const nameOf = (analyst) => analyst.name ?? analyst.id;
 export const about = (task) => task.title ?? task.type;
 
+// Reasons give times in UTC.
+export const inLocalTime = (reason) => reason.replace(/(\d{4}-\d\d-\d\d) (\d\d:\d\d:\d\d) UTC/g, (text, date, time) => {
+  const moment = Date.parse(`${date}T${time}Z`);
+  return Number.isNaN(moment) ? text : `${day(moment)} ${clock(moment)}`;
+});
+
 export function duration(seconds) {
   const minutes = Math.round(seconds / 60);
   return minutes < 60 ? `${minutes} min` : `${Math.floor(minutes / 60)} h${minutes % 60 ? ` ${minutes % 60} min` : ""}`;

@@ -197,3 +197,38 @@ def test_tokens_sign_in_and_the_board_recovers_from_a_restart(page, tmp_path):
         expect(page.get_by_text("● Live")).to_be_visible()
         press(page, "Replan now")
         expect(page.get_by_text("Night manager asked for a search")).to_be_visible()
+
+
+def test_what_was_not_done_is_shown_with_a_way_to_send_it_again(page, team):
+    late_pin = event("task.pinned", id="x", analyst="b")
+    opening = [*staffed("a", "b"), arrived("x"), event("task.pinned", 1, id="x", analyst="a")]
+    show(page, team, *opening, late_pin, arrived("x"), arrived("x", priority=1))
+    panel = page.get_by_label("Not done")
+    expect(panel).to_contain_text("2 events had no effect")
+    expect(panel).to_contain_text(re.compile("pinned x to b.*a later event, of .* 15:30, has set the pin"))
+
+    panel.get_by_role("button", name="Dismiss", exact=True).first.click()
+    expect(panel).to_contain_text("1 event had no effect")
+    press(page, "Send again")
+    expect(row(page, "b")).to_contain_text("⚑ x")
+    expect(panel).to_have_count(0)
+
+
+def test_an_action_that_has_no_effect_says_so(page, team):
+    show(page, team, *staffed("a"), arrived("x"))
+    task(page, "x").click()
+    team.send(event("task.completed", id="x"))
+    press(page, "Escalate to priority 1")
+    expect(page.get_by_role("alert")).to_contain_text("Not done: task 'x' was completed")
+
+
+def test_an_absence_on_the_board_outlasts_the_roster_until_they_are_back(page, team):
+    show(page, team, *staffed("a"))
+    for step in ("a", "Mark absent…", "Make it so"):
+        press(page, step)
+    expect(row(page, "a")).to_contain_text("Not in")
+    assert team.send(shift("a", (0, 8)))["analysts"][0]["available_seconds"] == 0
+
+    page.goto(f"{team.service.url}/teams/{team.name}/analysts/a")
+    press(page, "I am back")
+    expect(page.get_by_text("8 h left")).to_be_visible()

@@ -1,0 +1,68 @@
+"""People's decisions about who has a task: a manager's pin, and an analyst's decline."""
+
+from scheduler.team.handlers.analysts import not_on_the_team
+from scheduler.team.handlers.finding import about_each_part, was_split
+from scheduler.team.handlers.outcome import APPLIED, Outcome, applied, ignored, overtaken
+from scheduler.team.handlers.tasks import kept_for_reopening
+from scheduler.team.state.moment import Moment
+from scheduler.team.state.records import Task
+from scheduler.team.state.team import Team
+from shared import events
+from shared.errors import quoted
+
+
+@about_each_part
+def pinned(team: Team, task: Task, data: events.TaskPinned, when: Moment) -> Outcome:
+    if data.analyst in team.departed:
+        return not_on_the_team(team, data.analyst)
+    return pin(team, task, data.analyst, when)
+
+
+@about_each_part
+def unpinned(team: Team, task: Task, data: events.TaskUnpinned, when: Moment) -> Outcome:
+    return pin(team, task, None, when)
+
+
+def pin(team: Team, task: Task, analyst: str | None, when: Moment) -> Outcome:
+    if task.parts:
+        return was_split(team, task.id)
+    if not when.claim(task.stamps, "pin"):
+        return overtaken(f"the pin of task {quoted(task.id)}", task.stamps["pin"], harmless=task.pinned_to == analyst)
+    changes = task.pinned_to != analyst or task.lifted_pin is not None
+    task.pinned_to = analyst
+    task.lifted_pin = None
+    task.pin_declined = analyst in task.declined_by and when.precedes(task.stamps.get(f"declined:{analyst}"))
+    if analyst not in (None, task.holder):
+        task.put_down()
+    team.touch(task)
+    if task.ending:
+        return kept_for_reopening(task)
+    if analyst is None:
+        return APPLIED if changes else ignored(f"task {quoted(task.id)} is not pinned", harmless=True)
+    if analyst not in team.analysts:
+        return applied(f"analyst {quoted(analyst)} is not on the team, so the task is deferred until they join")
+    return APPLIED
+
+
+@about_each_part
+def declined(team: Team, task: Task, data: events.TaskDeclined, when: Moment) -> Outcome:
+    name = quoted(task.id)
+    aspect = f"declined:{data.analyst}"
+    if task.parts:
+        return was_split(team, task.id)
+    if data.analyst not in team.analysts:
+        return not_on_the_team(team, data.analyst)
+    if task.holder == data.analyst and when.precedes(task.stamps.get("report")):
+        return ignored(f"analyst {quoted(data.analyst)} has worked on task {name} since", harmless=True)
+    if not when.claim(task.stamps, aspect):
+        return overtaken(f"their decline of task {name}", task.stamps[aspect], harmless=True)
+    task.declined_by = sorted({*task.declined_by, data.analyst})
+    if task.holder == data.analyst:
+        task.put_down()
+    team.touch(task)
+    if task.ending:
+        return kept_for_reopening(task)
+    if task.pinned_to != data.analyst:
+        return APPLIED
+    task.pin_declined |= not when.precedes(task.stamps.get("pin"))
+    return applied(f"a manager pinned task {name} to them, so it stays with them until the pin is moved or lifted")

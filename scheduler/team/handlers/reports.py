@@ -1,0 +1,130 @@
+"""What analysts report: progress and completion. A report is what really happened, so the plan follows it."""
+
+from dataclasses import replace
+
+from scheduler.team.handlers.analysts import not_on_the_team
+from scheduler.team.handlers.finding import about_each_part, about_one_task, is_closed, was_split
+from scheduler.team.handlers.learning import learn_from
+from scheduler.team.handlers.outcome import APPLIED, Outcome, applied, ignored, overtaken, waiting
+from scheduler.team.handlers.tasks import claim_closing, close
+from scheduler.team.state.moment import Moment
+from scheduler.team.state.records import Done, Hand, Task
+from scheduler.team.state.team import Team
+from shared import events, limits
+from shared.errors import quoted
+from shared.task import work_of
+
+
+def progressed(team: Team, data: events.TaskProgressed, when: Moment) -> Outcome:
+    if data.progress == 1:
+        return completed(team, events.TaskCompleted(id=data.id, analyst=data.analyst), when)
+    return _progress(team, data, when)
+
+
+@about_one_task
+def _progress(team: Team, task: Task, data: events.TaskProgressed, when: Moment) -> Outcome:
+    name = quoted(task.id)
+    if task.parts:
+        return was_split(team, task.id)
+    is_from_before_its_ending = when.precedes(task.stamps.get("ending"))
+    if task.ending:
+        return ignored(f"{is_closed(task)}; send task.reopened first to work on it", is_from_before_its_ending)
+    if data.analyst not in team.analysts:
+        return not_on_the_team(team, data.analyst)
+    if is_from_before_its_ending:
+        return overtaken(f"task {name} as open again", task.stamps["ending"], harmless=True)
+    if not when.claim(task.stamps, "report"):
+        return overtaken(f"the progress of task {name}", task.stamps["report"], harmless=True)
+
+    previous = task.holder or team.assignee.get(task.id)
+    task.shared |= task.progress > 0 and task.holder != data.analyst
+    task.progress = data.progress
+    task.reported_complexity = _implied_complexity(team, task, data)
+    team.tasks.touch(task.id)
+    if when.precedes(task.stamps.get(f"declined:{data.analyst}")):
+        return applied("the progress is kept, but they have declined the task since")
+    _take_up(team, task, data.analyst, when)
+    if task.pinned_to not in (None, data.analyst):
+        return applied(f"the progress is kept, but task {name} is pinned to someone else, and stays with them")
+    return _noting_takeover(APPLIED, previous, data.analyst)
+
+
+@about_each_part
+def completed(team: Team, task: Task, data: events.TaskCompleted, when: Moment) -> Outcome:
+    previous = task.holder or team.assignee.get(task.id)
+    analyst = data.analyst or previous
+    # A tool may report progress 1 and then the completion with its time, so a completed task can still have news.
+    had_news = task.id == data.id and _learn(team, task, analyst, data, when)
+    if task.uncredited and data.analyst in team.analysts:
+        task.uncredited = False
+        _credit(team, task, data.analyst, when)
+        had_news = True
+    if refusal := claim_closing(team, task, when):
+        if had_news:
+            return APPLIED
+        # Work done on a task that nobody wanted is worth a manager's notice.
+        return replace(refusal, harmless=False) if task.ending == "cancelled" else refusal
+
+    task.shared |= task.progress > 0 and task.holder != analyst
+    task.ending = "completed"
+    _credit(team, task, analyst, when)
+    close(team, task)
+    if data.analyst is None or data.analyst in team.analysts or data.analyst in team.departed:
+        return _noting_takeover(APPLIED, previous, analyst)
+    unknown = f"analyst {quoted(data.analyst)} is not on the team"
+    if task.id != data.id or len(team.waiting) >= limits.WAITING_EVENTS:
+        return applied(f"{unknown}, so nobody is credited")
+    task.uncredited = True  # the work is done whoever did it
+    return waiting(f"analyst:{data.analyst}", f"task {quoted(task.id)} is closed, but {unknown}; the credit waits")
+
+
+def _noting_takeover(outcome: Outcome, previous: str | None, analyst: str | None) -> Outcome:
+    return outcome if previous in (None, analyst) else replace(outcome, takes_over=True)
+
+
+def _learn(team: Team, task: Task, analyst: str | None, data: events.TaskCompleted, when: Moment) -> bool:
+    """Whether this is the first word of the task's time or verdict."""
+    if (data.spent_seconds is None and data.true_error is None) or task.learned:
+        return False
+    was_reopened_since = task.ending is None and when.precedes(task.stamps.get("ending"))
+    if was_reopened_since or task.ending not in (None, "completed"):
+        return False
+    if analyst is not None and analyst not in team.analysts:
+        return False
+    task.learned = True
+    if team.settings.learning:
+        learn_from(team, task, analyst, data.spent_seconds, data.true_error)
+    return True
+
+
+def _credit(team: Team, task: Task, analyst: str | None, when: Moment) -> None:
+    if analyst is not None and analyst in team.analysts:
+        team.done.put(str(team.take_serial()), Done(**work_of(task), analyst=analyst, at=when.at))
+
+
+def _implied_complexity(team: Team, task: Task, data: events.TaskProgressed) -> float | None:
+    task_type = team.type_in_force(task.type)
+    if data.remaining_seconds is None or task_type is None:
+        return None
+    efficiency = team.profile_in_force(data.analyst).efficiency_at(task.type) or 1
+    work = max(data.remaining_seconds, 1.0) * efficiency
+    return min(work / ((1 - data.progress) * task_type.mean_seconds), limits.AMOUNT)
+
+
+def _take_up(team: Team, task: Task, analyst: str, when: Moment) -> None:
+    """Make them its holder, and put it in their hand unless they have reported on another task since."""
+    if analyst in task.declined_by:
+        task.declined_by.remove(analyst)
+    task.holder = analyst
+    task.lifted_pin = None
+    if analyst == task.pinned_to:
+        task.pin_declined = False
+    hand = team.hands.get(analyst)
+    if hand and when.precedes(hand.at):
+        task.in_hand_since = None
+        return
+    if hand and (previous := team.tasks.get(hand.task)) and previous.holder == analyst:
+        previous.in_hand_since = None
+        team.tasks.touch(previous.id)
+    task.in_hand_since = when.at
+    team.hands.put(analyst, Hand(task.id, when.stamp))

@@ -1,0 +1,38 @@
+"""Which teams there are, and deleting one."""
+
+from shared.errors import BadInput
+from worker.store import keys, tokens, webhooks
+from worker.store.client import Redis
+from worker.store.connection import position
+from worker.store.keys import Keys
+from worker.store.signals import signal_wanted
+
+
+def names(redis: Redis) -> list[str]:
+    streams = redis.scan_iter(match=keys.EVENT_STREAMS, count=10_000, _type="stream")
+    return sorted({team for stream in streams if (team := keys.team_of(stream))})
+
+
+def exists(redis: Redis, team: str) -> bool:
+    own = Keys(team)
+    return bool(redis.exists(own.head, own.events))
+
+
+def delete(redis: Redis, team: str) -> None:
+    """Its tokens and webhooks go too. A step under way finds the head and the stream gone, and commits nothing."""
+    own = Keys(team)
+    digests = tokens.of_team(redis, team)
+    endpoints = webhooks.of_team(redis, team)
+    if not (exists(redis, team) or digests or endpoints):
+        raise BadInput(f"there is no team {team}; `evenhand team list` gives the names")
+    newest = redis.xrevrange(own.allocations, count=1)
+    with redis.pipeline() as pipe:
+        pipe.delete(*own.lasting().values(), own.journal, own.result, own.lease)
+        if digests:
+            pipe.hdel(keys.TOKENS, *digests)
+        for endpoint in endpoints:
+            pipe.srem(keys.WEBHOOKS, webhooks.listing(team, endpoint.id))
+        if newest:
+            pipe.hset(keys.DELETED, team, position(newest[0][0])[0])
+        signal_wanted(pipe, team)  # so that dispatchers drop its cursor and its alarm
+        pipe.execute()
