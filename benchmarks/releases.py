@@ -16,6 +16,7 @@ from benchmarks.load import Traffic, folding_rate, running
 HERE = Path(__file__).parents[1]
 EARLIER = os.environ.get("AGAINST", "02c6004")
 _ROUNDS = 3
+_LOAD_ROUNDS = 9
 _SEARCHES = (("65x10-completion", 0.1), ("65x10-all", 0.1), ("325x50", 1), ("3250x500", 1))
 _SOLVE = """
 import json, sys
@@ -52,7 +53,7 @@ def against_a_release():
         with running(**sides[0]) as earlier, running(**sides[1]) as current:
             for analysts in (50, 500):
                 teams = [Traffic(service, analysts, priorities=(1, 2, 3)) for service in (earlier, current)]
-                rates = np.median([[folding_rate(team)[1] for team in teams] for _ in range(_ROUNDS)], axis=0)
+                rates = np.median([[folding_rate(team)[1] for team in teams] for _ in range(_LOAD_ROUNDS)], axis=0)
                 row(f"Events folded a second, {analysts} analysts", *(f"{rate:,.0f}" for rate in rates))
 
 

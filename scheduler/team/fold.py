@@ -51,8 +51,8 @@ def fold(team: Team, entries: Iterable[Event | Unusable], forget_before: float |
 
 
 def causes_of(results: Iterable[Result]) -> set[EventCause]:
-    effective = (r.event for r in results if r.event and r.outcome.name in ("applied", "waiting") and not r.had_waited)
-    return {HANDLING[type(event.data)].cause for event in effective}
+    effective = [r.event for r in results if r.event and r.outcome.name in ("applied", "waiting") and not r.had_waited]
+    return {HANDLING[kind].cause for kind in {type(event.data) for event in effective}}
 
 
 def settle_approvals(team: Team, results: Sequence[Result], decisions: Iterable[Decision]) -> None:

@@ -11,7 +11,7 @@ from shared.errors import BadInput
 from shared.events import Event, parse_event
 from worker.store.client import Fields
 from worker.store.codec import decode, digest
-from worker.store.connection import position, seconds
+from worker.store.connection import received_at, seconds
 from worker.store.migration import upgraded_task
 from worker.store.primary import INFO, Server
 from worker.store.replica import Replica
@@ -70,7 +70,7 @@ def _parse(stream_id: bytes, fields: Fields) -> Event | Unusable:
         whole = b" ".join(part for pair in fields.items() for part in pair)
         return Unusable(whole, "the stream entry has no field named event; send it as XADD KEY * event JSON")
     try:
-        event = parse_event(raw, position(stream_id)[0] / 1000)
+        event = parse_event(raw, received_at(stream_id))
     except BadInput as error:
         return Unusable(raw, str(error))
     if len(fields) > 1:

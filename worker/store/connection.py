@@ -2,6 +2,7 @@
 
 from typing import Any, cast
 
+import hiredis
 import redis
 import redis.asyncio
 import structlog
@@ -9,7 +10,7 @@ from redis.backoff import NoBackoff
 
 from shared.errors import BadInput, Unavailable
 from worker.store.address import Sentinels, sentinels_in, shown
-from worker.store.client import AsyncRedis, Redis, ServerTime
+from worker.store.client import AsyncRedis, Redis, ServerTime, Value
 
 log = structlog.get_logger()
 OLDEST_SERVER = (7, 0)
@@ -17,8 +18,16 @@ _OPTIONS = {"socket_timeout": 5, "socket_connect_timeout": 2, "protocol": 2}
 _MOST_CONNECTIONS = 5_000  # each reader of server-sent events and each webhook blocks on one
 
 
+class _Packer:
+    """redis-py checks and converts each argument in Python first, which costs a sixth of a large step."""
+
+    def pack(self, command: str, *arguments: Value) -> list[bytes]:
+        words: Any = (*command.split(), *arguments)
+        return [hiredis.pack_command(words)]
+
+
 def connect(url: str) -> Redis:
-    return cast(Redis, _client(redis, url))
+    return cast(Redis, _client(redis, url, command_packer=_Packer()))
 
 
 def connect_async(url: str) -> AsyncRedis:
@@ -34,10 +43,10 @@ def _sentinel_options(library: Any, sentinels: Sentinels) -> dict[str, Any]:
     return sentinels.own | {"retry": library.retry.Retry(NoBackoff(), 0), "socket_timeout": 1, "protocol": 2}
 
 
-def _client(library: Any, url: str) -> object:
+def _client(library: Any, url: str, **extra: object) -> object:
     """A client that never retries by itself: a write whose reply was lost may well have happened."""
     once = {"retry": library.retry.Retry(NoBackoff(), 0)}
-    options = _OPTIONS | once | {"max_connections": _MOST_CONNECTIONS}
+    options = _OPTIONS | once | extra | {"max_connections": _MOST_CONNECTIONS}
     try:
         if sentinels := sentinels_in(url):
             own = _sentinel_options(library, sentinels)
@@ -84,3 +93,7 @@ def position(stream_id: bytes | str) -> tuple[int, int]:
     """Stream ids do not sort as text."""
     milliseconds, _, sequence = (stream_id.decode() if isinstance(stream_id, bytes) else stream_id).partition("-")
     return int(milliseconds), int(sequence or 0)
+
+
+def received_at(stream_id: bytes) -> float:
+    return int(stream_id.partition(b"-")[0]) / 1000

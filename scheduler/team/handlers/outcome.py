@@ -25,6 +25,7 @@ class Outcome:
 
 
 APPLIED = Outcome("applied")
+TAKEN_OVER = Outcome("applied", takes_over=True)
 DUPLICATE = Outcome("duplicate")
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from scheduler.team.handlers.analysts import not_on_the_team
 from scheduler.team.handlers.finding import about_each_part, about_one_task, is_closed, was_split
 from scheduler.team.handlers.learning import learn_from
-from scheduler.team.handlers.outcome import APPLIED, Outcome, applied, ignored, overtaken, waiting
+from scheduler.team.handlers.outcome import APPLIED, TAKEN_OVER, Outcome, applied, ignored, overtaken, waiting
 from scheduler.team.handlers.tasks import claim_closing, close
 from scheduler.team.state.moment import Moment
 from scheduler.team.state.records import Done, Hand, Task
@@ -23,7 +23,6 @@ def progressed(team: Team, data: events.TaskProgressed, when: Moment) -> Outcome
 
 @about_one_task
 def _progress(team: Team, task: Task, data: events.TaskProgressed, when: Moment) -> Outcome:
-    name = quoted(task.id)
     if task.parts:
         return was_split(team, task.id)
     is_from_before_its_ending = when.precedes(task.stamps.get("ending"))
@@ -32,9 +31,9 @@ def _progress(team: Team, task: Task, data: events.TaskProgressed, when: Moment)
     if data.analyst not in team.analysts:
         return not_on_the_team(team, data.analyst)
     if is_from_before_its_ending:
-        return overtaken(f"task {name} as open again", task.stamps["ending"], harmless=True)
+        return overtaken(f"task {quoted(task.id)} as open again", task.stamps["ending"], harmless=True)
     if not when.claim(task.stamps, "report"):
-        return overtaken(f"the progress of task {name}", task.stamps["report"], harmless=True)
+        return overtaken(f"the progress of task {quoted(task.id)}", task.stamps["report"], harmless=True)
 
     previous = task.holder or team.assignee.get(task.id)
     task.shared |= task.progress > 0 and task.holder != data.analyst
@@ -45,8 +44,8 @@ def _progress(team: Team, task: Task, data: events.TaskProgressed, when: Moment)
         return applied("the progress is kept, but they have declined the task since")
     _take_up(team, task, data.analyst, when)
     if task.pinned_to not in (None, data.analyst):
-        return applied(f"the progress is kept, but task {name} is pinned to someone else, and stays with them")
-    return _noting_takeover(APPLIED, previous, data.analyst)
+        return applied(f"the progress is kept, but task {quoted(task.id)} stays with the person it is pinned to")
+    return _reported(previous, data.analyst)
 
 
 @about_each_part
@@ -70,7 +69,7 @@ def completed(team: Team, task: Task, data: events.TaskCompleted, when: Moment) 
     _credit(team, task, analyst, when)
     close(team, task)
     if data.analyst is None or data.analyst in team.analysts or data.analyst in team.departed:
-        return _noting_takeover(APPLIED, previous, analyst)
+        return _reported(previous, analyst)
     unknown = f"analyst {quoted(data.analyst)} is not on the team"
     if task.id != data.id or len(team.waiting) >= limits.WAITING_EVENTS:
         return applied(f"{unknown}, so nobody is credited")
@@ -78,8 +77,8 @@ def completed(team: Team, task: Task, data: events.TaskCompleted, when: Moment) 
     return waiting(f"analyst:{data.analyst}", f"task {quoted(task.id)} is closed, but {unknown}; the credit waits")
 
 
-def _noting_takeover(outcome: Outcome, previous: str | None, analyst: str | None) -> Outcome:
-    return outcome if previous in (None, analyst) else replace(outcome, takes_over=True)
+def _reported(previous: str | None, analyst: str | None) -> Outcome:
+    return APPLIED if previous in (None, analyst) else TAKEN_OVER
 
 
 def _learn(team: Team, task: Task, analyst: str | None, data: events.TaskCompleted, when: Moment) -> bool:

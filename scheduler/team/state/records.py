@@ -40,6 +40,8 @@ class Task(NewTask):
     uncredited: bool = False  # completed by an analyst who is not known yet
     stamps: Stamps = Field(default_factory=dict)
 
+    __setattr__ = object.__setattr__  # pydantic's notes which fields were set, slowly, and nothing asks
+
     @property
     def complexity_in_force(self) -> float:
         return self.reported_complexity or self.complexity
