@@ -4,6 +4,7 @@ import json
 import os
 import resource
 import signal
+import sys
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -11,6 +12,7 @@ from pathlib import Path
 
 from benchmarks.common import heading, row
 from benchmarks.load import pipelined, running
+from scheduler.search.warm_up import warm_up
 from shared import limits
 from tests.support.builders import arrived, configured, event, shift
 from tests.support.faults.run import FaultRun
@@ -18,17 +20,21 @@ from tests.support.faults.servers import OneAddress, OneServer, Sentinels
 from tests.support.processes import descendants, evenhand
 
 _MEMORY_CAP = 3 * 2**30  # of address space, for each process
-_FAULT_RUNS = [(OneServer, 350), (OneServer, 350), (Sentinels, 100), (OneAddress, 200)]
+_FAULT_RUNS = [(Sentinels, 60), *[(OneServer, 100)] * 8, (OneAddress, 70), (OneAddress, 70)]
+_SIDE_BY_SIDE = 4
 
 
 def _fault_run(servers, count, seed):
-    with tempfile.TemporaryDirectory() as folder, FaultRun(Path(folder), seed, servers, teams=2, pause=0.1) as run:
-        return run.run(count)
+    with tempfile.TemporaryDirectory() as folder, FaultRun(Path(folder), seed, servers, teams=2) as run:
+        audited = run.run(count)
+    print(f"{count} faults of {servers.__name__} with seed {seed}: a clean ledger", file=sys.stderr)
+    return audited
 
 
 def faults():
     """Most of a fault's time is spent waiting, so the runs go side by side."""
-    with ProcessPoolExecutor(len(_FAULT_RUNS)) as pool:
+    warm_up()  # or else every process would compile the kernel at once
+    with ProcessPoolExecutor(_SIDE_BY_SIDE) as pool:
         runs = list(pool.map(_fault_run, *zip(*_FAULT_RUNS, strict=True), range(7, 700, 10)))
     resumed = [fault for faults, _ in runs for fault in faults]
     heading("Fault", "Times", "Work resumed, mean", "Slowest")

@@ -24,13 +24,20 @@ from worker.service.celery_app import SEARCH_TASK, STEP_TASK, celery_app
 from worker.store import webhooks
 from worker.store.connection import connect
 
+# Seconds.
+_BUSY_PAUSE = 0.03
+_QUIET_PAUSE = 1.0
+_BURST = 0.25
+
 
 class FaultRun(ExitStack):
-    def __init__(self, folder, seed, servers=OneServer, teams=3, pause=0.05):
+    def __init__(self, folder, seed, servers=OneServer, teams=3):
         super().__init__()
         self._dice = random.Random(seed)
         self._folder = folder
-        self._pause = pause  # between one team's events
+        self._busy_until = 0
+        self._wake = threading.Event()
+        self._streamed = threading.Event()
         with ExitStack() as starting:
             starting.push(super().__exit__)
             self._start(servers, seed, teams)
@@ -84,22 +91,34 @@ class FaultRun(ExitStack):
         webhooks.add(self.redis, "team-0", url)
         self.producers = [Producer(LiveTeam(self, f"team-{i}"), seed + i, servers.takes_xadd) for i in range(teams)]
         for producer in self.producers:
-            for document in staffed(*ANALYSTS, length=1000, search_seconds=0.1):
+            for document in staffed(*ANALYSTS, length=1000, search_seconds=0.03):
                 producer.send(document)
             producer.team.settle(120)
 
     def _stream(self, stop, errors):
         try:
-            while not stop.wait(self._pause):
+            while not stop.is_set():
+                self._wake.wait(_BUSY_PAUSE if time.monotonic() < self._busy_until else _QUIET_PAUSE)
+                self._wake.clear()
                 for producer in self.producers:
                     producer.send_one()
+                self._streamed.set()
         except BaseException as error:
             errors.append(error)
+
+    def _begin_a_burst(self):
+        """Events should be in flight when a fault strikes. At other times they only slow the run."""
+        self._streamed.clear()
+        self._wake.set()
+        assert self._streamed.wait(120)
+        self._busy_until = time.monotonic() + _BURST
+        self._wake.set()
 
     def _suffer(self, fault):
         self._servers.wait_until_whole()
         for worker in self._workers:
             worker.says("has started")
+        self._begin_a_burst()
         with ExitStack() as self._afterwards:
             self.faults[fault](self._dice)
             began = time.monotonic()
