@@ -17,11 +17,15 @@ demo: install
 test: install
 	$(BIN)/pytest --numprocesses 2
 
-lint: install
+node_modules/.package-lock.json: package-lock.json
+	npm ci --no-audit --no-fund
+
+lint: install node_modules/.package-lock.json
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+	npm run --silent lint
 
 .venv/bench-installed: .venv/installed
 	$(BIN)/python -m pip install --quiet --constraint requirements.txt --editable '.[bench]'

@@ -9,10 +9,10 @@ export const deskPath = (name, analyst) => `/teams/${name}/analysts/${encodeURIC
 export async function request(path, body, seconds = 30) {
   const token = localStorage.getItem(STORED);
   const headers = { "Content-Type": "application/json", ...(token && { Authorization: `Bearer ${token}` }) };
-  const options = { method: body ? "POST" : "GET", headers, body: JSON.stringify(body), cache: "no-store" };
+  const options = { method: body ? "POST" : "GET", headers, body: JSON.stringify(body) };
   let response;
   try {
-    response = await fetch(path, { ...options, signal: AbortSignal.timeout(seconds * 1000) });
+    response = await fetch(path, { ...options, cache: "no-store", signal: AbortSignal.timeout(seconds * 1000) });
   } catch {
     throw new Error("Evenhand cannot be reached. Try again in a moment.");
   }

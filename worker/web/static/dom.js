@@ -22,12 +22,17 @@ export function update(element, data, build) {
   const signature = JSON.stringify(data);
   if (shown.get(element) === signature) return;
   shown.set(element, signature);
-  const focused = element.contains(document.activeElement) && document.activeElement.dataset.key;
+  const focused = element.contains(document.activeElement) && focusedKey();
   element.replaceChildren(...present([build()]));
   if (focused) queueMicrotask(() => focusOn(focused)); // it may turn up in a part that is redrawn next
 }
 
-const focusOn = (key) => document.querySelector(`[data-key="${CSS.escape(key)}"]`)?.focus({ preventScroll: true });
+const focusedKey = () => document.activeElement?.getAttribute("data-key");
+
+function focusOn(key) {
+  const element = document.querySelector(`[data-key="${CSS.escape(key)}"]`);
+  if (element instanceof HTMLElement) element.focus({ preventScroll: true });
+}
 
 export const field = (label, input) => h("label", {}, h("span", {}, label), input);
 
@@ -67,7 +72,7 @@ export function notice(message, isError = false) {
 let opener;
 
 export function dialog(title, ...content) {
-  if (!document.querySelector("dialog[open]")) opener = document.activeElement?.dataset.key;
+  if (!document.querySelector("dialog[open]")) opener = focusedKey();
   document.querySelector("dialog")?.remove();
   const heading = h("header", {}, h("h2", { id: "dialog-title" }, title), button("Close", closeDialog));
   const element = h("dialog", { "aria-labelledby": "dialog-title", onclose: closeDialog }, heading, content);

@@ -8,6 +8,7 @@ const POLL = 700;
 const REDRAW = 15000;
 const BEHIND = 5000;
 export const liveness = h("span.liveness", { role: "status" });
+/** @type {(value?: unknown) => void} */
 let wake = () => {};
 let mark; // the status that the page shows
 

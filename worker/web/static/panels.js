@@ -10,9 +10,9 @@ const SAID_ELSEWHERE = new Set(["overload", "underload", ...Object.keys(REASONS)
 const MOST_DEFERRED = 150;
 
 export function drawSummary({ summary, warnings }) {
-  const card = ([tone, headline, detail]) => h(`div.card.${tone}`, {}, h("h2", {}, h("span.sign", { "aria-hidden": "true" }, SIGNS[tone]), headline), h("p", {}, detail));
+  const card = (tone = "plain", headline = "", detail = "") => h(`div.card.${tone}`, {}, h("h2", {}, h("span.sign", { "aria-hidden": "true" }, SIGNS[tone]), headline), h("p", {}, detail));
   return [
-    [urgentOutlook, timeOutlook, workOutlook].map((outlook) => card(outlook(summary))),
+    [urgentOutlook, timeOutlook, workOutlook].map((outlook) => card(...outlook(summary))),
     warnings.filter(({ code }) => !SAID_ELSEWHERE.has(code)).map(({ message }) => h("p.warning", {}, "⚠ ", message)),
   ];
 }
