@@ -3,10 +3,12 @@
 import json
 import os
 import resource
+import shutil
 import signal
 import sys
 import tempfile
 import time
+import traceback
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
@@ -25,9 +27,16 @@ _SIDE_BY_SIDE = 4
 
 
 def _fault_run(servers, count, seed):
-    with tempfile.TemporaryDirectory() as folder, FaultRun(Path(folder), seed, servers, teams=2) as run:
-        audited = run.run(count)
-    print(f"{count} faults of {servers.__name__} with seed {seed}: a clean ledger", file=sys.stderr)
+    name = f"{count} faults of {servers.__name__} with seed {seed}"
+    folder = Path(tempfile.mkdtemp())
+    try:
+        with FaultRun(folder, seed, servers, teams=2) as run:
+            audited = run.run(count)
+    except Exception:
+        print(f"{name} failed, and its logs are in {folder}:\n{traceback.format_exc()}", file=sys.stderr)
+        raise
+    shutil.rmtree(folder)
+    print(f"{name}: a clean ledger", file=sys.stderr)
     return audited
 
 

@@ -145,13 +145,19 @@ class FaultRun(ExitStack):
 
     def _flush_until_something_is_lost(self, dice):
         queues = ["evenhand:celery:events", "evenhand:celery:search"]
-        # The Celery processes are the ones with children. Paused, they leave real wake-ups in the queues.
-        consumers = [pid for worker in self._workers for pid in descendants(worker.popen.pid) if descendants(pid)]
-        _signal(consumers, signal.SIGSTOP)
+        paused = set()
+
+        def pause_and_flush():
+            # The Celery processes are the ones with children. Paused, they leave real wake-ups in the queues.
+            # One that is starting has none yet, so they are looked for each time.
+            paused.update(pid for worker in self._workers for pid in descendants(worker.popen.pid) if descendants(pid))
+            _signal(paused, signal.SIGSTOP)
+            return _retrying(lambda: self.redis.delete(*queues))
+
         try:
-            until(lambda: _retrying(lambda: self.redis.delete(*queues)))
+            until(pause_and_flush)
         finally:
-            _signal(consumers, signal.SIGCONT)
+            _signal(paused, signal.SIGCONT)
 
     def _repeat_tasks(self, dice):
         with (
