@@ -74,7 +74,10 @@ class PrimaryWatch:
             return False
         before = self._server
         self._server = Server.of(info)
-        return before is not None and before.run != self._server.run
+        if before is None:
+            return False
+        # The same server may have lost its place and regained it, while connections were made to another.
+        return before.run != self._server.run or self._server.promoted_from not in ("", before.promoted_from)
 
 
 class Witnesses:

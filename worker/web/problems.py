@@ -83,6 +83,9 @@ async def _respond(request: Request, error: Exception) -> Response:
             return problem(503, str(error), headers={"Retry-After": "1"})
         case redis.RedisError():
             log.warning("Redis refused a request", error=type(error).__name__)
+            if isinstance(error, redis.ReadOnlyError):
+                # A busy connection can outlive a change of primary, and the pool would hand it out for ever.
+                request.app.state.context.redis.connection_pool.disconnect(inuse_connections=False)
             state = next((state for sign, state in _REFUSALS.items() if sign in str(error)), "unavailable")
             return problem(
                 503, f"Redis is {state}, and nothing is acknowledged; try again", headers={"Retry-After": "1"}

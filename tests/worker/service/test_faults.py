@@ -5,7 +5,7 @@ from tests.support.builders import arrived, assignees, staffed
 from tests.support.faults.run import FaultRun
 from tests.support.faults.servers import OneAddress, Sentinels
 from tests.support.live import Service
-from tests.support.processes import until
+from tests.support.processes import EVENHAND, Process, Server, until
 from worker.store.codec import FORMAT
 
 
@@ -30,6 +30,21 @@ def test_nothing_is_lost_when_the_primary_changes_and_readers_are_told(tmp_path,
         _, [totals] = run.run(2)
         assert totals["resyncs"] >= 2
         assert run.http.get("/readyz").is_success
+
+
+def test_the_api_drops_its_connections_to_a_server_that_is_no_longer_the_primary(server, tmp_path):
+    command = [*EVENHAND, "api", "--redis-url", server.url, "--port", 0]
+    with Process(command, tmp_path / "api.log") as api, Server(tmp_path / "other") as other, server.client() as client:
+        url = api.says(r"at (http://\S+)")[1] + "/v1/teams/nav/events"
+
+        def post():
+            return httpx.post(url, json=arrived("x"), trust_env=False).status_code
+
+        assert post() == 202
+        [writer] = [each["id"] for each in client.client_list() if each["cmd"] == "exec"]
+        client.replicaof("127.0.0.1", other.port)
+        assert post() == 503
+        until(lambda: writer not in [each["id"] for each in client.client_list()], 5)
 
 
 def test_while_redis_is_full_or_down_nothing_is_acknowledged(server, tmp_path):
