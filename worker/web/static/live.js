@@ -50,19 +50,20 @@ function refuse(message) {
 export const act = (said, type, data) => actAll(said, [event(type, data)]);
 
 export async function actAll(said, events) {
+  const from = document.querySelector("dialog[open]");
   try {
-    tell(await post("events?wait=true", events), said);
+    tell(await post("events?wait=true", events), said, from);
   } finally {
     refreshSoon();
   }
 }
 
 // Says what really happened. `said` is for when all went as asked.
-export function tell({ outcomes }, said) {
+export function tell({ outcomes }, said, dialog = null) {
   const reasons = (...names) => (outcomes ?? []).filter(({ outcome, reason }) => reason && names.includes(outcome)).map(({ reason }) => inLocalTime(reason));
   const refusals = reasons("ignored", "rejected");
   if (refusals.length) throw new Error(`${refusals.length < outcomes.length ? "Only partly done" : "Not done"}: ${refusals.join(". ")}.`);
-  closeDialog();
+  if (dialog?.isConnected) closeDialog(); // and not one that was opened while the answer was awaited
   if (!outcomes) notice("Saved, but not applied yet: the service is behind.", true);
   else if (reasons("waiting").length) notice(`Not done yet: ${reasons("waiting").join(". ")}.`, true);
   else if (reasons("applied").length) notice(`${said}. Note: ${reasons("applied").join(". ")}.`, true);
