@@ -14,8 +14,9 @@ install: .venv/installed
 demo: install
 	$(BIN)/evenhand demo
 
+# Many tests mostly wait for a server, so there are more processes than a small machine has cores.
 test: install
-	$(BIN)/pytest --numprocesses 2
+	$(BIN)/pytest --numprocesses 3 --dist worksteal
 
 node_modules/.package-lock.json: package-lock.json
 	npm ci --no-audit --no-fund

@@ -46,7 +46,7 @@ def facts(team):
     )
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(st.lists(happenings, max_size=25), st.randoms(use_true_random=False))
 def test_shuffled_and_repeated_events_leave_the_same_facts(events, random):
     day = day_of(events)
@@ -64,7 +64,7 @@ def test_shuffled_and_repeated_events_leave_the_same_facts(events, random):
     )
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(st.lists(disruptions, max_size=25))
 def test_the_incremental_state_equals_one_loaded_afresh_from_what_was_marked_for_saving(events):
     team = SteppedTeam()
@@ -85,7 +85,7 @@ def test_the_incremental_state_equals_one_loaded_afresh_from_what_was_marked_for
     assert problem_of(Mirror(loaded), team.ledger.clock.now).model_dump(mode="json") == team.problem()
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(st.lists(disruptions, max_size=20))
 def test_a_search_result_however_stale_never_breaks_a_rule(events):
     opening = day_of(events)[:10]

@@ -67,7 +67,7 @@ def test_the_roles_run_one_by_one_on_the_systems_redis(tmp_path):
     with (
         Server(tmp_path / "redis", program=installed("redis-server")) as server,
         Process([*EVENHAND, "api", "--redis-url", server.url, "--port", 0], tmp_path / "api.log") as api,
-        httpx.Client(base_url=api.says(r"at (http://\S+)")[1], trust_env=False) as http,
+        httpx.Client(base_url=api.says(r"at (http://\S+)")[1], trust_env=False, timeout=30) as http,
     ):
         assert http.post("/v1/teams/nav/events", json=[*staffed("a"), arrived("x")]).json() == {"accepted": 3}
         assert http.get("/readyz").status_code == 503

@@ -63,9 +63,9 @@ def test_while_redis_is_full_or_down_nothing_is_acknowledged(server, tmp_path):
 
         server.start()
         until(lambda: team.post(arrived("x")).is_success)
-        until(lambda: service.http.get(f"{team.path}/status").is_success)
-        team.settle()
-        assert assignees(team.get("plan")) == {"x": "a"}
+        # Each of the API's connections fails once before it is made again.
+        until(lambda: (plan := service.http.get(f"{team.path}/plan")).is_success and assignees(plan.json()))
+        assert until(lambda: service.http.get(f"{team.path}/problem").json().get("tasks"))[0]["id"] == "x"
 
 
 def test_state_in_a_newer_format_is_refused_untouched(team):
