@@ -5,9 +5,10 @@ import sys
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
-from benchmarks import days, load, race, releases, search, stress
+from benchmarks import days, hindsight, load, race, releases, search, stress, yardsticks
 
-SECTIONS = search.SECTIONS | race.SECTIONS | days.SECTIONS | load.SECTIONS | stress.SECTIONS | releases.SECTIONS
+_MODULES = (search, race, days, hindsight, yardsticks, load, stress, releases)
+SECTIONS = {name: section for module in _MODULES for name, section in module.SECTIONS.items()}
 
 if unknown := set(sys.argv[1:]) - set(SECTIONS):
     sys.exit(f"no section named {', '.join(unknown)}; choose from {', '.join(SECTIONS)}")

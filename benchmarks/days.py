@@ -1,21 +1,35 @@
-"""Whole days against a pull queue. The seeds are not those that the defaults were tuned on."""
+"""Whole days against shared queues. The seeds are not those that the defaults were tuned on."""
 
+import os
 from dataclasses import replace
-from pathlib import Path
+from multiprocessing import get_context
 
+import numpy as np
+
+from benchmarks import families
 from benchmarks.common import heading, row, shown
 from scheduler.search.warm_up import warm_up
 from scheduler.simulation.compare import compare
 from scheduler.simulation.generate import Conditions, generate_day
 from scheduler.simulation.measures import MEASURES
-from scheduler.simulation.trial import POLICIES, Arm, play_day
+from scheduler.simulation.trial import FOR_DUE_TIMES, POLICIES, Arm, play_day
+from tests.support.forecasts import chances_and_outcomes, with_history
 from tests.support.generated import misjudged
-from worker.cli.comparison import change_of, draw_comparison, play_all
+from worker.cli.comparison import change_of, play_all, play_each
 
 SEEDS = range(3000, 3040)
-LOADS = (0.9, 1.05, 1.4)
-OUTCOMES = ("work_hours", "well_being", "worst_well_being", "urgent_minutes", "unfinished_1", "unfinished_2")
-UPSETS = ("moves_per_task", "withdrawals_per_task", "next_changes_per_task", "returns_per_task", "searches")
+LOG_DAYS = range(int(os.environ.get("LOG_DAYS", 10)))  # the last ones
+OUTCOMES = (
+    "work_hours",
+    "tasks_done",
+    "well_being",
+    "worst_well_being",
+    "urgent_minutes",
+    "flow_minutes",
+    "unfinished_1",
+    "unfinished_2",
+)
+UPSETS = ("moves_per_task", "withdrawals_per_task", "often_announced", "idle_beside_work", "lightest_day", "searches")
 
 
 def played(arms, seeds=SEEDS, **conditions):
@@ -29,39 +43,63 @@ def table(first, rows, changes=OUTCOMES, means=UPSETS):
         row(label, *(change_of(results[name]) for name in changes), *(f"{results[name].mean:.3g}" for name in means))
 
 
-def against(baseline, kinds):
-    for label, conditions in kinds.items():
-        for load in LOADS:
-            results = played({name: Arm(name) for name in (baseline, "evenhand")}, load=load, **conditions)
-            yield f"{label}, {load}", results["evenhand"]
+def _rows(chosen, seeds, rivals):
+    """Evenhand against each rival, on the same days."""
+    warm_up()
+    for label, family in chosen.items():
+        days = play_each(family.days, {name: Arm(name) for name in (*rivals, "evenhand")}, seeds)
+        for rival in rivals:
+            yield f"{label}, against {rival}", compare(days["evenhand"], days[rival])
 
 
 def days():
-    kinds = {"paper's": {}, "heavy tails": {"durations": "heavy"}, "sparse skills": {"skills": "sparse"}}
-    table("Days, load", against("pull", kinds))
+    table("Days", _rows(families.generated(), SEEDS, ("affinity", "affinity-tuned")))
+
+
+def real_days():
+    """It needs TEST_DATA."""
+    table("Days", _rows(families.logged(), LOG_DAYS, ("affinity", "affinity-tuned")))
 
 
 def due_times():
-    kinds = {due: {"due": due} for due in ("cut-offs", "limits")}
-    table("Due times, load", against("pull-due", kinds), ("missed_due", *OUTCOMES[:4]), ("missed_due", UPSETS[0]))
+    changes = ("missed_due", "well_being", "urgent_minutes")
+    table("Due times", _rows(families.dated(), SEEDS, FOR_DUE_TIMES), changes, ("missed_due", *UPSETS[:3]))
+
+
+def _forecasts(load, history, seed):
+    return chances_and_outcomes(with_history(Conditions(load=load), seed, history))
+
+
+def forecast():
+    warm_up()
+    heading("Load", "Days of history", "Called 95% sure", "Of those, finished", "Mean chance", "Finished")
+    with get_context("fork").Pool() as pool:
+        for load, history in [(0.7, 5), (1.05, 5), (1.4, 5), (1.4, 0)]:
+            chances, finished = np.concatenate(pool.starmap(_forecasts, [(load, history, s) for s in SEEDS[:20]])).T
+            sure = chances >= 0.95
+            row(load, history, *(f"{x.mean():.1%}" for x in (sure, finished[sure], chances, finished)))
 
 
 def policies():
-    results = played({name: Arm(name) for name in POLICIES if name != "pull-due"})
-    draw_comparison(results, Path("docs/figures/days.png"))
+    results = played({name: Arm(name) for name in POLICIES if name not in FOR_DUE_TIMES}, SEEDS[:20])
     table("Policy", list(results.items())[1:])
 
 
 def settings():
-    changes = {"drift_threshold": (0.1, 1, 1e9), "move_cost": (0, 0.25), "urgency": (0, 2), "balance": (0,)}
+    """What each trades for what."""
+    changes = {"urgency": (0, 0.5, 1, 2), "move_cost": (0.03, 0.3, 1), "balance": (0,), "drift_threshold": (1,)}
     arms = {f"`{name}` {value:g}": Arm("evenhand", {name: value}) for name in changes for value in changes[name]}
-    table("Setting", list(played({"pull": Arm("pull")} | arms).items())[1:])
+    table("Setting", list(played({"affinity": Arm("affinity")} | arms, SEEDS[:20]).items())[1:])
 
 
 def weeks():
-    arms = {"pull": Arm("pull"), "with ageing": Arm("evenhand"), "without": Arm("evenhand", {"ageing_hours": 1e6})}
+    arms = {
+        "affinity": Arm("affinity"),
+        "with ageing": Arm("evenhand"),
+        "without": Arm("evenhand", {"ageing_hours": 1e6}),
+    }
     table(
-        "Week at load 1.05", played(arms, SEEDS[:10], shifts=5, load=1.05).items(), OUTCOMES[:2], ["longest_wait_hours"]
+        "Week at load 1.05", played(arms, SEEDS[:10], shifts=5, load=1.05).items(), OUTCOMES[:3], ["longest_wait_hours"]
     )
 
 
@@ -77,7 +115,7 @@ def learning():
     table(
         "Against wrong estimates",
         ((name, compare(r, runs["wrong estimates"])) for name, r in runs.items()),
-        OUTCOMES[:4],
+        OUTCOMES[:5],
         UPSETS[:1],
     )
 
@@ -85,6 +123,8 @@ def learning():
 SECTIONS = {
     "learning": learning,
     "days": days,
+    "real-days": real_days,
+    "forecast": forecast,
     "due": due_times,
     "policies": policies,
     "settings": settings,

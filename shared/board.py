@@ -19,7 +19,9 @@ class Summary(BaseModel):
     deferred_tasks: int
     blocked_tasks: int  # that more time would not help
     well_being: float
-    work_hours: float
+    work_hours: float  # that is open
+    expected_arrival_hours: float
+    days_of_history: int  # that arrivals are expected from
     available_hours: float
     missing_hours: float
     overtime_minutes_each: float

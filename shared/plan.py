@@ -73,6 +73,8 @@ class Proposal(BaseModel):
     cause: str
     changes: list[Change]
     gain: float
+    waiting_hours_change: float  # in the total of the times until each task is finished
+    urgent_probability_change: float
     expected_finished_change: float
     expected_late_change: float
     well_being_change: float

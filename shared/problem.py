@@ -60,6 +60,7 @@ class Profile(Document):
 
 class Task(NewTask):
     due_in_seconds: Annotated[float, Field(strict=True, ge=-1e12, le=1e12)] | None = None
+    age_seconds: Annotated[float, Field(strict=True, ge=-1e12, le=1e12)] | None = None
     assigned_to: Id | None = None
     inertia: Amount = 1.0
     in_hand: Flag = False
@@ -71,6 +72,8 @@ class Analyst(Profile):
     available_seconds: Seconds
     breaks: Annotated[list[tuple[Seconds, Seconds]], Field(max_length=1000)] = Field(default_factory=list)
     done: list[Work] = Field(default_factory=list)
+    worked_seconds: Seconds | None = None  # at work so far this shift; without it, as long as `done` would take
+    next_shift_seconds: Annotated[float, Field(strict=True, ge=0, le=1e12)] | None = None
 
     @field_validator("breaks")
     @classmethod

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from scheduler.explain.summary import completion, well_being
+from scheduler.explain.summary import well_being
 from scheduler.kernel.layout import MEAN
 from scheduler.model.allocation import Allocation
 from scheduler.model.eligibility import why_not
+from scheduler.model.prospects import completion
 from scheduler.team.arrays.mirror import Mirror
 from scheduler.team.handlers.pins import pin
 from scheduler.team.planning import plan

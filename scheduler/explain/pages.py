@@ -4,9 +4,11 @@ import math
 from collections.abc import Sequence
 from datetime import datetime
 
+from scheduler.explain.forecast import prospects_of
 from scheduler.explain.proposal import proposal_of
-from scheduler.explain.summary import completion, summary_of, well_being
+from scheduler.explain.summary import summary_of, well_being
 from scheduler.model.allocation import Allocation
+from scheduler.model.prospects import if_nothing_arrives
 from scheduler.model.shifts import Span, current_shift, within
 from scheduler.team.arrays.mirror import Mirror
 from scheduler.team.views import published
@@ -17,12 +19,14 @@ from shared.task import details_of
 
 
 class _Cards:
-    def __init__(self, mirror: Mirror, now: float) -> None:
+    def __init__(self, mirror: Mirror, now: float, looks_ahead: bool) -> None:
         self._team = mirror.team
         self._now = now
         self.allocation: Allocation = published(mirror, now)
+        self.prospects = (
+            prospects_of(mirror.team, self.allocation, now) if looks_ahead else if_nothing_arrives(self.allocation)
+        )
         self._rows = self.allocation.instance.task_index
-        self._chances = completion(self.allocation).tolist()
         self._well_being = well_being(self.allocation).tolist()
 
     def row(self, id_: str) -> Row:
@@ -31,14 +35,15 @@ class _Cards:
         now = self._now
         row = instance.staff.index[id_]
         shift, _ = current_shift(analyst.hours.windows(now, self._team.rest), now, self._team.rest)
+        cards = self.cards(self._team.queues.get(id_, ()))
         return Row(
             id=id_,
             name=analyst.profile.name,
             available_seconds=instance.available[row],
             shift=[(max(start - now, 0), end - now) for start, end in shift if end > now],
-            completion_probability=self._chances[row],
+            completion_probability=min((card.probability or 0 for card in cards), default=1),
             well_being=None if math.isnan(self._well_being[row]) else self._well_being[row],
-            tasks=self.cards(self._team.queues.get(id_, ())),
+            tasks=cards,
         )
 
     def cards(self, ids: Sequence[str]) -> list[Card]:
@@ -60,24 +65,24 @@ class _Cards:
             card.reason = deferral["reason"]
             card.offered_to = deferral["offered_to"]
         else:
-            start, end, probability, on_time = self.allocation.outlook.item(t)
+            start, end, _, _ = self.allocation.outlook.item(t)
             card.start_seconds = round(start, 3)
             card.end_seconds = round(end, 3)
-            card.probability = round(probability, 3)
-            card.on_time_probability = None if math.isnan(on_time) else round(on_time, 3)
+            card.probability = round(self.prospects.finished.item(t), 3)
+            card.on_time_probability = None if task.due is None else round(self.prospects.on_time.item(t), 3)
         return card
 
 
 def board_of(mirror: Mirror, now: float) -> Board:
     team = mirror.team
-    cards = _Cards(mirror, now)
+    cards = _Cards(mirror, now, looks_ahead=True)
     instance = cards.allocation.instance
     return Board(
         revision=team.revision,
         as_of=moment(now),
         settings=team.settings,
         types=mirror.staff.type_names,
-        summary=summary_of(cards.allocation),
+        summary=summary_of(cards.allocation, cards.prospects),
         analysts=[cards.row(id_) for id_ in mirror.staff.ids],
         deferred=cards.cards([id_ for id_ in instance.task_ids[instance.by_merit] if id_ in team.deferred]),
         warnings=standing_warnings(mirror, cards.allocation, now),
@@ -87,7 +92,7 @@ def board_of(mirror: Mirror, now: float) -> Board:
 
 def desk_of(mirror: Mirror, now: float, id_: str) -> Desk:
     team = mirror.team
-    cards = _Cards(mirror, now)
+    cards = _Cards(mirror, now, looks_ahead=False)  # there are many desks, and each asks often
     analyst = team.analysts[id_]
     return Desk(
         revision=team.revision,

@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from scheduler.kernel import layout
-from scheduler.kernel.layout import Flags, Floats
+from scheduler.kernel.layout import Floats
 from scheduler.model.allocation import Allocation
+from scheduler.model.prospects import Prospects
 from scheduler.model.warnings import Shortfall, shortfall
 from shared.board import Summary
 from shared.units import HOUR, MINUTE
@@ -23,38 +24,31 @@ def well_being(allocation: Allocation) -> Floats:
     return result
 
 
-def completion(allocation: Allocation, chosen: Flags | bool = True) -> Floats:
-    """Each analyst's chance of finishing all of the chosen tasks in their queue."""
-    chances = np.ones(len(allocation.instance.available))
-    counted = (allocation.assignees >= 0) & chosen
-    np.minimum.at(chances, allocation.assignees[counted], allocation.outlook["probability"][counted])
-    return chances
-
-
-def summary_of(allocation: Allocation) -> Summary:
+def summary_of(allocation: Allocation, prospects: Prospects) -> Summary:
     instance = allocation.instance
     assigned = allocation.assignees >= 0
-    urgent = instance.priorities == 1
     available = instance.available[instance.present]
     stuck = np.isin(instance.reasons, _MORE_TIME_WOULD_NOT_HELP)
     waiting = ~assigned & ~stuck
     work = allocation.sums(layout.MEAN).sum() + instance.typical_seconds[waiting].sum()
     short_of_time = waiting & ~instance.admitted
     lacking = shortfall(allocation, short_of_time) if short_of_time.any() else Shortfall(0.0, len(available))
-    missing = max(lacking.seconds, work - available.sum(), 0.0)
+    missing = max(lacking.seconds, work + prospects.arriving_seconds - available.sum(), 0.0)
     scores = well_being(allocation)[instance.present]
     scores = scores[~np.isnan(scores)]
-    pressing = instance.tasks["due"] <= instance.model.horizon
+    pressing = instance.tasks["pressing"]
     return Summary(
-        urgent_tasks=int(urgent.sum()),
-        urgent_probability=float(completion(allocation, urgent).prod()) if assigned[urgent].all() else 0.0,
+        urgent_tasks=int((instance.priorities == 1).sum()),
+        urgent_probability=prospects.all_urgent_finished,
         open_tasks=len(assigned),
-        expected_finished=allocation.outlook["probability"][assigned].sum(),
-        expected_late=(1 - allocation.outlook["on_time"][pressing]).sum(),
+        expected_finished=prospects.finished.sum(),
+        expected_late=(1 - prospects.on_time[pressing]).sum(),
         deferred_tasks=int((~assigned).sum()),
         blocked_tasks=int(stuck.sum()),
         well_being=scores.mean() if len(scores) else 0.0,
         work_hours=work / HOUR,
+        expected_arrival_hours=prospects.arriving_seconds / HOUR,
+        days_of_history=prospects.days,
         available_hours=available.sum() / HOUR,
         missing_hours=missing / HOUR,
         overtime_minutes_each=missing / MINUTE / lacking.people if lacking.people else 0.0,

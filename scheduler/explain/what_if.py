@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from scheduler.explain.forecast import prospects_of
 from scheduler.explain.summary import summary_of
 from scheduler.search.budget import Budget
 from scheduler.team.arrays.mirror import Mirror
@@ -11,7 +12,7 @@ from scheduler.team.publish import changes_between
 from scheduler.team.searches import Searches
 from scheduler.team.step import step
 from scheduler.team.views import published, published_plan
-from shared.board import WhatIf
+from shared.board import Summary, WhatIf
 from shared.errors import BadInput
 from shared.events import Event
 
@@ -20,7 +21,7 @@ _SEARCH_SECONDS = 0.3  # someone is waiting for the answer
 
 def what_if(copy: Mirror, now: float, events: Sequence[Event]) -> WhatIf:
     team = copy.team
-    before = summary_of(published(copy, now))
+    before = _summary(copy, now)
     assignees = dict(team.assignee)
     waiting = set(team.waiting)
     team.settings.review = "off"
@@ -35,7 +36,12 @@ def what_if(copy: Mirror, now: float, events: Sequence[Event]) -> WhatIf:
         step(copy, [], now, search_team(copy, taken.search, Budget(_SEARCH_SECONDS, patience=PATIENCE)))
     return WhatIf(
         before=before,
-        after=summary_of(published(copy, team.now)),
+        after=_summary(copy, team.now),
         changes=changes_between(assignees, team.assignee),
         plan=published_plan(copy, team.now),
     )
+
+
+def _summary(mirror: Mirror, now: float) -> Summary:
+    allocation = published(mirror, now)
+    return summary_of(allocation, prospects_of(mirror.team, allocation, now))

@@ -8,7 +8,7 @@ from scheduler.kernel.jit import hot, inlined
 from scheduler.kernel.layout import Floats, Ints, Model, Queues
 from scheduler.kernel.queues import copy_row, dequeue, enqueue, free_slots, lay_out
 from scheduler.kernel.score import tally, unordered_value
-from scheduler.kernel.timeline import affects_delay, delay_cost
+from scheduler.kernel.waiting import delay_cost
 
 MOST_MOVED = 28  # tasks in one exchange
 LOGGED = 1024  # how many of the latest exchanges' changes are kept; a power of two
@@ -99,34 +99,28 @@ def try_exchange(model: Model, queues: Queues, a: int, b: int, moved: Ints, coun
     row_b = row_a + 1
     copy_row(sums, a, row_a)
     copy_row(sums, b, row_b)
-    timed = False
     for i in range(count):
         t = moved[i]
         sign = -1.0 if queues.assignee[t] == a else 1.0
         tally(model, sums, row_a, a, t, sign)
         tally(model, sums, row_b, b, t, -sign)
-        timed |= affects_delay(model, t)
     value_a = unordered_value(model, sums, row_a, a)
     value_b = unordered_value(model, sums, row_b, b)
     change: float = value_a + value_b - queues.value[a] - queues.value[b]
-    delay_a: float = queues.delay[a]
-    delay_b: float = queues.delay[b]
-    # A delay cost is never negative, so most exchanges are ruled out without walking a queue.
-    if change - (0.0 if timed else delay_a + delay_b) <= least:
-        return change - delay_a - delay_b
+    if change <= least:  # a delay cost is never negative
+        return change - float(queues.delay[a] + queues.delay[b])
     if min(free_slots(queues, a), free_slots(queues, b)) < count:
         lay_out(queues)
         if min(free_slots(queues, a), free_slots(queues, b)) < count:
             return 0.0
     _swap_sides(queues, a, b, moved, count)
-    if timed:
-        delay_a = delay_cost(model, queues, a)
-        delay_b = delay_cost(model, queues, b)
-        if change - delay_a - delay_b <= least:
-            _swap_sides(queues, a, b, moved, count)
-            return change - delay_a - delay_b
-    _keep_trial(queues, row_a, a, value_a, delay_a)
-    _keep_trial(queues, row_b, b, value_b, delay_b)
+    delay_a = delay_cost(model, queues, a, row_a)
+    delay_b = delay_cost(model, queues, b, row_b)
+    if change - delay_a - delay_b <= least:
+        _swap_sides(queues, a, b, moved, count)
+    else:
+        _keep_trial(queues, row_a, a, value_a, delay_a)
+        _keep_trial(queues, row_b, b, value_b, delay_b)
     return change - delay_a - delay_b
 
 

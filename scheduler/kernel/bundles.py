@@ -12,7 +12,7 @@ from scheduler.kernel.jit import hot, inlined
 from scheduler.kernel.layout import Floats, Ints, Model, Queues
 from scheduler.kernel.queues import copy_row, dequeue, enqueue
 from scheduler.kernel.score import tally, unordered_value
-from scheduler.kernel.timeline import affects_delay, delay_cost
+from scheduler.kernel.waiting import delay_cost
 
 LARGEST_BUNDLE = 12  # under layout.SLACK, so that any queue has room for one
 _OVERSHOOT = 1.3  # how far a bundle may pass its length, as tuned on the benchmark problems
@@ -38,7 +38,6 @@ def take_bundles(
                 bundles[i, size] = t
                 size += 1
         sizes[i] = size
-        queues.delay[analyst] = delay_cost(model, queues, analyst)
 
 
 @hot
@@ -52,18 +51,16 @@ def score_bundles(model: Model, queues: Queues, members: Ints, bundles: Ints, si
 @inlined
 def _value_with(model: Model, queues: Queues, analyst: int, bundles: Ints, j: int, size: int) -> float:
     trial = len(queues.value)
-    timed = False
     copy_row(queues.sums, analyst, trial)
     for k in range(size):
         if not can_take(model, analyst, bundles[j, k]):
             return -math.inf
         tally(model, queues.sums, trial, analyst, bundles[j, k], 1.0)
-        timed |= affects_delay(model, bundles[j, k])
-    delay: float = queues.delay[analyst]
-    if timed:
+    delay = 0.0
+    if model.timed:
         for k in range(size):
             enqueue(queues, analyst, bundles[j, k])
-        delay = delay_cost(model, queues, analyst)
+        delay = delay_cost(model, queues, analyst, trial)
         for k in range(size):
             dequeue(queues, analyst, bundles[j, k])
     return unordered_value(model, queues.sums, trial, analyst) - delay

@@ -30,12 +30,16 @@ TASK = np.dtype(
         ("pin", "i4"),
         ("in_hand", "?"),
         ("started", "?"),
-        ("urgent", "?"),  # priority 1 in its own right, not by being raised
+        ("withdrawn", "?"),  # given out before, and now deferred for want of room
+        ("may_pass", "?"),  # started, but its holder is away until too late, so it may be handed on
+        ("pressing", "?"),  # it has a due time that no later shift can meet
         ("locked", "?"),  # it must stay with its incumbent
         ("level", "i4"),  # rank of the priority among those in use
         ("barred_from", "i4"),  # its slice of Model.barred
         ("barred_to", "i4"),
-        ("sequence", "f8"),  # orders it within its priority
+        ("band", "i4"),  # which of the BANDS of weight it is in
+        ("weight", "f8"),  # the cost of each second until it is finished
+        ("stake", "f8"),  # the cost of its not being finished this shift
     ],
     align=True,
 )
@@ -44,7 +48,10 @@ POOL = np.dtype([("type", "i4"), ("barred_from", "i4"), ("barred_to", "i4")])
 ANALYST = np.dtype(
     [
         ("available", "f8"),
-        ("fair_share", "f8"),  # the seconds of work that would put them at the team's load
+        ("fair_share", "f8"),  # the seconds of queued work that would make their day as full as the team's
+        ("idle_cost", "f8"),
+        ("padding", "f8"),  # the size of the work that their day is assumed to gain
+        ("usual_liking", "f8"),  # for that work
         ("completion_weight", "f8"),
         ("preference_weight", "f8"),
     ],
@@ -62,10 +69,13 @@ OUTLOOK = np.dtype(
 # Columns of an analyst's sums. PRICE totals the costs that belong to single tasks.
 # Each score's sum follows, then a mean and a variance for each level.
 COUNT, MEAN, VARIANCE, PRICE, SIZE, LIKING, SCORES = range(7)
+# A timed model's sums end with a count and a mean for each band, and the count of due times still to meet.
+BANDS = 3  # priority 1 and overdue, priority 2, and the rest
+TIMED_COLUMNS = 2 * BANDS + 1
 
 
 class Model(NamedTuple):
-    tasks: Records  # in working order, so a queue is a sorted list of indices
+    tasks: Records  # in the usual order, so a queue is a sorted list of indices until a due time changes it
     analysts: Records
     pace: Floats  # [analyst, type]: 1 / efficiency, or 0 for "cannot"
     liking: Floats  # [analyst, type]
@@ -76,13 +86,18 @@ class Model(NamedTuple):
     barred: Ints  # analysts who may not take a task, in slices
     pools: Records
     level_weights: Floats
-    first_ordinary_level: int  # the first below priority 1
+    band_weights: Floats
+    band_stakes: Floats
+    stake_of_work: float
+    usual_scores: Floats  # of the work that pads a day
     by_time: bool
-    urgency: float
+    timed: bool  # whether any cost depends on the order of a queue
     balance: float
+    day_length: float  # the seconds of work in one person's day, on average
     move_cost: float
-    lateness: float  # 0 when no task has a due time
-    horizon: float  # a due time beyond this is for a later shift to meet
+    move_growth: float  # for each second until a moved task would start
+    lateness: float
+    doubt: float  # the spread that unforeseen events add to a finishing time, as a share of it
 
 
 class Queues(NamedTuple):
@@ -95,6 +110,9 @@ class Queues(NamedTuple):
     first: Ints  # where each queue starts in `slots`
     length: Ints
     slots: Ints
+    line: Ints  # scratch: one queue in working order
+    by_deadline: Ints  # scratch: those of its tasks that have a due time to meet
+    deadline: Floats  # scratch, by task: the working seconds that it must be finished within
 
 
 SLACK = 16  # free slots that every queue has after a lay-out
@@ -104,7 +122,7 @@ _SLOTS_A_TASK = 4  # a lay-out gives each queue twice its own length, and twice 
 def empty_queues(model: Model) -> Queues:
     tasks = len(model.tasks)
     analysts = len(model.analysts)
-    columns = SCORES + model.scores.shape[1] + 2 * len(model.level_weights)
+    columns = SCORES + model.scores.shape[1] + 2 * len(model.level_weights) + TIMED_COLUMNS * model.timed
     return Queues(
         assignee=np.full(tasks, NOBODY, np.int32),
         sums=np.zeros((analysts + 2, columns)),
@@ -113,4 +131,7 @@ def empty_queues(model: Model) -> Queues:
         first=np.zeros(analysts + 1, np.int32),
         length=np.zeros(analysts, np.int32),
         slots=np.zeros(_SLOTS_A_TASK * tasks + SLACK * analysts, np.int32),
+        line=np.empty(tasks, np.int32),
+        by_deadline=np.empty(tasks, np.int32),
+        deadline=np.empty(tasks),
     )

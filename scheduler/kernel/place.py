@@ -7,7 +7,8 @@ from scheduler.kernel.jit import hot, inlined
 from scheduler.kernel.layout import ADMITTED, NOBODY, Flags, Ints, Model, Queues
 from scheduler.kernel.queues import copy_row, dequeue, enqueue, free_slots, lay_out
 from scheduler.kernel.score import tally, unordered_value
-from scheduler.kernel.timeline import affects_delay, delay_cost
+from scheduler.kernel.timeline import is_at_work
+from scheduler.kernel.waiting import delay_cost
 
 _TIE = 1e-12
 
@@ -54,10 +55,10 @@ def _value_with(model: Model, queues: Queues, analyst: int, t: int, gain_to_beat
     tally(model, queues.sums, trial, analyst, t, 1.0)
     delay = queues.delay[analyst]
     unordered = unordered_value(model, queues.sums, trial, analyst)
-    # Adding work never lowers the delay cost, so most analysts are ruled out without walking a queue.
-    if unordered - delay - queues.value[analyst] > gain_to_beat and affects_delay(model, t):
+    # Adding work does not lower the delay cost, so some analysts are ruled out without walking a queue.
+    if model.timed and unordered - delay - queues.value[analyst] > gain_to_beat - _TIE:
         enqueue(queues, analyst, t)
-        delay = delay_cost(model, queues, analyst)
+        delay = delay_cost(model, queues, analyst, trial)
         dequeue(queues, analyst, t)
     return unordered - delay, delay
 
@@ -80,16 +81,18 @@ def find_helpers(model: Model, queues: Queues, helpers: Flags) -> None:
     """Who could start work that waits elsewhere: any if they are idle, and urgent work if they have none."""
     for analyst in range(len(helpers)):
         idle = queues.length[analyst] == 0
-        if model.analysts[analyst].available <= 0:
+        if not is_at_work(model, analyst):
             continue
-        if not idle and (model.urgency == 0 or model.tasks[queues.slots[queues.first[analyst]]].priority == 1):
+        if not idle and (not model.timed or model.tasks[queues.slots[queues.first[analyst]]].priority == 1):
             continue
         for t in range(len(queues.assignee)):
             task = model.tasks[t]
             if not idle and task.priority > 1:
                 break
             assignee = queues.assignee[t]
-            waits = assignee >= 0 and not task.locked and queues.slots[queues.first[assignee]] != t
-            if waits and (idle or task.urgent) and can_take(model, analyst, t):
+            if assignee < 0 or task.locked:
+                continue
+            waits = queues.slots[queues.first[assignee]] != t or not is_at_work(model, assignee)
+            if waits and can_take(model, analyst, t):
                 helpers[analyst] = True
                 break

@@ -3,7 +3,7 @@
 from scheduler.kernel.jit import hot, inlined
 from scheduler.kernel.layout import NOBODY, SCORES, SLACK, Floats, Ints, Model, Queues
 from scheduler.kernel.score import tally, unordered_value
-from scheduler.kernel.timeline import delay_cost
+from scheduler.kernel.waiting import delay_cost
 
 
 @hot
@@ -37,7 +37,7 @@ def rescore(model: Model, queues: Queues, analyst: int) -> None:
     queues.delay[analyst] = 0.0
     queues.value[analyst] = 0.0
     if model.analysts[analyst].available > 0:
-        queues.delay[analyst] = delay_cost(model, queues, analyst)
+        queues.delay[analyst] = delay_cost(model, queues, analyst, analyst)
         queues.value[analyst] = unordered_value(model, queues.sums, analyst, analyst) - queues.delay[analyst]
 
 

@@ -3,24 +3,28 @@
 import math
 
 from scheduler.kernel.jit import inlined
-from scheduler.kernel.layout import COUNT, LIKING, MEAN, PRICE, SCORES, SIZE, VARIANCE, Floats, Model
+from scheduler.kernel.layout import COUNT, LIKING, MEAN, PRICE, SCORES, SIZE, TIMED_COLUMNS, VARIANCE, Floats, Model
 from scheduler.kernel.normal import log_chance
-from shared.units import HOUR
 
-_RISK = 2.0
-_CROWDING = 0.4
-_SLOWNESS = 1.25
 SCORE_FLOOR = 0.001
-IDLE_COST = 20.0
-_STEEP_FROM = 1.5
-_STEEPNESS = 16.0
-_LINEAR_FROM = 3.0
 
 
 @inlined
 def seconds_for(model: Model, analyst: int, t: int) -> float:
     seconds: float = model.tasks[t].work * model.pace[analyst, model.tasks[t].type]
     return seconds
+
+
+@inlined
+def move_price(model: Model, analyst: int, t: int) -> float:
+    task = model.tasks[t]
+    price: float = model.move_cost * task.inertia * ((task.incumbent >= 0) & (task.incumbent != analyst))
+    return price
+
+
+@inlined
+def has_due_time_to_meet(model: Model, t: int) -> bool:
+    return bool(model.tasks[t].pressing & (model.tasks[t].due > 0))
 
 
 @inlined
@@ -34,9 +38,7 @@ def tally(model: Model, sums: Floats, row: int, analyst: int, t: int, sign: floa
     sums[row, COUNT] += sign
     sums[row, MEAN] += mean
     sums[row, VARIANCE] += variance
-    moved = (task.incumbent >= 0) & (task.incumbent != analyst)
-    slowness = (pace - 1) * task.work / HOUR * task.urgent
-    sums[row, PRICE] += sign * (model.move_cost * task.inertia * moved + model.urgency * _SLOWNESS * slowness)
+    sums[row, PRICE] += sign * move_price(model, analyst, t)
     sums[row, SIZE] += size
     sums[row, LIKING] += size * model.liking[analyst, task.type]
     scores = model.scores.shape[1]
@@ -45,6 +47,11 @@ def tally(model: Model, sums: Floats, row: int, analyst: int, t: int, sign: floa
     column = SCORES + scores + 2 * task.level
     sums[row, column] += mean
     sums[row, column + 1] += variance
+    if model.timed:
+        column = sums.shape[1] - TIMED_COLUMNS + 2 * task.band
+        sums[row, column] += sign
+        sums[row, column + 1] += mean
+        sums[row, sums.shape[1] - 1] += sign * has_due_time_to_meet(model, t)
 
 
 @inlined
@@ -66,61 +73,37 @@ def log_completion(model: Model, sums: Floats, row: int, analyst: int) -> float:
 
 
 @inlined
-def log_well_being(model: Model, sums: Floats, row: int, analyst: int) -> float:
-    if sums[row, COUNT] == 0 and model.done[analyst, SIZE] == 0:
+def log_well_being(model: Model, sums: Floats, row: int, analyst: int, padding: float) -> float:
+    """Over their day's work, with that much of the usual sort added."""
+    if sums[row, COUNT] == 0 and model.done[analyst, SIZE] + padding == 0:
         return 0.0
     total = 0.0
-    each = 1 / max(sums[row, SIZE], 1e-300)
+    each = 1 / max(sums[row, SIZE] + padding, 1e-300)
     weight = model.analysts[analyst].preference_weight
     if weight:
-        total += weight * math.log(max(sums[row, LIKING] * each, SCORE_FLOOR))
+        liking = sums[row, LIKING] + padding * model.analysts[analyst].usual_liking
+        total += weight * math.log(max(liking * each, SCORE_FLOOR))
     for k in range(model.scores.shape[1]):
         weight = model.weights[analyst, k]
         if weight:
-            total += weight * math.log(max(sums[row, SCORES + k] * each, SCORE_FLOOR))
+            score = sums[row, SCORES + k] + padding * model.usual_scores[k]
+            total += weight * math.log(max(score * each, SCORE_FLOOR))
     return total
 
 
 @inlined
-def log_utility(model: Model, sums: Floats, row: int, analyst: int) -> float:
+def log_utility(model: Model, sums: Floats, row: int, analyst: int, padding: float) -> float:
+    """The paper's, when the padding is 0."""
     weight: float = model.analysts[analyst].completion_weight
-    return weight * log_completion(model, sums, row, analyst) + log_well_being(model, sums, row, analyst)
-
-
-@inlined
-def load_costs(model: Model, sums: Floats, row: int, analyst: int) -> float:
-    """The idle and balance costs, and each task's own."""
-    if sums[row, COUNT] == 0:
-        return IDLE_COST
-    cost: float = sums[row, PRICE]
-    if model.balance:
-        ratio = sums[row, MEAN] / model.analysts[analyst].fair_share
-        capped = min(ratio, _LINEAR_FROM)
-        # One long task cannot be shared out, so it alone is no sign of heaping.
-        steep = _STEEPNESS * max(ratio - _STEEP_FROM, 0.0) * (sums[row, COUNT] > 1)
-        cost += model.balance * (capped * (2 * ratio - capped) + steep)
-    return cost
-
-
-@inlined
-def precedence_cost(model: Model, sums: Floats, row: int, analyst: int) -> float:
-    """Spreads important work over the team, so that nobody reaches lesser work while it waits elsewhere."""
-    cost = mean = variance = 0.0
-    available = model.analysts[analyst].available
-    for level in range(len(model.level_weights) - 1):
-        column = SCORES + model.scores.shape[1] + 2 * level
-        mean += sums[row, column]
-        variance += sums[row, column + 1]
-        log = log_chance(available - mean, variance)
-        if log < 0:
-            cost += _RISK * (1 - math.exp(log))
-        if level >= model.first_ordinary_level:
-            cost += _CROWDING * min(mean / available, 1.5) * mean / HOUR
-    return cost * model.urgency * 2 / max(len(model.level_weights) - 1, 2)
+    return weight * log_completion(model, sums, row, analyst) + log_well_being(model, sums, row, analyst, padding)
 
 
 @inlined
 def unordered_value(model: Model, sums: Floats, row: int, analyst: int) -> float:
     """The analyst's share before the costs that depend on the order of the queue."""
-    value = log_utility(model, sums, row, analyst) - load_costs(model, sums, row, analyst)
-    return value - precedence_cost(model, sums, row, analyst) if model.urgency else value
+    record = model.analysts[analyst]
+    cost: float = sums[row, PRICE] if sums[row, COUNT] else record.idle_cost
+    if model.balance:
+        fullness = max(1 + (sums[row, MEAN] - record.fair_share) / model.day_length, 0.0)
+        cost += model.balance * fullness * fullness
+    return log_utility(model, sums, row, analyst, record.padding) - cost

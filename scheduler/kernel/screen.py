@@ -24,7 +24,7 @@ def lock_tasks(model: Model) -> None:
         if task.incumbent >= 0 and not can_take(model, task.incumbent, t):
             task.incumbent = NOBODY
         if task.pin == NOBODY:
-            task.locked = task.started and task.incumbent >= 0
+            task.locked = task.started and task.incumbent >= 0 and not task.may_pass
         elif task.pin >= 0 and can_take(model, task.pin, t):
             task.incumbent = task.pin
             task.locked = True

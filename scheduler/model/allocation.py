@@ -9,7 +9,7 @@ import numpy as np
 from scheduler.kernel import layout
 from scheduler.kernel.crossover import partition_crossover
 from scheduler.kernel.layout import NOBODY, OUTLOOK, Floats, Ints, Queues, Records, empty_queues
-from scheduler.kernel.outlook import find_outlook, find_utilities
+from scheduler.kernel.outlook import find_outlook, find_utilities, find_working_order
 from scheduler.kernel.place import find_helpers
 from scheduler.kernel.queues import load
 from scheduler.kernel.screen import find_offers
@@ -60,10 +60,18 @@ class Allocation:
         return float(self.log_utilities.whole[self.instance.present].sum())
 
     @cached_property
+    def _working_order(self) -> Ints:
+        if not self.instance.tasks["pressing"].any():
+            return self.queues.slots
+        slots = self.queues.slots.copy()
+        find_working_order(self.instance.model, self.queues, slots)
+        return slots
+
+    @cached_property
     def outlook(self) -> Records:
         """A row of layout.OUTLOOK for each task. A deferred task's is all zeros."""
         outlook = np.zeros(len(self.assignees), OUTLOOK)
-        find_outlook(self.instance.model, self.queues, outlook)
+        find_outlook(self.instance.model, self.queues, self._working_order, outlook)
         return outlook
 
     @cached_property
@@ -78,8 +86,12 @@ class Allocation:
         return sums
 
     def shares(self) -> dict[str, float]:
-        """Each present analyst's share of the objective, leaving out one-off prices such as those of moves."""
-        shares = (self.queues.value + self.sums(layout.PRICE)).tolist()
+        """Each present analyst's share of the objective, leaving out the one-off price of moves."""
+        queues = self.queues
+        if self.sums(layout.PRICE).any():
+            queues = empty_queues(self.instance.model)
+            load(self.instance.model._replace(move_cost=0.0), queues, self.assignees)
+        shares = queues.value.tolist()
         return {self.instance.staff.ids[analyst]: shares[analyst] for analyst in self.instance.present.tolist()}
 
     def could_help(self) -> list[str]:
@@ -90,7 +102,7 @@ class Allocation:
 
     def task_lists(self) -> dict[str, list[str]]:
         """Each non-empty queue, in working order."""
-        ids = self.instance.task_ids[self.queues.slots].tolist() if len(self.assignees) else []
+        ids = self.instance.task_ids[self._working_order].tolist() if len(self.assignees) else []
         spans = zip(self.instance.staff.ids, self.queues.first.tolist(), self.queues.length.tolist(), strict=False)
         return {analyst: ids[first : first + length] for analyst, first, length in spans if length}
 

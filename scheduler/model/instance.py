@@ -5,54 +5,56 @@ from functools import cached_property
 
 import numpy as np
 
-from scheduler.kernel.layout import ADMITTED, NOBODY, TASK, Floats, Ints, Model, Records
-from scheduler.kernel.screen import lock_tasks, screen
-from scheduler.model.due import order_by_due, shift_ends
+from scheduler.kernel.layout import ADMITTED, NOBODY, TASK, Flags, Floats, Ints, Model, Records
+from scheduler.kernel.screen import lock_tasks
+from scheduler.model import admission, costs
 from scheduler.model.eligibility import takers
-from scheduler.model.shifts import merged
+from scheduler.model.shifts import Shifts, merged
 from scheduler.model.staff import Staff
 from scheduler.model.tasks import TaskRow, Tasks, bar, task_row
+from scheduler.model.tuning import Tuning
 from shared.problem import Problem, Task
 from shared.units import HOUR
 
 Assignments = Mapping[str, str]
 """Analysts' ids by task id. Unlike an array, it keeps its meaning when tasks come and go."""
 
-_TINY = 1e-9
-
 
 class Instance:
-    """Its tasks are in working order. `t` is a task's index in that order."""
+    """Its tasks are in the usual order: that of a queue with no due time at risk. `t` is an index in that order."""
 
-    def __init__(self, staff: Staff, available: Floats, breaks: Floats, tasks: Tasks, may_raise: bool = False) -> None:
+    def __init__(self, staff: Staff, shifts: Shifts, tasks: Tasks) -> None:
         self.staff = staff
         self.settings = staff.settings
-        self.available = available
-        self.present: Ints = np.flatnonzero(available > 0).astype(np.int32)
+        self.shifts = shifts
+        self.available = shifts.available
+        self.present: Ints = np.flatnonzero(shifts.available > 0).astype(np.int32)
 
-        records = tasks.records.copy()
-        seconds = records["work"] * staff.typical_pace(available)[records["type"]]
-        horizon = 0.0
-        if (records["due"] < np.inf).any():
-            horizon = float(shift_ends(available, breaks).max(initial=0)) + self.settings.rest_hours * HOUR
-            order_by_due(records, seconds, available, breaks, horizon, may_raise)
-        priorities = records["priority"].copy()
-        records["priority"][records["in_hand"]] = 1
-
-        # lexsort is stable, so age settles what these keys leave open.
-        self.order = np.lexsort((records["sequence"], ~records["started"], ~records["in_hand"], records["priority"]))
+        pace = staff.typical_pace(shifts.available)
+        pressing = _are_pressing(staff, shifts, tasks.records)
+        self.order = _usual_order(staff.tuning, tasks, pressing)
         self.task_ids = tasks.ids[self.order]
-        self.tasks = records.take(self.order)
-        self.priorities = priorities[self.order]  # as people see them: being in hand changes nothing
-        self.typical_seconds = seconds[self.order]
-        self.model = self._model(tasks, breaks, horizon)
+        self.ages = tasks.ages[self.order]
+        self.tasks = tasks.records.take(self.order)
+        self.tasks["pressing"] = pressing[self.order]
+        self.priorities = self.tasks["priority"].copy()  # as people see them: being in hand changes nothing
+        self.typical_seconds = self.tasks["work"] * pace[self.tasks["type"]]
+        self.task_length = costs.task_length(staff, shifts, self.tasks, pace)
+        self.model = self._model(tasks)
+        self.screen()
 
+    def screen(self) -> None:
+        """Decide which tasks go into queues. It must be done again if incumbents are changed by hand."""
+        staff = self.staff
         lock_tasks(self.model)
-        self.by_merit: Ints = np.argsort(~self.tasks["started"], kind="stable").astype(np.int32)
-        self.reasons = screen(self.model, staff.fastest, self.by_merit, float(self.settings.max_load))
+        self.by_merit = admission.by_merit(self.model, self.typical_seconds)
+        self.reasons = admission.reasons_for_deferring(self.model, staff, self.by_merit)
         self.admitted = self.reasons == ADMITTED
         self.movable = self.admitted & ~self.tasks["locked"]
-        self.model.analysts["fair_share"] = self._fair_shares()
+
+        queued = float(self.typical_seconds[self.admitted].sum())
+        self.model.analysts["fair_share"] = costs.fair_shares(staff, self.shifts, queued)
+        self.model = self.model._replace(day_length=costs.day_length(staff, self.shifts, queued, self.task_length))
 
     @property
     def incumbents(self) -> Ints:
@@ -94,37 +96,64 @@ class Instance:
         changed = np.flatnonzero((assignees != base) & (assignees >= 0))
         return {id_: self.staff.ids[a] for id_, a in zip(self.task_ids[changed], assignees[changed], strict=True)}
 
-    def _model(self, tasks: Tasks, breaks: Floats, horizon: float) -> Model:
+    def _model(self, tasks: Tasks) -> Model:
         staff = self.staff
         settings = self.settings
+        prices = costs.price_waits(
+            staff, self.tasks, self.typical_seconds, costs.shift_length(self.shifts, self.task_length)
+        )
+        self.tasks["priority"][self.tasks["in_hand"]] = 1  # as the paper's utility counts it
         analysts = staff.records.copy()
         analysts["available"] = self.available
+        analysts["idle_cost"] = costs.idle_costs(staff, self.shifts)
+        analysts["padding"] = costs.padding(staff, self.shifts, self.task_length)
+        scores = tasks.scores.take(self.order, axis=0)
         return Model(
             tasks=self.tasks,
             analysts=analysts,
             pace=staff.pace,
             liking=staff.liking,
-            scores=tasks.scores.take(self.order, axis=0),
+            scores=scores,
             weights=staff.weights,
             done=staff.done,
-            breaks=breaks,
+            breaks=self.shifts.breaks,
             barred=tasks.bars.barred,
             pools=tasks.bars.pools,
             level_weights=_number_levels(self.tasks),
-            first_ordinary_level=int((self.tasks["priority"] == 1).any()),
+            **prices._asdict(),
+            usual_scores=costs.usual_scores(staff, scores, self.typical_seconds),
             by_time=settings.averaging == "by_time",
-            urgency=float(settings.urgency),
+            timed=bool(settings.urgency or (settings.lateness and self.tasks["pressing"].any())),
             balance=float(settings.balance),
+            day_length=self.task_length,
             move_cost=float(settings.move_cost),
-            lateness=float(settings.lateness) if horizon else 0.0,
-            horizon=horizon,
+            move_growth=staff.tuning.move_growth / self.task_length,
+            lateness=float(settings.lateness),
+            doubt=staff.tuning.doubt,
         )
 
-    def _fair_shares(self) -> Floats:
-        """Never under one task's worth: with fewer tasks than people, having one is not being heaped on."""
-        work = self.typical_seconds[self.admitted].sum()
-        shares: Floats = self.available * (work / max(self.available.sum(), _TINY))
-        return np.maximum(shares, max(work / max(self.admitted.sum(), 1), _TINY))
+
+def _are_pressing(staff: Staff, shifts: Shifts, records: Records) -> Flags:
+    """A due time is left to a later shift only if someone with the skill is back in time, or may be."""
+    dated: Flags = records["due"] < np.inf
+    if not dated.any():
+        return dated
+    after_a_rest = shifts.ends().max(initial=0) + staff.settings.rest_hours * HOUR
+    next_start = np.where(staff.pace > 0, shifts.next_start[:, None], np.inf).min(axis=0, initial=np.inf)
+    could_be_done = next_start[records["type"]] + records["work"]
+    is_too_soon = (records["due"] < could_be_done) & (could_be_done < np.inf)
+    pressing: Flags = (records["due"] <= after_a_rest) | is_too_soon
+    return pressing
+
+
+def _usual_order(tuning: Tuning, tasks: Tasks, pressing: Flags) -> Records:
+    """The task in hand, priority 1, what is overdue, and the other priorities. The sort is stable."""
+    records = tasks.records
+    priority = records["priority"]
+    # A short task passes a longer one that came only a little before it, so none is passed for ever.
+    turn = np.where(priority == 1, tuning.urgent_lag, tuning.ordinary_lag) * records["size"] - tasks.ages
+    rank = np.where(records["in_hand"], 0, np.where(records["due"] <= 0, np.minimum(priority, 1.5), priority))
+    return np.lexsort((turn, np.where(pressing, records["due"], np.inf), ~records["started"], rank))
 
 
 def _number_levels(records: Records) -> Floats:
@@ -150,9 +179,17 @@ def instance_of(problem: Problem) -> Instance:
         records=records,
         scores=np.array([staff.scores_of(task) for task in problem.tasks]).reshape(-1, staff.weights.shape[1]),
         bars=bar(staff, records, {t: task.excluded for t, task in enumerate(problem.tasks) if task.excluded}),
+        ages=np.array([task.age_seconds for task in problem.tasks], float),
     )
-    available = np.array([analyst.available_seconds for analyst in problem.analysts], float)
-    return Instance(staff, available, breaks, tasks)
+    worked = np.array([analyst.worked_seconds for analyst in problem.analysts], float)
+    next_start = np.array([analyst.next_shift_seconds for analyst in problem.analysts], float)
+    shifts = Shifts(
+        available=np.array([analyst.available_seconds for analyst in problem.analysts], float),
+        breaks=breaks,
+        worked=np.where(np.isnan(worked), staff.done_seconds, worked),
+        next_start=np.where(np.isnan(next_start), np.inf, next_start),
+    )
+    return Instance(staff, shifts, tasks)
 
 
 def _row(staff: Staff, task: Task) -> TaskRow:

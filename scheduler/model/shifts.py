@@ -3,8 +3,41 @@
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from scheduler.kernel.layout import Flags, Floats
 
 Span = tuple[float, float]
+
+
+class Shifts(NamedTuple):
+    """By analyst, in seconds."""
+
+    available: Floats  # working time left in this shift
+    breaks: Floats  # [analyst, break, from or to], from now and in order
+    worked: Floats  # working time so far
+    next_start: Floats  # from now until the shift after this one; infinite if none is known
+
+    def away_for(self) -> Floats:
+        """How long until they are at work."""
+        seconds: Floats = np.where(self.breaks[:, :, 0] <= 0, self.breaks[:, :, 1], 0).max(axis=1, initial=0)
+        return seconds
+
+    def at_work(self) -> Flags:
+        at_work: Flags = (self.available > 0) & (self.away_for() == 0)
+        return at_work
+
+    def has_begun(self) -> Flags:
+        return (self.worked > 0) | self.at_work()
+
+    def ends(self) -> Floats:
+        ends = self.available.copy()
+        for start, end in self.breaks.transpose(1, 2, 0):
+            inside = start < ends
+            ends[inside] += end[inside] - start[inside]
+        return ends
 
 
 def merged(spans: Iterable[Span]) -> list[Span]:

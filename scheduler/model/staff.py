@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 
 from scheduler.kernel.layout import ANALYST, LIKING, SCORES, SIZE, Floats, Ints
+from scheduler.model.tuning import TUNED, Tuning
 from shared.problem import UNRATED, Profile, TaskType
 from shared.settings import DEFAULT_WEIGHTS, Settings
 from shared.task import Work
@@ -16,8 +17,11 @@ _UNKNOWN_TYPE = TaskType(mean_seconds=1, sd_seconds=0)
 class Staff:
     """Everything about a team that does not depend on its open tasks or on the time."""
 
-    def __init__(self, types: Mapping[str, TaskType], settings: Settings, profiles: Sequence[Profile]) -> None:
+    def __init__(
+        self, types: Mapping[str, TaskType], settings: Settings, profiles: Sequence[Profile], tuning: Tuning = TUNED
+    ) -> None:
         self.settings = settings
+        self.tuning = tuning
         self.type_names = sorted(types)
         self.types = [*(types[name] for name in self.type_names), _UNKNOWN_TYPE]
         self.ids = [profile.id for profile in profiles]
@@ -33,6 +37,8 @@ class Staff:
         self.liking = np.zeros((count, len(self.types)))
         self.weights = np.zeros((count, scores))
         self.done = np.zeros((count, SCORES + scores))
+        self.done_count = np.zeros(count)
+        self.done_seconds = np.zeros(count)  # as estimated
         for profile in profiles:
             self.set_profile(profile)
 
@@ -47,10 +53,18 @@ class Staff:
         self.weights[row] = [weights["precision"], *(weights.get(name, 0.0) for name in self.own_scores)]
         self.records["completion_weight"][row] = weights["completion"]
         self.records["preference_weight"][row] = weights["preference"]
+        skilled = self.pace[row] > 0
+        self.records["usual_liking"][row] = self.liking[row] @ skilled / max(skilled.sum(), 1)
         self._fastest = None
 
     def has_columns_for(self, profile: Profile) -> bool:
         return profile.weights.keys() <= {*DEFAULT_WEIGHTS, *self.own_scores}
+
+    def clear_done(self, analyst: str) -> None:
+        row = self.index[analyst]
+        self.done[row] = 0
+        self.done_count[row] = 0
+        self.done_seconds[row] = 0
 
     def add_done(self, analyst: str, finished: Iterable[Work]) -> None:
         row = self.index[analyst]
@@ -59,9 +73,10 @@ class Staff:
             column = self._columns.get(work.type)
             if column is None:
                 continue
-            size = 1.0
-            if self.settings.averaging == "by_time":
-                size = self.types[column].mean_seconds * work.complexity * (self.pace[row, column] or 1)
+            seconds = self.types[column].mean_seconds * work.complexity * (self.pace.item(row, column) or 1)
+            size = seconds if self.settings.averaging == "by_time" else 1.0
+            self.done_count[row] += 1
+            self.done_seconds[row] += seconds
             sums[SIZE] += size
             sums[LIKING] += size * self.liking[row, column]
             for k, score in enumerate(self.scores_of(work)):

@@ -31,12 +31,16 @@ class TaskRow(NamedTuple):
     pin: int
     in_hand: bool
     started: bool
-    urgent: bool
+    withdrawn: bool
+    may_pass: bool = False
+    pressing: bool = False
     locked: bool = False
     level: int = 0
     barred_from: int = 0
     barred_to: int = 0
-    sequence: float = math.inf
+    band: int = 0
+    weight: float = 0.0
+    stake: float = 0.0
 
 
 def task_row(
@@ -49,6 +53,7 @@ def task_row(
     inertia: float,
     in_hand: bool = False,
     started: bool = False,
+    withdrawn: bool = False,
 ) -> TaskRow:
     column = staff.column_of(task.type)
     task_type = staff.types[column]
@@ -67,7 +72,7 @@ def task_row(
         pin=staff.index.get(task.pinned_to, STRANGER) if task.pinned_to else NOBODY,
         in_hand=in_hand,
         started=started or in_hand or task.progress > 0,
-        urgent=task.priority == 1,
+        withdrawn=withdrawn,
     )
 
 
@@ -84,6 +89,7 @@ class Tasks:
     records: Records
     scores: Floats
     bars: Bars
+    ages: Floats  # seconds since each arrived, or NaN where that is not known
 
 
 def bar(staff: Staff, records: Records, excluded: Mapping[int, Collection[str]]) -> Bars:

@@ -53,7 +53,7 @@ def shortfall(allocation: Allocation, left_out: layout.Flags) -> Shortfall:
 def late_tasks(allocation: Allocation) -> LateTasks:
     instance = allocation.instance
     due = instance.tasks["due"]
-    pressing = np.flatnonzero(due <= instance.model.horizon)
+    pressing = np.flatnonzero(instance.tasks["pressing"])
     if not len(pressing):
         return LateTasks([], [])
     pressing = pressing[np.argsort(due[pressing], kind="stable")]

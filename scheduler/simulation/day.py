@@ -1,6 +1,7 @@
 """What will happen in a simulated day, whoever allocates its work."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Protocol
 
 from scheduler.model.shifts import Span
 from shared.problem import Profile, TaskType
@@ -19,6 +20,7 @@ class Job:
     arrives: float
     true_work: float  # seconds at efficiency 1
     due: float | None = None
+    then: "Job | None" = None  # arrives when this one is finished
 
 
 @dataclass(frozen=True)
@@ -41,3 +43,8 @@ class Day:
     end: float
     report_seconds: float = HOUR  # of work between progress reports
     believed: "Day | None" = None  # the types and people as the service is told of them, if that is wrong
+    earlier: list[Job] = field(default_factory=list)  # what arrived on the days before, all of it dealt with
+
+
+class Days(Protocol):
+    def day(self, seed: int) -> Day: ...

@@ -35,6 +35,9 @@ class Conditions:
     shifts: int = 1  # in a row, with unfinished work carried over
     team: Problem | None = None
 
+    def day(self, seed: int) -> Day:
+        return generate_day(self, seed)
+
 
 def generate_day(conditions: Conditions, seed: int) -> Day:
     random = np.random.default_rng(seed)

@@ -1,6 +1,6 @@
 """What came of a simulated day."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple, Protocol
 
@@ -8,6 +8,8 @@ import numpy as np
 
 from scheduler.simulation.world import CloudEvent, Desk, Policy, World
 from shared.units import HOUR
+
+_OFTEN = 5
 
 
 class Measure(NamedTuple):
@@ -17,17 +19,22 @@ class Measure(NamedTuple):
 
 MEASURES = {
     "work_hours": Measure("Work finished, hours", True),
+    "tasks_done": Measure("Tasks finished", True),
     "well_being": Measure("Mean well-being", True),
     "worst_well_being": Measure("Worst-off analyst's", True),
     "urgent_minutes": Measure("Priority 1: minutes to finish", True),
+    "flow_minutes": Measure("All tasks: minutes to finish", True),
     "unfinished_1": Measure("Priority 1 left unfinished", False),
     "unfinished_2": Measure("Priority 2 left unfinished", False),
     "missed_due": Measure("Due times missed", True),
     "longest_wait_hours": Measure("Longest wait to start, hours", False),
+    "idle_beside_work": Measure("Share of time idle beside work", False),
+    "lightest_day": Measure("Least busy analyst, over the mean", False),
     "moves_per_task": Measure("Moves per task", False),
     "withdrawals_per_task": Measure("Deferred after being given, per task", False),
     "next_changes_per_task": Measure("Next-task changes per task", False),
     "returns_per_task": Measure("A to B to A, per task", False),
+    "often_announced": Measure("Share announced over five times", False),
     "searches": Measure("Searches", False),
 }
 
@@ -49,6 +56,7 @@ class Observed:
         self._assignees_so_far: defaultdict[str, list[str]] = defaultdict(list)
         self._next: dict[str, str | None] = {}
         self._assignee: dict[str, str] = {}
+        self._announcements: Counter[str] = Counter()
         self._next_changes = self._moves = self._withdrawals = 0
 
     def tell(self, now: float, events: list[CloudEvent]) -> None:
@@ -56,6 +64,7 @@ class Observed:
         waiting = self._world.waiting
         before = self._assignee
         self._assignee = {task: analyst for analyst, queue in self._policy.queues.items() for task in queue}
+        self._announcements.update(task for task, _ in self._assignee.items() - before.items())
         self._moves += sum(before.get(task, analyst) != analyst for task, analyst in self._assignee.items())
         self._withdrawals += sum(task in waiting for task in before.keys() - self._assignee.keys()) * (
             now < self._world.day.end
@@ -79,7 +88,14 @@ class Observed:
         types = world.day.task_types
         well_being = [_well_being(world, desk) for desk in world.desks.values() if desk.finished] or [0.0]
         urgent = [(t.finished or end) - t.job.arrives for t in tasks if t.job.priority == 1] or [0.0]
+        desks = [desk for desk in world.desks.values() if desk.at_work]
+        busy = [desk.busy / desk.at_work for desk in desks]
         return {
+            "tasks_done": sum(t.finished is not None for t in tasks),
+            "flow_minutes": float(np.mean([(t.finished or end) - t.job.arrives for t in tasks])) / 60,
+            "idle_beside_work": sum(d.idle_beside_work for d in desks) / sum(d.at_work for d in desks),
+            "lightest_day": min(busy) / (float(np.mean(busy)) or 1),
+            "often_announced": sum(count > _OFTEN for count in self._announcements.values()) / len(tasks),
             "work_hours": sum(types[t.job.type].mean_seconds for t in tasks if t.finished) / HOUR,
             "well_being": float(np.mean(well_being)),
             "worst_well_being": min(well_being),

@@ -6,6 +6,7 @@ from pydantic_core import to_json
 
 from scheduler.kernel.layout import NOBODY
 from scheduler.model.repair import repair
+from scheduler.model.tuning import TUNED, Tuning
 from scheduler.search.budget import Budget
 from scheduler.search.genetic import evolve
 from scheduler.simulation.following import FollowedPlan
@@ -24,8 +25,8 @@ Searcher = Callable[[Mirror, Ticket, Budget], SearchResult]
 
 
 class Evenhand:
-    def __init__(self, search: Searcher = search_team, at_every_event: bool = False) -> None:
-        self.mirror = Mirror(Team())
+    def __init__(self, search: Searcher = search_team, at_every_event: bool = False, tuning: Tuning = TUNED) -> None:
+        self.mirror = Mirror(Team(), tuning)
         self.plan = FollowedPlan()
         self.revisions: list[Revision] = []
         self._search = search

@@ -2,26 +2,69 @@
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from scheduler.simulation.world import CloudEvent, Progress, World
 
-Rank = Callable[[Progress], tuple[float, ...]]
+Key = tuple[float, ...]
+Rank = Callable[[str, Progress], Key]  # how an analyst sees a task; the least is taken
 
 
-def by_priority(task: Progress) -> tuple[float, ...]:
+def by_priority(task: Progress) -> Key:
     return task.job.priority, task.job.arrives
 
 
-def by_due(task: Progress) -> tuple[float, ...]:
+def oldest_urgent(analyst: str, task: Progress) -> Key:
+    return by_priority(task)
+
+
+def earliest_due(analyst: str, task: Progress) -> Key:
     return task.job.due or math.inf, *by_priority(task)
 
 
-def expected_seconds(world: World, analyst: str, task: Progress) -> float:
-    efficiency = world.desks[analyst].person.efficiency(task.job.type)
-    work = world.day.task_types[task.job.type].mean_seconds * (1 - task.fraction)
-    return work / efficiency if efficiency else math.inf
+class Affinity(NamedTuple):
+    """Of the most urgent tasks, the one that suits them most beside their colleagues. Liking has a weight of 1."""
+
+    speed: float = 1.0
+    shortness: float = 0.0
+
+    def rank(self, world: World) -> Rank:
+        profiles = [person.profile for person in world.day.people]
+        types = world.day.task_types
+        ratings = np.array([[profile.rating_of(name) for name in types] for profile in profiles])
+        efficiency = np.array([[profile.efficiency_at(name) for name in types] for profile in profiles])
+        able = efficiency > 0
+        people = np.maximum(able.sum(axis=0), 1)
+        liking = ratings / ratings.max(axis=1, keepdims=True)
+        speed = np.divide(efficiency, efficiency.sum(axis=0) / people, out=np.ones(able.shape), where=able)
+        lengths = np.array([kind.mean_seconds for kind in types.values()])
+        fit = liking - (liking * able).sum(axis=0) / people + self.speed * np.log(speed)
+        fit -= self.shortness * np.log(lengths)
+        fits = {profile.id: dict(zip(types, row, strict=True)) for profile, row in zip(profiles, fit, strict=True)}
+        return lambda analyst, task: (task.job.priority, -fits[analyst][task.job.type], task.job.arrives)
+
+
+class TardinessCost(NamedTuple):
+    """Vepsalainen and Morton's apparent tardiness cost: short tasks first, each the sooner as its slack runs out."""
+
+    look_ahead: float = 1.25  # in mean task lengths
+    importance: float = 0.07  # a task's weight is its priority to the minus this
+    hopeless_last: bool = False  # an addition of ours, which suits a count of misses
+
+    def rank(self, world: World) -> Rank:
+        day = world.day
+        mean = float(np.mean([day.task_types[job.type].mean_seconds for job in day.jobs]))
+
+        def key(analyst: str, task: Progress) -> Key:
+            seconds = world.expected_seconds(analyst, task)
+            slack = (task.job.due or day.end) - world.now - seconds
+            log_cost = -self.importance * math.log(task.job.priority) - math.log(seconds)
+            log_cost -= max(slack, 0) / (self.look_ahead * mean)
+            return self.hopeless_last and slack < 0, -log_cost, task.job.arrives
+
+        return key
 
 
 class PullQueue:
@@ -38,10 +81,8 @@ class PullQueue:
         """There is no plan to keep."""
 
     def next_task(self, analyst: str) -> str | None:
-        world = self._world
-        left = self._world.time_left(analyst)
-        fitting = [task for task in world.waiting.values() if expected_seconds(world, analyst, task) <= left]
-        return min(fitting, key=self._rank).job.id if fitting else None
+        task = min(self._world.fitting(analyst), key=lambda task: self._rank(analyst, task), default=None)
+        return task.job.id if task else None
 
 
 class Dealer:
@@ -62,7 +103,7 @@ class Dealer:
             queue[:] = [id_ for id_ in queue if id_ in world.waiting and analyst in present]
         dealt = {id_ for queue in self.queues.values() for id_ in queue}
         for task in sorted((task for id_, task in world.waiting.items() if id_ not in dealt), key=by_priority):
-            if able := [analyst for analyst in present if expected_seconds(world, analyst, task) < math.inf]:
+            if able := [analyst for analyst in present if world.expected_seconds(analyst, task) < math.inf]:
                 queue = self.queues[min(able, key=lambda analyst: self._rule(self, analyst, task))]
                 queue.append(task.job.id)
                 queue.sort(key=lambda id_: by_priority(world.tasks[id_]))
@@ -73,19 +114,19 @@ class Dealer:
     def load(self, analyst: str) -> float:
         world = self.world
         tasks = [world.desks[analyst].task, *(world.tasks[id_] for id_ in self.queues[analyst])]
-        return sum(expected_seconds(world, analyst, task) for task in tasks if task) / world.time_left(analyst)
+        return sum(world.expected_seconds(analyst, task) for task in tasks if task) / world.time_left(analyst)
 
 
-Rule = Callable[[Dealer, str, Progress], tuple[float, ...]]
+Rule = Callable[[Dealer, str, Progress], Key]
 
 
-def least_loaded(dealer: Dealer, analyst: str, task: Progress) -> tuple[float, ...]:
-    return (dealer.load(analyst) + expected_seconds(dealer.world, analyst, task) / dealer.world.time_left(analyst),)
+def least_loaded(dealer: Dealer, analyst: str, task: Progress) -> Key:
+    return (dealer.load(analyst) + dealer.world.expected_seconds(analyst, task) / dealer.world.time_left(analyst),)
 
 
-def most_efficient(dealer: Dealer, analyst: str, task: Progress) -> tuple[float, ...]:
-    return max(dealer.load(analyst), 1), expected_seconds(dealer.world, analyst, task)
+def most_efficient(dealer: Dealer, analyst: str, task: Progress) -> Key:
+    return max(dealer.load(analyst), 1), dealer.world.expected_seconds(analyst, task)
 
 
-def fewest_tasks(dealer: Dealer, analyst: str, task: Progress) -> tuple[float, ...]:
+def fewest_tasks(dealer: Dealer, analyst: str, task: Progress) -> Key:
     return len(dealer.queues[analyst]) + bool(dealer.world.desks[analyst].task), dealer.random.random()

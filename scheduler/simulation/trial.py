@@ -6,8 +6,7 @@ from itertools import cycle, islice
 from typing import Any
 
 from scheduler.simulation import rivals
-from scheduler.simulation.day import Day
-from scheduler.simulation.generate import Conditions, generate_day
+from scheduler.simulation.day import Day, Days
 from scheduler.simulation.measures import Observed, Planner
 from scheduler.simulation.ours import Evenhand, cold_search, no_search
 from scheduler.simulation.world import World
@@ -16,9 +15,21 @@ from shared.settings import Settings
 
 GENERATIONS = 2  # for each search: a budget in seconds would not give the same day twice
 
-POLICIES: dict[str, Callable[[World, int], Planner]] = {
-    "pull": lambda world, seed: rivals.PullQueue(world, rivals.by_priority),
-    "pull-due": lambda world, seed: rivals.PullQueue(world, rivals.by_due),
+Maker = Callable[[World, int], Planner]
+
+
+def queue_by(rule: rivals.Affinity | rivals.TardinessCost) -> Maker:
+    return lambda world, seed: rivals.PullQueue(world, rule.rank(world))
+
+
+# The rivals' numbers were found by `python -m benchmarks.tuning`.
+POLICIES: dict[str, Maker] = {
+    "affinity": queue_by(rivals.Affinity()),
+    "affinity-tuned": queue_by(rivals.Affinity(speed=0.65, shortness=0.014)),
+    "pull": lambda world, seed: rivals.PullQueue(world, rivals.oldest_urgent),
+    "pull-due": lambda world, seed: rivals.PullQueue(world, rivals.earliest_due),
+    "atc": queue_by(rivals.TardinessCost()),
+    "atc-triage": queue_by(rivals.TardinessCost(1.3, 0.065, hopeless_last=True)),
     "evenhand": lambda world, seed: Evenhand(),
     "repair-only": lambda world, seed: Evenhand(no_search),
     "warm-always": lambda world, seed: Evenhand(at_every_event=True),
@@ -27,6 +38,7 @@ POLICIES: dict[str, Callable[[World, int], Planner]] = {
     "manager-efficiency": lambda world, seed: rivals.Dealer(world, rivals.most_efficient, seed),
     "manager-balance": lambda world, seed: rivals.Dealer(world, rivals.fewest_tasks, seed),
 }
+FOR_DUE_TIMES = ("atc", "atc-triage", "pull-due")
 
 
 @dataclass(frozen=True)
@@ -49,12 +61,13 @@ class Arm:
         return replace(day, settings=validated(Settings, stated | generations | changes), people=day.people + copies)
 
 
-def play(conditions: Conditions, arm: Arm, seed: int) -> dict[str, float]:
-    return play_day(generate_day(conditions, seed), arm, seed)
+def play(days: Days, arm: Arm, seed: int) -> dict[str, float]:
+    return play_day(days.day(seed), arm, seed)
 
 
-def play_day(day: Day, arm: Arm, seed: int) -> dict[str, float]:
+def play_day(day: Day, arm: Arm, seed: int, make: Maker | None = None) -> dict[str, float]:
+    """`make` stands in for the arm's policy."""
     world = World(arm.applied_to(day))
-    observed = Observed(world, POLICIES[arm.policy](world, seed))
+    observed = Observed(world, (make or POLICIES[arm.policy])(world, seed))
     world.play(observed)
     return observed.measures()

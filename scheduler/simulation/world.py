@@ -2,7 +2,8 @@
 
 import math
 from collections import deque
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from typing import Any, Protocol
 
 from scheduler.model.shifts import Span
@@ -41,6 +42,9 @@ class Desk:
     windows: list[Span]
     task: Progress | None = None
     unreported: float = 0.0
+    at_work: float = 0.0  # seconds so far
+    busy: float = 0.0
+    idle_beside_work: float = 0.0  # while a task that they could do and finish was waiting
     finished: list[Progress] = field(default_factory=list)
 
     def is_working(self, now: float) -> bool:
@@ -84,6 +88,16 @@ class World:
                 previous = end
         return left
 
+    def expected_seconds(self, analyst: str, task: Progress) -> float:
+        efficiency = self.desks[analyst].person.efficiency(task.job.type)
+        work = self.day.task_types[task.job.type].mean_seconds * (1 - task.fraction)
+        return work / efficiency if efficiency else math.inf
+
+    def fitting(self, analyst: str) -> Iterator[Progress]:
+        """The waiting tasks that they can do in the time that they have left."""
+        left = self.time_left(analyst)
+        return (task for task in self.waiting.values() if self.expected_seconds(analyst, task) <= left)
+
     def _introduce(self) -> None:
         day = self.day
         types = {name: kind.model_dump() for name, kind in (day.believed or day).task_types.items()}
@@ -94,13 +108,22 @@ class World:
         for person, (analyst, desk) in zip((day.believed or day).people, self.desks.items(), strict=True):
             self._send("analyst.updated", person.profile.model_dump(exclude_defaults=True))
             self._send_windows(analyst, desk)
+        for job in day.earlier:
+            self._announce(job)
+            self._send("task.cancelled", {"id": job.id})
 
     def _take_arrivals(self) -> None:
         while self._coming and self._coming[0].arrives <= self.now:
-            job = self._coming.popleft()
-            self.tasks[job.id] = self.waiting[job.id] = Progress(job)
-            data = {"id": job.id, "type": job.type, "priority": job.priority, "precision": job.precision}
-            self._send("task.arrived", data | ({"due": moment(job.due).isoformat()} if job.due else {}))
+            self._arrive(self._coming.popleft())
+
+    def _arrive(self, job: Job) -> None:
+        self.tasks[job.id] = self.waiting[job.id] = Progress(job)
+        self._announce(job)
+
+    def _announce(self, job: Job) -> None:
+        data = {"id": job.id, "type": job.type, "priority": job.priority, "precision": job.precision}
+        due = {"due": moment(job.due).isoformat()} if job.due else {}
+        self._send("task.arrived", data | due, at=job.arrives)
 
     def _check_desk(self, analyst: str, desk: Desk) -> None:
         absence = desk.person.absence
@@ -114,6 +137,8 @@ class World:
             desk.task = None
             desk.finished.append(task)
             self._send("task.completed", {"id": task.job.id, "analyst": analyst, "spent_seconds": task.spent})
+            if task.job.then:
+                self._arrive(replace(task.job.then, arrives=self.now))
         elif task and not self.time_left(analyst):
             self._report(analyst, desk, task)
             self.waiting[task.job.id] = task
@@ -150,11 +175,18 @@ class World:
         return min(at for at in moments if at > self.now)
 
     def _advance(self, until: float) -> None:
-        for desk in self.desks.values():
-            if desk.task and desk.is_working(self.now):
-                desk.task.worked += (until - self.now) * desk.person.efficiency(desk.task.job.type)
-                desk.task.spent += until - self.now
-                desk.unreported += until - self.now
+        seconds = until - self.now
+        for analyst, desk in self.desks.items():
+            if not desk.is_working(self.now):
+                continue
+            desk.at_work += seconds
+            if desk.task:
+                desk.task.worked += seconds * desk.person.efficiency(desk.task.job.type)
+                desk.task.spent += seconds
+                desk.unreported += seconds
+                desk.busy += seconds
+            elif any(self.fitting(analyst)):
+                desk.idle_beside_work += seconds
         self.now = until
 
     def _report(self, analyst: str, desk: Desk, task: Progress) -> None:
@@ -165,7 +197,7 @@ class World:
         windows = [{"start": moment(s).isoformat(), "end": moment(e).isoformat()} for s, e in desk.windows]
         self._send("analyst.availability_changed", {"id": analyst, "windows": windows})
 
-    def _send(self, kind: str, data: dict[str, Any]) -> None:
+    def _send(self, kind: str, data: dict[str, Any], at: float | None = None) -> None:
         self._sent += 1
         envelope = {
             "specversion": "1.0",
@@ -173,7 +205,7 @@ class World:
             "source": "simulation",
             "type": f"evenhand.{kind}",
         }
-        self._outbox.append(envelope | {"time": moment(self.now).isoformat(), "data": data})
+        self._outbox.append(envelope | {"time": moment(at or self.now).isoformat(), "data": data})
 
     def _flush(self, policy: Policy) -> None:
         events = self._outbox

@@ -5,7 +5,8 @@ import math
 from scheduler.model.instance import Instance
 from scheduler.team.arrays.mirror import Mirror
 from scheduler.team.searches import Searches
-from scheduler.team.state.team import Team
+from scheduler.team.state.team import ONLY, Team
+from scheduler.team.state.working_time import WorkingTime
 from shared.units import DAY, HOUR, MINUTE
 
 _LONGEST_SHIFT = 2 * DAY  # that finished work counts towards
@@ -16,14 +17,29 @@ _TICKS_TO_A_SHIFTS_END = 60
 _TICKS_TO_A_DUE_TIME = 20
 
 
-def advance_clock(mirror: Mirror, wall: float) -> None:
+def advance_clock(mirror: Mirror, wall: float, hours_changed: bool) -> None:
     team = mirror.team
+    before = team.now
     team.ledger.clock.now = team.time_at(wall)
     for id_ in mirror.take_outdated_done(team.now):
         team.done.drop(id_)
     for task, refusal in list(team.refusals.items()):
         if refusal.until <= team.now:
             team.refusals.drop(task)
+    _note_working_time(mirror, min(before, team.now), hours_changed)
+
+
+def _note_working_time(mirror: Mirror, before: float, hours_changed: bool) -> None:
+    """Hours are replaced and forgotten, so when the team worked is kept apart from them."""
+    team = mirror.team
+    roster = mirror.roster
+    since = 0.0 if hours_changed else before  # new hours may be hours that are past
+    if team.working_time.is_at_work_since(since) and roster.someone_works_throughout((since, team.now)):
+        return
+    spans = [*team.working_time.until(before), *roster.when_anyone_works((since, team.now))]
+    noted = WorkingTime.of(spans, team.now, roster.someone_works_throughout((team.now, team.now)))
+    if noted != team.working_time:
+        team.working_times.put(ONLY, noted)
 
 
 def forget(team: Team, before: float) -> None:

@@ -8,6 +8,7 @@ from scheduler.kernel.layout import NOBODY
 from scheduler.model.allocation import Allocation
 from scheduler.model.instance import Assignments, Instance
 from scheduler.model.repair import repair
+from scheduler.team.arrays.columns import inertia_after
 from scheduler.team.state.team import Team
 
 
@@ -24,9 +25,9 @@ def plan(team: Team, instance: Instance, found: Assignments | None = None) -> Pl
         return Plans(best, best)
     if team.settings.review == "moves":
         publishable = _with_new_work_placed(repaired, found) if found else repaired
-        return Plans(_wanted(team, publishable, publishable, found), publishable)
+        return Plans(_wanted(team, _as_published(team, publishable), found), publishable)
     publishable = Allocation.of(instance, np.where(instance.admitted, instance.incumbents, NOBODY))
-    return Plans(_wanted(team, repaired, publishable, found), publishable)
+    return Plans(_wanted(team, repaired, found), publishable)
 
 
 def _with_new_work_placed(repaired: Allocation, found: Assignments) -> Allocation:
@@ -35,12 +36,24 @@ def _with_new_work_placed(repaired: Allocation, found: Assignments) -> Allocatio
     return repaired.improved_by(repair(instance, suggested))
 
 
-def _wanted(team: Team, base: Allocation, publishable: Allocation, found: Assignments | None) -> Allocation:
+def _as_published(team: Team, allocation: Allocation) -> Allocation:
+    """What is placed now is announced now, so a proposal to place it otherwise must be worth a move."""
+    instance = allocation.instance
+    placed = np.flatnonzero(allocation.assignees != instance.incumbents)
+    instance.incumbents[placed] = allocation.assignees[placed]
+    for t in placed.tolist():
+        task = team.tasks[instance.task_ids[t]]
+        if task.id in team.assignee:
+            instance.tasks["inertia"][t] *= inertia_after(task.moves + 1) / inertia_after(task.moves)
+    return allocation
+
+
+def _wanted(team: Team, base: Allocation, found: Assignments | None) -> Allocation:
     wanted = base
     if pending := team.pending_proposal:
         # Proposed new work stays where the manager saw it. A proposed move stays only while it pays.
         proposed = _unless_refused(team, base, {task: move.taker for task, move in pending.moves.items()})
-        new_work_only = np.where(publishable.assignees >= 0, base.assignees, proposed.assignees)
+        new_work_only = np.where(base.instance.incumbents >= 0, base.assignees, proposed.assignees)
         wanted = Allocation.of(base.instance, new_work_only).improved_by(proposed)
     if found:
         wanted = wanted.improved_by(_unless_refused(team, base, found))

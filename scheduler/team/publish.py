@@ -69,9 +69,16 @@ def _record_plan(team: Team, revision: Revision) -> None:
 
 
 def _record_handovers(team: Team, changes: list[Change]) -> None:
-    """Count each move, and take started work out of the hands of whoever has lost it."""
+    """Count each move, take started work from whoever has lost it, and give it back to whoever has regained it."""
     for change in changes:
         task = team.tasks.get(change["task"])
+        if task and task.withdrawn != _is_withdrawn(team, change):
+            task.withdrawn = not task.withdrawn
+            team.tasks.touch(task.id)
+        if task and task.returns_to and task.returns_to == change["to"] and task.progress:
+            task.holder = task.returns_to
+            task.returns_to = None
+            team.tasks.touch(task.id)
         if task is None or change["from"] is None:
             continue
         if change["to"]:
@@ -80,6 +87,12 @@ def _record_handovers(team: Team, changes: list[Change]) -> None:
             team.tasks.touch(task.id)
         if task.holder == change["from"]:
             task.in_hand_since = None
-            if change["to"]:  # work that is merely deferred still goes back to whoever began it
-                task.holder = None
+            if change["to"]:  # work that is merely deferred stays theirs
+                task.put_down()
+                task.returns_to = None if task.pinned_to else change["from"]
             team.tasks.touch(task.id)
+
+
+def _is_withdrawn(team: Team, change: Change) -> bool:
+    deferral = team.deferred.get(change["task"])
+    return deferral is not None and deferral["reason"] == "overload"

@@ -30,6 +30,8 @@ def make_approved_moves(team: Team, instance: Instance) -> list[Decision]:
                 decision.applied += 1
             else:
                 decision.skipped.append(task)
+    if approvals:
+        instance.screen()  # approved work may push out work that was kept only until then
     return [approval.decision for approval in approvals]
 
 

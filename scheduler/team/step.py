@@ -15,7 +15,7 @@ from scheduler.team.state.ledger import Ticket
 from scheduler.team.state.records import SearchResult
 from scheduler.team.state.team import ONLY
 from shared.events import Event
-from shared.revision import Cause, Revision
+from shared.revision import Cause, EventCause, Revision
 
 
 class Expiry(NamedTuple):
@@ -51,10 +51,11 @@ def step(
 
     # Fold.
     results = fold(team, entries, expiry.wall if expiry else None)
-    advance_clock(mirror, wall)
+    causes = causes_of(results) - {"time"}
+    advance_clock(mirror, wall, hours_changed="availability" in causes)
     if expiry:
         forget(team, expiry.now)
-    cause = "recovery" if skip_revisions else _cause(results, searches, found)
+    cause = "recovery" if skip_revisions else _cause(causes, searches, found)
 
     # Plan.
     instance = mirror.instance(team.now)
@@ -78,8 +79,7 @@ def step(
     return Step(results, revision, ticket)
 
 
-def _cause(results: list[Result], searches: Searches, found: SearchResult | None) -> Cause:
-    causes = causes_of(results) - {"time"}
+def _cause(causes: set[EventCause], searches: Searches, found: SearchResult | None) -> Cause:
     if "approval" in causes:
         return "approval"
     if searches.ticket and (found or searches.is_holding_back):

@@ -86,16 +86,20 @@ def _analyst(mirror: Mirror, instance: Instance, row: int) -> Analyst:
         for work in mirror.done_this_shift(id_)
         if work.type in mirror.team.configuration.task_types
     ]
+    next_start = float(instance.shifts.next_start[row])
     return Analyst.model_construct(
         **dict(mirror.team.profile_in_force(id_)),
         available_seconds=float(instance.available[row]),
         breaks=[(start, end) for start, end in instance.model.breaks[row].tolist() if end > start],
         done=done,
+        worked_seconds=float(instance.shifts.worked[row]),
+        next_shift_seconds=next_start if next_start < math.inf else None,
     )
 
 
 def _tasks(team: Team, instance: Instance) -> list[Task]:
-    columns = {name: instance.tasks[name].tolist() for name in ("due", "incumbent", "inertia", "in_hand", "started")}
+    names = ("due", "size", "incumbent", "inertia", "in_hand", "started")
+    columns = {name: instance.tasks[name].tolist() for name in names}
     priorities = instance.priorities.tolist()
     estimated = np.where(instance.tasks["in_hand"], 1 - instance.tasks["work"] / instance.tasks["size"], 0.0).tolist()
     tasks = []
@@ -103,15 +107,18 @@ def _tasks(team: Team, instance: Instance) -> list[Task]:
         task = team.tasks[instance.task_ids[t]]
         due = columns["due"][t]
         incumbent = columns["incumbent"][t]
+        task_type = team.type_in_force(task.type)
         in_force = {"priority": priorities[t], "complexity": task.complexity_in_force}
-        can_be_timed = task.type in team.configuration.task_types
+        if task_type and columns["in_hand"][t] and estimated[t] <= task.progress + _ROUNDING:
+            in_force["complexity"] = columns["size"][t] / task_type.mean_seconds  # it may have overrun
         tasks.append(
             Task.model_construct(
                 **details_of(task) | in_force,
                 id=task.id,
-                pinned_to=task.pinned_to if can_be_timed else None,
+                pinned_to=task.pinned_to if task_type else None,
                 progress=estimated[t] if estimated[t] > task.progress + _ROUNDING else task.progress,
                 due_in_seconds=due if due < math.inf else None,
+                age_seconds=instance.ages.item(t),
                 assigned_to=None if incumbent == NOBODY else instance.staff.ids[incumbent],
                 inertia=columns["inertia"][t],
                 in_hand=columns["in_hand"][t],

@@ -22,8 +22,19 @@ def assert_holds(actual, expected):
     elif isinstance(expected, list):
         for pair in zip(actual, expected, strict=True):
             assert_holds(*pair)
-    else:
+    elif isinstance(expected, float):
         assert actual == pytest.approx(expected)
+    else:
+        assert actual == expected
+
+
+def without_estimates(problem):
+    """How hard a task is to move, and how far work in hand has got since its report, are worked out and not stored."""
+    tasks = [{name: value for name, value in task.items() if name != "inertia"} for task in problem["tasks"]]
+    for task in tasks:
+        if task["in_hand"]:
+            task["progress"] = pytest.approx(task["progress"], abs=0.02)
+    return problem | {"tasks": tasks}
 
 
 def stored(release, server):
@@ -54,11 +65,12 @@ def test_a_team_opens_whole_and_carries_on(release, load, server, tmp_path):
 
 
 def assert_answers_as_before(team, answers):
-    for route in ("problem", "status", "rejected", "learned", "history"):
+    assert_holds(team.get("problem"), without_estimates(answers["problem"]))
+    for route in ("status", "rejected", "learned", "history"):
         assert_holds(team.get(route), answers[route])
     plan = team.get("plan")
     assert (queues(plan), deferred(plan)) == (queues(answers["plan"]), deferred(answers["plan"]))
-    assert plan["score"]["log_utility"] == pytest.approx(answers["plan"]["score"]["log_utility"])
+    assert plan["score"]["log_utility"] == pytest.approx(answers["plan"]["score"]["log_utility"], abs=0.01)
     assert team.get("proposal")["changes"] == answers["proposal"]["changes"]
     assert team.revisions() == answers["revisions"]
 

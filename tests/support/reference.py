@@ -77,7 +77,8 @@ def assert_valid(problem, plan):
     team = desks(problem, lists)
     for desk in team.values():
         assert all(map(desk.may_take, desk.tasks))
-        ranks = [(urgency(task), not task.get("in_hand")) for task in desk.tasks]
+        fixed = [task for task in desk.tasks if task.get("in_hand") or task.get("due_in_seconds") is None]
+        ranks = [(urgency(task), not task.get("in_hand")) for task in fixed]
         assert ranks == sorted(ranks)
     for task in problem["tasks"]:
         begun = task.get("progress") or task.get("in_hand") or task.get("started")

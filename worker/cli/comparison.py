@@ -9,7 +9,7 @@ from rich import box
 from rich.table import Table
 
 from scheduler.simulation.compare import Result, compare
-from scheduler.simulation.generate import Conditions
+from scheduler.simulation.day import Days
 from scheduler.simulation.measures import MEASURES
 from scheduler.simulation.trial import Arm, play
 from worker.cli.terminal import console, with_progress
@@ -17,20 +17,26 @@ from worker.files.figures import figure_at
 
 Results = dict[str, dict[str, Result]]
 _COLUMNS = 3
-_DRAWN = ("work_hours", "well_being", "worst_well_being", "urgent_minutes", "unfinished_2", "moves_per_task")
+_DRAWN = ("work_hours", "well_being", "worst_well_being", "urgent_minutes", "flow_minutes", "moves_per_task")
 
 
-def play_all(conditions: Conditions, arms: Mapping[str, Arm], seeds: Sequence[int]) -> Results:
+def play_all(source: Days, arms: Mapping[str, Arm], seeds: Sequence[int]) -> Results:
     """Each arm against the first."""
-    trials = [(conditions, arm, seed) for seed in seeds for arm in arms.values()]
+    days = play_each(source, arms, seeds)
+    baseline = next(iter(days.values()))
+    return {name: compare(played, baseline) for name, played in days.items()}
+
+
+def play_each(source: Days, arms: Mapping[str, Arm], seeds: Sequence[int]) -> dict[str, list[dict[str, float]]]:
+    trials = [(source, arm, seed) for seed in seeds for arm in arms.values()]
     with multiprocessing.get_context("fork").Pool(
         initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN)
     ) as pool:
         days = list(with_progress(pool.imap(_play, trials), len(trials), "Playing days"))
-    return {name: compare(days[i :: len(arms)], days[:: len(arms)]) for i, name in enumerate(arms)}
+    return {name: days[i :: len(arms)] for i, name in enumerate(arms)}
 
 
-def _play(trial: tuple[Conditions, Arm, int]) -> dict[str, float]:
+def _play(trial: tuple[Days, Arm, int]) -> dict[str, float]:
     return play(*trial)
 
 

@@ -1,6 +1,5 @@
 """Estimates from a work log, and what a live team has learned."""
 
-import gc
 import json
 from enum import StrEnum
 from pathlib import Path
@@ -10,20 +9,17 @@ import typer
 from rich import box
 from rich.table import Table
 
-from shared.errors import BadInput, nearest, quoted
 from shared.learned import Learned
 from worker.cli import options
 from worker.cli.client import Client
 from worker.cli.options import DEFAULT_URL, Json, Secret, Team, Url
 from worker.cli.sending import outcome_lines, send_events
 from worker.cli.terminal import console, printable, say
-from worker.files.log_columns import ROLES
+from worker.cli.work_logs import read_log, usable_rows
 from worker.files.sheet_events import event
-from worker.files.text import read_source
 
 if TYPE_CHECKING:
     from scheduler.learning.history import Log
-    from worker.files.work_log import WorkLog
 
 Unseen = StrEnum("Unseen", ["able", "unable"])
 _PEOPLE_SHOWN = 40
@@ -32,7 +28,7 @@ _TYPES_SHOWN = 4
 
 def learn(
     history: Annotated[Path, typer.Argument(help="A work log: CSV, TSV or Excel, compressed or not.")],
-    column: Annotated[list[str] | None, typer.Option(metavar="ROLE=NAME", help=f"Roles: {', '.join(ROLES)}.")] = None,
+    column: options.Columns = None,
     unseen: Annotated[Unseen, typer.Option(help="Whether people can do types they have never done.")] = Unseen.able,
     check: Annotated[bool, typer.Option("--check", help="Back-test the estimates on this log.")] = False,
     team: Annotated[str | None, typer.Option(help="Send the estimates to this team.")] = None,
@@ -48,14 +44,10 @@ def learn(
     as_json: Json = False,
 ) -> None:
     """Estimate each type's time and precision, and each analyst's efficiency, from a work log."""
-    from worker.files.work_log import read_work_log
-
-    gc.disable()  # rows hold no cycles, and collecting among millions of them takes longer than reading them
     client = Client(url, team, token) if team else None
     dialect = options.dialect(timezone, date_order, decimal, encoding)
-    work = read_work_log(read_source(history), dialect, _columns(column or []))
-    say("Columns: " + ", ".join(f"{role} is {quoted(name)}" for role, name in work.columns.items()))
-    usable = _usable(work)
+    work = read_log(history, dialect, column or [])
+    usable = usable_rows(work)
     if check:
         _show_check(work.log, as_json)
     if check and not client:
@@ -115,39 +107,6 @@ def _without_lifting_cannot(learned: dict[str, Any], profile: dict[str, Any]) ->
     default = profile["default_efficiency"]
     able = {name: value for name, value in learned["efficiency"].items() if profile["efficiency"].get(name, default)}
     return learned | {"efficiency": able} | ({} if default else {"default_efficiency": 0})
-
-
-def _columns(given: list[str]) -> dict[str, str]:
-    columns = {}
-    for role, equals, name in (text.partition("=") for text in given):
-        if role.strip() not in ROLES or not equals:
-            raise BadInput(f"--column: {quoted(role)} is not ROLE=NAME with a known role; {nearest(role, ROLES)}")
-        columns[role.strip()] = name
-    return columns
-
-
-def _usable(work: "WorkLog") -> "Log":
-    from scheduler.learning.history import left_open
-
-    left_out = dict(work.left_out)
-    took_time = work.log.seconds > 0
-    log = work.log.rows(took_time)
-    numbers = work.row_numbers[took_time]
-    left_out["took no time"] = work.row_numbers[~took_time].tolist()
-    if len(numbers):
-        too_long = left_open(log)
-        log = log.rows(~too_long)
-        left_out["left open for over 8 hours"] = numbers[too_long].tolist()
-    for reason, rows in left_out.items():
-        if rows:
-            examples = ", ".join(map(str, sorted(rows)[:3])) + " …" * (len(rows) > 3)
-            say(f"Left out {len(rows):,} row{'s' * (len(rows) > 1)}: {reason} (row {examples})")
-    if not len(log.seconds):
-        raise BadInput("no row of the log can be used; check the columns named above, and correct them with --column")
-    if untimed := [name for name, rows in zip(log.types, log.by_type(), strict=True) if not rows]:
-        say(f"No estimate for types with no usable row: {', '.join(untimed)}")
-    say(f"Used {len(log.seconds):,} rows.")
-    return log
 
 
 def _document(whole: "Log", usable: "Log", unseen: Unseen, judged: bool) -> dict[str, Any]:

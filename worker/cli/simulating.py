@@ -11,26 +11,36 @@ from shared import limits
 from shared.errors import BadInput, nearest, quoted, validated
 from shared.problem import Problem
 from shared.settings import Settings
+from worker.cli import options
 from worker.cli.options import Json
-from worker.cli.terminal import load_kernel
+from worker.cli.terminal import load_kernel, say
+from worker.cli.work_logs import read_log, usable_rows
+from worker.files.dialect import Dialect
 from worker.files.documents import read_document
 
 if TYPE_CHECKING:
+    from scheduler.simulation.day import Days
+    from scheduler.simulation.replay import Replay
     from scheduler.simulation.trial import Arm
 
 Durations = StrEnum("Durations", ["normal", "heavy"])
 Skills = StrEnum("Skills", ["all", "sparse"])
 Due = StrEnum("Due", {"none": "none", "cut_offs": "cut-offs", "limits": "limits"})
+_ONLY_WITHOUT_A_LOG = "--team, --tasks, --analysts, --durations, --skills, --due and --shifts"
 _POLICIES = (
-    "pull, pull-due, evenhand, repair-only, warm-always, cold-always, least-loaded, manager-efficiency, manager-balance"
+    "affinity, affinity-tuned, pull, pull-due, atc, atc-triage, evenhand, repair-only, warm-always, cold-always,"
+    " least-loaded, manager-efficiency, manager-balance"
 )
 
 
 def simulate(
     team: Annotated[Path | None, typer.Option(help="A problem file: your analysts, types and mix of tasks.")] = None,
+    log: Annotated[Path | None, typer.Option(help="A work log, as for learn: replay its last days.")] = None,
     days: Annotated[int, typer.Option(min=2, max=10_000, help="How many days each policy plays.")] = 10,
-    seed: Annotated[int, typer.Option(min=0, help="The first day's seed.")] = 0,
-    load: Annotated[float | None, typer.Option(min=0.1, max=5, help="Work over rostered time. Default 1.05.")] = None,
+    seed: Annotated[int, typer.Option(min=0, help="The first day's seed; with --log, how many last days to skip.")] = 0,
+    load: Annotated[
+        float | None, typer.Option(min=0.1, max=5, help="Work over rostered time. Default 1.05, or as logged.")
+    ] = None,
     tasks: Annotated[int | None, typer.Option(min=1, max=limits.OPEN_TASKS, help="Tasks in a shift.")] = None,
     analysts: Annotated[int, typer.Option(min=1, max=limits.ANALYSTS, help="Without --team, its size.")] = 10,
     durations: Annotated[Durations, typer.Option(help="heavy: spread of 1 to 2.5 times the mean.")] = Durations.normal,
@@ -45,10 +55,16 @@ def simulate(
     ] = None,
     add_analysts: Annotated[int, typer.Option(min=0, max=100, help="What if there were this many more?")] = 0,
     plot: Annotated[Path | None, typer.Option(help="Draw the results to this PNG, SVG or PDF file.")] = None,
+    column: options.Columns = None,
+    timezone: options.Timezone = None,
+    date_order: options.DateOrder = None,
+    decimal: options.Decimal = None,
+    encoding: options.Encoding = None,
     as_json: Json = False,
 ) -> None:
-    """Play seeded days under each policy, and compare them day by day."""
+    """Play seeded days, or a work log's own, under each policy, and compare them day by day."""
     from scheduler.simulation.generate import Conditions
+    from scheduler.simulation.replay import MADE_UP
     from worker.cli.comparison import draw_comparison, play_all, show_comparison
     from worker.files.figures import check_figure_path
 
@@ -60,30 +76,61 @@ def simulate(
     arms = _arms(policy or [], due != Due.none, _settings(changes or []), add_analysts)
     if plot:
         check_figure_path(plot)
-    load_kernel()
     choices: Any = durations.value, skills.value, due.value
     conditions = Conditions(load, tasks, analysts, choices[0], choices[1], choices[2], shifts, problem)
-    results = play_all(conditions, arms, range(seed, seed + days))
+    source: Days = conditions
+    if log:
+        if conditions != Conditions(load):
+            raise BadInput(f"--log: the log gives its own people and tasks; leave out {_ONLY_WITHOUT_A_LOG}")
+        source = replay = _replay(log, options.dialect(timezone, date_order, decimal, encoding), column or [], load)
+        days = _days_to_play(replay, days, seed)
+    load_kernel()
+    results = play_all(source, arms, range(seed, seed + days))
     if as_json:
         policies = {arm: {name: result.model_dump() for name, result in row.items()} for arm, row in results.items()}
-        print(json.dumps({"days": days, "seed": seed, "baseline": next(iter(arms)), "policies": policies}))
+        made_up = {"made_up": MADE_UP} if log else {}
+        print(json.dumps({"days": days, "seed": seed, "baseline": next(iter(arms)), "policies": policies} | made_up))
     else:
         show_comparison(results, days)
     if plot:
         draw_comparison(results, plot)
 
 
+def _replay(path: Path, dialect: Dialect, columns: list[str], load: float | None) -> "Replay":
+    from scheduler.simulation.replay import MADE_UP, Replay
+
+    log = usable_rows(read_log(path, dialect, columns))
+    if log.day is None:
+        raise BadInput(f"{path}: has no start or end times to make days from; name one with --column start=NAME")
+    say("Each day's estimates are learned from the days before it. A log does not say the rest, so it is made up:")
+    for line in MADE_UP:
+        say(f"  {line}")
+    return Replay(log, load)
+
+
+def _days_to_play(replay: "Replay", wanted: int, skipped: int) -> int:
+    days = min(wanted, len(replay.dates) - skipped)
+    if days < 2:
+        raise BadInput(
+            f"--log: it has {len(replay.dates)} days to play, and 2 are needed after skipping {skipped}. A day needs"
+            f" {replay.REQUIREMENTS}; give a longer log, or lower --seed"
+        )
+    if days < wanted:
+        say(f"The log has only {days} days to play.")
+    return days
+
+
 def _arms(names: list[str], dated: bool, settings: dict[str, Any], extra_analysts: int) -> dict[str, "Arm"]:
-    from scheduler.simulation.trial import POLICIES, Arm
+    from scheduler.simulation.trial import FOR_DUE_TIMES, POLICIES, Arm
 
     for name in names:
         if name not in ("all", *POLICIES):
             raise BadInput(f"--policy: {quoted(name)} is unknown; {nearest(name, POLICIES)}")
-    pull = "pull-due" if dated else "pull"
+    rivals = ["atc", "pull-due"] if dated else ["affinity"]
     asking = bool(settings or extra_analysts)
     if "all" in names:
-        names = [pull, *(name for name in POLICIES if dated or name != "pull-due")]
-    arms = {name: Arm(name) for name in names or (["evenhand"] if asking else [pull, "evenhand"])}
+        names = [*rivals, *(name for name in POLICIES if dated or name not in FOR_DUE_TIMES)]
+    arms = {name: Arm(name) for name in names or (["evenhand"] if asking else [*rivals, "evenhand"])}
     return arms | ({"what-if": Arm("evenhand", settings, extra_analysts)} if asking else {})
 
 

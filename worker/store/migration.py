@@ -24,6 +24,7 @@ def upgraded_state(stored: dict[str, bytes], format_: int, finished: Finished = 
         table, _, id_ = field.partition(":")
         if table == "ledger":
             records[field] = _ledger_in_parts(record)
+            records["working-time:"] = {"at_work_since": 0}  # format 1 counted every hour towards a task's age
         elif table == "task":
             _upgrade_task(record, finished)
         elif table == "analyst":

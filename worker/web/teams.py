@@ -6,8 +6,10 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Header, Query, Response
 from sse_starlette import EventSourceResponse
 
+from scheduler.explain.forecast import forecast_of
 from scheduler.explain.proposal import proposal_of
 from scheduler.team.views import learned_by, problem_of, published_plan
+from shared.forecast import Forecast
 from shared.learned import Learned
 from shared.plan import Plan
 from shared.problem import Problem
@@ -39,6 +41,13 @@ def get_problem(_: Manager, service: Service, team: TeamName) -> Response:
     """The team's state as a problem that `evenhand solve` accepts."""
     with service.reader.read(team) as (mirror, now):
         return json_response(problem_of(mirror, now), exclude_none=True)
+
+
+@router.get("/forecast", response_model=Forecast)
+def get_forecast(_: Manager, service: Service, team: TeamName) -> Response:
+    """Each open task's chances this shift, counting the work that the team's last days say is still to arrive."""
+    with service.reader.read(team) as (mirror, now):
+        return json_response(forecast_of(mirror, now))
 
 
 @router.get("/learned")

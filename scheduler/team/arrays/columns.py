@@ -8,25 +8,28 @@ import numpy as np
 from scheduler.kernel.eligibility import NO_OBSTACLE
 from scheduler.kernel.layout import NOBODY, TASK, Floats, Records
 from scheduler.model.eligibility import obstacles
+from scheduler.model.overrun import work_left
+from scheduler.model.shifts import Shifts
 from scheduler.model.staff import Staff
 from scheduler.model.tasks import Bars, TaskRow, Tasks, bar, task_row
 from scheduler.team.arrays.roster import Roster
 from scheduler.team.state.records import PinTrouble, Task
 from scheduler.team.state.team import Team
+from scheduler.team.state.working_time import WorkingTime
 from shared.units import HOUR
 
 # What the passing of time acts on, beside what the kernel reads.
-_LIVE = np.dtype([("serial", "i8"), ("arrived", "f8"), ("holder", "i4"), ("in_hand_since", "f8")], align=True)
+_LIVE = np.dtype(
+    [("serial", "i8"), ("arrived", "f8"), ("holder", "i4"), ("returns_to", "i4"), ("in_hand_since", "f8")], align=True
+)
 _VACANT = 0  # serials start at 1
 _FEWEST_ROWS = 16
 
-# By priority, as tuned on simulated days. Moving work that is hours off is mostly undone by what happens first.
-_INERTIA = np.array([0, 1.0, 5.0, 16.0])
 _BEST_BY_AGE = 2  # age never makes a task priority 1
 
-# What is left of a task that has overrun: half its spread, kept within these shares of its last estimate.
-_LEAST_OVERRUN = 0.05
-_MOST_OVERRUN = 0.5
+
+def inertia_after(moves: int) -> int:
+    return 1 + moves
 
 
 class Columns:
@@ -49,24 +52,32 @@ class Columns:
         if not tasks:
             return
         rows = [self._occupy(task) for task in tasks]
-        self._records[rows] = np.array([self._record(task, team.assignee.get(task.id)) for task in tasks], TASK)
+        self._records[rows] = np.array([self._record(team, task) for task in tasks], TASK)
         self._scores[rows] = [self._staff.scores_of(task) for task in tasks]
         self._live[rows] = np.array([self._live_record(task) for task in tasks], _LIVE)
 
-    def at(self, now: float, roster: Roster, available: Floats) -> Tasks:
+    def at(self, now: float, roster: Roster, shifts: Shifts, working_time: WorkingTime) -> Tasks:
         """The values in force at that time."""
         rows = np.flatnonzero(self._live["serial"] != _VACANT)
         rows = rows[np.lexsort((self._live["serial"][rows], self._live["arrived"][rows]))]
         records = self._records.take(rows)
         live = self._live.take(rows)
-        tasks = Tasks(self._ids[rows], records, self._scores.take(rows, axis=0), self._bar(records, rows))
+        tasks = Tasks(
+            self._ids[rows], records, self._scores.take(rows, axis=0), self._bar(records, rows), now - live["arrived"]
+        )
         records["due"] -= now
-        self._age(records, now - live["arrived"])
-        kept = self._kept_by_holders(tasks, live, available)
-        records["incumbent"][kept] = live["holder"][kept]
-        records["started"][kept] = True
-        self._advance(records, live, kept[~np.isnan(live["in_hand_since"][kept])], roster, now)
+        self._age(records, working_time.since(live["arrived"], now))
+        records["inertia"][records["priority"] > 1] *= self._staff.tuning.ordinary_inertia
+
+        self._keep(tasks, live["returns_to"], shifts.available * shifts.at_work())
+        held = self._keep(tasks, live["holder"], shifts.available)
+        self._advance(records, live, held[~np.isnan(live["in_hand_since"][held])], roster, now)
+        self._let_pass(records, shifts)
         return tasks
+
+    def _age(self, records: Records, working_seconds: Floats) -> None:
+        gained = working_seconds // (self._staff.settings.ageing_hours * HOUR)
+        records["priority"] = np.maximum(records["priority"] - gained, np.minimum(records["priority"], _BEST_BY_AGE))
 
     def _bar(self, records: Records, rows: Records) -> Bars:
         excluded = {}
@@ -76,31 +87,39 @@ class Columns:
             excluded = {int(position[row]): analysts for row, analysts in self._excluded.items()}
         return bar(self._staff, records, excluded)
 
-    def _age(self, records: Records, ages: Floats) -> None:
-        gained = np.maximum(ages, 0) // (self._staff.settings.ageing_hours * HOUR)
-        records["priority"] = np.maximum(records["priority"] - gained, np.minimum(records["priority"], _BEST_BY_AGE))
-        records["inertia"] *= _INERTIA[np.minimum(records["priority"], len(_INERTIA) - 1)]
-
-    def _kept_by_holders(self, tasks: Tasks, live: Records, available: Floats) -> Records:
-        """The started tasks whose holders can carry on with them."""
-        started = np.flatnonzero(live["holder"] >= 0)
-        holders = live["holder"][started]
-        records = tasks.records.take(started)
-        able = obstacles(records, holders, self._staff.pace, tasks.bars.barred, available) == NO_OBSTACLE
-        kept: Records = started[able & ((records["pin"] == NOBODY) | (records["pin"] == holders))]
+    def _keep(self, tasks: Tasks, claimants: Records, available: Floats) -> Records:
+        """Leave each task with its claimant, as started, if they can carry on with it. Returns those tasks."""
+        claimed = np.flatnonzero(claimants >= 0)
+        if not len(claimed):
+            return claimed
+        analysts = claimants[claimed]
+        records = tasks.records.take(claimed)
+        able = obstacles(records, analysts, self._staff.pace, tasks.bars.barred, available) == NO_OBSTACLE
+        kept: Records = claimed[able & ((records["pin"] == NOBODY) | (records["pin"] == analysts))]
+        tasks.records["incumbent"][kept] = claimants[kept]
+        tasks.records["started"][kept] = True
         return kept
 
     def _advance(self, records: Records, live: Records, in_hand: Records, roster: Roster, now: float) -> None:
-        """Assume that work in hand has gone on as estimated since it was last reported."""
+        """Assume that work in hand has gone on since it was last reported, and is not over."""
         holders = live["holder"][in_hand]
         pace = self._staff.pace[holders, records["type"][in_hand]]
         work = records["work"][in_hand]
         worked = roster.worked(holders, live["in_hand_since"][in_hand], now) / pace
-        overrun = np.clip(0.5 * np.sqrt(records["variance"][in_hand]), _LEAST_OVERRUN * work, _MOST_OVERRUN * work)
-        left = np.maximum(work - worked, overrun)
-        records["variance"][in_hand] *= left / work
+        left = work_left(work, records["variance"][in_hand], worked)
+        records["variance"][in_hand] *= np.minimum(left / work, 1)
+        records["size"][in_hand] *= np.maximum(left / work, 1)  # it has proved to be a larger task
         records["work"][in_hand] = left
         records["in_hand"][in_hand] = True
+
+    def _let_pass(self, records: Records, shifts: Shifts) -> None:
+        """Started work may be handed on if it would be late by the time that its analyst is back and has done it."""
+        dated = np.flatnonzero(records["started"] & (records["incumbent"] >= 0) & (records["due"] < np.inf))
+        if len(dated):
+            analysts = records["incumbent"][dated]
+            away = shifts.away_for()[analysts]
+            seconds = records["work"][dated] * self._staff.pace[analysts, records["type"][dated]]
+            records["may_pass"][dated] = (away > 0) & (away + seconds > records["due"][dated])
 
     def _vacate(self, id_: str) -> None:
         row = self._rows.pop(id_)
@@ -136,19 +155,21 @@ class Columns:
         self._scores = _longer(self._scores, extra)
         self._vacant = list(reversed(range(size, size + extra)))
 
-    def _record(self, task: Task, incumbent: str | None) -> TaskRow:
+    def _record(self, team: Team, task: Task) -> TaskRow:
         return task_row(
             self._staff,
             task,
             complexity=task.complexity_in_force,
             due=task.due,
-            incumbent=incumbent,
-            inertia=1 + task.moves,
+            incumbent=team.assignee.get(task.id),
+            inertia=inertia_after(task.moves),
+            withdrawn=task.withdrawn,
         )
 
-    def _live_record(self, task: Task) -> tuple[int, float, int, float]:
+    def _live_record(self, task: Task) -> tuple[int, float, int, int, float]:
         holder = self._staff.index.get(task.holder or "", NOBODY)
-        return task.serial, task.arrived, holder, task.in_hand_since or math.nan
+        returns_to = self._staff.index.get(task.returns_to or "", NOBODY)
+        return task.serial, task.arrived, holder, returns_to, task.in_hand_since or math.nan
 
 
 def _longer(column: Records, extra: int) -> Records:

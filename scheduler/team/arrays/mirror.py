@@ -4,6 +4,7 @@ import math
 
 from scheduler.model.instance import Instance
 from scheduler.model.staff import Staff
+from scheduler.model.tuning import TUNED, Tuning
 from scheduler.team.arrays.columns import Columns
 from scheduler.team.arrays.names import SimilarNames
 from scheduler.team.arrays.roster import Roster
@@ -16,15 +17,15 @@ _MOST_DONE = 2_000  # for one analyst; past it, the older half is forgotten
 class Mirror:
     """A cache: it changes nothing that is stored."""
 
-    def __init__(self, team: Team) -> None:
+    def __init__(self, team: Team, tuning: Tuning = TUNED) -> None:
         self.team = team
+        self._tuning = tuning
         self._rebuild()
 
     def instance(self, now: float) -> Instance:
         self._refresh(now)
-        available = self.roster.available(now)
-        tasks = self.columns.at(now, self.roster, available)
-        return Instance(self.staff, available, self.roster.breaks(now), tasks, may_raise=True)
+        shifts = self.roster.shifts(now)
+        return Instance(self.staff, shifts, self.columns.at(now, self.roster, shifts, self.team.working_time))
 
     def next_shift_change(self) -> float:
         return float(self.roster.holds_until.min(initial=math.inf))
@@ -52,7 +53,7 @@ class Mirror:
     def _rebuild(self) -> None:
         team = self.team
         profiles = [team.profile_in_force(id_) for id_ in sorted(team.analysts)]
-        self.staff = Staff(team.types_in_force(), team.settings, profiles)
+        self.staff = Staff(team.types_in_force(), team.settings, profiles, self._tuning)
         self.roster = Roster(len(profiles), team.rest)
         self.similar_names = SimilarNames(self.staff, profiles)
         self.columns = Columns(self.staff)
@@ -85,7 +86,7 @@ class Mirror:
         team = self.team
         staff = self.staff
         for analyst in recount:
-            staff.done[staff.index[analyst]] = 0
+            staff.clear_done(analyst)
             staff.add_done(analyst, self.done_this_shift(analyst))
         for id_ in sorted((id_ for id_ in team.done.stale if id_ in team.done), key=int):
             work = team.done[id_]

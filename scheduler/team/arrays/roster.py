@@ -1,9 +1,11 @@
 """Every analyst's current shift, as arrays, so that the passing of time costs no loop."""
 
+import math
+
 import numpy as np
 
 from scheduler.kernel.layout import Floats, Ints
-from scheduler.model.shifts import Span, current_shift
+from scheduler.model.shifts import Shifts, Span, current_shift, merged, within
 from shared.units import DAY
 
 
@@ -12,6 +14,8 @@ class Roster:
         self._rest = rest
         self._starts = np.zeros((analysts, 1))
         self._ends = np.zeros((analysts, 1))
+        self._windows: list[list[Span]] = [[] for _ in range(analysts)]
+        self._next_start = np.full(analysts, np.inf)
         self.holds_from = np.zeros(analysts)
         self.holds_until = np.zeros(analysts)
         self.day_began = np.zeros(analysts)  # work finished since then counts towards the shift
@@ -24,6 +28,9 @@ class Roster:
         if (extra := len(shift) - self._starts.shape[1]) > 0:
             self._starts = np.pad(self._starts, ((0, 0), (0, extra)))
             self._ends = np.pad(self._ends, ((0, 0), (0, extra)))
+        self._windows[row] = windows
+        after = shift[-1][1] if shift else now
+        self._next_start[row] = next((start for start, _ in windows if start >= after), math.inf)
         self._starts[row] = 0
         self._ends[row] = 0
         for column, (start, end) in enumerate(shift):
@@ -35,16 +42,28 @@ class Roster:
         self.holds_from[row] = now
         self.holds_until[row] = min(until, midnight + DAY)
 
-    def available(self, now: float) -> Floats:
-        seconds: Floats = np.maximum(self._ends - np.maximum(self._starts, now), 0).sum(axis=1)
-        return seconds
+    def shifts(self, now: float) -> Shifts:
+        return Shifts(
+            available=np.maximum(self._ends - np.maximum(self._starts, now), 0).sum(axis=1),
+            breaks=self._breaks(now),
+            worked=np.maximum(np.minimum(self._ends, now) - np.maximum(self._starts, self.day_began[:, None]), 0).sum(
+                axis=1
+            ),
+            next_start=self._next_start - now,
+        )
+
+    def someone_works_throughout(self, span: Span) -> bool:
+        return bool(((self._starts <= span[0]) & (self._ends > span[1])).any())
+
+    def when_anyone_works(self, span: Span) -> list[Span]:
+        return merged(part for windows in self._windows for part in within(windows, span))
 
     def worked(self, rows: Ints, since: Floats, now: float) -> Floats:
         spans = np.minimum(self._ends[rows], now) - np.maximum(self._starts[rows], since[:, None])
         seconds: Floats = np.maximum(spans, 0).sum(axis=1)
         return seconds
 
-    def breaks(self, now: float) -> Floats:
+    def _breaks(self, now: float) -> Floats:
         """The gap before each window, in seconds from now. A gap that has passed has no length."""
         breaks = np.zeros((*self._starts.shape, 2))
         breaks[:, 1:, 0] = np.maximum(self._ends[:, :-1] - now, 0)

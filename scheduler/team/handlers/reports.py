@@ -68,6 +68,7 @@ def completed(team: Team, task: Task, data: events.TaskCompleted, when: Moment) 
     task.ending = "completed"
     _credit(team, task, analyst, when)
     close(team, task)
+    task.returns_to = analyst
     if data.analyst is None or data.analyst in team.analysts or data.analyst in team.departed:
         return _reported(previous, analyst)
     unknown = f"analyst {quoted(data.analyst)} is not on the team"
@@ -115,6 +116,7 @@ def _take_up(team: Team, task: Task, analyst: str, when: Moment) -> None:
     if analyst in task.declined_by:
         task.declined_by.remove(analyst)
     task.holder = analyst
+    task.returns_to = None
     task.lifted_pin = None
     if analyst == task.pinned_to:
         task.pin_declined = False

@@ -6,6 +6,7 @@ from scheduler.team.handlers.finding import about_each_part, about_one_task, is_
 from scheduler.team.handlers.merging import claim_fields, overlaid, stated_in
 from scheduler.team.handlers.outcome import APPLIED, Outcome, applied, ignored, merged, overtaken, rejected
 from scheduler.team.searches import Searches
+from scheduler.team.state.arrivals import note_arrival
 from scheduler.team.state.moment import Moment
 from scheduler.team.state.records import Task
 from scheduler.team.state.team import Team
@@ -31,6 +32,7 @@ def arrived(team: Team, data: events.TaskArrived, when: Moment) -> Outcome:
         task.ending = "completed"
         team.finished.put(task.id, task)
         return APPLIED
+    note_arrival(team.arrivals, task, when.now)
     return _open(team, task)
 
 
@@ -85,6 +87,7 @@ def reopened(team: Team, task: Task, data: events.TaskReopened, when: Moment) ->
         return rejected(f"data.id: task {quoted(task.id)} was split; reopen a part, such as {quoted(task.parts[0])}")
     if task.ending:
         check_room(team, task.id)
+    closed_at = task.stamps.get("ending", task.arrived)
     # Even an open task is stamped, in case the event that closed it is still on its way.
     is_newest = when.claim(task.stamps, "ending")
     team.touch(task)
@@ -96,6 +99,8 @@ def reopened(team: Team, task: Task, data: events.TaskReopened, when: Moment) ->
         task.progress = 0.0
         task.reported_complexity = None
         task.shared = True
+        if task.due is not None and closed_at <= task.due <= when.now:
+            task.due = None  # it was met, so the task is not overdue now
     task.ending = None
     task.uncredited = False
     team.finished.drop(task.id)

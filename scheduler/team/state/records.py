@@ -31,9 +31,11 @@ class Task(NewTask):
     reported_complexity: float | None = None  # implied by a report's remaining_seconds
     holder: str | None = None  # who started it
     in_hand_since: float | None = None
+    returns_to: str | None = None  # who had it before it was handed on or reopened, until someone starts it
     shared: bool = False  # more than one person has worked on it
     learned: bool = False  # its time or verdict has been told
     moves: int = 0
+    withdrawn: bool = False  # it was given out, and then deferred for want of room
     ending: Literal["completed", "cancelled", "split"] | None = None  # None while it is open
     parts: list[str] = Field(default_factory=list)  # if it was split
     part_of: list[str] = Field(default_factory=list)  # the tasks that it was split from, outermost first
@@ -66,6 +68,7 @@ class Task(NewTask):
 
     def put_down(self) -> None:
         self.holder = None
+        self.returns_to = None
         self.in_hand_since = None
 
 

@@ -5,6 +5,7 @@ from collections import defaultdict
 from typing import Any, TypeVar
 
 from scheduler.learning.live import AnalystEvidence, TypeEvidence
+from scheduler.team.state.arrivals import Quarter
 from scheduler.team.state.ledger import Ledger
 from scheduler.team.state.records import (
     Analyst,
@@ -20,6 +21,7 @@ from scheduler.team.state.records import (
     Waiting,
 )
 from scheduler.team.state.table import Table
+from scheduler.team.state.working_time import WorkingTime
 from shared.problem import Profile, TaskType
 from shared.revision import Deferral
 from shared.settings import Settings
@@ -44,6 +46,8 @@ class Team:
         self.refusals = self._table("refusal", Refusal)
 
         # What was learned.
+        self.working_times = self._table("working-time", WorkingTime)
+        self.arrivals = self._table("arrivals", Quarter)
         self.type_evidence = self._table("type-evidence", TypeEvidence)
         self.learned_types = self._table("learned-type", TaskType)
         self.analyst_evidence = self._table("analyst-evidence", AnalystEvidence)
@@ -56,6 +60,7 @@ class Team:
         self.ledgers = self._table("ledger", Ledger)
 
         self.configurations.restore(ONLY, Configuration())
+        self.working_times.restore(ONLY, WorkingTime())
         self.last_searches.restore(ONLY, LastSearch())
         self.ledgers.restore(ONLY, Ledger())
 
@@ -83,6 +88,10 @@ class Team:
     @property
     def settings(self) -> Settings:
         return self.configuration.settings
+
+    @property
+    def working_time(self) -> WorkingTime:
+        return self.working_times[ONLY]
 
     @property
     def last_search(self) -> LastSearch:

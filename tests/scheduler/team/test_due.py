@@ -44,19 +44,32 @@ def test_when_not_all_can_be_on_time_the_longest_gives_way_and_is_named():
     assert warnings(plan)["at_risk"].startswith("At risk of missing their due time: long.")
 
 
-def test_a_task_is_raised_as_its_slack_runs_out():
-    team = SteppedTeam(*staffed("a", length=24), arrived("urgent", priority=1), arrived("x", priority=3, due=at(12)))
-    assert priorities(team)["x"] == 3
+def test_a_task_comes_forward_as_its_slack_runs_out_and_keeps_its_priority():
+    team = SteppedTeam(
+        *staffed("a", length=24, ageing_hours=100), arrived("urgent", priority=1), arrived("x", priority=3, due=at(12))
+    )
+    assert queues(team.plan()) == {"a": ["urgent", "x"]}
     assert queues(team.send(event("clock.ticked", 10.5))) == {"a": ["x", "urgent"]}
-    assert priorities(team)["x"] == 1
+    assert priorities(team)["x"] == 3
 
 
-def test_an_overdue_task_stays_urgent_and_in_the_plan():
+def test_a_task_comes_only_as_far_forward_as_it_needs():
+    tasks = [*map(str, range(5)), {"id": "dated", "priority": 3, "due_in_seconds": 3.9 * HOUR}]
+    assert queues(solve(problem(["a"], tasks)).model_dump())["a"] == ["0", "1", "dated", "2", "3", "4"]
+
+
+def test_a_due_time_is_met_by_the_only_person_with_the_skill_however_free_the_rest_are():
+    others = [{"id": f"o{i}", "efficiency": {"check": 0}} for i in range(5)]
+    tasks = [*map(str, range(5)), {"id": "dated", "priority": 3, "due_in_seconds": 1.5 * HOUR}]
+    assert queues(solve(problem(["a", *others], tasks)).model_dump())["a"][0] == "dated"
+
+
+def test_an_overdue_task_leads_all_but_urgent_work_and_stays_in_the_plan():
     team = SteppedTeam(
         *staffed("a", length=4), arrived("x", priority=3, due=at(1)), *(arrived(str(i)) for i in range(4))
     )
-    plan = team.send(event("clock.ticked", 2))
-    assert (queues(plan)["a"][0], priorities(team)["x"]) == ("x", 1)
+    plan = team.send(arrived("urgent", 2, priority=1))
+    assert (queues(plan)["a"], priorities(team)["x"]) == (["urgent", "x"], 3)
     assert "x" in warnings(plan)["overdue"]
 
 
@@ -81,10 +94,17 @@ def test_age_alone_never_makes_a_task_priority_1():
     assert ages == {7.9: 4, 8: 3, 16: 2, 90: 2}
 
 
+def test_a_short_task_passes_a_longer_one_only_if_it_came_soon_after():
+    team = SteppedTeam(*staffed("a"), arrived("long", priority=1))
+    plan = team.send(arrived("soon", 0.1, type="short", priority=1), arrived("later", 5, type="short", priority=1))
+    assert queues(plan) == {"a": ["soon", "long", "later"]}
+    assert queues(solve(team.problem()).model_dump()) == queues(plan)
+
+
 def test_less_urgent_work_is_harder_to_move():
     team = SteppedTeam(*staffed("a"), *(arrived(str(priority), priority=priority) for priority in (1, 2, 3)))
-    first, second, third = (task["inertia"] for task in team.problem()["tasks"])
-    assert first < second < third
+    first, second, third = (by_id(team.problem()["tasks"])[id_]["inertia"] for id_ in "123")
+    assert first < second == third
 
 
 def test_a_live_task_is_harder_to_move_once_it_has_moved():

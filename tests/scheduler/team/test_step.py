@@ -74,6 +74,7 @@ def test_a_step_marks_only_what_its_event_concerns():
     team.step(arrived("one more"))
     assert {name: len(table.unsaved) for name, table in tables.items() if table.unsaved} == {
         "task": 1,
+        "arrivals": 1,
         "queue": 1,
         "ledger": 1,
     }

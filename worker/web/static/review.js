@@ -3,14 +3,19 @@
 import { button, dialog, h, table } from "./dom.js";
 import { act } from "./live.js";
 import { name, view } from "./view.js";
-import { about, change, count, nameOf, signed } from "./words.js";
+import { about, change, count, nameOf, points, signed } from "./words.js";
 
 const LISTED = 6;
 
 export function drawProposal(proposal) {
   const { id, changes } = proposal;
-  const late = Math.abs(proposal.expected_late_change) >= 0.05 ? `Due times missed: ${signed(proposal.expected_late_change, 1)}. ` : "";
-  const gains = `${late}Tasks finished: ${signed(proposal.expected_finished_change, 1)}. Well-being: ${signed(proposal.well_being_change)}. Plan score: ${signed(proposal.gain)}.`;
+  const gains = [
+    `Waiting, over all tasks: ${signed(proposal.waiting_hours_change, 1, " hours")}.`,
+    `Chance that urgent work gets done: ${points(proposal.urgent_probability_change)}.`,
+    Math.abs(proposal.expected_late_change) >= 0.05 && `Due times missed: ${signed(proposal.expected_late_change, 1)}.`,
+    `Tasks finished: ${signed(proposal.expected_finished_change, 1)}.`,
+    `Well-being: ${signed(proposal.well_being_change)}.`,
+  ].filter(Boolean).join(" ");
   return h("section.proposal", { "aria-label": "Proposal" },
     h("div", {},
       h("h2", {}, `${count(changes.length, "change")} ${changes.length > 1 ? "wait" : "waits"} for your review`),

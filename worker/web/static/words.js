@@ -77,13 +77,20 @@ export function timeOutlook(summary) {
   const { work_hours: work, available_hours: time, missing_hours: missing, overtime_minutes_each: overtime } = summary;
   const hours = (value) => `${value < 100 ? value.toFixed(1) : Math.round(value).toLocaleString()} hours`;
   if (!time && !work) return ["good", "Nobody is on shift", "And no work is waiting for them."];
-  if (missing < 0.05) return ["good", `${hours(Math.max(time - work, 0))} are spare`, `${hours(work)} of work, in ${hours(time)} of people's time.`];
+  const { expected_arrival_hours: coming, days_of_history: days } = summary;
+  const ahead = days
+    ? `This counts ${hours(coming)} still to arrive, going by ${count(days, "earlier day")}.`
+    : "Work still to arrive is not counted: there is no earlier day to go by.";
+  if (missing < 0.05) {
+    const spare = Math.max(time - work - coming, 0);
+    return ["good", `${hours(spare)} are spare`, `${hours(work)} of work, in ${hours(time)} of people's time. ${ahead}`];
+  }
   const people = count(summary.people_needed, "more person", "more people");
   const each = `${duration(60 * Math.max(overtime, 1))} of overtime each`;
   let remedy = `${each} would cover it, or ${people}.`;
   if (!overtime) remedy = `Nobody who can do it is in. It needs ${people}.`;
   else if (overtime > 120) remedy = `Overtime will not cover it (${each}). It needs ${people}.`;
-  return [overtime && overtime <= 120 ? "warn" : "bad", `${hours(missing)} are missing`, remedy];
+  return [overtime && overtime <= 120 ? "warn" : "bad", `${hours(missing)} are missing`, `${remedy} ${ahead}`];
 }
 
 export function workOutlook(summary) {

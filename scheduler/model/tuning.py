@@ -1,0 +1,27 @@
+"""The numbers that are chosen rather than derived. These were set by hand; `benchmarks/tuning.py` searches for better.
+
+None is a length of time: each is in the team's own shifts or task lengths.
+"""
+
+from typing import NamedTuple
+
+
+class Tuning(NamedTuple):
+    # The cost of waiting for a whole shift.
+    wait_of_priority_1: float = 9.0
+    wait_of_priority_2: float = 1.8
+    wait_of_the_rest: float = 0.6
+    # A task left unfinished counts as waiting this many shifts more, and costs this much for each shift of its work.
+    unfinished_wait: float = 0.75
+    unfinished_work: float = 4.8
+    idle: float = 0.7  # the cost of someone at work with an empty queue
+    ordinary_inertia: float = 4.0  # how many times harder it is to move a task below priority 1
+    move_growth: float = 1.5  # how many more times a move costs for each task length until the task would start
+    padding: float = 0.12  # the share of a person's remaining time that is assumed to fill with the usual work
+    doubt: float = 0.1  # the spread that unforeseen events add to a finishing time, as a share of it
+    # A task is queued as if it had arrived this many of its own lengths later, so that shorter ones pass it.
+    urgent_lag: float = 3.0
+    ordinary_lag: float = 0.5
+
+
+TUNED = Tuning()

@@ -1,0 +1,60 @@
+"""Reading a work log for a command, and saying what was made of it."""
+
+import gc
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from shared.errors import BadInput, nearest, quoted
+from worker.cli.terminal import say
+from worker.files.dialect import Dialect
+from worker.files.log_columns import ROLES
+from worker.files.text import read_source
+
+if TYPE_CHECKING:
+    from scheduler.learning.history import Log
+    from worker.files.work_log import WorkLog
+
+
+def read_log(path: Path, dialect: Dialect, columns: list[str]) -> "WorkLog":
+    from worker.files.work_log import read_work_log
+
+    gc.disable()  # rows hold no cycles, and collecting among millions of them takes longer than reading them
+    try:
+        work = read_work_log(read_source(path), dialect, _columns(columns))
+    finally:
+        gc.enable()
+    say("Columns: " + ", ".join(f"{role} is {quoted(name)}" for role, name in work.columns.items()))
+    return work
+
+
+def _columns(given: list[str]) -> dict[str, str]:
+    columns = {}
+    for role, equals, name in (text.partition("=") for text in given):
+        if role.strip() not in ROLES or not equals:
+            raise BadInput(f"--column: {quoted(role)} is not ROLE=NAME with a known role; {nearest(role, ROLES)}")
+        columns[role.strip()] = name
+    return columns
+
+
+def usable_rows(work: "WorkLog") -> "Log":
+    from scheduler.learning.history import left_open
+
+    left_out = dict(work.left_out)
+    took_time = work.log.seconds > 0
+    log = work.log.rows(took_time)
+    numbers = work.row_numbers[took_time]
+    left_out["took no time"] = work.row_numbers[~took_time].tolist()
+    if len(numbers):
+        too_long = left_open(log)
+        log = log.rows(~too_long)
+        left_out["left open for over 8 hours"] = numbers[too_long].tolist()
+    for reason, rows in left_out.items():
+        if rows:
+            examples = ", ".join(map(str, sorted(rows)[:3])) + " …" * (len(rows) > 3)
+            say(f"Left out {len(rows):,} row{'s' * (len(rows) > 1)}: {reason} (row {examples})")
+    if not len(log.seconds):
+        raise BadInput("no row of the log can be used; check the columns named above, and correct them with --column")
+    if untimed := [name for name, rows in zip(log.types, log.by_type(), strict=True) if not rows]:
+        say(f"No estimate for types with no usable row: {', '.join(untimed)}")
+    say(f"Used {len(log.seconds):,} rows.")
+    return log
