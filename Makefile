@@ -18,10 +18,11 @@ demo: install
 test: install
 	$(BIN)/pytest --numprocesses 3 --dist worksteal
 
-node_modules/.package-lock.json: package-lock.json
-	npm ci --no-audit --no-fund
+node_modules/.installed: package.json
+	npm install --no-audit --no-fund
+	@touch $@
 
-lint: install node_modules/.package-lock.json
+lint: install node_modules/.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
