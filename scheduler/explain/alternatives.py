@@ -1,5 +1,7 @@
 """Why this analyst: the task pinned to each of the others in turn, on a copy, by the very code that a pin runs."""
 
+from copy import deepcopy
+
 import numpy as np
 
 from scheduler.explain.summary import well_being
@@ -33,7 +35,7 @@ def alternatives(copy: Mirror, now: float, id_: str, only: str | None = None) ->
         if obstacles[row]:
             unable.append(Alternative(analyst=analyst, cannot=obstacles[row]))
         elif len(able) * len(team.tasks) < _TASKS_SCORED or analyst == team.assignee.get(id_):
-            team.tasks.put(id_, task.model_copy(deep=True))
+            team.tasks.put(id_, deepcopy(task))
             pin(team, team.tasks[id_], analyst, Moment(now, now))
             able.append(_compared(before, _publishable(copy, now), id_, row))
     return sorted(able, key=lambda a: (-round(a.objective_change or 0, 9), not a.current, a.analyst)) + unable

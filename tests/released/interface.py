@@ -5,7 +5,7 @@ import inspect
 import typer
 
 import scheduler
-from worker.cli import app
+from worker.cli import app_for
 
 _MACHINE_DEPENDENT = {"--search-processes"}
 
@@ -14,7 +14,7 @@ def promises(service):
     openapi = service.http.get("/openapi.json").json()
     asyncapi = service.http.get("/asyncapi.json").json()
     return {
-        *_command("evenhand", typer.main.get_command(app)),
+        *_command("evenhand", typer.main.get_command(app_for())),
         *_routes(openapi),
         *_streams(asyncapi),
         *_solve(),

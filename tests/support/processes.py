@@ -6,12 +6,15 @@ import shutil
 import socket
 import subprocess
 import sys
+import tempfile
 import time
 from contextlib import suppress
+from pathlib import Path
 
 import pytest
 import redis
 
+from tests.support.forked import Forked
 from worker.service.embedded import binary, free_port
 
 EVENHAND = [sys.executable, "-m", "worker"]
@@ -33,10 +36,21 @@ def environment(**extra):
 
 
 def evenhand(*arguments, stdin=None, **variables):
-    command = [*EVENHAND, *map(str, arguments)]
-    return subprocess.run(
-        command, input=stdin, capture_output=True, text=True, timeout=120, env=environment(**variables), check=False
-    )
+    """Variables may be read as Python starts, so a command that is given any gets an interpreter of its own."""
+    arguments = list(map(str, arguments))
+    if variables:
+        options = {"capture_output": True, "text": True, "timeout": 120, "env": environment(**variables)}
+        return subprocess.run([*EVENHAND, *arguments], input=stdin, check=False, **options)
+    with tempfile.TemporaryDirectory() as folder:
+        streams = [Path(folder, name) for name in ("in", "out", "err")]
+        for stream, text in zip(streams, (stdin or "", "", ""), strict=True):
+            stream.write_text(text)
+        process = Forked(arguments, environment(), streams)
+        try:
+            code = process.wait(120)
+        finally:
+            process.kill()
+        return subprocess.CompletedProcess(arguments, code, streams[1].read_text(), streams[2].read_text())
 
 
 def installed(*names):
@@ -79,6 +93,9 @@ class Process:
     def start(self):
         with self.log_path.open("w") as log:
             env = environment(**self.variables)
+            if self.command[: len(EVENHAND)] == EVENHAND and not self.variables:
+                self.popen = Forked(self.command[len(EVENHAND) :], env, (os.devnull, self.log_path, self.log_path))
+                return
             # SIGXFSZ stays ignored, so that a limit on file sizes fails a write as a full disk does.
             self.popen = subprocess.Popen(
                 self.command, stdin=subprocess.DEVNULL, stdout=log, stderr=log, env=env, restore_signals=False

@@ -1,33 +1,52 @@
-"""The command line. Commands import what they need when they run, so that the light ones start quickly."""
+"""The command line. Only the command that is asked for is imported, so that the light ones start quickly."""
 
 import io
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Collection
+from importlib import import_module
 from importlib.metadata import version
 from typing import Annotated
 
 import typer
 
 from shared.errors import BadInput, Unavailable
-from worker.cli import admin, learning, remote, serving, simulating, solving
 from worker.cli.terminal import say
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+# By their heading in the help: each command's module, and its name there.
+_COMMANDS = {
+    "Run the service": ["serving.up", "serving.demo", "serving.worker", "serving.api"],
+    "Talk to it": [
+        "remote.send",
+        "remote.plan",
+        "remote.watch",
+        "remote.rejected",
+        "remote.ignored",
+        "learning.learned",
+    ],
+    "With no server": ["solving.solve", "learning.learn", "simulating.simulate"],
+    "Operate it": ["admin.export", "admin.import_", "admin.team_app", "admin.token_app", "admin.webhook_app"],
+}
 
 
-def _add(panel: str, *commands: Callable[..., None]) -> None:
-    for command in commands:
-        app.command(command.__name__.rstrip("_"), rich_help_panel=panel)(command)
+def app_for(arguments: Collection[str] = ()) -> typer.Typer:
+    """With the command that the arguments begin with, or else with all."""
+    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app.callback()(_evenhand)
+    listed = [(_name_of(path), path, heading) for heading, paths in _COMMANDS.items() for path in paths]
+    asked = [entry for entry in listed if entry[0] == next(iter(arguments), None)]
+    for name, path, heading in asked or listed:
+        module, _, attribute = path.partition(".")
+        command = getattr(import_module(f"worker.cli.{module}"), attribute)
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name, rich_help_panel=heading)
+        else:
+            app.command(name, rich_help_panel=heading)(command)
+    return app
 
 
-_add("Run the service", serving.up, serving.demo, serving.worker, serving.api)
-_add("Talk to it", remote.send, remote.plan, remote.watch, remote.rejected, remote.ignored, learning.learned)
-_add("With no server", solving.solve, learning.learn, simulating.simulate)
-_add("Operate it", admin.export, admin.import_)
-app.add_typer(admin.team_app, name="team", rich_help_panel="Operate it")
-app.add_typer(admin.token_app, name="token", rich_help_panel="Operate it")
-app.add_typer(admin.webhook_app, name="webhook", rich_help_panel="Operate it")
+def _name_of(path: str) -> str:
+    return path.partition(".")[2].partition("_")[0]
 
 
 def _show_version(asked: bool) -> None:
@@ -36,7 +55,6 @@ def _show_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _evenhand(
     _: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
 ) -> None:
@@ -48,7 +66,7 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        app(prog_name="evenhand")
+        app_for(sys.argv[1:])(prog_name="evenhand")
     except BadInput as error:
         for line in error.lines:
             say(f"error: {line}")

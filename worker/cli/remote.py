@@ -18,7 +18,6 @@ from worker.cli.options import DEFAULT_URL, Json, Secret, Team, Url
 from worker.cli.sending import Sent, report, send_events
 from worker.cli.terminal import in_local_time, printable, say
 from worker.files.documents import events_in
-from worker.files.sheet_events import sheet_events
 from worker.files.text import read_source
 
 _EVENT_SHOWN = 300  # characters
@@ -47,6 +46,8 @@ def send(
     if source.is_json:
         events = events_in(source)
     else:
+        from worker.files.sheet_events import sheet_events
+
         known: dict[str, Any] = {"task_types": {}, "tasks": []}
         with suppress(BadInput):  # the team is new, or the token may only send
             known = client.get("/problem")

@@ -55,5 +55,5 @@ def load_kernel() -> None:
     from scheduler.search.warm_up import warm_up
 
     if not is_cached():
-        say("Compiling the search kernel. This takes about 15 seconds, and is kept for next time.")
+        say("Compiling the search kernel. This takes about a minute, and is kept for next time.")
     warm_up()

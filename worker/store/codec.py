@@ -1,28 +1,39 @@
 """Records to and from their stored form, which is JSON."""
 
 import hashlib
+from collections.abc import Callable
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+import msgspec
 from pydantic import TypeAdapter
 
-from shared.events import Event
+if TYPE_CHECKING:  # an operator's commands need no events, and start sooner without them
+    from shared.events import Event
 
 FORMAT = 2  # migration.py reads the earlier ones
 
 
+class Codec(NamedTuple):
+    encode: Callable[[Any], bytes]
+    decode: Callable[[bytes], Any]
+
+
 @cache
-def _adapter(record_type: Any) -> TypeAdapter[Any]:
-    return TypeAdapter(record_type)
+def codec_for(record_type: Any) -> Codec:
+    if isinstance(record_type, type) and issubclass(record_type, msgspec.Struct):
+        return Codec(msgspec.json.Encoder().encode, msgspec.json.Decoder(record_type).decode)
+    adapter = TypeAdapter(record_type)
+    return Codec(adapter.serializer.to_json, adapter.validator.validate_json)
 
 
 def encode(record_type: Any, record: object) -> bytes:
-    return _adapter(record_type).serializer.to_json(record)
+    return codec_for(record_type).encode(record)
 
 
 def decode(record_type: Any, stored: bytes) -> Any:
-    return _adapter(record_type).validator.validate_json(stored)
+    return codec_for(record_type).decode(stored)
 
 
-def digest(event: Event) -> bytes:
+def digest(event: "Event") -> bytes:
     return hashlib.blake2b(f"{len(event.source)}:{event.source}{event.id}".encode(), digest_size=16).digest()

@@ -18,7 +18,7 @@ from shared.revision import AllocationRevised, Revision
 from worker.store import replies, set_aside, tokens
 from worker.store.batch import Batch
 from worker.store.client import Pipeline, Value
-from worker.store.codec import digest, encode
+from worker.store.codec import codec_for, digest
 from worker.store.connection import position
 from worker.store.counters import count_latencies
 from worker.store.head import Head
@@ -132,9 +132,10 @@ def _save(pipe: Pipeline, key: str, tables: Iterable[tuple[str, Table[Any]]]) ->
     put: list[str | bytes] = []
     dropped = []
     for prefix, table in tables:
+        encode = codec_for(table.record_type).encode
         for id_ in table.unsaved:
             if id_ in table:
-                put += prefix + id_, encode(table.record_type, table[id_])
+                put += prefix + id_, encode(table[id_])
             else:
                 dropped.append(prefix + id_)
         table.unsaved.clear()

@@ -56,6 +56,12 @@ class Columns:
         self._scores[rows] = [self._staff.scores_of(task) for task in tasks]
         self._live[rows] = np.array([self._live_record(task) for task in tasks], _LIVE)
 
+    def reassign(self, team: Team, ids: Collection[str]) -> None:
+        incumbents = self._records["incumbent"]
+        for id_ in ids:
+            if id_ in self._rows:
+                incumbents[self._rows[id_]] = self._staff.index.get(team.assignee.get(id_, ""), NOBODY)
+
     def at(self, now: float, roster: Roster, shifts: Shifts, working_time: WorkingTime) -> Tasks:
         """The values in force at that time."""
         rows = np.flatnonzero(self._live["serial"] != _VACANT)

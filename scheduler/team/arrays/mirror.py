@@ -76,11 +76,13 @@ class Mirror:
         self._to_prune |= changed
         self._refresh_done(changed | (team.done_shrank & staff.index.keys()))
         self.columns.update(team, team.tasks.stale)
+        self.columns.reassign(team, team.reassigned)
         self._mark_caught_up()
 
     def _mark_caught_up(self) -> None:
         for table in self.team.tables.values():
             table.stale.clear()
+        self.team.reassigned.clear()
 
     def _refresh_done(self, recount: set[str]) -> None:
         team = self.team

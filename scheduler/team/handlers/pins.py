@@ -56,7 +56,7 @@ def declined(team: Team, task: Task, data: events.TaskDeclined, when: Moment) ->
         return ignored(f"analyst {quoted(data.analyst)} has worked on task {name} since", harmless=True)
     if not when.claim(task.stamps, aspect):
         return overtaken(f"their decline of task {name}", task.stamps[aspect], harmless=True)
-    task.declined_by = sorted({*task.declined_by, data.analyst})
+    task.declined_by = tuple(sorted({*task.declined_by, data.analyst}))
     if task.holder == data.analyst:
         task.put_down()
     team.touch(task)

@@ -114,7 +114,7 @@ def _implied_complexity(team: Team, task: Task, data: events.TaskProgressed) -> 
 def _take_up(team: Team, task: Task, analyst: str, when: Moment) -> None:
     """Make them its holder, and put it in their hand unless they have reported on another task since."""
     if analyst in task.declined_by:
-        task.declined_by.remove(analyst)
+        task.declined_by = tuple(other for other in task.declined_by if other != analyst)
     task.holder = analyst
     task.returns_to = None
     task.lifted_pin = None

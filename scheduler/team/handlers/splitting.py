@@ -1,5 +1,7 @@
 """Splitting a task into parts that can go to different people."""
 
+from copy import deepcopy
+
 from scheduler.team.handlers.finding import about_one_task, is_closed
 from scheduler.team.handlers.outcome import APPLIED, Outcome, ignored, rejected
 from scheduler.team.handlers.tasks import check_room, close
@@ -31,23 +33,21 @@ def split(team: Team, task: Task, data: events.TaskSplit, when: Moment) -> Outco
     for part in parts:
         team.tasks.put(part.id, part)
     task.ending = "split"
-    task.parts = ids
+    task.parts = tuple(ids)
     close(team, task)
     return APPLIED
 
 
 def _part(team: Team, task: Task, id_: str, complexity: float) -> Task:
-    fresh = {
-        "id": id_,
-        "serial": team.take_serial(),
-        "complexity": complexity,
-        "progress": 0.0,
-        "reported_complexity": None,
-        "part_of": [*task.part_of, task.id],
-        "moves": 0,
-        "shared": True,  # the time that a part takes says little about a whole one
-    }
-    part = task.model_copy(update=fresh, deep=True)
+    part = deepcopy(task)
+    part.id = id_
+    part.serial = team.take_serial()
+    part.complexity = complexity
+    part.progress = 0.0
+    part.reported_complexity = None
+    part.part_of = (*task.part_of, task.id)
+    part.moves = 0
+    part.shared = True  # the time that a part takes says little about a whole one
     part.put_down()
     return part
 

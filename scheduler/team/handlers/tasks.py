@@ -20,7 +20,7 @@ _COMPARED = frozenset(events.TaskUpdated.model_fields)
 
 
 def arrived(team: Team, data: events.TaskArrived, when: Moment) -> Outcome:
-    fields = vars(data) | {"due": data.due.timestamp() if data.due else None}
+    fields = vars(data) | {"due": data.due.timestamp()} if data.due else vars(data)
     known = team.tasks.get(data.id) or team.finished.get(data.id)
     if known:
         return _arrived_again(known, {name: fields[name] for name in data.model_fields_set})

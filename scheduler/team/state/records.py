@@ -4,10 +4,9 @@ Times are seconds since the epoch.
 """
 
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from pydantic import Field
-
+from scheduler.team.state.compact import compact
 from scheduler.team.state.hours import Hours
 from scheduler.team.state.ledger import Decision
 from scheduler.team.state.moment import Stamps
@@ -16,16 +15,20 @@ from shared.problem import Profile, TaskType
 from shared.settings import Settings
 from shared.task import NewTask, Work
 
+if not TYPE_CHECKING:  # a type checker cannot follow fields that are copied, so it is shown their source
+    NewTask = compact(NewTask)
+    Work = compact(Work)
+
 PinTrouble = Literal["pin_conflict", "pin_declined", "pin_lifted"]
 
 
-class Task(NewTask):
+class Task(NewTask, kw_only=True):
     """A task as its producer described it, and what has happened to it since."""
 
     serial: int  # orders tasks that arrived at the same time
     arrived: float
     due: float | None = None
-    declined_by: list[str] = Field(default_factory=list)
+    declined_by: tuple[str, ...] = ()
     pin_declined: bool = False  # by its analyst, since it was pinned
     lifted_pin: str | None = None  # whom it was pinned to when they left the team, until someone acts on it
     reported_complexity: float | None = None  # implied by a report's remaining_seconds
@@ -37,12 +40,10 @@ class Task(NewTask):
     moves: int = 0
     withdrawn: bool = False  # it was given out, and then deferred for want of room
     ending: Literal["completed", "cancelled", "split"] | None = None  # None while it is open
-    parts: list[str] = Field(default_factory=list)  # if it was split
-    part_of: list[str] = Field(default_factory=list)  # the tasks that it was split from, outermost first
+    parts: tuple[str, ...] = ()  # if it was split
+    part_of: tuple[str, ...] = ()  # the tasks that it was split from, outermost first
     uncredited: bool = False  # completed by an analyst who is not known yet
-    stamps: Stamps = Field(default_factory=dict)
-
-    __setattr__ = object.__setattr__  # pydantic's notes which fields were set, slowly, and nothing asks
+    stamps: Stamps = {}  # noqa: RUF012 (each record gets its own)
 
     @property
     def complexity_in_force(self) -> float:
@@ -72,7 +73,7 @@ class Task(NewTask):
         self.in_hand_since = None
 
 
-class Done(Work):
+class Done(Work, kw_only=True):
     """Finished work that counts towards an analyst's day."""
 
     analyst: str

@@ -72,6 +72,7 @@ class Team:
 
         # Indexes, rebuilt from the tables.
         self.assignee: dict[str, str] = {}
+        self.reassigned: set[str] = set()  # tasks whose assignee the mirror has yet to catch up with
         self.open_parts: dict[str, set[str]] = {}  # by each task that they were split from
         self.waiting_for: defaultdict[str, set[str]] = defaultdict(set)
         self.done_by: defaultdict[str, dict[str, Done]] = defaultdict(dict)
@@ -180,7 +181,7 @@ class Team:
             if self.assignee.get(task) == analyst:
                 del self.assignee[task]
         self.assignee.update(dict.fromkeys(after - before, analyst))
-        self.tasks.stale |= before ^ after
+        self.reassigned |= before ^ after
 
     def _index_waiting(self, id_: str, old: Waiting | None, new: Waiting | None) -> None:
         if old:

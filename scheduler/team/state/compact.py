@@ -1,0 +1,18 @@
+"""A document's fields as a plain record, for the state that is made and stored with nearly every event."""
+
+from typing import Any
+
+import msgspec
+
+from shared.fields import Document
+
+
+def compact(document: type[Document]) -> Any:
+    """It checks nothing when made, since its event was checked, and it stores only what differs from the default."""
+    fields: list[Any] = []
+    for name, field in document.model_fields.items():
+        if field.is_required():
+            fields.append((name, Any))
+        else:
+            fields.append((name, Any, field.get_default(call_default_factory=True)))
+    return msgspec.defstruct(document.__name__, fields, kw_only=True, omit_defaults=True, gc=False)
