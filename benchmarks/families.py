@@ -59,6 +59,20 @@ def dated():
     }
 
 
+class InTurn(NamedTuple):
+    kinds: list[Days]
+
+    def day(self, seed):
+        return self.kinds[seed % len(self.kinds)].day(seed)
+
+
+def dated_in_turn():
+    """A day with due times is slow to play, so the tuner takes their six families as one."""
+    each = list(dated().values())
+    aims = {name: sum(family.aims[name] for family in each) / len(each) for name in each[0].aims}
+    return {"Due times": Family(InTurn([family.days for family in each]), aims, each[0].rivals)}
+
+
 def logged(most_people=None):
     """None unless TEST_DATA names the folder of real logs."""
     if not (log := real_log("BPIC_2012_W.csv.gz")):

@@ -121,6 +121,29 @@ def _file():
     row("A file of 500 MB", solve(limits.FILE_BYTES), solve(limits.FILE_BYTES + 1))
 
 
+def large_export():
+    """An export has no limit on its size, though other files do."""
+    heading("Past the limit on other files", "Result")
+    with running() as service, tempfile.TemporaryDirectory() as folder:
+        team = service.team()
+        copy = service.team()
+        file = Path(folder, "export.jsonl")
+        team.send(configured(), shift("a", (0, 8)), arrived("x"))
+        for _ in range(85):
+            team.add(*(_sized(event("clock.ticked"), 62_000) for _ in range(100)))
+            team.settle(60)
+        row("Export", _timed(lambda: f"exit {service.admin('export', team.name, file).returncode}"))
+        row("Its size", f"{file.stat().st_size / 1e6:.0f} MB")
+        row("Import", _timed(lambda: f"exit {service.admin('import', copy.name, file).returncode}"))
+        assert copy.checked_plan()["analysts"] == team.checked_plan()["analysts"]
+        assert service.redis.xlen(copy.key("events")) == service.redis.xlen(team.key("events"))
+        with file.open("r+b") as damaged:
+            damaged.seek(file.stat().st_size // 2)
+            damaged.write(b"y")
+        row("Import with one byte changed", _timed(lambda: f"exit {service.admin('import', 'bad', file).returncode}"))
+        assert not service.redis.keys("evenhand:{bad}:*")
+
+
 def at_limits():
     before = resource.getrlimit(resource.RLIMIT_AS)
     resource.setrlimit(resource.RLIMIT_AS, (_MEMORY_CAP, before[1]))
@@ -133,4 +156,4 @@ def at_limits():
     resource.setrlimit(resource.RLIMIT_AS, before)
 
 
-SECTIONS = {"limits": at_limits, "faults": faults}
+SECTIONS = {"limits": at_limits, "export": large_export, "faults": faults}

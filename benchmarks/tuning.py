@@ -45,7 +45,7 @@ _UNITS = {
     "flow_minutes": -0.04,
     "unfinished_1": -0.5,
     "unfinished_2": -1.0,
-    "missed_due": -0.15,
+    "missed_due": -0.05,
     "moves_per_task": -0.08,
 }
 
@@ -65,10 +65,14 @@ class Subject(NamedTuple):
         )
 
 
+def _evenhand_with(tuning):
+    return lambda world, seed: Evenhand(tuning=tuning)
+
+
 def _subject(name):
     undated = families.generated() | families.logged(_LOG_PEOPLE)
     return {
-        "evenhand": Subject(TUNED, lambda tuning: lambda *_: Evenhand(tuning=tuning), undated | families.dated()),
+        "evenhand": Subject(TUNED, _evenhand_with, undated | families.dated_in_turn()),
         "affinity": Subject(Affinity(shortness=0.05), queue_by, undated),
         "atc": Subject(TardinessCost(), queue_by, families.dated()),
         "atc-triage": Subject(TardinessCost(hopeless_last=True), queue_by, families.dated()),
