@@ -10,10 +10,11 @@ from benchmarks import families
 from benchmarks.common import heading, row, shown
 from scheduler.search.warm_up import warm_up
 from scheduler.simulation.compare import compare
+from scheduler.simulation.funds import FundDays
 from scheduler.simulation.generate import Conditions, generate_day
 from scheduler.simulation.measures import MEASURES
-from scheduler.simulation.trial import FOR_DUE_TIMES, POLICIES, Arm, play_day
-from tests.support.forecasts import chances_and_outcomes, with_history
+from scheduler.simulation.trial import FOR_DUE_TIMES, FOR_FUNDS, POLICIES, Arm, play_day
+from tests.support.forecasts import chances_and_outcomes, fund_chances_and_outcomes, with_history
 from tests.support.generated import misjudged
 from worker.cli.comparison import change_of, play_all, play_each
 
@@ -66,22 +67,42 @@ def due_times():
     table("Due times", _rows(families.dated(), SEEDS, FOR_DUE_TIMES), changes, ("missed_due", *UPSETS[:3]))
 
 
+def funds():
+    changes = ("funds_late", "fund_minutes_late", "well_being", "worst_well_being")
+    means = ("funds_late", "people_per_fund", "done_by_owners", "moves_per_task", "often_announced")
+    table("Days", _rows(families.funds(), SEEDS, FOR_FUNDS), changes, means)
+    arms = {f"{value:g}": Arm("evenhand", {"ownership": value}) for value in (0, 0.1, 0.3, 1, 3)}
+    table("`ownership`", play_all(FundDays(), arms, SEEDS).items(), changes, means)
+
+
+def _fund_forecasts(load, history, seed):
+    return fund_chances_and_outcomes(with_history(FundDays(load), seed, history))
+
+
 def _forecasts(load, history, seed):
     return chances_and_outcomes(with_history(Conditions(load=load), seed, history))
 
 
-def forecast():
+def _calibration(forecasts, cases):
     warm_up()
-    heading("Load", "Days of history", "Called 95% sure", "Of those, finished", "Mean chance", "Finished")
+    heading("Load", "Days of history", "Called 95% sure", "Of those, came true", "Mean chance", "Came true")
     with get_context("fork").Pool() as pool:
-        for load, history in [(0.7, 5), (1.05, 5), (1.4, 5), (1.4, 0)]:
-            chances, finished = np.concatenate(pool.starmap(_forecasts, [(load, history, s) for s in SEEDS[:20]])).T
+        for load, history in cases:
+            chances, came_true = np.concatenate(pool.starmap(forecasts, [(load, history, s) for s in SEEDS[:20]])).T
             sure = chances >= 0.95
-            row(load, history, *(f"{x.mean():.1%}" for x in (sure, finished[sure], chances, finished)))
+            row(load, history, *(f"{x.mean():.1%}" for x in (sure, came_true[sure], chances, came_true)))
+
+
+def forecast():
+    _calibration(_forecasts, [(0.7, 5), (1.05, 5), (1.4, 5), (1.4, 0)])
+
+
+def fund_forecast():
+    _calibration(_fund_forecasts, [(0.8, 5), (0.9, 5), (1.0, 5), (0.9, 0)])
 
 
 def policies():
-    results = played({name: Arm(name) for name in POLICIES if name not in FOR_DUE_TIMES}, SEEDS[:20])
+    results = played({name: Arm(name) for name in POLICIES if name not in FOR_DUE_TIMES + FOR_FUNDS}, SEEDS[:20])
     table("Policy", list(results.items())[1:])
 
 
@@ -126,6 +147,8 @@ SECTIONS = {
     "real-days": real_days,
     "forecast": forecast,
     "due": due_times,
+    "funds": funds,
+    "fund-forecast": fund_forecast,
     "policies": policies,
     "settings": settings,
     "weeks": weeks,

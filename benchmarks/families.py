@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from scheduler.learning.history import left_open
 from scheduler.simulation.day import Days
+from scheduler.simulation.funds import FundDays
 from scheduler.simulation.generate import Conditions
 from scheduler.simulation.replay import Replay
 from worker.files.dialect import Dialect
@@ -56,6 +57,13 @@ def dated():
         )
         for due in ("cut-offs", "limits")
         for load in LOADS
+    }
+
+
+def funds():
+    return {
+        f"Fund days, load {load}": Family(FundDays(load), {"funds_late": -0.25}, ("fund-triage", "fund-queue"))
+        for load in (0.8, 0.9, 1.0)
     }
 
 

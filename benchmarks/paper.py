@@ -11,7 +11,7 @@ from benchmarks.common import heading, interval, row, shown, spread
 from benchmarks.generate import COMPLETION, generate
 from benchmarks.race import time_to_reach, traced
 from scheduler import solve
-from scheduler.model.instance import instance_of
+from scheduler.model.problems import instance_of
 from scheduler.model.repair import repair
 from scheduler.search.budget import Budget
 from scheduler.search.genetic import evolve

@@ -6,7 +6,7 @@ import numpy as np
 
 from benchmarks.common import BEST, SEEDS, heading, problems, row, shown
 from scheduler import solve
-from scheduler.model.instance import instance_of
+from scheduler.model.problems import instance_of
 from scheduler.model.repair import repair
 from scheduler.search.budget import Budget
 from scheduler.search.peers.paper import paper_ga

@@ -1,6 +1,6 @@
 """A seeded search for Evenhand's tuned numbers, and by the same method for its rivals'.
 
-    python -m benchmarks.tuning evenhand|affinity|atc|atc-triage [ROUNDS] [PAIRS]
+    python -m benchmarks.tuning evenhand|evenhand-funds|affinity|atc|atc-triage|fund-queue|fund-triage [ROUNDS] [PAIRS]
 
 A day is noisy and takes seconds, so no candidate is played for long. Instead each day is played twice, with every
 number pushed up or down at random and then the opposite way. Regression over all such pairs gives the slope of each
@@ -24,15 +24,16 @@ from scheduler.model.tuning import TUNED
 from scheduler.search.warm_up import warm_up
 from scheduler.simulation.measures import MEASURES
 from scheduler.simulation.ours import Evenhand
-from scheduler.simulation.rivals import Affinity, TardinessCost
+from scheduler.simulation.rivals import Affinity, LatestStart, TardinessCost
 from scheduler.simulation.trial import Arm, play_day, queue_by
 
 _FIRST_SEED = 45  # the benchmarks play later seeds, and the log's last 40 days
-_LOG_DAYS = 50
+_LOG_DAYS = 43
 _LOG_PEOPLE = 8  # of about 25, for speed
 _PUSH = 0.6  # on the logarithm of each number
 _CAUTION = 2.0  # the price of a step's square, against the shortfall
 _RIDGE = 1.0
+_FOR_FUNDS = ("haste", "setback")  # these change no other day
 # Past these, plain cases in the tests go wrong: someone idles beside work, or two people keep work that both dislike.
 _LIMITS = {"idle": (0.7, 20), "ordinary_inertia": (1, 4.5), "padding": (0.01, 0.125), "doubt": (0.01, 0.15)}
 # How much of each measure counts as one unit of shortfall. A negative unit is for a measure that should fall.
@@ -46,6 +47,7 @@ _UNITS = {
     "unfinished_1": -0.5,
     "unfinished_2": -1.0,
     "missed_due": -0.05,
+    "funds_late": -0.05,
     "moves_per_task": -0.08,
 }
 
@@ -54,10 +56,11 @@ class Subject(NamedTuple):
     start: NamedTuple
     maker: Callable
     families: dict
+    only: tuple[str, ...] = ()  # the numbers to tune, if not all
 
     @property
     def names(self):
-        return [name for name, value in self.start._asdict().items() if isinstance(value, float)]
+        return self.only or [name for name, value in self.start._asdict().items() if isinstance(value, float)]
 
     def at(self, logs):
         return self.start._replace(
@@ -71,11 +74,15 @@ def _evenhand_with(tuning):
 
 def _subject(name):
     undated = families.generated() | families.logged(_LOG_PEOPLE)
+    general = tuple(name for name in TUNED._fields if name not in _FOR_FUNDS)
     return {
-        "evenhand": Subject(TUNED, _evenhand_with, undated | families.dated_in_turn()),
+        "evenhand": Subject(TUNED, _evenhand_with, undated | families.dated_in_turn(), general),
+        "evenhand-funds": Subject(TUNED, _evenhand_with, families.funds(), _FOR_FUNDS),
         "affinity": Subject(Affinity(shortness=0.05), queue_by, undated),
         "atc": Subject(TardinessCost(), queue_by, families.dated()),
         "atc-triage": Subject(TardinessCost(hopeless_last=True), queue_by, families.dated()),
+        "fund-queue": Subject(LatestStart(), queue_by, families.funds()),
+        "fund-triage": Subject(LatestStart(hopeless_last=True), queue_by, families.funds()),
     }[name]
 
 

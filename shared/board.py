@@ -5,6 +5,8 @@ from typing import Any, Literal
 
 from pydantic import BaseModel
 
+from shared.fields import omitted_when_empty
+from shared.forecast import GroupForecast
 from shared.plan import Change, Plan, PlanWarning, Proposal, Reason
 from shared.settings import Settings
 from shared.task import NewTask
@@ -18,6 +20,7 @@ class Summary(BaseModel):
     expected_late: float
     deferred_tasks: int
     blocked_tasks: int  # that more time would not help
+    unready_tasks: int  # on hold, or waiting for other tasks
     well_being: float
     work_hours: float  # that is open
     expected_arrival_hours: float
@@ -28,9 +31,21 @@ class Summary(BaseModel):
     people_needed: int
 
 
+class Hold(BaseModel):
+    reason: str | None
+    until_seconds: float | None
+
+
 class Card(NewTask):
     in_hand: bool
-    due_in_seconds: float | None
+    due_in_seconds: float | None  # its own, or its group's
+    not_before_seconds: float | None = None
+    needed_in_seconds: float | None = None  # for the sake of a task that waits for it
+    stated_priority: int | None = None  # if age, or a task that waits for it, has raised it
+    next: bool = omitted_when_empty(False)
+    silent: bool = omitted_when_empty(False)
+    hold: Hold | None = None
+    waits_for: tuple[str, ...] = omitted_when_empty()
     start_seconds: float | None = None
     end_seconds: float | None = None
     probability: float | None = None
@@ -57,6 +72,7 @@ class Board(BaseModel):
     summary: Summary
     analysts: list[Row]
     deferred: list[Card]
+    groups: list[GroupForecast]
     warnings: list[PlanWarning]
     proposal: Proposal | None
 
@@ -68,6 +84,8 @@ class Desk(BaseModel):
     as_of: datetime
     analyst: Row
     offers: list[Card]
+    waiting: list[Card]  # theirs, but not ready
+    qualifications: dict[str, datetime | None]
     windows: list[tuple[datetime, datetime]]
     absences: list[tuple[datetime, datetime]]
     preference: dict[str, float]
@@ -85,6 +103,7 @@ class Alternative(BaseModel):
     completion_change: float | None = None  # in this analyst's chance of finishing everything
     well_being_change: float | None = None  # in this analyst's
     defers: list[str] = []
+    notes: list[str] = []  # what else counts for or against them
 
 
 class WhatIf(BaseModel):

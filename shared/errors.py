@@ -72,9 +72,11 @@ def _fault(model: type[BaseModel], detail: ErrorDetails, under: str) -> Fault:
             return Fault(field, f"is not a known field; {nearest(str(path[-1]), _fields_at(model, path[:-1]))}")
         case "model_type" | "dict_type":
             return Fault(field, f"should be a JSON object, not {value}")
+        case "tuple_type" | "list_type":
+            return Fault(field, f"should be a list in square brackets, not {value}")
         case "value_error" if isinstance(detail["input"], dict | list):
             return Fault(field, message)
-    message = message.removeprefix("Input ").removeprefix("String ")
+    message = message.removeprefix("Input ").removeprefix("String ").removeprefix("Tuple ")
     return Fault(field, f"{message}, not {value}")
 
 

@@ -9,7 +9,7 @@ from pydantic_core import from_json
 
 from shared import limits
 from shared.errors import BadInput, Fault, TooLarge, nearest, quoted, validated
-from shared.fields import Document, Flag, Fraction, Id, Parts, Seconds, Time
+from shared.fields import Document, Flag, Fraction, Id, Ids, Parts, Seconds, Text, Time
 from shared.hours import AnalystAbsent, AnalystReturned, AvailabilityChanged, PatternChanged
 from shared.problem import Profile, TaskType
 from shared.settings import Settings
@@ -37,6 +37,7 @@ class TaskArrived(NewTask):
     """A new check to be cleared."""
 
     due: Time | None = None
+    not_before: Time | None = None
 
 
 class TaskEvent(Document):
@@ -65,10 +66,24 @@ class TaskUpdated(DetailChanges, TaskEvent):  # type: ignore[misc]
     """Changes the fields given. Null clears one that a task need not have, such as its title or due time."""
 
     due: Time | None = None
+    not_before: Time | None = None
+
+
+class TaskHeld(TaskEvent):
+    """A task waits on someone outside the team, until it is resumed or until the time given."""
+
+    reason: Text | None = None
+    until: Time | None = None
+
+
+class TaskResumed(TaskEvent):
+    """A held task can go on."""
 
 
 class TaskCancelled(TaskEvent):
     """A task no longer needs doing."""
+
+    reason: Text | None = None
 
 
 class TaskReopened(TaskEvent):
@@ -76,9 +91,11 @@ class TaskReopened(TaskEvent):
 
 
 class TaskPinned(TaskEvent):
-    """A manager gives a task to one analyst."""
+    """A manager gives a task to one analyst. With `next`, it is first after their task in hand."""
 
     analyst: Id
+    next: Flag = False
+    reason: Text | None = None
 
 
 class TaskUnpinned(TaskEvent):
@@ -89,6 +106,7 @@ class TaskDeclined(TaskEvent):
     """An analyst will not do a task."""
 
     analyst: Id
+    reason: Text | None = None
 
 
 class TaskSplit(TaskEvent):
@@ -99,6 +117,16 @@ class TaskSplit(TaskEvent):
     @property
     def part_ids(self) -> list[str]:
         return [f"{self.id}.{number}" for number in range(1, self.parts + 1)]
+
+
+class GroupUpdated(Document):
+    """Creates a fund or client, or changes the fields given. Null clears one."""
+
+    id: Id
+    name: Text | None = None
+    owners: Ids | None = None
+    due: Time | None = None
+    requires: Ids | None = None
 
 
 class PlanRejected(Document):
@@ -142,6 +170,9 @@ PAYLOADS: dict[str, type[Document]] = {
     "evenhand.task.unpinned": TaskUnpinned,
     "evenhand.task.declined": TaskDeclined,
     "evenhand.task.split": TaskSplit,
+    "evenhand.task.held": TaskHeld,
+    "evenhand.task.resumed": TaskResumed,
+    "evenhand.group.updated": GroupUpdated,
     "evenhand.plan.approved": PlanApproved,
     "evenhand.plan.rejected": PlanRejected,
     "evenhand.plan.requested": PlanRequested,

@@ -2,7 +2,8 @@
 
 import re
 from datetime import UTC, datetime
-from typing import Annotated
+from operator import not_
+from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, AwareDatetime, BaseModel, BeforeValidator, ConfigDict, Field
 
@@ -26,6 +27,20 @@ def _rfc_3339(value: object) -> object:
     raise ValueError("should be an RFC 3339 time with an offset, such as 2026-03-02T09:00:00+01:00")
 
 
+def _expiry(value: object) -> object:
+    if value is None or value is False:
+        return value
+    if isinstance(value, datetime) or (isinstance(value, str) and _RFC_3339.fullmatch(value)):
+        return datetime.fromisoformat(str(value).upper())
+    raise ValueError("should be when it expires, such as 2027-03-02T00:00:00Z; null for never; or false to withdraw it")
+
+
+def _web_address(value: str) -> str:
+    if not re.fullmatch(r"(?i)https?://[^\s/?#\x00-\x1f][^\x00-\x1f]*", value):
+        raise ValueError("should be a link that starts with http:// or https://")
+    return value
+
+
 def _whole(value: object) -> object:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
@@ -40,6 +55,11 @@ _OR_A_NUMBER = Field(json_schema_extra={"type": ["string", "number"]})  # which 
 Text = Annotated[str, _OR_A_NUMBER]
 Id = Annotated[str, Field(min_length=1, max_length=limits.ID_CHARACTERS), _OR_A_NUMBER]
 Time = Annotated[AwareDatetime, BeforeValidator(_rfc_3339)]
+Ids = Annotated[tuple[Id, ...], Field(max_length=limits.LIST_ITEMS)]
+Link = Annotated[str, Field(strict=True, max_length=limits.LINK_CHARACTERS), AfterValidator(_web_address)]
+Expiry = Annotated[AwareDatetime | Literal[False] | None, BeforeValidator(_expiry)]
+Qualifications = Annotated[dict[Id, Expiry], Field(max_length=limits.LIST_ITEMS)]
+Offset = Annotated[float, Field(strict=True, ge=-limits.SECONDS, le=limits.SECONDS)]  # seconds from now
 Priority = Annotated[int, Field(strict=True, ge=1, le=limits.PRIORITY), BeforeValidator(_whole)]
 Count = Annotated[int, Field(strict=True, ge=1, le=1_000_000), BeforeValidator(_whole)]
 Parts = Annotated[int, Field(strict=True, ge=2, le=100), BeforeValidator(_whole)]
@@ -52,6 +72,11 @@ Efficiency = Annotated[float, Field(strict=True, ge=0, le=limits.AMOUNT), AfterV
 Rating = Annotated[float, Field(strict=True, ge=1, le=5)]
 Amount = Annotated[float, Field(strict=True, ge=0, le=limits.AMOUNT)]
 Weights = Annotated[dict[Id, Amount], Field(max_length=limits.WEIGHT_NAMES)]
+
+
+def omitted_when_empty(default: Any = ()) -> Any:
+    """For what most teams never use, so that their documents stay short."""
+    return Field(default=default, exclude_if=not_)
 
 
 def team_name(name: str) -> str:

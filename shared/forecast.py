@@ -1,5 +1,7 @@
 """How a team's shift is expected to end."""
 
+from datetime import datetime
+
 from pydantic import BaseModel, Field
 
 from shared.plan import omitted_when_none
@@ -16,3 +18,17 @@ class Forecast(BaseModel):
     expected_arrival_hours: float
     missing_hours: float
     tasks: list[TaskForecast]
+
+
+class GroupForecast(BaseModel):
+    """Whether a fund will make its cut-off."""
+
+    id: str
+    name: str | None
+    due: datetime | None
+    open: int
+    expected_finish: datetime | None = Field(description="Null unless it is more likely than not to finish this shift.")
+    on_time_probability: float | None = Field(description="Null with no cut-off, or one that is left to a later shift.")
+    would_help: list[str] = Field(description="For people to read, when it is at risk.")
+    owners: list[str]
+    requires: list[str]

@@ -14,6 +14,10 @@ Reason = Literal[
     "pinned_analyst_absent",
     "unknown_type",
     "awaiting_review",
+    "on_hold",
+    "blocked",
+    "not_permitted",
+    "declined",
 ]
 
 

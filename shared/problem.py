@@ -2,7 +2,9 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from typing import Annotated, Any, Self
+from graphlib import CycleError, TopologicalSorter
+from operator import not_
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -16,20 +18,25 @@ from shared.fields import (
     Flag,
     Fraction,
     Id,
+    Ids,
+    Offset,
+    Qualifications,
     Rating,
     Seconds,
     Text,
     Time,
     Weights,
+    omitted_when_empty,
 )
 from shared.settings import DEFAULT_WEIGHTS, Settings
-from shared.task import NewTask, Work
+from shared.task import NewTask, Work, circle_in_words, leaders_of
 
+NotReady = Literal["on_hold", "blocked"]
 UNRATED = 3.0  # the middle of the scale from 1 to 5
 
 
 def _unless_false() -> Any:
-    return Field(default=False, exclude_if=lambda value: not value, description="Learning leaves this as it is.")
+    return Field(default=False, exclude_if=not_, description="Learning leaves this as it is.")
 
 
 class TaskType(Document):
@@ -48,6 +55,7 @@ class Profile(Document):
     default_efficiency: Efficiency = 1.0
     preference: dict[Id, Rating] = Field(default_factory=dict)
     weights: Weights = Field(default_factory=dict)
+    qualifications: Qualifications = Field(default_factory=dict, exclude_if=not_)
     fixed: Flag = _unless_false()
 
     def efficiency_at(self, type_name: str) -> float:
@@ -57,15 +65,30 @@ class Profile(Document):
     def rating_of(self, type_name: str) -> float:
         return self.preference.get(type_name, UNRATED)
 
+    def is_qualified(self, name: str, time: float) -> bool:
+        expiry = self.qualifications.get(name, False)
+        return expiry is None or (expiry is not False and time < expiry.timestamp())
+
 
 class Task(NewTask):
-    due_in_seconds: Annotated[float, Field(strict=True, ge=-1e12, le=1e12)] | None = None
-    age_seconds: Annotated[float, Field(strict=True, ge=-1e12, le=1e12)] | None = None
+    due_in_seconds: Offset | None = None
+    not_before_seconds: Offset | None = None
+    age_seconds: Offset | None = None
     assigned_to: Id | None = None
     inertia: Amount = 1.0
     in_hand: Flag = False
     started: Flag = False
     excluded: list[Id] = Field(default_factory=list)
+    not_ready: NotReady | None = None
+    next: Flag = omitted_when_empty(False)
+
+
+class Group(Document):
+    id: Id
+    name: Text | None = None
+    owners: Ids = ()
+    due_in_seconds: Offset | None = None
+    requires: Ids = ()
 
 
 class Analyst(Profile):
@@ -89,12 +112,13 @@ class Problem(Document):
     settings: Settings = Field(default_factory=Settings)
     analysts: Annotated[list[Analyst], Field(max_length=limits.ANALYSTS)]
     tasks: Annotated[list[Task], Field(max_length=limits.OPEN_TASKS)]
+    groups: Annotated[list[Group], Field(max_length=limits.GROUPS)] = Field(default_factory=list, exclude_if=not_)
     revision: int | None = None
     as_of: Time | None = None
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
-        for field, rows in (("analysts", self.analysts), ("tasks", self.tasks)):
+        for field, rows in (("analysts", self.analysts), ("tasks", self.tasks), ("groups", self.groups)):
             for id_, count in Counter(row.id for row in rows).items():
                 if count > 1:
                     raise ValueError(f"{field}: the id {quoted(id_)} is used {count} times; give each its own")
@@ -103,7 +127,15 @@ class Problem(Document):
         if unknown:
             name = quoted(min(unknown))
             raise ValueError(f"analysts: finished work has the unknown type {name}; add it to task_types")
+        _check_for_a_circle(self.tasks)
         return self
+
+
+def _check_for_a_circle(tasks: Iterable[Task]) -> None:
+    try:
+        TopologicalSorter({task.id: leaders for task in tasks if (leaders := leaders_of(task))}).prepare()
+    except CycleError as error:
+        raise ValueError(f"tasks: {circle_in_words(error.args[1][::-1])}") from None
 
 
 def check_weight_names(weights: Iterable[Mapping[str, float]]) -> None:

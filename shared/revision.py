@@ -23,13 +23,18 @@ EventCause = Literal[
     "unpin",
     "decline",
     "split",
+    "hold",
+    "resumption",
+    "group updated",
     "approval",
     "rejection",
     "request",
     "time",
     "several events",
 ]
-SearchCause = Literal["request", "urgent task", "analyst joined", "analyst left", "idle analyst", "drift", "settings"]
+SearchCause = Literal[
+    "request", "urgent task", "analyst joined", "analyst left", "idle analyst", "not started", "drift", "settings"
+]
 Cause = EventCause | SearchCause | Literal["recovery"]
 
 

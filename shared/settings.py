@@ -1,4 +1,4 @@
-"""A team's settings. docs/model.md says what each one does."""
+"""A team's settings. docs/settings.md says what each one does."""
 
 from typing import Annotated, Literal
 
@@ -7,7 +7,7 @@ from pydantic import Field
 from shared.fields import Amount, Count, Document, Flag, Weights
 
 DEFAULT_WEIGHTS = {"completion": 1.0, "precision": 1.0, "preference": 1.0}
-Hours = Annotated[float, Field(strict=True, gt=0, le=1e6)]
+Positive = Annotated[float, Field(strict=True, gt=0, le=1e6)]
 
 
 class Settings(Document):
@@ -17,12 +17,14 @@ class Settings(Document):
     balance: Amount = 0.5
     move_cost: Amount = 0.1
     lateness: Amount = 10.0
+    ownership: Amount = 0.3
     max_load: Annotated[float, Field(strict=True, gt=0, le=1e9)] = 1.1
     drift_threshold: Annotated[float, Field(strict=True, ge=0)] = 0.3
     search_seconds: Annotated[float, Field(strict=True, ge=0, le=60)] = 0.25
     search_generations: Count | None = None
-    rest_hours: Hours = 6.0
-    ageing_hours: Hours = 8.0
+    rest_hours: Positive = 6.0
+    ageing_hours: Positive = 8.0
+    patience_minutes: Positive = 10.0
     learning: Flag = False
     clock: Literal["wall", "events"] = "wall"
     review: Literal["off", "moves", "all"] = "off"

@@ -1,10 +1,14 @@
 """A task's own fields. Events, problems, the stored state and the board all take them from here."""
 
+from collections.abc import Sequence
 from typing import Any, get_type_hints
 
 from pydantic import Field, create_model
 
-from shared.fields import Amount, Complexity, Document, Fraction, Id, Priority, Text
+from shared.errors import quoted
+from shared.fields import Amount, Complexity, Document, Fraction, Id, Ids, Link, Priority, Text, omitted_when_empty
+
+_CIRCLE_NAMED = 12
 
 
 class Work(Document):
@@ -14,6 +18,7 @@ class Work(Document):
     complexity: Complexity = 1.0
     precision: Fraction | None = None
     scores: dict[Id, Amount] = Field(default_factory=dict)
+    group: Id | None = None
 
 
 class TaskDetails(Work):
@@ -21,6 +26,12 @@ class TaskDetails(Work):
 
     priority: Priority = 2
     title: Text | None = None
+    url: Link | None = None
+    labels: Ids = omitted_when_empty()
+    after: Ids = omitted_when_empty()
+    checks: Id | None = None
+    not_by: Ids = omitted_when_empty()
+    requires: Ids = omitted_when_empty()
 
 
 class NewTask(TaskDetails):
@@ -36,9 +47,24 @@ def _each_optional() -> type[Document]:
 
 
 DetailChanges: Any = _each_optional()
-CLEARABLE_DETAILS = frozenset(name for name, field in TaskDetails.model_fields.items() if field.default is None)
+# What null in `task.updated` sets each field to, if a task need not have it.
+CLEARED = {name: field.default for name, field in TaskDetails.model_fields.items() if field.default in (None, ())}
 _WORK_FIELDS = tuple(Work.model_fields)
 _DETAIL_FIELDS = tuple(TaskDetails.model_fields)
+
+
+def leaders_of(task: TaskDetails) -> tuple[str, ...]:
+    """The tasks that must be over before this one starts."""
+    after = task.after or ()  # an update may leave it out
+    return after if task.checks is None else (*after, task.checks)
+
+
+def circle_in_words(ids: Sequence[str]) -> str:
+    """Each of `ids` waits for the next, and the last is the first again."""
+    names = [quoted(id_) for id_ in ids]
+    if len(names) > _CIRCLE_NAMED:
+        names[_CIRCLE_NAMED - 2 : -2] = [f"{len(names) - _CIRCLE_NAMED:,} more"]
+    return f"tasks would wait in a circle: {' after '.join(names)}; take one of them out of `after` or `checks`"
 
 
 def work_of(task: Work) -> dict[str, Any]:

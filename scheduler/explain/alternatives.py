@@ -6,13 +6,18 @@ import numpy as np
 
 from scheduler.explain.summary import well_being
 from scheduler.kernel.layout import MEAN
+from scheduler.kernel.ties import ALREADY_ON_IT
 from scheduler.model.allocation import Allocation
 from scheduler.model.eligibility import why_not
+from scheduler.model.instance import Instance
 from scheduler.model.prospects import completion
 from scheduler.team.arrays.mirror import Mirror
+from scheduler.team.handlers.holds import why_not_ready
 from scheduler.team.handlers.pins import pin
 from scheduler.team.planning import plan
 from scheduler.team.state.moment import Moment
+from scheduler.team.state.records import Task
+from scheduler.team.state.team import Team
 from shared.board import Alternative
 
 _TASKS_SCORED = 2_000_000  # past this, only the analysts with most time to spare are tried
@@ -38,6 +43,7 @@ def alternatives(copy: Mirror, now: float, id_: str, only: str | None = None) ->
             team.tasks.put(id_, deepcopy(task))
             pin(team, team.tasks[id_], analyst, Moment(now, now))
             able.append(_compared(before, _publishable(copy, now), id_, row))
+            able[-1].notes = _notes(team, task, instance, row, now)
     return sorted(able, key=lambda a: (-round(a.objective_change or 0, 9), not a.current, a.analyst)) + unable
 
 
@@ -56,6 +62,24 @@ def _compared(before: Allocation, after: Allocation, id_: str, row: int) -> Alte
         well_being_change=np.nan_to_num(well_being(after)[row]) - np.nan_to_num(well_being(before)[row]),
         defers=sorted(_deferred(after) - _deferred(before)),
     )
+
+
+def _notes(team: Team, task: Task, instance: Instance, row: int, now: float) -> list[str]:
+    analyst = instance.staff.ids[row]
+    owners = team.group_of(task).owners
+    record = instance.tasks[instance.task_index[task.id]]
+    ties = instance.model.ties[record["ties_from"] : record["ties_to"]]
+    is_on_it = (ties["distance"][ties["analyst"] == row] == ALREADY_ON_IT).any()
+    notes = {
+        "is its fund's first owner": analyst in owners[:1],
+        "is one of its fund's owners": analyst in owners[1:],
+        "is already on its fund today": is_on_it,
+        "is the only one who could check it afterwards": row in instance.ties.only_checkers.get(task.id, ()),
+        "had it, and did not start": analyst in task.passed_over,
+        "had it before it was set aside": analyst == task.returns_to,
+        "would get it only once it is ready": why_not_ready(task, now),
+    }
+    return [note for note, is_so in notes.items() if is_so]
 
 
 def _deferred(allocation: Allocation) -> set[str]:

@@ -4,28 +4,27 @@ import math
 from collections.abc import Sequence
 from datetime import datetime
 
-from scheduler.explain.forecast import prospects_of
+from scheduler.explain.forecast import Foresight
+from scheduler.explain.groups import groups_of
 from scheduler.explain.proposal import proposal_of
 from scheduler.explain.summary import summary_of, well_being
 from scheduler.model.allocation import Allocation
-from scheduler.model.prospects import if_nothing_arrives
+from scheduler.model.prospects import Prospects, if_nothing_arrives
 from scheduler.model.shifts import Span, current_shift, within
 from scheduler.team.arrays.mirror import Mirror
-from scheduler.team.views import published
+from scheduler.team.views import from_now, published
 from scheduler.team.warnings import standing_warnings
-from shared.board import Board, Card, Desk, Row
+from shared.board import Board, Card, Desk, Hold, Row
 from shared.fields import LATEST_TIME, moment
 from shared.task import details_of
 
 
 class _Cards:
-    def __init__(self, mirror: Mirror, now: float, looks_ahead: bool) -> None:
+    def __init__(self, mirror: Mirror, now: float, allocation: Allocation, prospects: Prospects) -> None:
         self._team = mirror.team
         self._now = now
-        self.allocation: Allocation = published(mirror, now)
-        self.prospects = (
-            prospects_of(mirror.team, self.allocation, now) if looks_ahead else if_nothing_arrives(self.allocation)
-        )
+        self.allocation = allocation
+        self.prospects = prospects
         self._rows = self.allocation.instance.task_index
         self._well_being = well_being(self.allocation).tolist()
 
@@ -59,8 +58,18 @@ class _Cards:
             progress=round(1 - record["work"] / record["size"], 4),
             in_hand=bool(record["in_hand"]),
             pinned_to=task.pinned_to,
-            due_in_seconds=None if task.due is None else task.due - self._now,
+            due_in_seconds=from_now(self._team.due_of(task), self._now),
+            not_before_seconds=from_now(task.not_before, self._now),
+            next=bool(task.next),
+            silent=bool(record["silent"]),
+            waits_for=task.waits_for,
         )
+        if record["due"] < instance.stated_due[t]:
+            card.needed_in_seconds = round(float(record["due"]), 3)
+        if card.priority != task.priority:
+            card.stated_priority = task.priority
+        if task.hold and task.held_until > self._now:
+            card.hold = Hold(reason=task.hold.reason, until_seconds=from_now(task.hold.until, self._now))
         if deferral := self._team.deferred.get(id_):
             card.reason = deferral["reason"]
             card.offered_to = deferral["offered_to"]
@@ -69,13 +78,15 @@ class _Cards:
             card.start_seconds = round(start, 3)
             card.end_seconds = round(end, 3)
             card.probability = round(self.prospects.finished.item(t), 3)
-            card.on_time_probability = None if task.due is None else round(self.prospects.on_time.item(t), 3)
+            if card.due_in_seconds is not None:
+                card.on_time_probability = round(self.prospects.on_time.item(t), 3)
         return card
 
 
 def board_of(mirror: Mirror, now: float) -> Board:
     team = mirror.team
-    cards = _Cards(mirror, now, looks_ahead=True)
+    foresight = Foresight(mirror, now)
+    cards = _Cards(mirror, now, foresight.allocation, foresight.prospects)
     instance = cards.allocation.instance
     return Board(
         revision=team.revision,
@@ -85,6 +96,7 @@ def board_of(mirror: Mirror, now: float) -> Board:
         summary=summary_of(cards.allocation, cards.prospects),
         analysts=[cards.row(id_) for id_ in mirror.staff.ids],
         deferred=cards.cards([id_ for id_ in instance.task_ids[instance.by_merit] if id_ in team.deferred]),
+        groups=groups_of(foresight),
         warnings=standing_warnings(mirror, cards.allocation, now),
         proposal=proposal_of(mirror, now),
     )
@@ -92,13 +104,17 @@ def board_of(mirror: Mirror, now: float) -> Board:
 
 def desk_of(mirror: Mirror, now: float, id_: str) -> Desk:
     team = mirror.team
-    cards = _Cards(mirror, now, looks_ahead=False)  # there are many desks, and each asks often
+    allocation = published(mirror, now)
+    cards = _Cards(mirror, now, allocation, if_nothing_arrives(allocation))  # there are many desks, and each asks often
+    unready = (team.tasks[task] for task in allocation.instance.task_ids[allocation.instance.tasks["not_ready"] > 0])
     analyst = team.analysts[id_]
     return Desk(
         revision=team.revision,
         as_of=moment(now),
         analyst=cards.row(id_),
         offers=cards.cards([task for task, why in team.deferred.items() if why["offered_to"] == id_]),
+        waiting=cards.cards([task.id for task in unready if id_ == (task.pinned_to or task.holder or task.returns_to)]),
+        qualifications={name: expiry or None for name, expiry in analyst.profile.qualifications.items()},
         windows=_still_to_come(analyst.hours.windows(now, team.rest), now),
         absences=_still_to_come(analyst.hours.away(team.rest), now),
         preference={name: analyst.profile.rating_of(name) for name in mirror.staff.type_names},

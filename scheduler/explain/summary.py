@@ -13,7 +13,13 @@ from shared.board import Summary
 from shared.units import HOUR, MINUTE
 
 _USUAL_SHIFT = 8 * HOUR  # when nobody is in to say otherwise
-_MORE_TIME_WOULD_NOT_HELP = (layout.NO_SKILL, layout.PINNED_ANALYST_ABSENT, layout.UNKNOWN_TYPE)
+_MORE_TIME_WOULD_NOT_HELP = (
+    layout.NO_SKILL,
+    layout.PINNED_ANALYST_ABSENT,
+    layout.UNKNOWN_TYPE,
+    layout.NOT_PERMITTED,
+    layout.DECLINED,
+)
 
 
 def well_being(allocation: Allocation) -> Floats:
@@ -29,14 +35,15 @@ def summary_of(allocation: Allocation, prospects: Prospects) -> Summary:
     assigned = allocation.assignees >= 0
     available = instance.available[instance.present]
     stuck = np.isin(instance.reasons, _MORE_TIME_WOULD_NOT_HELP)
-    waiting = ~assigned & ~stuck
-    work = allocation.sums(layout.MEAN).sum() + instance.typical_seconds[waiting].sum()
+    unready = instance.tasks["not_ready"] > 0
+    waiting = ~assigned & ~stuck & ~unready
+    work = allocation.sums(layout.MEAN).sum() + instance.typical_seconds[waiting | allocation.becoming_ready].sum()
     short_of_time = waiting & ~instance.admitted
     lacking = shortfall(allocation, short_of_time) if short_of_time.any() else Shortfall(0.0, len(available))
     missing = max(lacking.seconds, work + prospects.arriving_seconds - available.sum(), 0.0)
     scores = well_being(allocation)[instance.present]
     scores = scores[~np.isnan(scores)]
-    pressing = instance.tasks["pressing"]
+    pressing = instance.tasks["pressing"] & (instance.stated_due < np.inf)
     return Summary(
         urgent_tasks=int((instance.priorities == 1).sum()),
         urgent_probability=prospects.all_urgent_finished,
@@ -45,6 +52,7 @@ def summary_of(allocation: Allocation, prospects: Prospects) -> Summary:
         expected_late=(1 - prospects.on_time[pressing]).sum(),
         deferred_tasks=int((~assigned).sum()),
         blocked_tasks=int(stuck.sum()),
+        unready_tasks=int(unready.sum()),
         well_being=scores.mean() if len(scores) else 0.0,
         work_hours=work / HOUR,
         expected_arrival_hours=prospects.arriving_seconds / HOUR,

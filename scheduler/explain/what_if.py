@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from scheduler.explain.forecast import prospects_of
+from scheduler.explain.forecast import Foresight
 from scheduler.explain.summary import summary_of
 from scheduler.search.budget import Budget
 from scheduler.team.arrays.mirror import Mirror
@@ -11,7 +11,7 @@ from scheduler.team.live_search import PATIENCE, search_team
 from scheduler.team.publish import changes_between
 from scheduler.team.searches import Searches
 from scheduler.team.step import step
-from scheduler.team.views import published, published_plan
+from scheduler.team.views import published_plan
 from shared.board import Summary, WhatIf
 from shared.errors import BadInput
 from shared.events import Event
@@ -43,5 +43,5 @@ def what_if(copy: Mirror, now: float, events: Sequence[Event]) -> WhatIf:
 
 
 def _summary(mirror: Mirror, now: float) -> Summary:
-    allocation = published(mirror, now)
-    return summary_of(allocation, prospects_of(mirror.team, allocation, now))
+    foresight = Foresight(mirror, now)
+    return summary_of(foresight.allocation, foresight.prospects)

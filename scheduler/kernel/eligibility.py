@@ -3,19 +3,21 @@
 from typing import Any
 
 from scheduler.kernel.jit import hot, inlined
-from scheduler.kernel.layout import Flags, Floats, Ints, Model, Records
+from scheduler.kernel.layout import NOBODY, Flags, Floats, Ints, Model, Records
+from scheduler.kernel.slices import NOT_THERE, position
 
 # The first obstacle that applies is given. So NO_TIME means that time is all they lack.
-NO_OBSTACLE, UNKNOWN_TYPE, NO_SKILL, BARRED, NO_TIME = range(5)
+NO_OBSTACLE, UNKNOWN_TYPE, NO_SKILL, MADE_IT, RULED_OUT, UNQUALIFIED, DECLINED, NO_TIME = range(8)
+SEVERAL = -3  # in place of an analyst
 
 
 @inlined
-def _obstacle(task: Any, analyst: int, pace: Floats, barred: Ints, available: float) -> int:
+def _obstacle(task: Any, analyst: int, pace: Floats, barred: Records, available: float) -> int:
     if pace[analyst, task.type] == 0:
         return UNKNOWN_TYPE if task.type == pace.shape[1] - 1 else NO_SKILL
-    for i in range(task.barred_from, task.barred_to):
-        if barred[i] == analyst:
-            return BARRED
+    i = position(barred, task.barred_from, task.barred_to, analyst)
+    if i != NOT_THERE:
+        return int(barred[i].obstacle)
     return NO_OBSTACLE if available > 0 else NO_TIME
 
 
@@ -31,7 +33,9 @@ def can_take(model: Model, analyst: int, t: int) -> bool:
 
 
 @hot
-def find_obstacles(tasks: Records, analysts: Ints, pace: Floats, barred: Ints, available: Floats, found: Ints) -> None:
+def find_obstacles(
+    tasks: Records, analysts: Ints, pace: Floats, barred: Records, available: Floats, found: Ints
+) -> None:
     """For each task and the analyst paired with it."""
     for i in range(len(found)):
         found[i] = _obstacle(tasks[i], analysts[i], pace, barred, available[analysts[i]])
@@ -45,3 +49,15 @@ def find_takers(model: Model, tasks: Ints, found: Flags) -> None:
             if can_take(model, analyst, t):
                 found[analyst] = True
                 break
+
+
+@hot
+def find_only_takers(tasks: Records, pace: Floats, barred: Records, available: Floats, found: Ints) -> None:
+    """For each task, the one analyst who can take it, or NOBODY, or SEVERAL."""
+    for t in range(len(tasks)):
+        found[t] = NOBODY
+        for analyst in range(len(available)):
+            if _obstacle(tasks[t], analyst, pace, barred, available[analyst]) == NO_OBSTACLE:
+                found[t] = analyst if found[t] == NOBODY else SEVERAL
+                if found[t] == SEVERAL:
+                    break

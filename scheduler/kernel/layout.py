@@ -15,6 +15,9 @@ STRANGER = -2  # named by a pin, but not on the team
 
 # Screening's verdict on a task: admitted, or the reason for deferring it.
 ADMITTED, OVERLOAD, TOO_LONG, NO_SKILL, NO_ONE_AVAILABLE, PINNED_ANALYST_ABSENT, UNKNOWN_TYPE = range(7)
+ON_HOLD, BLOCKED, NOT_PERMITTED, DECLINED = range(7, 11)
+
+NO_GROUP = 0
 
 TASK = np.dtype(
     [
@@ -22,13 +25,17 @@ TASK = np.dtype(
         ("variance", "f8"),
         ("size", "f8"),  # mean seconds from start to finish at efficiency 1
         ("due", "f8"),  # seconds from now
+        ("ready", "f8"),  # seconds until a hold ends; infinite if that, or a task that it waits for, is not known
         ("inertia", "f8"),  # how many times the move cost it takes to move
         ("type", "i4"),  # column of Model.pace; the last one stands for unknown types
         ("pool", "i4"),  # row of Model.pools
         ("priority", "i4"),
         ("incumbent", "i4"),  # who has it in the published plan
         ("pin", "i4"),
+        ("next", "i8"),  # above 0 if a manager put it first; the highest leads
+        ("not_ready", "i1"),  # ON_HOLD or BLOCKED, or else 0
         ("in_hand", "?"),
+        ("silent", "?"),  # in hand, and not reported on for far longer than it should take
         ("started", "?"),
         ("withdrawn", "?"),  # given out before, and now deferred for want of room
         ("may_pass", "?"),  # started, but its holder is away until too late, so it may be handed on
@@ -37,6 +44,9 @@ TASK = np.dtype(
         ("level", "i4"),  # rank of the priority among those in use
         ("barred_from", "i4"),  # its slice of Model.barred
         ("barred_to", "i4"),
+        ("group", "i4"),
+        ("ties_from", "i4"),  # its slice of Model.ties
+        ("ties_to", "i4"),
         ("band", "i4"),  # which of the BANDS of weight it is in
         ("weight", "f8"),  # the cost of each second until it is finished
         ("stake", "f8"),  # the cost of its not being finished this shift
@@ -45,6 +55,17 @@ TASK = np.dtype(
 )
 # Tasks that the same people can take at the same pace. The first pools are the types, with nobody barred.
 POOL = np.dtype([("type", "i4"), ("barred_from", "i4"), ("barred_to", "i4")])
+# Someone who may not take a task, and why. Like ties, they are kept in slices that are sorted by analyst.
+BAR = np.dtype([("analyst", "i4"), ("obstacle", "i4")])
+TIE = np.dtype(
+    [
+        ("analyst", "i4"),
+        ("distance", "f8"),  # from the task's group: 0 for its first owner
+        ("reluctance", "f8"),  # the cost of giving them this very task
+    ],
+    align=True,
+)
+LINK = np.dtype([("follower", "i4"), ("leader", "i4"), ("checks", "?")], align=True)  # the one waits for the other
 ANALYST = np.dtype(
     [
         ("available", "f8"),
@@ -83,7 +104,8 @@ class Model(NamedTuple):
     weights: Floats  # [analyst, score]
     done: Floats  # [analyst, column]: the sums over work finished this shift
     breaks: Floats  # [analyst, break, from or to], in order
-    barred: Ints  # analysts who may not take a task, in slices
+    barred: Records
+    ties: Records
     pools: Records
     level_weights: Floats
     band_weights: Floats
@@ -92,6 +114,8 @@ class Model(NamedTuple):
     usual_scores: Floats  # of the work that pads a day
     by_time: bool
     timed: bool  # whether any cost depends on the order of a queue
+    tied: bool  # whether any task has a group or a tie
+    ownership: float
     balance: float
     day_length: float  # the seconds of work in one person's day, on average
     move_cost: float
@@ -113,6 +137,7 @@ class Queues(NamedTuple):
     line: Ints  # scratch: one queue in working order
     by_deadline: Ints  # scratch: those of its tasks that have a due time to meet
     deadline: Floats  # scratch, by task: the working seconds that it must be finished within
+    met: Flags  # scratch, by group: whether a queue has had one of its tasks yet
 
 
 SLACK = 16  # free slots that every queue has after a lay-out
@@ -134,4 +159,5 @@ def empty_queues(model: Model) -> Queues:
         line=np.empty(tasks, np.int32),
         by_deadline=np.empty(tasks, np.int32),
         deadline=np.empty(tasks),
+        met=np.zeros(tasks + 1, np.bool_),
     )

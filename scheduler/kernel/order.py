@@ -33,12 +33,17 @@ def line_up(model: Model, queues: Queues, analyst: int, row: int, length: int) -
     if model.timed and due_times_in(queues, row):
         fixed = 0
         begins = 0.0
-        while fixed < length and model.tasks[queues.line[fixed]].in_hand:
+        while fixed < length and _keeps_its_place(model, queues.line[fixed]):
             begins += seconds_for(model, analyst, queues.line[fixed])
             fixed += 1
         dated = _sort_by_deadline(model, queues, analyst, fixed, length)
         _give_up(model, queues, analyst, dated, begins)
         _fill_from_the_back(model, queues, analyst, row, fixed, dated)
+
+
+@inlined
+def _keeps_its_place(model: Model, t: int) -> bool:
+    return bool(model.tasks[t].in_hand or model.tasks[t].next > 0)
 
 
 @inlined

@@ -88,6 +88,8 @@ def find_helpers(model: Model, queues: Queues, helpers: Flags) -> None:
         for t in range(len(queues.assignee)):
             task = model.tasks[t]
             if not idle and task.priority > 1:
+                if task.next:  # it stands before the urgent work
+                    continue
                 break
             assignee = queues.assignee[t]
             if assignee < 0 or task.locked:

@@ -1,16 +1,16 @@
 """Playing out the rest of a shift many times, with chance durations and with work still to arrive.
 
 Each analyst works through their queue, but first takes any more important task that is waiting, as a search would
-have them do. What someone cannot finish is left for those who stay later.
+have them do. What someone cannot finish is left for those who stay later. Work that is on hold, waits for other
+work or is still to come with a cut-off is gated: once ready, it is taken by whoever is free, earliest due first.
 """
 
 import heapq
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from scheduler.kernel.dice import Dice, uniform
+from scheduler.kernel.dice import Dice, roll, uniform
 from scheduler.kernel.eligibility import NO_OBSTACLE, obstacle
 from scheduler.kernel.jit import compiled, inlined
 from scheduler.kernel.layout import NOBODY, Floats, Ints, Model, Records
@@ -22,50 +22,123 @@ JOB = np.dtype(
         ("work", "f8"),
         ("variance", "f8"),
         ("due", "f8"),
+        ("ends", "f8"),  # infinite until it is finished
+        ("hold_chance", "f8"),  # of being put on hold half-way
         ("task", "i4"),  # its index among the open tasks, or NOBODY if it is still to arrive
         ("type", "i4"),
         ("priority", "i4"),
         ("barred_from", "i4"),
         ("barred_to", "i4"),
         ("analyst", "i4"),  # whose queue it is in
-        ("follower", "i4"),  # the next job in that queue
+        ("behind", "i4"),  # the next job in that queue
+        ("group", "i4"),
+        ("waits", "i4"),  # for so many jobs
+        ("links_from", "i4"),  # the slice of links in which it leads
+        ("links_to", "i4"),
+        ("maker", "i4"),  # who did the job that it checks
+        ("gated", "?"),
         ("locked", "?"),
-        ("taken", "?"),
+        ("taken", "?"),  # or gated
     ],
     align=True,
 )
 NO_JOB = -1
+FIRST = 0  # as the priority of a job that is in hand, or that a manager put next
+_MOMENT = 1e-3  # seconds; it keeps rounding from waking someone just too soon
 _LOOKED_AT = 200  # waiting jobs, in one choice; it bounds the cost of a great backlog
 
 
-class Tally(NamedTuple):
-    """How many times each thing happened."""
-
-    finished: Floats  # by open task
-    on_time: Floats
-
-
 @compiled
-def rehearse(model: Model, jobs: Records, heads: Ints, pause: float, dice: Dice, tally: Tally) -> None:
-    """One playing, which uses up `jobs` and `heads`.
+def rehearse(model: Model, jobs: Records, heads: Ints, links: Records, holds: Floats, pause: float, dice: Dice) -> None:
+    """One playing, which uses up `heads` and leaves in `jobs` when each ends.
 
-    `jobs` are by priority, and within it the open ones lead. `heads` is each analyst's first. Someone with nothing
-    to do looks again after `pause`.
+    `jobs` are by priority, and within it the open ones lead. `heads` is each analyst's first, and `holds` are lengths
+    that a hold may have. Someone with nothing to do looks again after `pause`, or when a gate opens.
     """
     following = np.arange(1, len(jobs) + 2)  # a linked list of those not taken; its head is at the end
     following[-1] = 0
     next_priority = np.searchsorted(jobs["priority"].copy(), jobs["priority"] + 1)
     free = [(clock_time(model, a, 0.0, True), a, 0.0) for a in range(len(heads))]
+    coming = [(jobs[j].ready, j) for j in range(len(jobs)) if jobs[j].gated and not jobs[j].waits]
     heapq.heapify(free)
+    heapq.heapify(coming)
+    released = np.empty(len(jobs), np.int32)  # gated jobs that are ready, the most pressing last
+    count = 0
     while free:
         now, analyst, worked = heapq.heappop(free)
         left = model.analysts[analyst].available - worked
         if left <= 0:
             continue
+        while coming and coming[0][0] <= now:
+            _release(jobs, released, count, heapq.heappop(coming)[1])
+            count += 1
         own = _own_job(model, jobs, heads, analyst, left)
         chosen = _better_job(model, jobs, following, next_priority, analyst, own, now, left)
-        worked += pause if chosen == NO_JOB else _work_on(model, jobs, chosen, analyst, worked, dice, tally)
+        gated = _take_released(model, jobs, released, count, analyst, chosen, left)
+        if gated != NO_JOB:
+            chosen = gated
+            count -= 1
+        if chosen == NO_JOB:
+            worked += min(pause, coming[0][0] - now + _MOMENT) if coming else pause
+        else:
+            worked += _work_on(model, jobs, chosen, analyst, worked, holds, dice)
+            _open_gates(jobs, links, chosen, analyst, coming)
         heapq.heappush(free, (clock_time(model, analyst, worked, True), analyst, worked))
+
+
+@compiled
+def _open_gates(jobs: Records, links: Records, j: int, analyst: int, coming: list[tuple[float, int]]) -> None:
+    """After work on a job: its followers need not wait for it, or else it comes round again."""
+    job = jobs[j]
+    if job.ends == math.inf:
+        if job.gated:
+            heapq.heappush(coming, (job.ready, np.int64(j)))  # type: ignore[misc]
+        return
+    for i in range(job.links_from, job.links_to):
+        follower = jobs[links[i].follower]
+        follower.waits -= 1
+        follower.ready = max(follower.ready, job.ends)
+        if links[i].checks:
+            follower.maker = analyst
+        if not follower.waits:
+            heapq.heappush(coming, (follower.ready, np.int64(links[i].follower)))  # type: ignore[misc]
+
+
+@inlined
+def _is_more_pressing(jobs: Records, j: int, other: int) -> bool:
+    if jobs[other].priority == FIRST:
+        return False
+    if jobs[j].due != jobs[other].due and max(jobs[j].due, jobs[other].due) < math.inf:
+        return bool(jobs[j].due < jobs[other].due)
+    return bool((jobs[j].priority, jobs[j].due) < (jobs[other].priority, jobs[other].due))
+
+
+@inlined
+def _release(jobs: Records, released: Ints, count: int, j: int) -> None:
+    place = count
+    while place > max(count - _LOOKED_AT, 0) and not _is_more_pressing(jobs, j, released[place - 1]):
+        released[place] = released[place - 1]
+        place -= 1
+    released[place] = j
+
+
+@inlined
+def _take_released(
+    model: Model, jobs: Records, released: Ints, count: int, analyst: int, chosen: int, left: float
+) -> int:
+    """The most pressing that they may take, if it should come before the job that they had chosen."""
+    for place in range(count - 1, max(count - _LOOKED_AT, 0) - 1, -1):
+        j: int = released[place]
+        job = jobs[j]
+        if chosen != NO_JOB and not _is_more_pressing(jobs, j, chosen):
+            break
+        is_for_them = job.analyst == analyst if job.locked else job.maker != analyst
+        fits = job.work * model.pace[analyst, job.type] <= left
+        if is_for_them and (fits or chosen == NO_JOB) and obstacle(model, analyst, job) == NO_OBSTACLE:
+            for later in range(place, count - 1):
+                released[later] = released[later + 1]
+            return j
+    return NO_JOB
 
 
 @inlined
@@ -78,7 +151,7 @@ def _own_job(model: Model, jobs: Records, heads: Ints, analyst: int, left: float
             if job.locked or job.work * model.pace[analyst, job.type] <= left:
                 break
             job.analyst = NOBODY
-        j = job.follower
+        j = job.behind
     heads[analyst] = j
     return j
 
@@ -125,24 +198,27 @@ def _next_waiting(jobs: Records, following: Records, j: int) -> int:
 
 
 @inlined
-def _work_on(model: Model, jobs: Records, j: int, analyst: int, worked: float, dice: Dice, tally: Tally) -> float:
+def _work_on(model: Model, jobs: Records, j: int, analyst: int, worked: float, holds: Floats, dice: Dice) -> float:
     """Returns the seconds spent."""
     job = jobs[j]
     seconds: float = _lognormal(dice, job.work, job.variance) * model.pace[analyst, job.type]
-    left: float = model.analysts[analyst].available - worked
-    if seconds > left:
-        job.work *= 1 - left / seconds
-        job.variance *= 1 - left / seconds
-        job.ready = clock_time(model, analyst, worked + left, False)
-        job.analyst = NOBODY
-        job.locked = job.task != NOBODY and model.tasks[job.task].pin != NOBODY
-        job.taken = job.task == NOBODY  # one that arrived is not handed on, which keeps those in order of time
-        return left
-    job.taken = True
-    if job.task != NOBODY:
-        tally.finished[job.task] += 1
-        tally.on_time[job.task] += clock_time(model, analyst, worked + seconds, False) <= job.due
-    return seconds
+    is_held = job.hold_chance > 0 and uniform(dice) < job.hold_chance
+    spent: float = min(seconds / 2 if is_held else seconds, model.analysts[analyst].available - worked)
+    stops = clock_time(model, analyst, worked + spent, False)
+    if spent == seconds:
+        job.taken = True
+        job.ends = stops
+        return spent
+    job.work *= 1 - spent / seconds
+    job.variance *= 1 - spent / seconds
+    job.ready = stops + (holds[roll(dice, len(holds))] if is_held else 0.0)
+    job.hold_chance = 0.0
+    job.gated |= is_held
+    job.locked = job.task != NOBODY and model.tasks[job.task].pin != NOBODY
+    job.analyst = analyst if job.locked and job.gated else NOBODY
+    # One that arrived is not handed on, which keeps those in order of time.
+    job.taken = job.gated or job.task == NOBODY
+    return spent
 
 
 @inlined

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from scheduler.kernel import layout
+from scheduler.kernel import eligibility, layout
 from scheduler.kernel.capacity import admit, empty_capacity
 from scheduler.kernel.eligibility import NO_OBSTACLE, NO_TIME, can_take, obstacle
-from scheduler.kernel.jit import compiled, hot
+from scheduler.kernel.jit import compiled, hot, inlined
 from scheduler.kernel.layout import ADMITTED, NOBODY, Floats, Ints, Model
 from scheduler.kernel.score import seconds_for
 
@@ -21,11 +21,11 @@ def lock_tasks(model: Model) -> None:
     """Take each task from an incumbent who cannot keep it, and lock pinned and started work to its analyst."""
     for t in range(len(model.tasks)):
         task = model.tasks[t]
-        if task.incumbent >= 0 and not can_take(model, task.incumbent, t):
+        if task.not_ready or (task.incumbent >= 0 and not can_take(model, task.incumbent, t)):
             task.incumbent = NOBODY
         if task.pin == NOBODY:
             task.locked = task.started and task.incumbent >= 0 and not task.may_pass
-        elif task.pin >= 0 and can_take(model, task.pin, t):
+        elif task.pin >= 0 and not task.not_ready and can_take(model, task.pin, t):
             task.incumbent = task.pin
             task.locked = True
 
@@ -62,11 +62,13 @@ def _spare_seconds(model: Model, max_load: float) -> Floats:
 @hot
 def _reason_at_any_load(model: Model, task: Any, longest_by_type: Floats) -> int:
     """`longest_by_type` is filled in as it is needed."""
+    if task.not_ready:
+        return int(task.not_ready)
     if task.type == model.pace.shape[1] - 1:
         return layout.UNKNOWN_TYPE
     if task.pin != NOBODY:
         is_in = task.pin >= 0 and model.analysts[task.pin].available > 0
-        return layout.NO_SKILL if is_in else layout.PINNED_ANALYST_ABSENT
+        return _reason_for(obstacle(model, task.pin, task)) if is_in else layout.PINNED_ANALYST_ABSENT
     if task.barred_to > task.barred_from:
         longest = _longest(model, task)
     else:
@@ -74,12 +76,28 @@ def _reason_at_any_load(model: Model, task: Any, longest_by_type: Floats) -> int
             longest_by_type[task.type] = _longest(model, task)
         longest = longest_by_type[task.type]
     if longest == _NOBODY_ABLE and len(model.analysts):
-        return layout.NO_SKILL
+        return _why_nobody_is_able(model, task)
     if longest <= 0:
         return layout.NO_ONE_AVAILABLE
     if task.work > longest * (1 + _ROUNDING) and not task.started:
         return layout.TOO_LONG
     return ADMITTED
+
+
+@inlined
+def _reason_for(why_not: int) -> int:
+    if why_not == eligibility.NO_SKILL:
+        return layout.NO_SKILL
+    return layout.DECLINED if why_not == eligibility.DECLINED else layout.NOT_PERMITTED
+
+
+@inlined
+def _why_nobody_is_able(model: Model, task: Any) -> int:
+    """By the obstacle of whoever came nearest to taking it."""
+    nearest = eligibility.NO_SKILL
+    for i in range(task.barred_from, task.barred_to):
+        nearest = max(nearest, obstacle(model, model.barred[i].analyst, task))
+    return _reason_for(nearest)
 
 
 @hot

@@ -6,6 +6,7 @@ from scheduler.kernel.jit import hot, inlined
 from scheduler.kernel.layout import BANDS, MEAN, PRICE, TIMED_COLUMNS, VARIANCE, Model, Queues
 from scheduler.kernel.order import doubted, due_times_in, line_up
 from scheduler.kernel.score import has_due_time_to_meet, move_price, seconds_for
+from scheduler.kernel.ties import tie_cost
 from scheduler.kernel.timeline import chance_within, clock_time, working_seconds
 
 WALKED = 12  # tasks; the rest of a queue is costed from running sums, so that its length does not slow a search
@@ -48,6 +49,8 @@ def _walk(model: Model, queues: Queues, analyst: int, row: int) -> float:
     if walked < length:
         cost += (queues.sums[row, PRICE] - priced) * model.move_growth * clock_time(model, analyst, worked, True)
         cost += _cost_of_the_rest(model, queues, analyst, row, worked)
+    if model.tied:
+        cost += tie_cost(model, queues, analyst)
     return cost
 
 

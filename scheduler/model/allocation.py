@@ -8,7 +8,8 @@ import numpy as np
 
 from scheduler.kernel import layout
 from scheduler.kernel.crossover import partition_crossover
-from scheduler.kernel.layout import NOBODY, OUTLOOK, Floats, Ints, Queues, Records, empty_queues
+from scheduler.kernel.layout import NOBODY, OUTLOOK, Flags, Floats, Ints, Queues, Records, empty_queues
+from scheduler.kernel.links import pass_forward
 from scheduler.kernel.outlook import find_outlook, find_utilities, find_working_order
 from scheduler.kernel.place import find_helpers
 from scheduler.kernel.queues import load
@@ -24,6 +25,10 @@ REASONS: dict[int, Reason] = {
     layout.NO_ONE_AVAILABLE: "no_one_available",
     layout.PINNED_ANALYST_ABSENT: "pinned_analyst_absent",
     layout.UNKNOWN_TYPE: "unknown_type",
+    layout.ON_HOLD: "on_hold",
+    layout.BLOCKED: "blocked",
+    layout.NOT_PERMITTED: "not_permitted",
+    layout.DECLINED: "declined",
     layout.ADMITTED: "awaiting_review",  # nothing else keeps an admitted task from an analyst
 }
 
@@ -73,6 +78,29 @@ class Allocation:
         outlook = np.zeros(len(self.assignees), OUTLOOK)
         find_outlook(self.instance.model, self.queues, self._working_order, outlook)
         return outlook
+
+    @cached_property
+    def earliest_ends(self) -> Floats:
+        """When each task ends, if one that is not ready is begun as soon as it is. Infinite where nothing says."""
+        instance = self.instance
+        unready = np.where(instance.tasks["not_ready"], instance.tasks["ready"] + instance.typical_seconds, np.inf)
+        ends = np.where(self.assignees >= 0, self.outlook["end"], unready)
+        pass_forward(instance.links.pairs, instance.typical_seconds, ends)
+        return ends
+
+    @property
+    def becoming_ready(self) -> Flags:
+        """The tasks that are not ready, and should be before the shift is over."""
+        instance = self.instance
+        unready: Flags = instance.tasks["not_ready"] > 0
+        if unready.any():
+            unready &= self.earliest_ends - instance.typical_seconds < instance.shifts.ends().max(initial=0)
+        return unready
+
+    def heads(self) -> Ints:
+        """The first task of each queue that has any."""
+        heads: Ints = self._working_order[self.queues.first[:-1][self.queues.length > 0]]
+        return heads
 
     @cached_property
     def log_utilities(self) -> LogUtilities:

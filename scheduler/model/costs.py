@@ -45,8 +45,16 @@ def price_waits(staff: Staff, records: Records, seconds: Floats, shift: float) -
     bands = np.where(records["due"] <= 0, 0, np.minimum(records["priority"], BANDS) - 1)
     records["weight"] = prices.band_weights[bands]
     records["stake"] = prices.band_stakes[bands] + prices.stake_of_work * seconds
-    records["band"] = np.where(records["in_hand"], 0, bands)
+    records["band"] = np.where(records["in_hand"] | (records["next"] > 0), 0, bands)
     return prices
+
+
+def price_setbacks(staff: Staff, records: Records, seconds: Floats, exposed: Flags, task_length: float) -> None:
+    """A fund or a chain is late if any of its tasks meets a hold or a slow hand-over, so its slack is worth keeping."""
+    tuning = staff.tuning
+    slack = (records["due"] - seconds)[exposed] / task_length
+    risk = tuning.haste * np.exp(-np.abs(slack) / tuning.setback)
+    records["weight"][exposed] += staff.settings.lateness * risk / task_length
 
 
 def is_the_papers(settings: Settings) -> bool:

@@ -8,15 +8,25 @@ from scheduler.kernel.layout import Flags, Floats, Ints, Model, Records
 OBSTACLES = {
     eligibility.UNKNOWN_TYPE: "the task's type is not configured",
     eligibility.NO_SKILL: "lacks the skill",
-    eligibility.BARRED: "declined it",
+    eligibility.MADE_IT: "worked on the task that it checks",
+    eligibility.RULED_OUT: "is ruled out for it",
+    eligibility.UNQUALIFIED: "lacks a qualification that it requires",
+    eligibility.DECLINED: "declined it",
     eligibility.NO_TIME: "has no time left",
 }
 
 
-def obstacles(tasks: Records, analysts: Ints, pace: Floats, barred: Ints, available: Floats) -> Ints:
+def obstacles(tasks: Records, analysts: Ints, pace: Floats, barred: Records, available: Floats) -> Ints:
     """For each task and the analyst paired with it."""
     found = np.empty(len(tasks), np.int32)
     eligibility.find_obstacles(tasks, analysts, pace, barred, available, found)
+    return found
+
+
+def only_takers(tasks: Records, pace: Floats, barred: Records, available: Floats) -> Ints:
+    """For each task, the one analyst who can take it, or NOBODY, or SEVERAL."""
+    found = np.empty(len(tasks), np.int32)
+    eligibility.find_only_takers(tasks, pace, barred, available, found)
     return found
 
 

@@ -5,15 +5,17 @@ from functools import cached_property
 
 import numpy as np
 
-from scheduler.kernel.layout import ADMITTED, NOBODY, TASK, Flags, Floats, Ints, Model, Records
+from scheduler.kernel.layout import ADMITTED, NO_GROUP, NOBODY, Flags, Floats, Ints, Model, Records
+from scheduler.kernel.links import pass_back
 from scheduler.kernel.screen import lock_tasks
 from scheduler.model import admission, costs
 from scheduler.model.eligibility import takers
-from scheduler.model.shifts import Shifts, merged
+from scheduler.model.links import link
+from scheduler.model.shifts import Shifts
 from scheduler.model.staff import Staff
-from scheduler.model.tasks import TaskRow, Tasks, bar, task_row
+from scheduler.model.tasks import Tasks
+from scheduler.model.ties import tie
 from scheduler.model.tuning import Tuning
-from shared.problem import Problem, Task
 from shared.units import HOUR
 
 Assignments = Mapping[str, str]
@@ -30,11 +32,19 @@ class Instance:
         self.available = shifts.available
         self.present: Ints = np.flatnonzero(shifts.available > 0).astype(np.int32)
 
+        stated_due = tasks.records["due"].copy()
+        links = link(tasks)
+        if len(links.pairs):
+            pass_back(links.pairs, tasks.records)
+        self.ties = tie(staff, shifts.available, tasks, links.pairs)
+
         pace = staff.typical_pace(shifts.available)
         pressing = _are_pressing(staff, shifts, tasks.records)
         self.order = _usual_order(staff.tuning, tasks, pressing)
         self.task_ids = tasks.ids[self.order]
         self.ages = tasks.ages[self.order]
+        self.stated_due = stated_due[self.order]  # before any was passed back
+        self.links = links.renumbered(self.order)
         self.tasks = tasks.records.take(self.order)
         self.tasks["pressing"] = pressing[self.order]
         self.priorities = self.tasks["priority"].copy()  # as people see them: being in hand changes nothing
@@ -81,6 +91,9 @@ class Instance:
         """The analysts who can take a task."""
         return np.flatnonzero(takers(self.model, [t])).astype(np.int32)
 
+    def bars_of(self, t: int) -> Records:
+        return self.model.barred[self.tasks["barred_from"][t] : self.tasks["barred_to"][t]]
+
     def locked_assignees(self) -> Ints:
         """The part of every allocation that is not open to choice."""
         return np.where(self.tasks["locked"], self.incumbents, NOBODY)
@@ -102,12 +115,17 @@ class Instance:
         prices = costs.price_waits(
             staff, self.tasks, self.typical_seconds, costs.shift_length(self.shifts, self.task_length)
         )
+        if len(self.links.pairs) or len(self.ties.groups) > 1:
+            exposed = self.tasks["group"] != NO_GROUP
+            exposed[self.links.pairs["leader"]] = True
+            costs.price_setbacks(staff, self.tasks, self.typical_seconds, exposed, self.task_length)
         self.tasks["priority"][self.tasks["in_hand"]] = 1  # as the paper's utility counts it
         analysts = staff.records.copy()
         analysts["available"] = self.available
         analysts["idle_cost"] = costs.idle_costs(staff, self.shifts)
         analysts["padding"] = costs.padding(staff, self.shifts, self.task_length)
         scores = tasks.scores.take(self.order, axis=0)
+        tied = self.ties.cost_anything
         return Model(
             tasks=self.tasks,
             analysts=analysts,
@@ -118,12 +136,15 @@ class Instance:
             done=staff.done,
             breaks=self.shifts.breaks,
             barred=tasks.bars.barred,
+            ties=self.ties.records,
             pools=tasks.bars.pools,
             level_weights=_number_levels(self.tasks),
             **prices._asdict(),
             usual_scores=costs.usual_scores(staff, scores, self.typical_seconds),
             by_time=settings.averaging == "by_time",
-            timed=bool(settings.urgency or (settings.lateness and self.tasks["pressing"].any())),
+            timed=bool(settings.urgency or tied or (settings.lateness and self.tasks["pressing"].any())),
+            tied=tied,
+            ownership=float(settings.ownership),
             balance=float(settings.balance),
             day_length=self.task_length,
             move_cost=float(settings.move_cost),
@@ -147,12 +168,13 @@ def _are_pressing(staff: Staff, shifts: Shifts, records: Records) -> Flags:
 
 
 def _usual_order(tuning: Tuning, tasks: Tasks, pressing: Flags) -> Records:
-    """The task in hand, priority 1, what is overdue, and the other priorities. The sort is stable."""
+    """The task in hand, what a manager put next, priority 1, what is overdue, and the rest. The sort is stable."""
     records = tasks.records
     priority = records["priority"]
     # A short task passes a longer one that came only a little before it, so none is passed for ever.
     turn = np.where(priority == 1, tuning.urgent_lag, tuning.ordinary_lag) * records["size"] - tasks.ages
-    rank = np.where(records["in_hand"], 0, np.where(records["due"] <= 0, np.minimum(priority, 1.5), priority))
+    rank = np.where(records["due"] <= 0, np.minimum(priority, 1.5), priority)
+    rank = np.where(records["in_hand"], -np.inf, np.where(records["next"], -records["next"], rank))
     return np.lexsort((turn, np.where(pressing, records["due"], np.inf), ~records["started"], rank))
 
 
@@ -163,43 +185,3 @@ def _number_levels(records: Records) -> Floats:
     weights = 1 / np.flatnonzero(used)
     weights[:-1] -= weights[1:].copy()
     return weights
-
-
-def instance_of(problem: Problem) -> Instance:
-    staff = Staff(problem.task_types, problem.settings, problem.analysts)
-    most_breaks = max((len(analyst.breaks) for analyst in problem.analysts), default=0)
-    breaks = np.full((len(staff.ids), most_breaks, 2), np.inf)
-    for row, analyst in enumerate(problem.analysts):
-        staff.add_done(analyst.id, analyst.done)
-        for i, span in enumerate(merged(analyst.breaks)):
-            breaks[row, i] = span
-    records = np.array([_row(staff, task) for task in problem.tasks], TASK)
-    tasks = Tasks(
-        ids=np.array([task.id for task in problem.tasks], object),
-        records=records,
-        scores=np.array([staff.scores_of(task) for task in problem.tasks]).reshape(-1, staff.weights.shape[1]),
-        bars=bar(staff, records, {t: task.excluded for t, task in enumerate(problem.tasks) if task.excluded}),
-        ages=np.array([task.age_seconds for task in problem.tasks], float),
-    )
-    worked = np.array([analyst.worked_seconds for analyst in problem.analysts], float)
-    next_start = np.array([analyst.next_shift_seconds for analyst in problem.analysts], float)
-    shifts = Shifts(
-        available=np.array([analyst.available_seconds for analyst in problem.analysts], float),
-        breaks=breaks,
-        worked=np.where(np.isnan(worked), staff.done_seconds, worked),
-        next_start=np.where(np.isnan(next_start), np.inf, next_start),
-    )
-    return Instance(staff, shifts, tasks)
-
-
-def _row(staff: Staff, task: Task) -> TaskRow:
-    return task_row(
-        staff,
-        task,
-        complexity=task.complexity,
-        due=task.due_in_seconds,
-        incumbent=task.assigned_to,
-        inertia=task.inertia,
-        in_hand=task.in_hand,
-        started=task.started,
-    )

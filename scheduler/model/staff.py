@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 
 from scheduler.kernel.layout import ANALYST, LIKING, SCORES, SIZE, Floats, Ints
+from scheduler.model.permits import Permits
 from scheduler.model.tuning import TUNED, Tuning
 from shared.problem import UNRATED, Profile, TaskType
 from shared.settings import DEFAULT_WEIGHTS, Settings
@@ -39,6 +40,8 @@ class Staff:
         self.done = np.zeros((count, SCORES + scores))
         self.done_count = np.zeros(count)
         self.done_seconds = np.zeros(count)  # as estimated
+        self.permits = Permits(self.index)
+        self.been_on: dict[str, set[int]] = {}  # who has finished some of each group's work this shift
         for profile in profiles:
             self.set_profile(profile)
 
@@ -55,6 +58,7 @@ class Staff:
         self.records["preference_weight"][row] = weights["preference"]
         skilled = self.pace[row] > 0
         self.records["usual_liking"][row] = self.liking[row] @ skilled / max(skilled.sum(), 1)
+        self.permits.set_profile(profile)
         self._fastest = None
 
     def has_columns_for(self, profile: Profile) -> bool:
@@ -65,11 +69,14 @@ class Staff:
         self.done[row] = 0
         self.done_count[row] = 0
         self.done_seconds[row] = 0
+        self.been_on = {group: rest for group, rows in self.been_on.items() if (rest := rows - {row})}
 
     def add_done(self, analyst: str, finished: Iterable[Work]) -> None:
         row = self.index[analyst]
         sums = self.done[row].tolist()
         for work in finished:
+            if work.group is not None:
+                self.been_on.setdefault(work.group, set()).add(row)
             column = self._columns.get(work.type)
             if column is None:
                 continue

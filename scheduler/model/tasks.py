@@ -2,22 +2,24 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from scheduler.kernel.layout import NOBODY, POOL, STRANGER, Floats, Ints, Records
+from scheduler.kernel.layout import BAR, BLOCKED, NOBODY, ON_HOLD, POOL, STRANGER, TASK, Floats, Records
+from scheduler.model.permits import UNRESTRICTED, Restriction
 from scheduler.model.staff import Staff
 from shared.task import NewTask
 
 _SMALLEST_SIZE = 1e-9  # seconds; sizes are divided by
 _MOST_CELLS = 1_000_000  # analysts × pools with someone barred; about 20 MB and 5 ms
+_NO_BARS = np.zeros(0, BAR)
 
 
 class TaskRow(NamedTuple):
-    """A row of layout.TASK, which says what each field means. The instance fills in those with defaults."""
+    """The fields of layout.TASK that a task has by itself. The instance fills in the rest."""
 
     work: float
     variance: float
@@ -32,15 +34,9 @@ class TaskRow(NamedTuple):
     in_hand: bool
     started: bool
     withdrawn: bool
-    may_pass: bool = False
-    pressing: bool = False
-    locked: bool = False
-    level: int = 0
-    barred_from: int = 0
-    barred_to: int = 0
-    band: int = 0
-    weight: float = 0.0
-    stake: float = 0.0
+
+
+_ROW_FIELDS = list(TaskRow._fields)
 
 
 def task_row(
@@ -76,8 +72,28 @@ def task_row(
     )
 
 
+def records_of(rows: Sequence[TaskRow]) -> Records:
+    records = np.zeros(len(rows), TASK)
+    if rows:
+        records[_ROW_FIELDS] = rows
+    return records
+
+
+class Terms(NamedTuple):
+    """What binds a task to people, to other tasks and to the clock. A team that uses none of it pays nothing."""
+
+    restriction: Restriction = UNRESTRICTED
+    group: str | None = None
+    owners: Sequence[str] = ()  # of its group
+    ready_at: float = -math.inf  # when its hold ends
+    waits_for: Sequence[str] = ()  # tasks that are not over, whether or not they have arrived
+    checked: Sequence[str] = ()  # those of them that it checks
+    next: int = 0
+    passed_over: Sequence[str] = ()  # analysts who had it, and did not start
+
+
 class Bars(NamedTuple):
-    barred: Ints
+    barred: Records
     pools: Records
 
 
@@ -88,29 +104,44 @@ class Tasks:
     ids: Records
     records: Records
     scores: Floats
-    bars: Bars
     ages: Floats  # seconds since each arrived, or NaN where that is not known
+    terms: Mapping[int, Terms]
+    bars: Bars
 
 
-def bar(staff: Staff, records: Records, excluded: Mapping[int, Collection[str]]) -> Bars:
-    """Give each of these tasks its slice of barred analysts, and its pool.
+def bind(staff: Staff, records: Records, terms: Mapping[int, Terms], now: float) -> Bars:
+    """Fill in whether each task is ready, and who may not take it."""
+    if terms:
+        bound = list(terms)
+        ready = np.maximum(np.array([each.ready_at for each in terms.values()]) - now, 0)
+        is_blocked = np.array([bool(each.waits_for) for each in terms.values()])
+        records["ready"][bound] = ready
+        records["not_ready"][bound] = np.where(ready > 0, ON_HOLD, BLOCKED * is_blocked)
+        records["next"][bound] = [each.next for each in terms.values()]
+    return _bar(staff, records, terms, now)
+
+
+def _bar(staff: Staff, records: Records, terms: Mapping[int, Terms], now: float) -> Bars:
+    """Give each restricted task its slice of barred analysts, and its pool.
 
     If there is no room for every pool, screening overlooks the bars that shut out fewest people. They still hold.
     """
-    alike: defaultdict[tuple[int, frozenset[int]], list[int]] = defaultdict(list)
-    for t, analysts in sorted(excluded.items()):
-        rows = frozenset(staff.index[analyst] for analyst in analysts if analyst in staff.index)
-        if rows:
-            alike[records["type"].item(t), rows].append(t)
-    barred: list[int] = []
+    alike: defaultdict[tuple[int, Restriction], list[int]] = defaultdict(list)
+    for t, each in terms.items():
+        if each.restriction != UNRESTRICTED:
+            alike[records["type"].item(t), each.restriction].append(t)
+    kinds = [(staff.permits.bars(restriction, now), column, tasks) for (column, restriction), tasks in alike.items()]
+    kinds.sort(key=lambda kind: (-len(kind[0]), min(kind[2])))
     pools = [(column, 0, 0) for column in range(len(staff.types))]
     most_pools = len(pools) + _MOST_CELLS // max(len(staff.ids), 1)
-    for (column, rows), tasks in sorted(alike.items(), key=lambda item: -len(item[0][1])):
-        begins = len(barred)
-        barred += rows
+    ends = 0
+    for bars, column, tasks in kinds:
+        begins = ends
+        ends += len(bars)
         records["barred_from"][tasks] = begins
-        records["barred_to"][tasks] = len(barred)
-        if len(pools) < most_pools:
+        records["barred_to"][tasks] = ends
+        if len(bars) and len(pools) < most_pools:
             records["pool"][tasks] = len(pools)
-            pools.append((column, begins, len(barred)))
-    return Bars(np.array(barred, np.int32), np.array(pools, POOL))
+            pools.append((column, begins, ends))
+    barred = np.frombuffer(bytearray().join(bars.tobytes() for bars, _, _ in kinds), BAR) if ends else _NO_BARS
+    return Bars(barred, np.array(pools, POOL))

@@ -22,6 +22,10 @@ class Tuning(NamedTuple):
     # A task is queued as if it had arrived this many of its own lengths later, so that shorter ones pass it.
     urgent_lag: float = 3.0
     ordinary_lag: float = 0.5
+    # For a task of a fund or a chain: the chance of a miss that waiting one task length adds when it has no slack,
+    # and the slack, in task lengths, over which that falls by a factor of e.
+    haste: float = 0.5
+    setback: float = 6.0
 
 
 TUNED = Tuning()

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scheduler.kernel import layout
+from scheduler.kernel import eligibility, layout
 from scheduler.model.allocation import REASONS, Allocation
 from scheduler.model.eligibility import takers
 from shared.plan import PlanWarning
 from shared.units import HOUR
 
 _LIGHT_LOAD = 0.7
-_AT_RISK_BELOW = 0.8  # chance of being on time
+AT_RISK_BELOW = 0.8  # chance of being on time
 _NAMED = 10
 _ADVICE = {
     layout.TOO_LONG: "Too long for anyone's remaining time: {}. Split the work or extend a shift.",
@@ -21,6 +21,8 @@ _ADVICE = {
     layout.NO_ONE_AVAILABLE: "Nobody who can do it has time left: {}. Add or extend a shift.",
     layout.PINNED_ANALYST_ABSENT: "Pinned to someone with no time left: {}. Unpin it or pin it to someone else.",
     layout.UNKNOWN_TYPE: "Of a type that is not configured: {}. Add the type to task_types.",
+    layout.NOT_PERMITTED: "Nobody with the skill may do it: {}. Qualify someone, or change a rule or a pin.",
+    layout.DECLINED: "Declined by everyone who could do it: {}. Pin it to one of them, or cancel it.",
 }
 
 
@@ -57,8 +59,11 @@ def late_tasks(allocation: Allocation) -> LateTasks:
     if not len(pressing):
         return LateTasks([], [])
     pressing = pressing[np.argsort(due[pressing], kind="stable")]
-    overdue = due[pressing] <= 0
-    at_risk = ~overdue & (allocation.outlook["on_time"][pressing] < _AT_RISK_BELOW)
+    overdue = instance.stated_due[pressing] <= 0
+    is_doubtful = allocation.outlook["on_time"] < AT_RISK_BELOW
+    if (unready := instance.tasks["not_ready"] > 0).any():
+        is_doubtful[unready] = (allocation.earliest_ends + np.sqrt(instance.tasks["variance"]) > due)[unready]
+    at_risk = ~overdue & is_doubtful[pressing]
     return LateTasks(instance.task_ids[pressing[overdue]].tolist(), instance.task_ids[pressing[at_risk]].tolist())
 
 
@@ -78,15 +83,34 @@ def _load_warnings(allocation: Allocation) -> list[PlanWarning]:
     if left_out.any():
         missing = _hours(shortfall(allocation, left_out).seconds)
         message = f"{missing} hours are missing. Deferred: {some_of(instance.task_ids[left_out])}."
+        message += _time_that_is_barred(allocation, left_out)
         return [PlanWarning(code="overload", message=message)]
     work = allocation.sums(layout.MEAN).sum()
     time = instance.available.sum()
     if work > max(instance.settings.max_load, 1.0) * time and instance.tasks["locked"].any():
         return [PlanWarning(code="overload", message=f"{_hours(work - time)} hours are missing.")]
+    work += instance.typical_seconds[allocation.becoming_ready].sum()
     awaiting_review = instance.typical_seconds[instance.admitted & (allocation.assignees < 0)].sum()
     if work + awaiting_review < _LIGHT_LOAD * time:
         return [PlanWarning(code="underload", message=f"{_hours(time - work)} hours are spare.")]
     return []
+
+
+def _time_that_is_barred(allocation: Allocation, left_out: layout.Flags) -> str:
+    """Where someone has time for deferred work, what keeps it from them is the true cause."""
+    instance = allocation.instance
+    restricted = np.flatnonzero(left_out & (instance.tasks["barred_to"] > instance.tasks["barred_from"]))
+    if not len(restricted):
+        return ""
+    spare = instance.available - allocation.sums(layout.MEAN)
+    causes: dict[str, set[str]] = {"declined some": set(), "not permitted to do some": set()}
+    for t in restricted[np.unique(instance.tasks["barred_from"][restricted], return_index=True)[1]]:
+        seconds = instance.tasks["work"][t] * instance.model.pace[:, instance.tasks["type"][t]]
+        for analyst, obstacle in instance.bars_of(t).tolist():
+            if 0 < seconds[analyst] <= spare[analyst]:
+                cause = "declined some" if obstacle == eligibility.DECLINED else "not permitted to do some"
+                causes[cause].add(instance.staff.ids[analyst])
+    return "".join(f" With time to spare, but {cause}: {some_of(sorted(ids))}." for cause, ids in causes.items() if ids)
 
 
 def _due_warnings(allocation: Allocation) -> list[PlanWarning]:
@@ -110,6 +134,9 @@ def _deferral_warnings(allocation: Allocation) -> list[PlanWarning]:
         ids = instance.task_ids[instance.reasons == reason]
         if len(ids):
             warnings.append(PlanWarning(code=REASONS[reason], message=advice.format(some_of(ids))))
+    if unknown := sorted({leader for leaders in instance.links.unknown.values() for leader in leaders}):
+        message = f"Tasks wait for these, which have not arrived: {some_of(unknown)}. Send them, or correct the ids."
+        warnings.append(PlanWarning(code="blocked", message=message))
     return warnings
 
 

@@ -4,8 +4,8 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from scheduler.model.instance import instance_of
 from scheduler.model.plan import plan_of
+from scheduler.model.problems import instance_of
 from scheduler.model.repair import repair
 from scheduler.search.budget import Budget
 from scheduler.search.found import Found

@@ -6,8 +6,9 @@ import numpy as np
 
 from scheduler.kernel.layout import Floats, Ints
 from scheduler.model.allocation import Allocation
-from scheduler.model.instance import Instance, instance_of
+from scheduler.model.instance import Instance
 from scheduler.model.plan import LARGEST_LOG, plan_of
+from scheduler.model.problems import instance_of
 from scheduler.model.repair import repair
 from scheduler.search.budget import Budget
 from scheduler.search.genetic import evolve

@@ -4,11 +4,10 @@ from functools import cache
 
 import numpy as np
 
-from scheduler.kernel.rehearsal import JOB
 from scheduler.model.eligibility import why_not
-from scheduler.model.instance import instance_of
 from scheduler.model.plan import plan_of
-from scheduler.model.prospects import with_arrivals
+from scheduler.model.problems import instance_of
+from scheduler.model.prospects import Holds, Past, play
 from scheduler.model.repair import repair
 from scheduler.search.annealer import Annealer
 from scheduler.search.budget import Budget
@@ -18,7 +17,11 @@ from shared.problem import Problem
 _EVERY_PATH = {
     "task_types": {"check": {"mean_seconds": 60, "sd_seconds": 10}},
     "analysts": [{"id": id_, "available_seconds": 600} for id_ in "ab"],
-    "tasks": [{"id": id_, "type": "check" if id_ else "other", "due_in_seconds": 90} for id_ in range(5)],
+    "tasks": [
+        *({"id": id_, "type": "check", "due_in_seconds": 90} for id_ in "wxyz"),
+        {"id": "unknown", "type": "other"},
+        {"id": "blocked", "type": "check", "checks": "w"},
+    ],
 }
 
 
@@ -31,7 +34,7 @@ def warm_up(method: str = "ga") -> None:
     found = METHODS[method].run(start, budget, 0)
     plan_of(found.best, found.summary(method, budget))
     start.could_help()
-    with_arrivals(start, [np.zeros(0, JOB)])
+    play(start, Past([], Holds(np.zeros(0), np.zeros(len(instance.staff.types)), {})))
     instance.able(0)
     why_not(instance.model, 0)
     Annealer(instance, budget, np.random.default_rng(0)).cyclic_exchange(start.assignees, instance.present)

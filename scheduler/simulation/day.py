@@ -1,12 +1,25 @@
 """What will happen in a simulated day, whoever allocates its work."""
 
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from scheduler.model.shifts import Span
 from shared.problem import Profile, TaskType
 from shared.settings import Settings
 from shared.units import HOUR
+
+
+class Wait(NamedTuple):
+    """A task's wait on someone outside the team."""
+
+    at_progress: float
+    seconds: float
+    is_foretold: bool  # whether its end is known when it begins
+
+
+class Fund(NamedTuple):
+    owners: tuple[str, ...]
+    due: float
 
 
 @dataclass(frozen=True)
@@ -21,6 +34,15 @@ class Job:
     true_work: float  # seconds at efficiency 1
     due: float | None = None
     then: "Job | None" = None  # arrives when this one is finished
+    group: str | None = None
+    after: tuple[str, ...] = ()
+    checks: str | None = None
+    requires: tuple[str, ...] = ()
+    wait: Wait | None = None
+
+    @property
+    def leaders(self) -> tuple[str, ...]:
+        return (*self.after, self.checks) if self.checks else self.after
 
 
 @dataclass(frozen=True)
@@ -44,6 +66,7 @@ class Day:
     report_seconds: float = HOUR  # of work between progress reports
     believed: "Day | None" = None  # the types and people as the service is told of them, if that is wrong
     earlier: list[Job] = field(default_factory=list)  # what arrived on the days before, all of it dealt with
+    funds: dict[str, Fund] = field(default_factory=dict)
 
 
 class Days(Protocol):

@@ -56,20 +56,24 @@ def generate_day(conditions: Conditions, seed: int) -> Day:
         ]
     else:
         work = sum(types[name].mean_seconds for shift in draws for name, _, _ in shift) / conditions.shifts
-        roster = _typical_roster(conditions, work / (conditions.load or DEFAULT_LOAD), random)
+        roster = typical_roster(conditions, list(types), work / (conditions.load or DEFAULT_LOAD), random)
     length = max(windows[-1][1] for _, windows in roster)
     starts = [MONDAY + shift * max(DAY, length + DAY / 2) for shift in range(conditions.shifts)]
     people = [Person(profile, [(at + s, at + e) for at in starts for s, e in windows]) for profile, windows in roster]
-    if len(people) > 2:
-        leaver = int(random.integers(len(people)))
-        at = starts[len(starts) // 2]
-        people[leaver] = replace(people[leaver], absence=(at + random.uniform(0.45, 0.55) * length, at + length))
+    send_one_home(people, starts[len(starts) // 2], length, random)
     jobs = [
         _job(f"t{shift}-{i}", draw, types[draw[0]], (start, start + length), conditions, random)
         for shift, start in enumerate(starts)
         for i, draw in enumerate(draws[shift])
     ]
     return Day(types, team.settings if team else Settings(), people, jobs, MONDAY, starts[-1] + length, 2 * HOUR)
+
+
+def send_one_home(people: list[Person], start: float, length: float, random: Random) -> None:
+    """Around the middle of that shift."""
+    if len(people) > 2:
+        leaver = int(random.integers(len(people)))
+        people[leaver] = replace(people[leaver], absence=(start + random.uniform(0.45, 0.55) * length, start + length))
 
 
 def _draw_tasks(conditions: Conditions, types: dict[str, TaskType], random: Random) -> list[Draw]:
@@ -92,10 +96,11 @@ def _draw_tasks(conditions: Conditions, types: dict[str, TaskType], random: Rand
     return [(str(name), int(random.integers(1, 4)), random.uniform(0.05, 0.95)) for name in names]
 
 
-def _typical_roster(conditions: Conditions, seconds: float, random: Random) -> list[tuple[Profile, list[Span]]]:
+def typical_roster(
+    conditions: Conditions, names: list[str], seconds: float, random: Random, spread: float = 0.1
+) -> list[tuple[Profile, list[Span]]]:
     """One in five works part time, mornings and afternoons in turn. The rest have a staggered lunch."""
     count = conditions.analysts
-    names = list(PAPER_TYPES)
     full = seconds / (count - (1 - _PART_TIME) * (count // 5))
     skilled = np.ones((count, len(names)), bool)
     if conditions.skills == "sparse":
@@ -106,7 +111,9 @@ def _typical_roster(conditions: Conditions, seconds: float, random: Random) -> l
     for row in range(count):
         profile = Profile(
             id=f"a{row}",
-            efficiency={name: random.uniform(0.9, 1.1) * bool(skilled[row, k]) for k, name in enumerate(names)},
+            efficiency={
+                name: random.uniform(1 - spread, 1 + spread) * bool(skilled[row, k]) for k, name in enumerate(names)
+            },
             preference={name: int(random.integers(1, 6)) for name in names},
         )
         lunch = random.uniform(0.4, 0.6) * full
@@ -126,15 +133,19 @@ def _job(id_: str, draw: Draw, kind: TaskType, shift: Span, conditions: Conditio
     (start, end) = shift
     mean = kind.mean_seconds
     arrives = start + (random.random() < _ARRIVING_LATER) * random.uniform(0, _ARRIVALS_END) * (end - start)
-    if kind.sd_seconds > mean / 3:  # a normal this wide would go below zero
-        variance = math.log1p((kind.sd_seconds / mean) ** 2)
-        work = random.lognormal(math.log(mean) - variance / 2, math.sqrt(variance))
-    else:
-        work = max(random.normal(mean, kind.sd_seconds), mean / 10)
+    work = true_work(kind, random)
     due = None
     if conditions.due == "cut-offs":
         cut_offs = [start + share * (end - start) for share in _CUT_OFFS]
         due = float(random.choice([at for at in cut_offs if at >= arrives + 1.5 * mean] or [end]))
     elif conditions.due == "limits":
         due = min(arrives + 1.5 * mean + random.uniform(0.1, 0.6) * (end - start), end)
-    return Job(id_, *draw, arrives, max(work, 1.0), due)
+    return Job(id_, *draw, arrives, work, due)
+
+
+def true_work(kind: TaskType, random: Random) -> float:
+    mean = kind.mean_seconds
+    if kind.sd_seconds > mean / 3:  # a normal this wide would go below zero
+        variance = math.log1p((kind.sd_seconds / mean) ** 2)
+        return max(random.lognormal(math.log(mean) - variance / 2, math.sqrt(variance)), 1.0)
+    return max(random.normal(mean, kind.sd_seconds), mean / 10, 1.0)

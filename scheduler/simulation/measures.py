@@ -27,6 +27,10 @@ MEASURES = {
     "unfinished_1": Measure("Priority 1 left unfinished", False),
     "unfinished_2": Measure("Priority 2 left unfinished", False),
     "missed_due": Measure("Due times missed", True),
+    "funds_late": Measure("Funds late", True),
+    "fund_minutes_late": Measure("Minutes late, over all funds", True),
+    "people_per_fund": Measure("People on each fund", False),
+    "done_by_owners": Measure("Share done by a fund's owners", False),
     "longest_wait_hours": Measure("Longest wait to start, hours", False),
     "idle_beside_work": Measure("Share of time idle beside work", False),
     "lightest_day": Measure("Least busy analyst, over the mean", False),
@@ -109,7 +113,27 @@ class Observed:
             "next_changes_per_task": self._next_changes / len(tasks),
             "returns_per_task": sum(a == b for o in histories for a, b in zip(o, o[2:], strict=False)) / len(tasks),
             "searches": self._policy.searches,
-        }
+        } | fund_measures(world)
+
+
+def fund_measures(world: World) -> dict[str, float]:
+    """A task left unfinished is taken to be done by one person in overtime."""
+    ends: defaultdict[str, float] = defaultdict(float)
+    people: defaultdict[str, set[str]] = defaultdict(set)
+    by_owners = []
+    for task in world.tasks.values():
+        if (id_ := task.job.group) is not None:
+            overtime = max(ends[id_], world.day.end) + task.job.true_work - task.worked
+            ends[id_] = max(ends[id_], task.finished or overtime)
+            people[id_] |= task.workers
+            by_owners.append(task.analyst in world.day.funds[id_].owners)
+    lateness = [max(end - world.day.funds[id_].due, 0) for id_, end in ends.items()]
+    return {
+        "funds_late": sum(seconds > 0 for seconds in lateness),
+        "fund_minutes_late": sum(lateness) / 60,
+        "people_per_fund": sum(map(len, people.values())) / max(len(people), 1),
+        "done_by_owners": sum(by_owners) / max(len(by_owners), 1),
+    }
 
 
 def _well_being(world: World, desk: Desk) -> float:

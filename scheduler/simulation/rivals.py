@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scheduler.simulation.day import Job
 from scheduler.simulation.world import CloudEvent, Progress, World
+from shared.units import HOUR
 
 Key = tuple[float, ...]
 Rank = Callable[[str, Progress], Key]  # how an analyst sees a task; the least is taken
@@ -63,6 +65,42 @@ class TardinessCost(NamedTuple):
             log_cost = -self.importance * math.log(task.job.priority) - math.log(seconds)
             log_cost -= max(slack, 0) / (self.look_ahead * mean)
             return self.hopeless_last and slack < 0, -log_cost, task.job.arrives
+
+        return key
+
+
+class LatestStart(NamedTuple):
+    """For fund days: the task that must start soonest for its fund's cut-off, given what has to follow it."""
+
+    chain: float = 1.0  # the weight of the work that must follow; at 0 this is earliest cut-off first
+    speed: float = 2.0  # hours of slack that a person's being e times as fast as the team is worth
+    qualified: float = 0.5  # hours of slack by which work that few may do comes forward
+    hopeless_last: bool = False  # a fund that cannot make it waits for those that can, which suits a count of misses
+
+    def rank(self, world: World) -> Rank:
+        day = world.day
+        means = {name: kind.mean_seconds for name, kind in day.task_types.items()}
+        usual = {name: np.mean([person.efficiency(name) for person in day.people]) for name in means}
+        following = dict.fromkeys((job.id for job in day.jobs), 0.0)
+        for job in reversed(day.jobs):  # each comes after its leaders
+            for leader in job.leaders:
+                following[leader] = max(following[leader], following[job.id] + means[job.type])
+
+        def due_of(job: Job) -> float:
+            return job.due or (day.funds[job.group].due if job.group else day.end)
+
+        def soonest_end(task: Progress) -> float:
+            return world.now + means[task.job.type] * (1 - task.fraction) + following[task.job.id]
+
+        def is_hopeless(group: str | None) -> bool:
+            return any(soonest_end(t) > due_of(t.job) for t in world.waiting.values() if t.job.group == group)
+
+        def key(analyst: str, task: Progress) -> Key:
+            job = task.job
+            hours = (due_of(job) - self.chain * soonest_end(task)) / HOUR
+            hours -= self.speed * math.log(world.desks[analyst].person.efficiency(job.type) / usual[job.type])
+            hours -= self.qualified * bool(job.requires)
+            return job.priority, self.hopeless_last and is_hopeless(job.group), hours
 
         return key
 

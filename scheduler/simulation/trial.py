@@ -18,7 +18,7 @@ GENERATIONS = 2  # for each search: a budget in seconds would not give the same 
 Maker = Callable[[World, int], Planner]
 
 
-def queue_by(rule: rivals.Affinity | rivals.TardinessCost) -> Maker:
+def queue_by(rule: rivals.Affinity | rivals.TardinessCost | rivals.LatestStart) -> Maker:
     return lambda world, seed: rivals.PullQueue(world, rule.rank(world))
 
 
@@ -30,6 +30,8 @@ POLICIES: dict[str, Maker] = {
     "pull-due": lambda world, seed: rivals.PullQueue(world, rivals.earliest_due),
     "atc": queue_by(rivals.TardinessCost()),
     "atc-triage": queue_by(rivals.TardinessCost(1.3, 0.065, hopeless_last=True)),
+    "fund-queue": queue_by(rivals.LatestStart()),
+    "fund-triage": queue_by(rivals.LatestStart(hopeless_last=True)),
     "evenhand": lambda world, seed: Evenhand(),
     "repair-only": lambda world, seed: Evenhand(no_search),
     "warm-always": lambda world, seed: Evenhand(at_every_event=True),
@@ -39,6 +41,7 @@ POLICIES: dict[str, Maker] = {
     "manager-balance": lambda world, seed: rivals.Dealer(world, rivals.fewest_tasks, seed),
 }
 FOR_DUE_TIMES = ("atc", "atc-triage", "pull-due")
+FOR_FUNDS = ("fund-queue", "fund-triage")
 
 
 @dataclass(frozen=True)

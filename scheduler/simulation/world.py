@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Protocol
 
 from scheduler.model.shifts import Span
-from scheduler.simulation.day import Day, Job, Person
+from scheduler.simulation.day import Day, Job, Person, Wait
 from shared.fields import moment
 from shared.units import HOUR
 
@@ -30,6 +30,14 @@ class Progress:
     spent: float = 0.0
     started: float | None = None
     finished: float | None = None
+    workers: set[str] = field(default_factory=set)
+    held_until: float | None = None  # it stays set once the hold is over
+
+    @property
+    def stops_at(self) -> float:
+        """The work after which it is finished, or is put on hold."""
+        wait = self.job.wait
+        return self.job.true_work * (wait.at_progress if wait and self.held_until is None else 1)
 
     @property
     def fraction(self) -> float:
@@ -58,6 +66,7 @@ class World:
         self.desks = {person.profile.id: Desk(person, person.windows) for person in day.people}
         self.tasks: dict[str, Progress] = {}
         self.waiting: dict[str, Progress] = {}
+        self.unready: dict[str, Progress] = {}
         self._coming = deque(sorted(day.jobs, key=lambda job: job.arrives))
         self._outbox: list[CloudEvent] = []
         self._sent = 0
@@ -68,6 +77,7 @@ class World:
             self._take_arrivals()
             for analyst, desk in self.desks.items():
                 self._check_desk(analyst, desk)
+            self._release()
             if not self._outbox:
                 self._send("clock.ticked", {})
             self._flush(policy)
@@ -91,12 +101,22 @@ class World:
     def expected_seconds(self, analyst: str, task: Progress) -> float:
         efficiency = self.desks[analyst].person.efficiency(task.job.type)
         work = self.day.task_types[task.job.type].mean_seconds * (1 - task.fraction)
-        return work / efficiency if efficiency else math.inf
+        return work / efficiency if efficiency and self.is_permitted(analyst, task.job) else math.inf
+
+    def is_permitted(self, analyst: str, job: Job) -> bool:
+        if job.checks in self.tasks and analyst in self.tasks[job.checks].workers:
+            return False
+        return not job.requires or self.desks[analyst].person.profile.qualifications.keys() >= set(job.requires)
 
     def fitting(self, analyst: str) -> Iterator[Progress]:
         """The waiting tasks that they can do in the time that they have left."""
         left = self.time_left(analyst)
-        return (task for task in self.waiting.values() if self.expected_seconds(analyst, task) <= left)
+        tasks = (task for task in self.waiting.values() if self.expected_seconds(analyst, task) <= left)
+        return (task for task in tasks if not task.held_until or self._may_take_over(analyst, task))
+
+    def _may_take_over(self, analyst: str, task: Progress) -> bool:
+        """Work that was held goes back to whoever had it, if they are at work."""
+        return task.analyst == analyst or not self.desks[task.analyst or analyst].is_working(self.now)
 
     def _introduce(self) -> None:
         day = self.day
@@ -108,8 +128,13 @@ class World:
         for person, (analyst, desk) in zip((day.believed or day).people, self.desks.items(), strict=True):
             self._send("analyst.updated", person.profile.model_dump(exclude_defaults=True))
             self._send_windows(analyst, desk)
+        for id_, fund in day.funds.items():
+            self._send("group.updated", {"id": id_, "owners": fund.owners, "due": moment(fund.due).isoformat()})
         for job in day.earlier:
             self._announce(job)
+            if job.wait:
+                until = moment(job.arrives + job.wait.seconds).isoformat()
+                self._send("task.held", {"id": job.id, "until": until}, at=job.arrives)
             self._send("task.cancelled", {"id": job.id})
 
     def _take_arrivals(self) -> None:
@@ -117,13 +142,29 @@ class World:
             self._arrive(self._coming.popleft())
 
     def _arrive(self, job: Job) -> None:
-        self.tasks[job.id] = self.waiting[job.id] = Progress(job)
+        self.tasks[job.id] = Progress(job)
+        (self.unready if job.leaders else self.waiting)[job.id] = self.tasks[job.id]
         self._announce(job)
+
+    def _release(self) -> None:
+        for id_, task in list(self.unready.items()):
+            leaders = (self.tasks.get(leader) for leader in task.job.leaders)
+            if (task.held_until or 0) <= self.now and all(leader and leader.finished for leader in leaders):
+                self.waiting[id_] = self.unready.pop(id_)
+                if task.held_until and task.job.wait and not task.job.wait.is_foretold:
+                    self._send("task.resumed", {"id": id_})
+
+    def _hold(self, task: Progress, wait: Wait) -> None:
+        task.held_until = math.ceil(self.now + wait.seconds)
+        self.unready[task.job.id] = task
+        until = {"until": moment(task.held_until).isoformat()} if wait.is_foretold else {}
+        self._send("task.held", {"id": task.job.id, "reason": "Waiting for the custodian"} | until)
 
     def _announce(self, job: Job) -> None:
         data = {"id": job.id, "type": job.type, "priority": job.priority, "precision": job.precision}
         due = {"due": moment(job.due).isoformat()} if job.due else {}
-        self._send("task.arrived", data | due, at=job.arrives)
+        rules = {name: value for name in ("group", "after", "checks", "requires") if (value := getattr(job, name))}
+        self._send("task.arrived", data | due | rules, at=job.arrives)
 
     def _check_desk(self, analyst: str, desk: Desk) -> None:
         absence = desk.person.absence
@@ -139,6 +180,10 @@ class World:
             self._send("task.completed", {"id": task.job.id, "analyst": analyst, "spent_seconds": task.spent})
             if task.job.then:
                 self._arrive(replace(task.job.then, arrives=self.now))
+        elif task and task.job.wait and task.worked >= task.stops_at - _INSTANT:
+            self._report(analyst, desk, task)
+            self._hold(task, task.job.wait)
+            desk.task = None
         elif task and not self.time_left(analyst):
             self._report(analyst, desk, task)
             self.waiting[task.job.id] = task
@@ -156,7 +201,9 @@ class World:
             for analyst, desk in self.desks.items():
                 free = desk.task is None and desk.is_working(self.now)
                 if free and (task := self.waiting.pop(policy.next_task(analyst) or "", None)):
+                    assert self.is_permitted(analyst, task.job), f"{analyst} was given {task.job.id} against its rules"
                     desk.task = task
+                    task.workers.add(analyst)
                     task.analyst = analyst
                     task.started = task.started or self.now
                     started = True
@@ -165,12 +212,13 @@ class World:
 
     def _next_moment(self) -> float:
         moments = [self.day.end, self._coming[0].arrives if self._coming else math.inf]
+        moments += [task.held_until for task in self.unready.values() if task.held_until]
         for desk in self.desks.values():
             moments += [edge for span in [*desk.windows, desk.person.absence or ()] for edge in span]
             if desk.is_working(self.now):
                 moments.append(self.now + _TICK)
                 if task := desk.task:
-                    left = (task.job.true_work - task.worked) / desk.person.efficiency(task.job.type)
+                    left = (task.stops_at - task.worked) / desk.person.efficiency(task.job.type)
                     moments.append(self.now + max(min(left, self.day.report_seconds - desk.unreported), _INSTANT))
         return min(at for at in moments if at > self.now)
 

@@ -10,6 +10,7 @@ from scheduler.team.state.working_time import WorkingTime
 from shared.units import DAY, HOUR, MINUTE
 
 _LONGEST_SHIFT = 2 * DAY  # that finished work counts towards
+_BREACH_STANDS = DAY
 _SHORTEST_TICK = 1.0
 _LONGEST_TICK = 3 * MINUTE
 # A tick is this share of the time left until each kind of change, so ticks quicken as it nears.
@@ -26,6 +27,9 @@ def advance_clock(mirror: Mirror, wall: float, hours_changed: bool) -> None:
     for task, refusal in list(team.refusals.items()):
         if refusal.until <= team.now:
             team.refusals.drop(task)
+    for task, breach in list(team.breaches.items()):
+        if breach.at + _BREACH_STANDS <= team.now:
+            team.breaches.drop(task)
     _note_working_time(mirror, min(before, team.now), hours_changed)
 
 
@@ -56,10 +60,20 @@ def set_alarm(mirror: Mirror, instance: Instance, wall: float) -> None:
     team = mirror.team
     wake = Searches(team).needs_step_at or math.inf
     if team.settings.clock == "wall":
-        wake = min(wake, mirror.next_shift_change())
+        wake = min(wake, mirror.next_shift_change(), _next_change_of_rules(team, instance))
         if team.tasks and len(instance.present):
             wake = min(wake, wall + _tick_seconds(instance))
     team.ledger.clock.wake_at = wake if wake < math.inf else None
+
+
+def _next_change_of_rules(team: Team, instance: Instance) -> float:
+    """When a hold ends, a qualification expires or a breach stops being shown."""
+    ready = instance.tasks["ready"]
+    return min(
+        team.now + float(ready[ready > 0].min(initial=math.inf)),
+        instance.staff.permits.next_expiry(team.now),
+        *(breach.at + _BREACH_STANDS for breach in team.breaches.values()),
+    )
 
 
 def _tick_seconds(instance: Instance) -> float:

@@ -1,6 +1,6 @@
 """The fold: events into state, each once, in whatever order they come, and each with an outcome."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,12 +9,13 @@ from scheduler.team.handlers.outcome import DUPLICATE, Outcome, applied, ignored
 from scheduler.team.handlers.registry import HANDLING, provided_by
 from scheduler.team.state.ledger import Decision
 from scheduler.team.state.moment import Moment
-from scheduler.team.state.records import Waiting
+from scheduler.team.state.records import Task, Waiting
 from scheduler.team.state.team import Team
 from shared import events, limits
 from shared.errors import BadInput, quoted
 from shared.events import Event, parse_event
 from shared.revision import EventCause
+from shared.task import leaders_of
 
 # An event stamped after its own receipt came from a fast clock, and when it really happened is unknown. It may well
 # have been before an event that reaches us just after it, so it overtakes none from this many seconds before.
@@ -70,7 +71,7 @@ def settle_approvals(team: Team, results: Sequence[Result], decisions: Iterable[
                 team.ledger.counts.ignored += 1
 
 
-def tasks_asked_about(team: Team, batch: Iterable[Event]) -> set[str]:
+def _tasks_asked_about(team: Team, batch: Iterable[Event]) -> set[str]:
     """The tasks, not open now, whose history the fold may need for these events and for those that they release."""
     ids = set()
     unvisited = list(batch)
@@ -79,13 +80,29 @@ def tasks_asked_about(team: Team, batch: Iterable[Event]) -> set[str]:
         data = unvisited.pop().data
         if isinstance(data, (events.TaskEvent, events.TaskArrived)):
             ids.add(data.id)
-        if isinstance(data, events.TaskSplit):
+        if isinstance(data, (events.TaskArrived, events.TaskUpdated)) and (data.after or data.checks):
+            ids.update(leaders_of(data))
+        elif isinstance(data, events.TaskSplit):
             ids.update(data.part_ids)
         for needs in provided_by(data) if team.waiting else ():
             if needs not in released:
                 released.add(needs)
                 unvisited += [_event_of(team.waiting[id_]) for id_ in team.waiting_for.get(needs, ())]
     return {id_ for id_ in ids if id_ not in team.tasks}
+
+
+def recall_history(team: Team, batch: Iterable[Event], fetch: Callable[[list[str]], Iterable[Task]]) -> None:
+    """Load the finished tasks that these events ask about, their leaders in case they reopen, and all their parts."""
+    asked = _tasks_asked_about(team, batch)
+    tried = set(asked)
+    wanted = list(asked)
+    while wanted:
+        related: set[str] = set()
+        for task in fetch(wanted):
+            team.finished.restore(task.id, task)
+            related.update(task.parts, leaders_of(task) if task.id in asked else ())
+        wanted = [id_ for id_ in related - tried if id_ not in team.tasks]
+        tried |= related
 
 
 class _Batch:

@@ -14,6 +14,7 @@ from scheduler.team.searches import Searches
 from scheduler.team.state.ledger import Ticket
 from scheduler.team.state.records import SearchResult
 from scheduler.team.state.team import ONLY
+from scheduler.team.watching import watch
 from shared.events import Event
 from shared.revision import Cause, EventCause, Revision
 
@@ -64,6 +65,7 @@ def step(
     plans = plan(team, instance, found.assignments if found else None)
 
     # Decide to search.
+    watch(mirror, plans.publishable)
     ticket = searches.decide(plans.wanted, found, wall)
     if approved or skip_revisions:
         searches.stop_holding_back()  # neither is kept anywhere but in the revision

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from scheduler.kernel.layout import NOBODY
+from scheduler.kernel.layout import BLOCKED, NOBODY, ON_HOLD
 from scheduler.model.allocation import Allocation
 from scheduler.model.instance import Instance
 from scheduler.model.plan import plan_listing
@@ -14,10 +14,11 @@ from scheduler.team.warnings import standing_warnings
 from shared.fields import moment
 from shared.learned import Learned, LearnedEfficiency, LearnedType
 from shared.plan import Plan
-from shared.problem import Analyst, Problem, Task
+from shared.problem import Analyst, Group, NotReady, Problem, Task
 from shared.task import Work, details_of, work_of
 
 _ROUNDING = 1e-12
+_NOT_READY: dict[int, NotReady] = {ON_HOLD: "on_hold", BLOCKED: "blocked"}
 
 
 def reading_time(mirror: Mirror, wall: float) -> float:
@@ -54,7 +55,8 @@ def problem_of(mirror: Mirror, now: float) -> Problem:
         task_types=team.types_in_force(),
         settings=team.settings,
         analysts=[_analyst(mirror, instance, row) for row in range(len(instance.staff.ids))],
-        tasks=_tasks(team, instance),
+        tasks=_tasks(team, instance, now),
+        groups=[_group(team, id_, now) for id_ in sorted(team.groups)],
         revision=team.revision,
         as_of=moment(now),
     )
@@ -97,11 +99,23 @@ def _analyst(mirror: Mirror, instance: Instance, row: int) -> Analyst:
     )
 
 
-def _tasks(team: Team, instance: Instance) -> list[Task]:
-    names = ("due", "size", "incumbent", "inertia", "in_hand", "started")
+def _group(team: Team, id_: str, now: float) -> Group:
+    group = team.groups[id_]
+    return Group.model_construct(
+        id=id_, name=group.name, owners=group.owners, due_in_seconds=from_now(group.due, now), requires=group.requires
+    )
+
+
+def from_now(time: float | None, now: float) -> float | None:
+    return None if time is None else time - now
+
+
+def _tasks(team: Team, instance: Instance, now: float) -> list[Task]:
+    names = ("due", "size", "incumbent", "inertia", "in_hand", "started", "not_ready", "barred_from", "barred_to")
     columns = {name: instance.tasks[name].tolist() for name in names}
     priorities = instance.priorities.tolist()
     estimated = np.where(instance.tasks["in_hand"], 1 - instance.tasks["work"] / instance.tasks["size"], 0.0).tolist()
+    barred = [instance.staff.ids[analyst] for analyst in instance.model.barred["analyst"].tolist()]
     tasks = []
     for t in np.argsort(instance.order).tolist():  # oldest first
         task = team.tasks[instance.task_ids[t]]
@@ -118,12 +132,15 @@ def _tasks(team: Team, instance: Instance) -> list[Task]:
                 pinned_to=task.pinned_to if task_type else None,
                 progress=estimated[t] if estimated[t] > task.progress + _ROUNDING else task.progress,
                 due_in_seconds=due if due < math.inf else None,
+                not_before_seconds=from_now(task.not_before, now),
                 age_seconds=instance.ages.item(t),
                 assigned_to=None if incumbent == NOBODY else instance.staff.ids[incumbent],
                 inertia=columns["inertia"][t],
                 in_hand=columns["in_hand"][t],
                 started=columns["started"][t],
-                excluded=task.excluded,
+                excluded=barred[columns["barred_from"][t] : columns["barred_to"][t]],
+                not_ready=_NOT_READY.get(columns["not_ready"][t]),
+                next=bool(task.next),
             )
         )
     return tasks

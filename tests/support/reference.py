@@ -22,8 +22,8 @@ class Desk:
         return self.analyst.get("efficiency", {}).get(task["type"], self.analyst.get("default_efficiency", 1))
 
     def may_take(self, task):
-        declined = self.analyst["id"] in task.get("excluded", ())
-        return self.analyst["available_seconds"] > 0 and self.speed(task) > 0 and not declined
+        is_barred = self.analyst["id"] in task.get("excluded", ()) or task.get("not_ready")
+        return self.analyst["available_seconds"] > 0 and self.speed(task) > 0 and not is_barred
 
     def whole(self, task):
         return self.types[task["type"]]["mean_seconds"] * task.get("complexity", 1) / (self.speed(task) or 1)
@@ -77,7 +77,7 @@ def assert_valid(problem, plan):
     team = desks(problem, lists)
     for desk in team.values():
         assert all(map(desk.may_take, desk.tasks))
-        fixed = [task for task in desk.tasks if task.get("in_hand") or task.get("due_in_seconds") is None]
+        fixed = [t for t in desk.tasks if t.get("in_hand") or (t.get("due_in_seconds") is None and not t.get("next"))]
         ranks = [(urgency(task), not task.get("in_hand")) for task in fixed]
         assert ranks == sorted(ranks)
     for task in problem["tasks"]:

@@ -61,7 +61,8 @@ def change_of(result: Result) -> str:
 
 def draw_comparison(results: Results, path: Path) -> None:
     baseline = next(iter(results))
-    drawn = [*_DRAWN[:4], "missed_due", _DRAWN[5]] if results[baseline]["missed_due"].mean else _DRAWN
+    misses = [name for name in ("funds_late", "missed_due") if results[baseline][name].mean]
+    drawn = [*_DRAWN[:4], misses[0], _DRAWN[5]] if misses else _DRAWN
     with figure_at(path, 11, 2.6 + 0.45 * len(results)) as figure:
         for axes, name in zip(figure.subplots(2, 3, sharey=True).flat, drawn, strict=True):
             column = [row[name] for row in results.values()]

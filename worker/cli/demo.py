@@ -8,16 +8,19 @@ from pydantic_core import to_json
 
 from scheduler.simulation.day import Day
 from scheduler.simulation.following import FollowedPlan
+from scheduler.simulation.measures import fund_measures
 from scheduler.simulation.showcase import URGENT, showcase_day
 from scheduler.simulation.world import CloudEvent, World
 from shared.errors import Unavailable
 from shared.plan import Plan
 from shared.revision import AllocationRevised
+from shared.units import DAY, MINUTE
 from worker.cli.client import Client
 from worker.cli.display import show_plan, show_revision
 
 TEAM = "demo"
 _SETTLES_WITHIN = 60.0
+_INTO_THE_MORNING = 90 * MINUTE
 
 
 class _LiveService:
@@ -63,21 +66,26 @@ def _nine_today() -> float:
 
 def open_next_morning(address: str) -> None:
     """So that the board has something to try things on."""
-    day = showcase_day(_nine_today() + 86_400, first_number=101)
+    day = showcase_day(_nine_today() + DAY, tag="b")
     print("\nThe next morning:")
-    World(replace(day, end=day.start)).play(_LiveService(Client(address, TEAM), day, 0))
+    World(replace(day, end=day.start + _INTO_THE_MORNING)).play(_LiveService(Client(address, TEAM), day, 0))
 
 
 def play(address: str, seconds: float) -> None:
     day = showcase_day(_nine_today())
-    print(f"A simulated day: {len(day.people)} analysts and {len(day.jobs)} checks, through Redis and Celery.\n")
+    print(
+        f"A simulated day, through Redis and Celery: {len(day.people)} analysts, and {len(day.jobs)} checks"
+        f" for {len(day.funds)} funds with staggered cut-offs.\n"
+    )
     client = Client(address, TEAM)
     world = World(day)
     world.play(_LiveService(client, day, seconds))
     status = client.get("/status")
     finished = sum(task.finished is not None for task in world.tasks.values())
+    on_time = len(day.funds) - fund_measures(world)["funds_late"]
     print(
-        f"\nThe day is over: {finished} of {len(day.jobs)} checks cleared. {status['applied']} events applied,"
+        f"\nThe day is over: {finished} of {len(day.jobs)} checks cleared, and {on_time} of {len(day.funds)} funds on"
+        f" time. {status['applied']} events applied,"
         f" {status['rejected']} rejected, {status['searches']} searches, {status['revision']} revisions.",
         flush=True,
     )
@@ -86,5 +94,7 @@ def play(address: str, seconds: float) -> None:
 def _narrate(event: CloudEvent) -> None:
     if event["type"] == "evenhand.analyst.availability_changed":
         print(f"\n*** An absence: {event['data']['id']} has to leave for the day.")
+    elif event["type"] == "evenhand.task.held":
+        print(f"\n*** A hold: {event['data']['id']} waits for the custodian.")
     elif event["type"] == "evenhand.task.arrived" and event["data"]["id"] == URGENT:
         print("\n*** An urgent task: a price has moved past its tolerance.")

@@ -26,7 +26,8 @@ _EVENT_SHOWN = 300  # characters
 def send(
     team: Team,
     file: Annotated[
-        Path, typer.Argument(help="Events as JSON, or a spreadsheet of tasks, types or analysts; - is standard input.")
+        Path,
+        typer.Argument(help="JSON events, or a sheet of tasks, types, analysts or funds; - is standard input."),
     ],
     url: Url = DEFAULT_URL,
     token: Secret = "",

@@ -26,10 +26,10 @@ if TYPE_CHECKING:
 Durations = StrEnum("Durations", ["normal", "heavy"])
 Skills = StrEnum("Skills", ["all", "sparse"])
 Due = StrEnum("Due", {"none": "none", "cut_offs": "cut-offs", "limits": "limits"})
-_ONLY_WITHOUT_A_LOG = "--team, --tasks, --analysts, --durations, --skills, --due and --shifts"
+_ONLY_WITHOUT_A_LOG = "--team, --tasks, --analysts, --durations, --skills, --due, --shifts and --funds"
 _POLICIES = (
-    "affinity, affinity-tuned, pull, pull-due, atc, atc-triage, evenhand, repair-only, warm-always, cold-always,"
-    " least-loaded, manager-efficiency, manager-balance"
+    "affinity, affinity-tuned, pull, pull-due, atc, atc-triage, fund-queue, fund-triage, evenhand, repair-only,"
+    " warm-always, cold-always, least-loaded, manager-efficiency, manager-balance"
 )
 
 
@@ -39,7 +39,7 @@ def simulate(
     days: Annotated[int, typer.Option(min=2, max=10_000, help="How many days each policy plays.")] = 10,
     seed: Annotated[int, typer.Option(min=0, help="The first day's seed; with --log, how many last days to skip.")] = 0,
     load: Annotated[
-        float | None, typer.Option(min=0.1, max=5, help="Work over rostered time. Default 1.05, or as logged.")
+        float | None, typer.Option(min=0.1, max=5, help="Work over rostered time. Default 1.05; 0.9 for --funds.")
     ] = None,
     tasks: Annotated[int | None, typer.Option(min=1, max=limits.OPEN_TASKS, help="Tasks in a shift.")] = None,
     analysts: Annotated[int, typer.Option(min=1, max=limits.ANALYSTS, help="Without --team, its size.")] = 10,
@@ -47,6 +47,7 @@ def simulate(
     skills: Annotated[Skills, typer.Option(help="Without --team, who can do what.")] = Skills.all,
     due: Annotated[Due, typer.Option(help="Three shared cut-offs, or a limit for each task.")] = Due.none,
     shifts: Annotated[int, typer.Option(min=1, max=31, help="Shifts in a row; 5 is a week.")] = 1,
+    funds: Annotated[bool, typer.Option("--funds", help="Fund days: cut-offs, reviews, sign-offs and holds.")] = False,
     policy: Annotated[
         list[str] | None, typer.Option(help=f"Repeat it; the first is the baseline. all, {_POLICIES}.")
     ] = None,
@@ -63,6 +64,7 @@ def simulate(
     as_json: Json = False,
 ) -> None:
     """Play seeded days, or a work log's own, under each policy, and compare them day by day."""
+    from scheduler.simulation.funds import FUND_LOAD, FundDays
     from scheduler.simulation.generate import Conditions
     from scheduler.simulation.replay import MADE_UP
     from worker.cli.comparison import draw_comparison, play_all, show_comparison
@@ -73,17 +75,21 @@ def simulate(
         raise BadInput(f"{team}: has no task types, or no analyst with time; give a whole shift's available_seconds")
     if load is not None and not load > 0:
         raise BadInput(f"--load: should be a number from 0.1 to 5, not {load}")
-    arms = _arms(policy or [], due != Due.none, _settings(changes or []), add_analysts)
+    arms = _arms(policy or [], _rivals(due, funds), _settings(changes or []), add_analysts)
     if plot:
         check_figure_path(plot)
     choices: Any = durations.value, skills.value, due.value
     conditions = Conditions(load, tasks, analysts, choices[0], choices[1], choices[2], shifts, problem)
     source: Days = conditions
     if log:
-        if conditions != Conditions(load):
+        if funds or conditions != Conditions(load):
             raise BadInput(f"--log: the log gives its own people and tasks; leave out {_ONLY_WITHOUT_A_LOG}")
         source = replay = _replay(log, options.dialect(timezone, date_order, decimal, encoding), column or [], load)
         days = _days_to_play(replay, days, seed)
+    elif funds:
+        if conditions != Conditions(load, analysts=analysts):
+            raise BadInput("--funds: these days have their own tasks; shape them with only --load and --analysts")
+        source = FundDays(load or FUND_LOAD, analysts)
     load_kernel()
     results = play_all(source, arms, range(seed, seed + days))
     if as_json:
@@ -120,16 +126,22 @@ def _days_to_play(replay: "Replay", wanted: int, skipped: int) -> int:
     return days
 
 
-def _arms(names: list[str], dated: bool, settings: dict[str, Any], extra_analysts: int) -> dict[str, "Arm"]:
-    from scheduler.simulation.trial import FOR_DUE_TIMES, POLICIES, Arm
+def _rivals(due: Due, funds: bool) -> list[str]:
+    if funds:
+        return ["fund-queue", "fund-triage"]
+    return ["affinity"] if due == Due.none else ["atc", "pull-due"]
+
+
+def _arms(names: list[str], rivals: list[str], settings: dict[str, Any], extra_analysts: int) -> dict[str, "Arm"]:
+    from scheduler.simulation.trial import FOR_DUE_TIMES, FOR_FUNDS, POLICIES, Arm
 
     for name in names:
         if name not in ("all", *POLICIES):
             raise BadInput(f"--policy: {quoted(name)} is unknown; {nearest(name, POLICIES)}")
-    rivals = ["atc", "pull-due"] if dated else ["affinity"]
     asking = bool(settings or extra_analysts)
     if "all" in names:
-        names = [*rivals, *(name for name in POLICIES if dated or name not in FOR_DUE_TIMES)]
+        unsuited = [name for special in (FOR_DUE_TIMES, FOR_FUNDS) if rivals[0] not in special for name in special]
+        names = [*rivals, *(name for name in POLICIES if name not in unsuited)]
     arms = {name: Arm(name) for name in names or (["evenhand"] if asking else [*rivals, "evenhand"])}
     return arms | ({"what-if": Arm("evenhand", settings, extra_analysts)} if asking else {})
 

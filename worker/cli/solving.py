@@ -28,6 +28,7 @@ def solve(
     tasks: Annotated[Path | None, typer.Option(help="A spreadsheet of tasks, in place of a problem.")] = None,
     analysts: Annotated[Path | None, typer.Option(help="A spreadsheet of analysts.")] = None,
     types: Annotated[Path | None, typer.Option(help="A spreadsheet of types, or the JSON from `learn`.")] = None,
+    groups: Annotated[Path | None, typer.Option(help="A spreadsheet of funds, with owners and cut-offs.")] = None,
     seconds: Annotated[float | None, typer.Option(help="How long to search. Default: search_seconds.")] = None,
     generations: Annotated[int | None, typer.Option(help="In place of --seconds: same seed, same plan.")] = None,
     seed: Annotated[int, typer.Option(help="Seed of the random choices.")] = 0,
@@ -48,10 +49,10 @@ def solve(
         check_plan_path(out)
     if plot:
         check_figure_path(plot)
-    if file and not (tasks or analysts or types):
+    if file and not (tasks or analysts or types or groups):
         problem = read_document(file, Problem)
     elif tasks and analysts and not file:
-        problem = read_problem(tasks, analysts, types, options.dialect(timezone, date_order, decimal, encoding))
+        problem = read_problem(tasks, analysts, types, options.dialect(timezone, date_order, decimal, encoding), groups)
     else:
         raise BadInput("give either PROBLEM.json, or --tasks and --analysts")
     load_kernel()

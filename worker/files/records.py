@@ -15,9 +15,12 @@ from worker.files.text import Source
 
 
 class Field(NamedTuple):
-    kind: str  # id, text, number, priority, flag, duration, date, list, spans; or map, for NAME:KEY columns
+    kind: str  # id, text, number, priority, flag, duration, date, list, spans; or one of _MAPS
     names: tuple[str, ...]
     required: bool = False
+
+
+_MAPS = ("map", "expiries")  # of NAME:KEY columns: numbers; or yes, no or a date
 
 
 class Heading(NamedTuple):
@@ -51,7 +54,7 @@ def heading_of(header: str, fields: Fields) -> Heading | None:
     words = key_of(header).split()
     unit = UNITS.get(words[-1]) if words else None
     for name, field in fields.items():
-        if field.kind == "map":
+        if field.kind in _MAPS:
             if (match := re.fullmatch(r"\s*([^\W_]+)[\s:._(-]+(.*?)\)?\s*", header)) and match[
                 1
             ].casefold() in field.names:
@@ -84,7 +87,7 @@ def records_of(sheet: Sheet, fields: Fields) -> list[Record]:
     headings = _headings(sheet, fields)
     columns = {f"{h.field}.{h.key}" if h.key else h.field: i for i, h in headings.items()}
     records = [Record(sheet, row, {}, columns) for row in range(len(sheet.rows))]
-    dates = Dates(sheet, (i for i, heading in headings.items() if fields[heading.field].kind == "date"))
+    dates = Dates(sheet, (i for i, heading in headings.items() if fields[heading.field].kind in ("date", "expiries")))
     faults = [
         sheet.fault(row, None, "has more cells than the header; put quotes round cells that hold the separator")
         for row in sheet.overflowing()
@@ -116,11 +119,18 @@ def _converter(kind: str, unit: float | None, numbers: Numbers, dates: Dates) ->
             raise BadCell("is not a list of breaks; write each as FROM-TO, such as 3:00-3:45")
         return zip(ends[::2], ends[1::2], strict=True)
 
+    def expiry(cell: Any) -> Any:
+        try:
+            return flag_of(cell)
+        except BadCell:
+            return dates.written(cell)
+
     converters: dict[str, Callable[[Any], Any]] = {
         "id": id_of,
         "text": text_of,
         "number": number,
         "map": number,
+        "expiries": expiry,
         "priority": priority_of,
         "flag": flag_of,
         "duration": lambda cell: numbers.seconds(cell, unit),
@@ -151,11 +161,11 @@ def _headings(sheet: Sheet, fields: Fields) -> dict[int, Heading]:
 
 def _check_unused(sheet: Sheet, fields: Fields, headings: Mapping[int, Heading]) -> None:
     found = {heading.field for heading in headings.values()}
-    lacking = {key_of(name): name for name, field in fields.items() if name not in found or field.kind == "map"}
+    lacking = {key_of(name): name for name, field in fields.items() if name not in found or field.kind in _MAPS}
     unused = [header for i, header in enumerate(sheet.headers) if header and i not in headings]
     for header in unused:
         if close := get_close_matches(key_of(header.partition(":")[0]), lacking, 1, 0.8):
-            meant = lacking[close[0]] + ":NAME" * (fields[lacking[close[0]]].kind == "map")
+            meant = lacking[close[0]] + ":NAME" * (fields[lacking[close[0]]].kind in _MAPS)
             raise BadInput(f"{sheet.name}: column {quoted(header)} is not a known field; did you mean {meant!r}?")
     if missing := [name for name, field in fields.items() if field.required and name not in found]:
         raise BadInput(

@@ -10,22 +10,22 @@ from pydantic_core import to_json
 
 from scheduler.model.shifts import Span, merged, windows_around
 from shared.errors import BadInput
-from shared.events import TaskArrived, TaskUpdated, parse_event
+from shared.events import GroupUpdated, TaskArrived, TaskUpdated, parse_event
 from shared.fields import moment
 from shared.units import DAY
 from worker.files import team_sheets
 from worker.files.dialect import Dialect
 from worker.files.records import Record, fit, records_of
 from worker.files.sheet import read_sheet
-from worker.files.team_sheets import ANALYST_FIELDS, TASK_FIELDS, TYPE_FIELDS, Rostered
+from worker.files.team_sheets import ANALYST_FIELDS, GROUP_FIELDS, TASK_FIELDS, TYPE_FIELDS, Rostered
 from worker.files.text import Source
 
-_KINDS = (TASK_FIELDS, TYPE_FIELDS, ANALYST_FIELDS)
+_KINDS = (TASK_FIELDS, TYPE_FIELDS, ANALYST_FIELDS, GROUP_FIELDS)
 _MOST_SECONDS = 1e7  # about four months
 
 
 def sheet_events(source: Source, dialect: Dialect, types: Collection[str], open_tasks: Collection[str]) -> list[bytes]:
-    """From a list of tasks, a list of types or a roster, whichever the headings say it is."""
+    """From a list of tasks, of types or of funds, or a roster, whichever the headings say it is."""
     sheet = read_sheet(source, dialect, lambda headers: max(fit(headers, fields) for fields in _KINDS))
     fields = max(_KINDS, key=lambda fields: fit(sheet.headers, fields))
     records = records_of(sheet, fields)
@@ -33,7 +33,11 @@ def sheet_events(source: Source, dialect: Dialect, types: Collection[str], open_
         return _type_events(records)
     if fields is TASK_FIELDS:
         events = _type_events([record for record in records if "mean_seconds" in record.values])
-        return events + [_task_event(*row, open_tasks) for row in team_sheets.task_values(records, types, strict=False)]
+        rows = team_sheets.task_values(records, types, strict=False)
+        return events + [event for row in rows for event in _task_events(*row, open_tasks)]
+    if fields is GROUP_FIELDS:
+        rows = team_sheets.group_values(records)
+        return [event("group.updated", values) for record, values in rows if record.checked(GroupUpdated, values)]
     if not any(record.values.keys() - {"id", "name"} for record in records) and len(sheet.headers) > 2:
         raise BadInput(f"{sheet.name}: is not a list of tasks, types or analysts; tasks need the columns id and type")
     roster = team_sheets.roster(records, types, strict=False)
@@ -52,6 +56,21 @@ def _type_events(records: list[Record]) -> list[bytes]:
     return [
         event("team.configured", {"task_types": {n: kind.model_dump(exclude_unset=True)}}) for n, kind in types.items()
     ]
+
+
+def _task_events(record: Record, values: dict[str, Any], open_tasks: Collection[str]) -> Iterator[bytes]:
+    on_hold = values.pop("on_hold", None)
+    hold = {name: values.pop(f"hold_{name}") for name in ("reason", "until") if f"hold_{name}" in values}
+    is_next = values.pop("next", False)
+    if is_next and "pinned_to" not in values:
+        raise BadInput(record.fault("next", "needs to know whose next it is; fill in pinned_to"))
+    yield _task_event(record, values, open_tasks)
+    if is_next:
+        yield event("task.pinned", {"id": values["id"], "analyst": values["pinned_to"], "next": True})
+    if on_hold:
+        yield event("task.held", {"id": values["id"]} | hold)
+    elif on_hold is False and values["id"] in open_tasks:
+        yield event("task.resumed", {"id": values["id"]})
 
 
 def _task_event(record: Record, values: dict[str, Any], open_tasks: Collection[str]) -> bytes:

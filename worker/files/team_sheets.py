@@ -9,10 +9,11 @@ from typing import Any
 from scheduler.model.shifts import Span
 from shared.errors import BadInput, quoted
 from shared.problem import Profile, TaskType
-from worker.files.dates import placed
+from worker.files.dates import Written, placed
 from worker.files.dialect import BadCell
 from worker.files.records import Field, Record, known_name
 
+_END_OF_DAY = time(23, 59, 59)
 _DURATION = {
     "mean_seconds": Field(
         "duration", ("mean seconds", "mean", "average", "avg", "mean time", "average time", "duration")
@@ -38,8 +39,27 @@ TASK_FIELDS = {
     "assigned_to": Field("id", ("assigned to", "assignee")),
     "in_hand": Field("flag", ("in hand",)),
     "excluded": Field("list", ("excluded",)),
+    "group": Field("id", ("group", "fund", "fund id", "fund code", "client")),
+    "url": Field("text", ("url", "link")),
+    "labels": Field("list", ("labels", "tags")),
+    "not_before": Field("date", ("not before",)),
+    "after": Field("list", ("after", "depends on", "blocked by")),
+    "checks": Field("id", ("checks", "check of")),
+    "not_by": Field("list", ("not by",)),
+    "requires": Field("list", ("requires",)),
+    "next": Field("flag", ("next", "do next")),
+    "on_hold": Field("flag", ("on hold", "held")),
+    "hold_reason": Field("text", ("hold reason",)),
+    "hold_until": Field("date", ("hold until", "held until")),
     "scores": Field("map", ("scores", "score")),
     **_DURATION,
+}
+GROUP_FIELDS = {
+    "id": Field("id", ("group", "fund", "fund id", "fund code", "client"), required=True),
+    "name": Field("text", ("name", "fund name")),
+    "owners": Field("list", ("owners", "owner")),
+    "due": TASK_FIELDS["due"],
+    "requires": TASK_FIELDS["requires"],
 }
 ANALYST_FIELDS = {
     "id": Field("id", ("id", "analyst id", "analyst", "employee id", "person"), required=True),
@@ -53,6 +73,8 @@ ANALYST_FIELDS = {
     "efficiency": Field("map", ("efficiency",)),
     "preference": Field("map", ("preference", "rating")),
     "weights": Field("map", ("weights", "weight")),
+    "qualified": Field("list", ("qualifications", "qualification")),
+    "qualifications": Field("expiries", ("qualification", "qualifications")),
 }
 
 
@@ -84,7 +106,11 @@ def task_values(records: Iterable[Record], types: Collection[str], strict: bool)
         values = {name: value for name, value in record.values.items() if name not in _DURATION}
         values["type"] = _type_named(record, "type", values["type"], types, strict)
         if "due" in values:
-            values["due"] = _moment(record, "due", _day_of(record), time(23, 59, 59))
+            values["due"] = _moment(record, "due", _day_of(record), _END_OF_DAY)
+        for name in values.keys() & {"not_before", "hold_until"}:
+            values[name] = _moment(record, name, _day_of(record), time())
+        if values.keys() & {"hold_reason", "hold_until"}:
+            values.setdefault("on_hold", True)
         first, same = tasks.setdefault(values["id"], (record, values))
         if same != values:
             raise BadInput(
@@ -96,11 +122,22 @@ def task_values(records: Iterable[Record], types: Collection[str], strict: bool)
     return list(tasks.values())
 
 
+def group_values(records: Iterable[Record]) -> list[tuple[Record, dict[str, Any]]]:
+    groups: dict[str, tuple[Record, dict[str, Any]]] = {}
+    for record in records:
+        due = {"due": _moment(record, "due", _day_of(record), _END_OF_DAY)} if "due" in record.values else {}
+        if groups.setdefault(record.values["id"], (record, record.values | due))[0].values != record.values:
+            raise BadInput(record.fault("id", f"{quoted(record.values['id'])} has a row above; give each fund one"))
+    return list(groups.values())
+
+
 def roster(records: Iterable[Record], types: Collection[str], strict: bool) -> list[Rostered]:
     analysts: dict[str, Rostered] = {}
     for record in records:
         analyst = analysts.setdefault(record.values["id"], Rostered(record))
         stated = {name: value for name, value in record.values.items() if name in Profile.model_fields}
+        if qualifications := _qualifications(record):
+            stated["qualifications"] = qualifications
         record.checked(Profile, stated)
         for name, value in stated.items():
             if name in ("efficiency", "preference"):
@@ -111,6 +148,17 @@ def roster(records: Iterable[Record], types: Collection[str], strict: bool) -> l
         elif "available_seconds" in record.values and record.values != analyst.first_row.values:
             raise BadInput(record.fault("id", f"{quoted(record.values['id'])} has a row above; give each analyst one"))
     return list(analysts.values())
+
+
+def _qualifications(record: Record) -> dict[str, Any]:
+    """One that lasts until a date lasts through it."""
+    held: dict[str, Any] = dict.fromkeys(record.values.get("qualified", ()))
+    for name, expiry in record.values.get("qualifications", {}).items():
+        if isinstance(expiry, bool):
+            held[name] = None if expiry else False
+        else:
+            held[name] = _placed(record, f"qualifications.{name}", expiry, _day_of(record), _END_OF_DAY)
+    return held
 
 
 def _merge(record: Record, profile: dict[str, Any], name: str, value: Any) -> None:
@@ -172,7 +220,11 @@ def _day_of(record: Record) -> date:
 
 
 def _moment(record: Record, name: str, day: date, time_of_a_date: time | None = None) -> datetime:
-    written = record.values[name]
+    return _placed(record, name, record.values[name], day, time_of_a_date)
+
+
+def _placed(record: Record, name: str, cell: Written, day: date, time_of_a_date: time | None) -> datetime:
+    written = cell
     if isinstance(written, time):
         written = datetime.combine(day, written)
     elif not isinstance(written, datetime):
@@ -182,4 +234,4 @@ def _moment(record: Record, name: str, day: date, time_of_a_date: time | None = 
     try:
         return placed(written, record.sheet.dialect.timezone)
     except (BadCell, OverflowError) as error:
-        raise BadInput(record.fault(name, f"{record.values[name]} {error}")) from None
+        raise BadInput(record.fault(name, f"{cell} {error}")) from None

@@ -1,10 +1,11 @@
 """Reading the next batch of a team's events, with the history that they ask about."""
 
 from dataclasses import dataclass
+from functools import partial
 
 from redis import ResponseError
 
-from scheduler.team.fold import Unusable, tasks_asked_about
+from scheduler.team.fold import Unusable, recall_history
 from scheduler.team.state.records import SearchResult, Task
 from shared import limits
 from shared.errors import BadInput
@@ -87,14 +88,12 @@ def _recall(replica: Replica, events: list[Event]) -> dict[tuple[str, str], byte
     digests = {(event.source, event.id): digest(event) for event in events}
     if not events:
         return digests
-    tasks = list(tasks_asked_about(team, events))
-    with replica.redis.pipeline(transaction=False) as pipe:
-        pipe.zmscore(replica.keys.seen, list(digests.values()))
-        if tasks:
-            pipe.hmget(replica.keys.finished, tasks)
-        seen, *finished = pipe.execute()
+    seen = replica.redis.zmscore(replica.keys.seen, list(digests.values()))
     team.seen.update(identity for identity, at in zip(digests, seen, strict=True) if at is not None)
-    for id_, stored in zip(tasks, finished[0] if tasks else (), strict=True):
-        if stored:
-            team.finished.restore(id_, decode(Task, upgraded_task(stored, replica.finished_task)))
+    recall_history(team, events, partial(_finished, replica))
     return digests
+
+
+def _finished(replica: Replica, ids: list[str]) -> list[Task]:
+    found = filter(None, replica.redis.hmget(replica.keys.finished, ids))
+    return [decode(Task, upgraded_task(stored, replica.finished_task)) for stored in found]

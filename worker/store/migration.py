@@ -52,6 +52,7 @@ def upgraded_task(stored: bytes, finished: Finished) -> bytes:
 def _upgrade_task(task: Record, finished: Finished) -> None:
     task["part_of"] = _wholes_of(task["id"], finished)
     task["ending"] = task.pop("outcome")
+    task["worked_by"] = [task["holder"]] if task["holder"] else []
     if "scores" in task["stamps"]:
         task["stamps"] |= dict.fromkeys((f"scores:{name}" for name in task["scores"]), task["stamps"].pop("scores"))
     if "outcome" in task["stamps"]:

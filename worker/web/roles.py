@@ -13,10 +13,11 @@ from worker.store.tokens import Role, Token
 
 _REPORTS = (events.TaskProgressed, events.TaskCompleted, events.TaskDeclined)
 _TASK_CHANGES = (events.TaskArrived, events.TaskUpdated, events.TaskCancelled, events.TaskReopened)
+_HOLDS = (events.TaskHeld, events.TaskResumed)
 _HOURS = (AvailabilityChanged, PatternChanged, AnalystAbsent, AnalystReturned)
 _MAY_SEND = {
-    Role.PRODUCER: (*_REPORTS, *_TASK_CHANGES, *_HOURS, events.ClockTicked),
-    Role.ANALYST: (*_REPORTS, *_HOURS, events.AnalystUpdated),
+    Role.PRODUCER: (*_REPORTS, *_TASK_CHANGES, *_HOLDS, *_HOURS, events.GroupUpdated, events.ClockTicked),
+    Role.ANALYST: (*_REPORTS, *_HOLDS, *_HOURS, events.AnalystUpdated),
 }
 
 
@@ -26,7 +27,7 @@ def permitted(caller: Token, event: Event) -> Event:
         return event
     if not isinstance(data, _MAY_SEND.get(caller.role, ())):
         raise HTTPException(403, f"the {caller.role} role may not send {event.type}; ask a manager")
-    if caller.role != Role.ANALYST:
+    if caller.role != Role.ANALYST or isinstance(data, _HOLDS):
         return event
     if isinstance(data, events.TaskCompleted) and data.analyst is None:
         theirs = data.model_dump(exclude_unset=True) | {"analyst": caller.analyst}

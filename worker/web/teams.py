@@ -6,10 +6,11 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Header, Query, Response
 from sse_starlette import EventSourceResponse
 
-from scheduler.explain.forecast import forecast_of
+from scheduler.explain.forecast import Foresight, forecast_of
+from scheduler.explain.groups import groups_of
 from scheduler.explain.proposal import proposal_of
 from scheduler.team.views import learned_by, problem_of, published_plan
-from shared.forecast import Forecast
+from shared.forecast import Forecast, GroupForecast
 from shared.learned import Learned
 from shared.plan import Plan
 from shared.problem import Problem
@@ -48,6 +49,13 @@ def get_forecast(_: Manager, service: Service, team: TeamName) -> Response:
     """Each open task's chances this shift, counting the work that the team's last days say is still to arrive."""
     with service.reader.read(team) as (mirror, now):
         return json_response(forecast_of(mirror, now))
+
+
+@router.get("/groups")
+def get_groups(_: Manager, service: Service, team: TeamName) -> list[GroupForecast]:
+    """Each fund's chance of making its cut-off, the most at risk first."""
+    with service.reader.read(team) as (mirror, now):
+        return groups_of(Foresight(mirror, now))
 
 
 @router.get("/learned")

@@ -11,12 +11,12 @@ from scheduler.model.eligibility import obstacles
 from scheduler.model.overrun import work_left
 from scheduler.model.shifts import Shifts
 from scheduler.model.staff import Staff
-from scheduler.model.tasks import Bars, TaskRow, Tasks, bar, task_row
+from scheduler.model.tasks import TaskRow, Tasks, Terms, bind, records_of, task_row
 from scheduler.team.arrays.roster import Roster
 from scheduler.team.state.records import PinTrouble, Task
 from scheduler.team.state.team import Team
 from scheduler.team.state.working_time import WorkingTime
-from shared.units import HOUR
+from shared.units import HOUR, MINUTE
 
 # What the passing of time acts on, beside what the kernel reads.
 _LIVE = np.dtype(
@@ -26,6 +26,9 @@ _VACANT = 0  # serials start at 1
 _FEWEST_ROWS = 16
 
 _BEST_BY_AGE = 2  # age never makes a task priority 1
+# Work in hand is silent once it has gone unreported for both this many times its estimate and this many spreads more.
+_SILENT_ESTIMATES = 2.5
+_SILENT_SPREADS = 3.0
 
 
 def inertia_after(moves: int) -> int:
@@ -36,9 +39,10 @@ class Columns:
     def __init__(self, staff: Staff) -> None:
         self._staff = staff
         self.pin_troubles: dict[str, PinTrouble] = {}
+        self.contested: set[str] = set()  # tasks that two have reported on, or that someone did not start
         self._rows: dict[str, int] = {}
         self._vacant: list[int] = []
-        self._excluded: dict[int, list[str]] = {}
+        self._terms: dict[int, Terms] = {}
         self._ids: Records = np.empty(0, object)
         self._records: Records = np.zeros(0, TASK)
         self._live: Records = np.zeros(0, _LIVE)
@@ -51,8 +55,8 @@ class Columns:
         tasks = [team.tasks[id_] for id_ in ids if id_ in team.tasks]
         if not tasks:
             return
-        rows = [self._occupy(task) for task in tasks]
-        self._records[rows] = np.array([self._record(team, task) for task in tasks], TASK)
+        rows = [self._occupy(team, task) for task in tasks]
+        self._records[rows] = records_of([self._record(team, task) for task in tasks])
         self._scores[rows] = [self._staff.scores_of(task) for task in tasks]
         self._live[rows] = np.array([self._live_record(task) for task in tasks], _LIVE)
 
@@ -68,9 +72,9 @@ class Columns:
         rows = rows[np.lexsort((self._live["serial"][rows], self._live["arrived"][rows]))]
         records = self._records.take(rows)
         live = self._live.take(rows)
-        tasks = Tasks(
-            self._ids[rows], records, self._scores.take(rows, axis=0), self._bar(records, rows), now - live["arrived"]
-        )
+        terms = self._terms_in(rows)
+        bars = bind(self._staff, records, terms, now)
+        tasks = Tasks(self._ids[rows], records, self._scores.take(rows, axis=0), now - live["arrived"], terms, bars)
         records["due"] -= now
         self._age(records, working_time.since(live["arrived"], now))
         records["inertia"][records["priority"] > 1] *= self._staff.tuning.ordinary_inertia
@@ -85,13 +89,13 @@ class Columns:
         gained = working_seconds // (self._staff.settings.ageing_hours * HOUR)
         records["priority"] = np.maximum(records["priority"] - gained, np.minimum(records["priority"], _BEST_BY_AGE))
 
-    def _bar(self, records: Records, rows: Records) -> Bars:
-        excluded = {}
-        if self._excluded:
-            position = np.empty(len(self._live), np.intp)
-            position[rows] = np.arange(len(rows))
-            excluded = {int(position[row]): analysts for row, analysts in self._excluded.items()}
-        return bar(self._staff, records, excluded)
+    def _terms_in(self, rows: Records) -> dict[int, Terms]:
+        """By each task's place among these rows."""
+        if not self._terms:
+            return {}
+        position = np.empty(len(self._live), np.intp)
+        position[rows] = np.arange(len(rows))
+        return dict(zip(position[list(self._terms)].tolist(), self._terms.values(), strict=True))
 
     def _keep(self, tasks: Tasks, claimants: Records, available: Floats) -> Records:
         """Leave each task with its claimant, as started, if they can carry on with it. Returns those tasks."""
@@ -101,7 +105,8 @@ class Columns:
         analysts = claimants[claimed]
         records = tasks.records.take(claimed)
         able = obstacles(records, analysts, self._staff.pace, tasks.bars.barred, available) == NO_OBSTACLE
-        kept: Records = claimed[able & ((records["pin"] == NOBODY) | (records["pin"] == analysts))]
+        able &= (records["not_ready"] == 0) & ((records["pin"] == NOBODY) | (records["pin"] == analysts))
+        kept: Records = claimed[able]
         tasks.records["incumbent"][kept] = claimants[kept]
         tasks.records["started"][kept] = True
         return kept
@@ -113,6 +118,11 @@ class Columns:
         work = records["work"][in_hand]
         worked = roster.worked(holders, live["in_hand_since"][in_hand], now) / pace
         left = work_left(work, records["variance"][in_hand], worked)
+        spreads = _SILENT_SPREADS * np.sqrt(records["variance"][in_hand])
+        patience = self._staff.settings.patience_minutes * MINUTE / pace
+        is_silent = worked > np.maximum(_SILENT_ESTIMATES * work, work + np.maximum(spreads, patience))
+        left[is_silent] = np.maximum(left, work)[is_silent]  # nothing suggests that it has gone on at all
+        records["silent"][in_hand] = is_silent
         records["variance"][in_hand] *= np.minimum(left / work, 1)
         records["size"][in_hand] *= np.maximum(left / work, 1)  # it has proved to be a larger task
         records["work"][in_hand] = left
@@ -130,11 +140,12 @@ class Columns:
     def _vacate(self, id_: str) -> None:
         row = self._rows.pop(id_)
         self._live["serial"][row] = _VACANT
-        self._excluded.pop(row, None)
+        self._terms.pop(row, None)
         self.pin_troubles.pop(id_, None)
+        self.contested.discard(id_)
         self._vacant.append(row)
 
-    def _occupy(self, task: Task) -> int:
+    def _occupy(self, team: Team, task: Task) -> int:
         row = self._rows.get(task.id)
         if row is None:
             if not self._vacant:
@@ -142,10 +153,14 @@ class Columns:
             row = self._vacant.pop()
             self._rows[task.id] = row
             self._ids[row] = task.id
-        if task.declined_by and task.excluded:
-            self._excluded[row] = task.excluded
+        if task.is_plain:
+            self._terms.pop(row, None)
         else:
-            self._excluded.pop(row, None)
+            self._terms[row] = _terms_of(team, task)
+        if task.also_with or task.passed_over:
+            self.contested.add(task.id)
+        else:
+            self.contested.discard(task.id)
         if trouble := task.pin_trouble:
             self.pin_troubles[task.id] = trouble
         else:
@@ -166,7 +181,7 @@ class Columns:
             self._staff,
             task,
             complexity=task.complexity_in_force,
-            due=task.due,
+            due=team.due_of(task),
             incumbent=team.assignee.get(task.id),
             inertia=inertia_after(task.moves),
             withdrawn=task.withdrawn,
@@ -176,6 +191,22 @@ class Columns:
         holder = self._staff.index.get(task.holder or "", NOBODY)
         returns_to = self._staff.index.get(task.returns_to or "", NOBODY)
         return task.serial, task.arrived, holder, returns_to, task.in_hand_since or math.nan
+
+
+def _terms_of(team: Team, task: Task) -> Terms:
+    def open_work(id_: str) -> list[str]:
+        return [part.id for part in team.parts_of(id_)] or [id_]
+
+    return Terms(
+        restriction=team.restriction_of(task),
+        group=task.group,
+        owners=team.group_of(task).owners,
+        ready_at=task.ready_at,
+        waits_for=[id_ for leader in task.waits_for for id_ in open_work(leader)],
+        checked=open_work(task.checks) if task.checks else (),
+        next=task.next,
+        passed_over=task.passed_over,
+    )
 
 
 def _longer(column: Records, extra: int) -> Records:

@@ -75,6 +75,8 @@ class Mirror:
             self.roster.set(staff.index[analyst], team.analysts[analyst].hours.windows(now, team.rest), now)
         self._to_prune |= changed
         self._refresh_done(changed | (team.done_shrank & staff.index.keys()))
+        if team.groups.stale:
+            team.tasks.stale.update(id_ for id_, task in team.tasks.items() if task.group in team.groups.stale)
         self.columns.update(team, team.tasks.stale)
         self.columns.reassign(team, team.reassigned)
         self._mark_caught_up()

@@ -28,6 +28,9 @@ def updated(team: Team, data: events.AnalystUpdated, when: Moment) -> Outcome:
 
     claimed = claim_fields(stated, analyst.stamps, when)
     analyst.profile = analyst.profile.model_copy(update=overlaid(analyst.profile, claimed.fresh))
+    if data.qualifications:
+        stated_now = analyst.profile.qualifications.items()
+        analyst.profile.qualifications = {name: expiry for name, expiry in stated_now if expiry is not False}
     set_by_hand = set(claimed.fresh.get("efficiency", ()))
     if "default_efficiency" in claimed.fresh:
         set_by_hand |= team.configuration.task_types.keys() - analyst.profile.efficiency.keys()

@@ -2,7 +2,9 @@
 
 from scheduler.team.handlers.analysts import not_on_the_team
 from scheduler.team.handlers.finding import about_each_part, was_split
+from scheduler.team.handlers.holds import why_not_ready
 from scheduler.team.handlers.outcome import APPLIED, Outcome, applied, ignored, overtaken
+from scheduler.team.handlers.permissions import refuse_a_pin
 from scheduler.team.handlers.tasks import kept_for_reopening
 from scheduler.team.state.moment import Moment
 from scheduler.team.state.records import Task
@@ -15,7 +17,9 @@ from shared.errors import quoted
 def pinned(team: Team, task: Task, data: events.TaskPinned, when: Moment) -> Outcome:
     if data.analyst in team.departed:
         return not_on_the_team(team, data.analyst)
-    return pin(team, task, data.analyst, when)
+    if refusal := refuse_a_pin(team, task, data.analyst, "analyst", when):
+        return refusal
+    return pin(team, task, data.analyst, when, data.next)
 
 
 @about_each_part
@@ -23,14 +27,16 @@ def unpinned(team: Team, task: Task, data: events.TaskUnpinned, when: Moment) ->
     return pin(team, task, None, when)
 
 
-def pin(team: Team, task: Task, analyst: str | None, when: Moment) -> Outcome:
+def pin(team: Team, task: Task, analyst: str | None, when: Moment, is_next: bool = False) -> Outcome:
     if task.parts:
         return was_split(team, task.id)
     if not when.claim(task.stamps, "pin"):
         return overtaken(f"the pin of task {quoted(task.id)}", task.stamps["pin"], harmless=task.pinned_to == analyst)
     changes = task.pinned_to != analyst or task.lifted_pin is not None
     task.pinned_to = analyst
+    task.also_with = None
     task.lifted_pin = None
+    task.next = team.take_serial() if is_next and not task.ending else 0
     task.pin_declined = analyst in task.declined_by and when.precedes(task.stamps.get(f"declined:{analyst}"))
     if analyst not in (None, task.holder):
         task.put_down()
@@ -41,7 +47,7 @@ def pin(team: Team, task: Task, analyst: str | None, when: Moment) -> Outcome:
         return APPLIED if changes else ignored(f"task {quoted(task.id)} is not pinned", harmless=True)
     if analyst not in team.analysts:
         return applied(f"analyst {quoted(analyst)} is not on the team, so the task is deferred until they join")
-    return APPLIED
+    return applied(why_not_ready(task, when.now))
 
 
 @about_each_part
@@ -59,6 +65,8 @@ def declined(team: Team, task: Task, data: events.TaskDeclined, when: Moment) ->
     task.declined_by = tuple(sorted({*task.declined_by, data.analyst}))
     if task.holder == data.analyst:
         task.put_down()
+    if task.also_with == data.analyst:
+        task.also_with = None
     team.touch(task)
     if task.ending:
         return kept_for_reopening(task)

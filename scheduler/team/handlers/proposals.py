@@ -2,6 +2,7 @@
 
 from scheduler.team.handlers import outcome
 from scheduler.team.handlers.outcome import APPLIED, Outcome
+from scheduler.team.handlers.permissions import refuse_a_pin
 from scheduler.team.handlers.pins import pin
 from scheduler.team.searches import Searches
 from scheduler.team.state.ledger import Decision
@@ -26,6 +27,8 @@ def approved(team: Team, data: events.PlanApproved, when: Moment) -> Outcome:
             return outcome.rejected(f"data.amend: task {quoted(task)} is not in the proposal; leave it out")
         if analyst is not None and analyst not in team.analysts:
             return outcome.rejected(f"data.amend: analyst {quoted(analyst)} is not on the team; correct the id")
+        if analyst and task in team.tasks and (refusal := refuse_a_pin(team, team.tasks[task], analyst, "amend", when)):
+            return refusal
     decision = _decide(team, Decision(data.proposal, "approved", when.at))
     for task, analyst in data.amend.items():
         if analyst is None:

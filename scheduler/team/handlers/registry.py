@@ -3,7 +3,18 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from scheduler.team.handlers import analysts, configuration, hours, pins, proposals, reports, splitting, tasks
+from scheduler.team.handlers import (
+    analysts,
+    configuration,
+    groups,
+    holds,
+    hours,
+    pins,
+    proposals,
+    reports,
+    splitting,
+    tasks,
+)
 from scheduler.team.handlers.outcome import Outcome
 from scheduler.team.state.moment import Moment
 from scheduler.team.state.team import Team
@@ -32,6 +43,9 @@ HANDLING: dict[type, Handling] = {
     events.TaskCancelled: Handling(tasks.cancelled, "cancellation"),
     events.TaskReopened: Handling(tasks.reopened, "reopening"),
     events.TaskSplit: Handling(splitting.split, "split"),
+    events.TaskHeld: Handling(holds.held, "hold"),
+    events.TaskResumed: Handling(holds.resumed, "resumption"),
+    events.GroupUpdated: Handling(groups.updated, "group updated"),
     events.TaskProgressed: Handling(reports.progressed, "progress"),
     events.TaskCompleted: Handling(reports.completed, "completion"),
     events.TaskPinned: Handling(pins.pinned, "pin"),

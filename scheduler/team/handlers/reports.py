@@ -4,8 +4,11 @@ from dataclasses import replace
 
 from scheduler.team.handlers.analysts import not_on_the_team
 from scheduler.team.handlers.finding import about_each_part, about_one_task, is_closed, was_split
+from scheduler.team.handlers.gates import note_worker
+from scheduler.team.handlers.holds import set_aside_for, why_not_ready
 from scheduler.team.handlers.learning import learn_from
 from scheduler.team.handlers.outcome import APPLIED, TAKEN_OVER, Outcome, applied, ignored, overtaken, waiting
+from scheduler.team.handlers.permissions import note_breach
 from scheduler.team.handlers.tasks import claim_closing, close
 from scheduler.team.state.moment import Moment
 from scheduler.team.state.records import Done, Hand, Task
@@ -13,6 +16,8 @@ from scheduler.team.state.team import Team
 from shared import events, limits
 from shared.errors import quoted
 from shared.task import work_of
+
+_A_START = 0.2  # a tool that only ever reports more progress than this does not say when work begins
 
 
 def progressed(team: Team, data: events.TaskProgressed, when: Moment) -> Outcome:
@@ -25,6 +30,7 @@ def progressed(team: Team, data: events.TaskProgressed, when: Moment) -> Outcome
 def _progress(team: Team, task: Task, data: events.TaskProgressed, when: Moment) -> Outcome:
     if task.parts:
         return was_split(team, task.id)
+    note_worker(team, task, data.analyst)
     is_from_before_its_ending = when.precedes(task.stamps.get("ending"))
     if task.ending:
         return ignored(f"{is_closed(task)}; send task.reopened first to work on it", is_from_before_its_ending)
@@ -32,7 +38,10 @@ def _progress(team: Team, task: Task, data: events.TaskProgressed, when: Moment)
         return not_on_the_team(team, data.analyst)
     if is_from_before_its_ending:
         return overtaken(f"task {quoted(task.id)} as open again", task.stamps["ending"], harmless=True)
+    breach = None if task.is_plain else note_breach(team, task, data.analyst, False, when)
     if not when.claim(task.stamps, "report"):
+        if breach:
+            return applied(breach)
         return overtaken(f"the progress of task {quoted(task.id)}", task.stamps["report"], harmless=True)
 
     previous = task.holder or team.assignee.get(task.id)
@@ -40,8 +49,14 @@ def _progress(team: Team, task: Task, data: events.TaskProgressed, when: Moment)
     task.progress = data.progress
     task.reported_complexity = _implied_complexity(team, task, data)
     team.tasks.touch(task.id)
+    team.ledger.counts.reports_starts |= data.progress <= _A_START
+    if breach:
+        return applied(breach, "the progress is kept, but they may not keep the task")
     if when.precedes(task.stamps.get(f"declined:{data.analyst}")):
         return applied("the progress is kept, but they have declined the task since")
+    if not task.is_plain and (still := why_not_ready(task, when.now)):
+        set_aside_for(task, data.analyst)
+        return applied(f"the progress is kept, but {still}")
     _take_up(team, task, data.analyst, when)
     if task.pinned_to not in (None, data.analyst):
         return applied(f"the progress is kept, but task {quoted(task.id)} stays with the person it is pinned to")
@@ -51,7 +66,9 @@ def _progress(team: Team, task: Task, data: events.TaskProgressed, when: Moment)
 @about_each_part
 def completed(team: Team, task: Task, data: events.TaskCompleted, when: Moment) -> Outcome:
     previous = task.holder or team.assignee.get(task.id)
-    analyst = data.analyst or previous
+    analyst = data.analyst or previous or (None if task.ending else task.returns_to)
+    if analyst:
+        note_worker(team, task, analyst)
     # A tool may report progress 1 and then the completion with its time, so a completed task can still have news.
     had_news = task.id == data.id and _learn(team, task, analyst, data, when)
     if task.uncredited and data.analyst in team.analysts:
@@ -65,12 +82,13 @@ def completed(team: Team, task: Task, data: events.TaskCompleted, when: Moment) 
         return replace(refusal, harmless=False) if task.ending == "cancelled" else refusal
 
     task.shared |= task.progress > 0 and task.holder != analyst
+    breach = note_breach(team, task, analyst, True, when) if analyst and (team.breaches or task.is_restricted) else None
     task.ending = "completed"
     _credit(team, task, analyst, when)
     close(team, task)
     task.returns_to = analyst
     if data.analyst is None or data.analyst in team.analysts or data.analyst in team.departed:
-        return _reported(previous, analyst)
+        return applied(breach) if breach else _reported(previous, analyst)
     unknown = f"analyst {quoted(data.analyst)} is not on the team"
     if task.id != data.id or len(team.waiting) >= limits.WAITING_EVENTS:
         return applied(f"{unknown}, so nobody is credited")
@@ -115,11 +133,15 @@ def _take_up(team: Team, task: Task, analyst: str, when: Moment) -> None:
     """Make them its holder, and put it in their hand unless they have reported on another task since."""
     if analyst in task.declined_by:
         task.declined_by = tuple(other for other in task.declined_by if other != analyst)
+    if task.holder != analyst:
+        task.also_with = task.holder if task.in_hand_since else None
     task.holder = analyst
+    task.passed_over = ()
     task.returns_to = None
     task.lifted_pin = None
     if analyst == task.pinned_to:
         task.pin_declined = False
+        task.next = 0
     hand = team.hands.get(analyst)
     if hand and when.precedes(hand.at):
         task.in_hand_since = None

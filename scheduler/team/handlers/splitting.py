@@ -3,6 +3,7 @@
 from copy import deepcopy
 
 from scheduler.team.handlers.finding import about_one_task, is_closed
+from scheduler.team.handlers.gates import refuse_a_circle
 from scheduler.team.handlers.outcome import APPLIED, Outcome, ignored, rejected
 from scheduler.team.handlers.tasks import check_room, close
 from scheduler.team.state.moment import Moment
@@ -10,6 +11,7 @@ from scheduler.team.state.records import Hand, Task
 from scheduler.team.state.team import Team
 from shared import events, limits
 from shared.errors import quoted
+from shared.task import leaders_of
 
 _SMALLEST_SHARE = 1e-9  # a complexity must stay above 0
 
@@ -26,6 +28,8 @@ def split(team: Team, task: Task, data: events.TaskSplit, when: Moment) -> Outco
                 f"data.id: a part would get the id {quoted(id_)}, which is taken or too long;"
                 " add the parts as new tasks"
             )
+        if refusal := refuse_a_circle(team, id_, (), leaders_of(task)):
+            return refusal
     check_room(team, task.id, more=len(ids) - 1)
     share = max(task.complexity_in_force * (1 - task.progress) / len(ids), _SMALLEST_SHARE)
     parts = [_part(team, task, id_, share) for id_ in ids]
@@ -54,6 +58,7 @@ def _part(team: Team, task: Task, id_: str, complexity: float) -> Task:
 
 def _keep_in_hand(team: Team, task: Task, part: Task, when: Moment) -> None:
     part.holder = task.holder
+    part.returns_to = task.returns_to
     if task.holder and task.in_hand_since:
         part.in_hand_since = when.at
         hand = team.hands.get(task.holder)

@@ -3,8 +3,10 @@
 from typing import Any
 
 from scheduler.team.handlers.finding import about_each_part, about_one_task, is_closed, was_split
+from scheduler.team.handlers.gates import look_at_leaders, makers_of, refuse_a_circle, tell_followers
 from scheduler.team.handlers.merging import claim_fields, overlaid, stated_in
 from scheduler.team.handlers.outcome import APPLIED, Outcome, applied, ignored, merged, overtaken, rejected
+from scheduler.team.handlers.permissions import refuse_a_pin
 from scheduler.team.searches import Searches
 from scheduler.team.state.arrivals import note_arrival
 from scheduler.team.state.moment import Moment
@@ -13,14 +15,15 @@ from scheduler.team.state.team import Team
 from shared import events, limits
 from shared.errors import BadInput, quoted
 from shared.fields import readable_time
-from shared.task import CLEARABLE_DETAILS
+from shared.task import CLEARED, leaders_of
 
-_CLEARABLE = CLEARABLE_DETAILS | {"due"}
+_TIMES = ("due", "not_before")
+_CLEARED = CLEARED | dict.fromkeys(_TIMES)
 _COMPARED = frozenset(events.TaskUpdated.model_fields)
 
 
 def arrived(team: Team, data: events.TaskArrived, when: Moment) -> Outcome:
-    fields = vars(data) | {"due": data.due.timestamp()} if data.due else vars(data)
+    fields = vars(data) | _times_in(data) if data.due or data.not_before else vars(data)
     known = team.tasks.get(data.id) or team.finished.get(data.id)
     if known:
         return _arrived_again(known, {name: fields[name] for name in data.model_fields_set})
@@ -30,10 +33,21 @@ def arrived(team: Team, data: events.TaskArrived, when: Moment) -> Outcome:
     task = Task(**fields, serial=team.take_serial(), arrived=when.at)
     if task.progress == 1:
         task.ending = "completed"
-        team.finished.put(task.id, task)
+        close(team, task)
         return APPLIED
+    if not task.is_plain and (refusal := _refuse_arrival(team, task, when)):
+        return refusal
     note_arrival(team.arrivals, task, when.now)
     return _open(team, task)
+
+
+def _refuse_arrival(team: Team, task: Task, when: Moment) -> Outcome | None:
+    if task.pinned_to:
+        if task.checks:
+            task.makers = makers_of(team, task.checks)
+        if refusal := refuse_a_pin(team, task, task.pinned_to, "pinned_to", when):
+            return refusal
+    return refuse_a_circle(team, task.id, (), leaders_of(task))
 
 
 def updated(team: Team, data: events.TaskUpdated, when: Moment) -> Outcome:
@@ -49,16 +63,19 @@ def updated(team: Team, data: events.TaskUpdated, when: Moment) -> Outcome:
 def _update(team: Team, task: Task, data: events.TaskUpdated, when: Moment) -> Outcome:
     if task.parts:
         return was_split(team, task.id)
-    stated = {name: value for name, value in stated_in(data).items() if value is not None or name in _CLEARABLE}
+    stated = {name: value for name, value in stated_in(data).items() if value is not None or name in _CLEARED}
+    stated |= {name: _CLEARED[name] for name, value in stated.items() if value is None} | _times_in(data)
     if task.id != data.id:
         stated.pop("complexity", None)  # a part has its own share
-    if data.due:
-        stated["due"] = data.due.timestamp()
     if not stated:
-        return ignored(f"it gives no field to change; null clears only {', '.join(sorted(_CLEARABLE))}")
+        return ignored(f"it gives no field to change; null clears only {', '.join(sorted(_CLEARED))}")
+    if not task.ending and (refusal := refuse_a_circle(team, task.id, task.part_of, leaders_of(data))):
+        return refusal
 
     claimed = claim_fields(stated, task.stamps, when)
     was_urgent = task.priority == 1
+    if claimed.fresh.get("checks", task.checks) != task.checks:
+        task.makers = ()
     for name, value in overlaid(task, claimed.fresh).items():
         setattr(task, name, value)
     if claimed.fresh.keys() & {"type", "complexity"}:
@@ -68,8 +85,15 @@ def _update(team: Team, task: Task, data: events.TaskUpdated, when: Moment) -> O
         return kept_for_reopening(task)
     if task.priority == 1 and not was_urgent:
         Searches(team).want("urgent task")
-    note = _unknown_type(team, task) if "type" in claimed.fresh else None
-    return merged(bool(claimed.fresh), claimed.overtaken, f"task {quoted(task.id)}", note)
+    notes = [
+        _unknown_type(team, task) if "type" in claimed.fresh else None,
+        look_at_leaders(team, task) if claimed.fresh.keys() & {"after", "checks"} else None,
+    ]
+    return merged(bool(claimed.fresh), claimed.overtaken, f"task {quoted(task.id)}", *notes)
+
+
+def _times_in(data: events.TaskArrived | events.TaskUpdated) -> dict[str, float]:
+    return {name: time.timestamp() for name in _TIMES if (time := getattr(data, name))}
 
 
 @about_each_part
@@ -87,6 +111,8 @@ def reopened(team: Team, task: Task, data: events.TaskReopened, when: Moment) ->
         return rejected(f"data.id: task {quoted(task.id)} was split; reopen a part, such as {quoted(task.parts[0])}")
     if task.ending:
         check_room(team, task.id)
+        if refusal := refuse_a_circle(team, task.id, task.part_of, leaders_of(task)):
+            return refusal
     closed_at = task.stamps.get("ending", task.arrived)
     # Even an open task is stamped, in case the event that closed it is still on its way.
     is_newest = when.claim(task.stamps, "ending")
@@ -121,8 +147,11 @@ def claim_closing(team: Team, task: Task, when: Moment) -> Outcome | None:
 
 def close(team: Team, task: Task) -> None:
     task.put_down()
+    task.hold = None
+    task.next = 0
     team.tasks.drop(task.id)
     team.finished.put(task.id, task)
+    tell_followers(team, task)
 
 
 def kept_for_reopening(task: Task) -> Outcome:
@@ -140,12 +169,14 @@ def check_room(team: Team, id_: str, more: int = 1) -> None:
 
 def _open(team: Team, task: Task) -> Outcome:
     team.tasks.put(task.id, task)
+    tell_followers(team, task)
+    note = look_at_leaders(team, task) if task.after or task.checks else None
     if task.priority == 1:
         Searches(team).want("urgent task")
     if task.pinned_to in team.departed:
         task.lift_pin()
-        return applied(f"analyst {quoted(task.lifted_pin)} has left the team, so the pin is lifted")
-    return applied(_unknown_type(team, task))
+        return applied(f"analyst {quoted(task.lifted_pin)} has left the team, so the pin is lifted", note)
+    return applied(_unknown_type(team, task), note)
 
 
 def _unknown_type(team: Team, task: Task) -> str | None:
@@ -178,6 +209,8 @@ def _arrived_again(known: Task, stated: dict[str, Any]) -> Outcome:
 
 
 def _described(field: str, value: Any) -> str:
-    if value is None:
+    if value in (None, ()):
         return "no due time" if field == "due" else f"no {field}"
-    return f"the due time {readable_time(value)}" if field == "due" else f"{field} {quoted(value)}"
+    if field in _TIMES:
+        return f"{'the due time' if field == 'due' else field} {readable_time(value)}"
+    return f"{field} {quoted(list(value) if isinstance(value, tuple) else value)}"

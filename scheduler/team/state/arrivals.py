@@ -1,6 +1,6 @@
 """What has arrived in the last days, by quarter of an hour. The forecast expects more of the same."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from scheduler.team.state.records import Task
 from scheduler.team.state.table import Table
@@ -17,6 +17,8 @@ class Arrivals:
     count: int = 0
     complexity: float = 0.0  # their total
     seconds: float = 0.0  # the total of how far into the quarter each came
+    held: int = 0  # how many were put on hold later
+    groups: dict[str, int] = field(default_factory=dict)  # how many were each one's
 
 
 Quarter = dict[str, Arrivals]  # by PRIORITY:TYPE
@@ -32,8 +34,22 @@ def note_arrival(quarters: Table[Quarter], task: Task, now: float) -> None:
         for other in [other for other in quarters if not oldest - QUARTER <= int(other) * QUARTER <= now]:
             quarters.drop(other)
         quarters.put(id_, {})
-    alike = quarters[id_].setdefault(f"{task.priority}:{task.type}", Arrivals())
+    kind = _kind_of(task)
+    alike = quarters[id_].get(kind) or quarters[id_].setdefault(kind, Arrivals())
     alike.count += 1
     alike.complexity += task.complexity * (1 - task.progress)
     alike.seconds += seconds
+    if task.group is not None:
+        alike.groups[task.group] = alike.groups.get(task.group, 0) + 1
     quarters.touch(id_)
+
+
+def note_hold(quarters: Table[Quarter], task: Task) -> None:
+    id_ = str(int(task.arrived // QUARTER))
+    if alike := quarters.get(id_, {}).get(_kind_of(task)):
+        alike.held += 1
+        quarters.touch(id_)
+
+
+def _kind_of(task: Task) -> str:
+    return f"{task.priority}:{task.type}"

@@ -13,6 +13,8 @@ def compact(document: type[Document]) -> Any:
     for name, field in document.model_fields.items():
         if field.is_required():
             fields.append((name, Any))
+        elif field.default == ():
+            fields.append((name, tuple[str, ...], ()))
         else:
             fields.append((name, Any, field.get_default(call_default_factory=True)))
     return msgspec.defstruct(document.__name__, fields, kw_only=True, omit_defaults=True, gc=False)

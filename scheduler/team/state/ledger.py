@@ -19,6 +19,7 @@ class Counts:
     waited_in_vain: int = 0  # rejected after waiting, and so taken out of `applied`
     last_event: str | None = None  # its id, for the logs
     latest_event_time: float | None = None
+    reports_starts: bool = False  # whether anyone ever has
 
 
 @dataclass(slots=True)

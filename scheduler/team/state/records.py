@@ -3,8 +3,11 @@
 Times are seconds since the epoch.
 """
 
+import math
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal, NamedTuple
+
+import msgspec
 
 from scheduler.team.state.compact import compact
 from scheduler.team.state.hours import Hours
@@ -13,7 +16,7 @@ from scheduler.team.state.moment import Stamps
 from shared.plan import Search
 from shared.problem import Profile, TaskType
 from shared.settings import Settings
-from shared.task import NewTask, Work
+from shared.task import NewTask, Work, leaders_of
 
 if not TYPE_CHECKING:  # a type checker cannot follow fields that are copied, so it is shown their source
     NewTask = compact(NewTask)
@@ -22,12 +25,26 @@ if not TYPE_CHECKING:  # a type checker cannot follow fields that are copied, so
 PinTrouble = Literal["pin_conflict", "pin_declined", "pin_lifted"]
 
 
+class Hold(msgspec.Struct, omit_defaults=True):
+    since: float
+    until: float | None = None
+    reason: str | None = None
+
+
 class Task(NewTask, kw_only=True):
     """A task as its producer described it, and what has happened to it since."""
 
     serial: int  # orders tasks that arrived at the same time
     arrived: float
     due: float | None = None
+    not_before: float | None = None
+    hold: Hold | None = None  # the latest, which may have run out
+    cleared: tuple[str, ...] = ()  # those of its leaders that are over
+    makers: tuple[str, ...] = ()  # who worked on the task that it checks
+    worked_by: tuple[str, ...] = ()
+    next: int = 0  # a serial, if a manager put it first
+    passed_over: tuple[str, ...] = ()  # who had it as their first urgent task, and did not start
+    also_with: str | None = None  # who had it in hand when its holder reported on it
     declined_by: tuple[str, ...] = ()
     pin_declined: bool = False  # by its analyst, since it was pinned
     lifted_pin: str | None = None  # whom it was pinned to when they left the team, until someone acts on it
@@ -35,7 +52,7 @@ class Task(NewTask, kw_only=True):
     holder: str | None = None  # who started it
     in_hand_since: float | None = None
     returns_to: str | None = None  # who had it before it was handed on or reopened, until someone starts it
-    shared: bool = False  # more than one person has worked on it
+    shared: bool = False  # or held, or reopened: its time says nothing of how long one person takes
     learned: bool = False  # its time or verdict has been told
     moves: int = 0
     withdrawn: bool = False  # it was given out, and then deferred for want of room
@@ -50,9 +67,32 @@ class Task(NewTask, kw_only=True):
         return self.reported_complexity or self.complexity
 
     @property
-    def excluded(self) -> list[str]:
-        """Those who may not have it. A manager's pin outweighs a decline."""
-        return [analyst for analyst in self.declined_by if analyst != self.pinned_to]
+    def waits_for(self) -> tuple[str, ...]:
+        leaders = leaders_of(self)
+        if not leaders:
+            return leaders
+        cleared = set(self.cleared)
+        return tuple(leader for leader in dict.fromkeys(leaders) if leader not in cleared)
+
+    @property
+    def held_until(self) -> float:
+        return -math.inf if self.hold is None else self.hold.until or math.inf
+
+    @property
+    def ready_at(self) -> float:
+        """Apart from the tasks that it waits for."""
+        return max(self.held_until, self.not_before or -math.inf)
+
+    @property
+    def is_restricted(self) -> bool:
+        """Whether anything may bar someone from it, other than their declining."""
+        return bool(self.checks or self.not_by or self.requires or self.group)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether anyone with the skill may do it, at any time and in the usual order."""
+        is_gated = self.after or self.hold or self.not_before
+        return not (is_gated or self.is_restricted or self.declined_by or self.next or self.passed_over)
 
     @property
     def pin_trouble(self) -> PinTrouble | None:
@@ -66,11 +106,14 @@ class Task(NewTask, kw_only=True):
         self.lifted_pin = self.pinned_to
         self.pinned_to = None
         self.pin_declined = False
+        self.next = 0
 
     def put_down(self) -> None:
         self.holder = None
         self.returns_to = None
         self.in_hand_since = None
+        self.also_with = None
+        self.passed_over = ()
 
 
 class Done(Work, kw_only=True):
@@ -85,6 +128,30 @@ class Analyst:
     profile: Profile  # as configured
     hours: Hours = field(default_factory=Hours)
     stamps: Stamps = field(default_factory=dict)
+
+
+@dataclass(slots=True)
+class Group:
+    name: str | None = None
+    owners: tuple[str, ...] = ()
+    due: float | None = None
+    requires: tuple[str, ...] = ()
+    stamps: Stamps = field(default_factory=dict)
+
+
+@dataclass(slots=True)
+class Breach:
+    """A report that went against a task's rules."""
+
+    what: str  # in words
+    at: float
+
+
+class Unstarted(msgspec.Struct):
+    """An urgent task at the head of someone's queue."""
+
+    task: str
+    since: float
 
 
 @dataclass(slots=True)

@@ -5,19 +5,24 @@ from collections import defaultdict
 from typing import Any, TypeVar
 
 from scheduler.learning.live import AnalystEvidence, TypeEvidence
+from scheduler.model.permits import Restriction
 from scheduler.team.state.arrivals import Quarter
+from scheduler.team.state.followers import Followers
 from scheduler.team.state.ledger import Ledger
 from scheduler.team.state.records import (
     Analyst,
     Approval,
+    Breach,
     Configuration,
     Departure,
     Done,
+    Group,
     Hand,
     LastSearch,
     Proposal,
     Refusal,
     Task,
+    Unstarted,
     Waiting,
 )
 from scheduler.team.state.table import Table
@@ -25,10 +30,12 @@ from scheduler.team.state.working_time import WorkingTime
 from shared.problem import Profile, TaskType
 from shared.revision import Deferral
 from shared.settings import Settings
+from shared.task import leaders_of
 from shared.units import HOUR
 
 R = TypeVar("R")
 ONLY = ""  # the id of the record in a table that holds one
+_NO_GROUP = Group()
 
 
 class Team:
@@ -40,6 +47,8 @@ class Team:
         self.analysts = self._table("analyst", Analyst)
         self.departed = self._table("departed", Departure)
         self.tasks = self._table("task", Task)  # the open ones
+        self.groups = self._table("group", Group)
+        self.breaches = self._table("breach", Breach)  # by task
         self.hands = self._table("hand", Hand)
         self.done = self._table("done", Done)
         self.waiting = self._table("waiting", Waiting)
@@ -48,6 +57,7 @@ class Team:
         # What was learned.
         self.working_times = self._table("working-time", WorkingTime)
         self.arrivals = self._table("arrivals", Quarter)
+        self.hold_lengths = self._table("hold-lengths", list[float])
         self.type_evidence = self._table("type-evidence", TypeEvidence)
         self.learned_types = self._table("learned-type", TaskType)
         self.analyst_evidence = self._table("analyst-evidence", AnalystEvidence)
@@ -55,6 +65,7 @@ class Team:
         # What the plan decided.
         self.queues = self._table("queue", list[str])
         self.deferred = self._table("deferred", Deferral)
+        self.unstarted = self._table("unstarted", Unstarted)  # by analyst
         self.proposals = self._table("proposal", Proposal)
         self.last_searches = self._table("search", LastSearch)
         self.ledgers = self._table("ledger", Ledger)
@@ -74,6 +85,7 @@ class Team:
         self.assignee: dict[str, str] = {}
         self.reassigned: set[str] = set()  # tasks whose assignee the mirror has yet to catch up with
         self.open_parts: dict[str, set[str]] = {}  # by each task that they were split from
+        self.followers = Followers()
         self.waiting_for: defaultdict[str, set[str]] = defaultdict(set)
         self.done_by: defaultdict[str, dict[str, Done]] = defaultdict(dict)
         self.done_shrank: set[str] = set()
@@ -138,6 +150,17 @@ class Team:
             return profile
         return profile.model_copy(update={"efficiency": profile.efficiency | evidence.efficiency})
 
+    def group_of(self, task: Task) -> Group:
+        return self.groups.get(task.group, _NO_GROUP) if task.group else _NO_GROUP
+
+    def due_of(self, task: Task) -> float | None:
+        return self.group_of(task).due if task.due is None and task.group else task.due
+
+    def restriction_of(self, task: Task) -> Restriction:
+        """A manager's pin outweighs a decline, and nothing else."""
+        declined_by = tuple(analyst for analyst in task.declined_by if analyst != task.pinned_to)
+        return Restriction(task.makers, task.not_by, task.requires + self.group_of(task).requires, declined_by)
+
     def parts_of(self, id_: str) -> list[Task]:
         """The open parts of a split task, however often they were split in turn."""
         if id_ not in self.open_parts:
@@ -167,6 +190,8 @@ class Team:
         return table
 
     def _index_task(self, id_: str, old: Task | None, new: Task | None) -> None:
+        if self.followers or (new and (new.after or new.checks)):
+            self.followers.set_leaders(id_, leaders_of(new) if new else ())
         for whole in old.part_of if old else ():
             self.open_parts[whole].discard(id_)
             if not self.open_parts[whole]:

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from scheduler import solve
 from scheduler.model import tasks as tasks_module
 from scheduler.model.eligibility import why_not
-from scheduler.model.instance import instance_of
+from scheduler.model.problems import instance_of
 from shared.problem import Problem
 from tests.support.builders import deferred, problem, queues, warnings
 from tests.support.generated import awkward_problem
@@ -21,7 +21,7 @@ def test_each_obstacle_is_given_in_words():
     analysts = ["free", {"id": "unskilled", "default_efficiency": 0}, "decliner", {"id": "out", "available_seconds": 0}]
     tasks = [{"id": "x", "excluded": ["decliner"]}, {"id": "odd", "type": "new"}]
     model = instance_of(Problem.model_validate(problem(analysts, tasks))).model
-    assert why_not(model, 0) == [None, "lacks the skill", "declined it", "has no time left"]
+    assert why_not(model, 0) == [None, "lacks the skill", "is ruled out for it", "has no time left"]
     assert set(why_not(model, 1)) == {"the task's type is not configured"}
 
 

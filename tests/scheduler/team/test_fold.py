@@ -97,7 +97,7 @@ def test_an_update_changes_only_what_it_states():
 
 def test_a_declined_task_goes_back_only_by_a_pin():
     team = SteppedTeam(*staffed("a"), arrived("x"))
-    assert deferred(team.send(event("task.declined", id="x", analyst="a"))) == {"x": "no_skill"}
+    assert deferred(team.send(event("task.declined", id="x", analyst="a"))) == {"x": "declined"}
     assert assignees(team.send(event("task.pinned", id="x", analyst="a"))) == {"x": "a"}
     assert not assignees(team.send(event("task.unpinned", id="x")))
 

@@ -3,7 +3,7 @@
 import pytest
 
 from shared.events import TaskArrived, TaskUpdated
-from tests.support.builders import HOUR, at, by_id, event, staffed
+from tests.support.builders import HOUR, arrived, at, by_id, event, staffed
 from worker.files.team_sheets import TASK_FIELDS
 
 EXAMPLES = {
@@ -17,13 +17,21 @@ EXAMPLES = {
     "pinned_to": "a",
     "progress": 0.5,
     "due": at(200),
+    "not_before": at(-1),
+    "group": "F1",
+    "url": "https://example.invalid/checks/1",
+    "labels": ["nav"],
+    "after": ["over"],
+    "checks": "over",
+    "not_by": ["b"],
+    "requires": ["senior"],
 }
 
 
 def shown(names):
     expected = {name: EXAMPLES[name] for name in names}
-    del expected["due"]
-    return expected | {"due_in_seconds": 200 * HOUR}
+    del expected["due"], expected["not_before"]
+    return expected | {"due_in_seconds": 200 * HOUR, "not_before_seconds": -HOUR}
 
 
 def views(team):
@@ -44,10 +52,13 @@ def test_every_field_has_a_spreadsheet_column():
 @pytest.mark.parametrize("model", [TaskArrived, TaskUpdated])
 def test_every_field_reaches_the_problem_the_pages_and_an_export(team, model):
     data = {name: EXAMPLES[name] for name in model.model_fields}
+    team.send(
+        *staffed("a"), arrived("over", progress=1), event("analyst.updated", id="a", qualifications={"senior": None})
+    )
     if model is TaskArrived:
-        team.send(*staffed("a"), event("task.arrived", **data))
+        team.send(event("task.arrived", **data))
     else:
-        team.send(*staffed("a"), event("task.arrived", id="x", type="check"), event("task.updated", **data))
+        team.send(event("task.arrived", id="x", type="check"), event("task.updated", **data))
     copy = team.service.team()
     team.service.admin("import", copy.name, stdin=team.service.admin("export", team.name).stdout).check_returncode()
 

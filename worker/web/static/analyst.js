@@ -3,9 +3,10 @@
 import { deskPath, team } from "./api.js";
 import { awaiting, button, dialog, field, form, h } from "./dom.js";
 import { absenceAt, deskOf, endingAt, returned, shiftEnd } from "./hours.js";
+import { act } from "./live.js";
 import { name } from "./view.js";
 import { showWhatIf } from "./whatif.js";
-import { clock, clockOn, count, duration, localInput } from "./words.js";
+import { clock, clockOn, count, duration, isoOf, localInput } from "./words.js";
 
 const HOUR = 3600000;
 
@@ -29,6 +30,22 @@ function details(desk) {
       button("Extend by an hour…", () => ask(`stays until ${clock(end + HOUR)}`, end + HOUR)),
     ),
     form("See the effect", askAt, field(end ? "Or leave, or stay, until" : "Come in now, until", until)),
+    qualifications(id, desk.qualifications, now),
     h("p", {}, h("a", { href: deskPath(team, id) }, "Open their page")),
   ];
+}
+
+function qualifications(id, held, now) {
+  const set = (said, qualification, expiry) => act(said, "analyst.updated", { id, qualifications: { [qualification]: expiry } });
+  const lasts = (expiry) => (expiry ? `, ${Date.parse(expiry) > now ? "until" : "expired"} ${new Date(expiry).toLocaleDateString()} ` : " ");
+  const item = ([qualification, expiry]) => h("li", {}, qualification, lasts(expiry), button("Withdraw", () => set(`${qualification} is withdrawn`, qualification, false)));
+  const add = ({ qualification, expiry }) => set(`${name(id)} holds ${qualification}`, qualification.trim(), isoOf(expiry));
+  return h("details", {},
+    h("summary", {}, `Qualifications (${Object.keys(held).length})`),
+    h("ul", {}, Object.entries(held).map(item)),
+    form("Add it", add,
+      field("Qualification", h("input", { name: "qualification", required: true })),
+      field("Expires (optional)", h("input", { name: "expiry", type: "datetime-local" })),
+    ),
+  );
 }

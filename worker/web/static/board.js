@@ -2,6 +2,7 @@
 
 import { deskPath, get, signIn, signOutButton, team } from "./api.js";
 import { button, h, update } from "./dom.js";
+import { drawFunds, editFund } from "./funds.js";
 import { act, keepCurrent, liveness } from "./live.js";
 import { drawDeferred, drawHistory, drawSummary } from "./panels.js";
 import { drawProposal, reviewChooser } from "./review.js";
@@ -15,6 +16,7 @@ import { zone } from "./words.js";
 const summary = h("section.summary", { "aria-label": "How the day stands" });
 const proposal = h("div");
 const notDone = h("div");
+const funds = h("div");
 const deferred = h("section.panel", { "aria-label": "Deferred" });
 const changes = h("section.panel", { "aria-label": "Recent changes" });
 const review = button("Review", reviewChooser);
@@ -28,6 +30,7 @@ function draw() {
   update(summary, [board.summary, board.warnings], () => drawSummary(board));
   update(proposal, board.proposal ?? null, () => board.proposal && drawProposal(board.proposal));
   update(notDone, setAside, () => drawSetAside(setAside));
+  update(funds, [board.groups, query], () => drawFunds(board.groups));
   update(deferred, [board.deferred, query], () => drawDeferred(board.deferred));
   update(changes, [history, query], () => drawHistory(history));
   drawTimeline();
@@ -53,9 +56,10 @@ function layOut() {
     h("header.top", {},
       h("h1", {}, h("a", { href: "/" }, "Evenhand"), ` / ${team}`),
       liveness,
-      h("input", { type: "search", placeholder: "Find a task or a person", "aria-label": "Find a task or a person", oninput }),
+      h("input", { type: "search", placeholder: "Find a task, person or fund", "aria-label": "Find a task, person or fund", oninput }),
       h("div.actions", {},
         button("Add task", askForTask),
+        button("Add fund", () => editFund()),
         button("Replan now", () => act("Searching. The plan changes only if something better is found.", "plan.requested")),
         button("Trade-offs", showTradeOffs),
         button("What if…", askAboutJoiner),
@@ -63,7 +67,7 @@ function layOut() {
         signOutButton(),
       ),
     ),
-    h("main", {}, summary, proposal, notDone, timeline,
+    h("main", {}, summary, proposal, notDone, funds, timeline,
       h("div.legend", {},
         key("p1", "P1"), key("p2", "P2"), key("p3", "P3 and below"),
         ["▶ in hand", "⚑ pinned", "◆ due", "⚠ may be late", "dashed: unlikely to be finished", `times in ${zone}`].map((text) => h("span", {}, text)),

@@ -2,9 +2,10 @@
 
 import { signIn, signOutButton, team } from "./api.js";
 import { button, closeDialog, dialog, field, form, h, notice, update } from "./dom.js";
+import { holdButton, linkOf } from "./holds.js";
 import { absencesOf, absent, deskOf, notWorking, returned, windowsOf, working } from "./hours.js";
 import { act, actAll, keepCurrent, liveness } from "./live.js";
-import { about, clock, clockOn, duration, facts, localInput, nameOf, percent } from "./words.js";
+import { about, clock, clockOn, duration, facts, isUnready, localInput, nameOf, percent, rulesOf } from "./words.js";
 
 const analyst = decodeURIComponent(location.pathname.split("/").slice(4).join("/"));
 const title = h("h1", {}, analyst);
@@ -18,6 +19,7 @@ function drawQueue(desk) {
     h("h2", {}, "My queue"),
     h("p.quiet", {}, outlook),
     tasks.length ? h("ol.queue", {}, tasks.map((task, place) => drawTask(task, now, !place))) : h("p", {}, "Nothing is waiting for you."),
+    desk.waiting.length > 0 && [h("h3", {}, "Yours, but not ready"), h("ol.queue", {}, desk.waiting.map((task) => drawTask(task, now, false)))],
     desk.offers.length > 0 && [h("h3", {}, "If you have time"), h("ol.queue", {}, desk.offers.map((task) => drawTask(task, now, true)))],
   ];
 }
@@ -29,9 +31,10 @@ function drawTask(task, now, isNext) {
   const done = control("Done", () => act(`${id} is done`, "task.completed", { id, analyst }), task.in_hand);
   return h(`li.p${Math.min(task.priority, 3)}`, {},
     h("h3", {}, task.in_hand && "▶ ", id), h("p", {}, about(task)), h("p.quiet", {}, facts(task, now)),
+    h("p.quiet", {}, rulesOf(task), " ", linkOf(task)),
     h("p.actions", {},
-      task.in_hand ? control("Progress", () => askForProgress(task)) : control("Start", start, isNext),
-      done,
+      !isUnready(task) && [task.in_hand ? control("Progress", () => askForProgress(task)) : control("Start", start, isNext), done],
+      holdButton(task),
       !task.pinned_to && control("Decline", () => askToDecline(id)),
     ),
   );
@@ -43,8 +46,12 @@ function askForProgress({ id }) {
 }
 
 function askToDecline(id) {
-  const decline = button("Decline it", () => act(`Declined ${id}`, "task.declined", { id, analyst }), { class: "primary" });
-  dialog(`Decline ${id}?`, h("p", {}, "It will not come back to you unless a manager pins it."), h("p.actions", {}, decline, button("Keep it", closeDialog)));
+  const decline = ({ reason }) => act(`Declined ${id}`, "task.declined", { id, analyst, reason: reason || null });
+  dialog(`Decline ${id}?`,
+    h("p", {}, "It will not come back to you unless a manager pins it."),
+    form("Decline it", decline, field("Why? (optional)", h("input", { name: "reason" }))),
+    h("p", {}, button("Keep it", closeDialog)),
+  );
 }
 
 function drawHours(desk) {
@@ -85,7 +92,7 @@ function drawRatings(preference) {
 async function refresh() {
   const desk = await deskOf(analyst);
   title.textContent = nameOf(desk.analyst);
-  update(queue, [desk.analyst, desk.offers], () => drawQueue(desk));
+  update(queue, [desk.analyst, desk.offers, desk.waiting], () => drawQueue(desk));
   update(hours, [desk.windows, desk.absences, desk.analyst.shift.length], () => drawHours(desk));
   update(ratings, desk.preference, () => drawRatings(desk.preference));
 }

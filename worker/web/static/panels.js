@@ -3,10 +3,10 @@
 import { h } from "./dom.js";
 import { draggable, openTask } from "./task.js";
 import { matches, name, taskMatches, view } from "./view.js";
-import { REASONS, about, change, clock, clockOn, timeOutlook, urgentOutlook, workOutlook } from "./words.js";
+import { REASONS, about, change, clock, clockOn, timeOutlook, urgentOutlook, waitOf, workOutlook } from "./words.js";
 
 const SIGNS = { good: "✓", warn: "!", bad: "✕", plain: "i" };
-const SAID_ELSEWHERE = new Set(["overload", "underload", ...Object.keys(REASONS)]);
+const SAID_ELSEWHERE = new Set(["overload", "underload", ...Object.keys(REASONS).filter((reason) => reason !== "blocked")]);
 const MOST_DEFERRED = 150;
 
 export function drawSummary({ summary, warnings }) {
@@ -21,21 +21,24 @@ export function drawDeferred(deferred) {
   const found = deferred.filter(taskMatches);
   const chip = (task) => h(`button.task.p${Math.min(task.priority, 3)}`, { type: "button", title: about(task), onclick: () => openTask(task.id), ...draggable(task.id) },
     h("b", {}, task.pinned_to && "⚑ ", task.id),
-    h("small", {}, `P${task.priority} · `, task.offered_to ? `offered to ${name(task.offered_to)}` : about(task)),
+    h("small", {}, `P${task.priority} · `, task.offered_to ? `offered to ${name(task.offered_to)}` : waitOf(task, view.now) || about(task)),
   );
   const group = ([reason, text]) => {
     const tasks = found.filter((task) => task.reason === reason);
     const more = tasks.length > MOST_DEFERRED && h("p.quiet", {}, `And ${tasks.length - MOST_DEFERRED} more. Search to find one.`);
     return tasks.length > 0 && [h("h3", {}, `${text} (${tasks.length})`), h("div.chips", {}, tasks.slice(0, MOST_DEFERRED).map(chip)), more];
   };
-  const none = h("p.quiet", {}, deferred.length ? "None matches." : "Nothing is deferred.");
-  return [h("h2", {}, `Deferred (${deferred.length})`), found.length ? Object.entries(REASONS).map(group) : none];
+  const none = h("p.quiet", {}, deferred.length ? "None matches." : "Every open task is in a queue.");
+  return [h("h2", {}, `Not in a queue (${deferred.length})`), found.length ? Object.entries(REASONS).map(group) : none];
 }
 
 const until = (windows) => (windows?.length ? `hours, ending ${clockOn(Date.parse(windows.at(-1).end), view.now)}` : "hours");
 const between = (data) => ["from", "until"].map((end) => (data[end] ? ` ${end} ${clockOn(Date.parse(data[end]), view.now)}` : "")).join("");
 const ACTIONS = {
-  "task.pinned": (data) => `pinned ${data.id} to ${name(data.analyst)}`,
+  "task.pinned": (data) => `pinned ${data.id} to ${name(data.analyst)}${data.next ? ", to do next" : ""}`,
+  "task.held": (data) => `put ${data.id} on hold${between(data)}`,
+  "task.resumed": (data) => `resumed ${data.id}`,
+  "group.updated": (data) => `updated fund ${data.id}`,
   "task.unpinned": (data) => `unpinned ${data.id}`,
   "task.arrived": (data) => `added ${data.id}${data.pinned_to ? `, pinned to ${name(data.pinned_to)}` : ""}`,
   "task.progressed": (data) => `reported ${name(data.analyst)} ${data.progress === 1 ? "finishing" : "working on"} ${data.id}`,
@@ -65,7 +68,7 @@ export const sender = (by) => SENDERS.get(by) ?? by;
 export function described(type, data) {
   const kind = type.replace("evenhand.", "");
   const isReadable = Object.keys(data).length > 0 || kind === "plan.requested"; // a very large event comes without its data
-  return (isReadable && ACTIONS[kind]?.(data)) || `sent ${kind}`;
+  return ((isReadable && ACTIONS[kind]?.(data)) || `sent ${kind}`) + (data.reason ? `: ${data.reason}` : "");
 }
 
 export function drawHistory({ actions, revisions }) {

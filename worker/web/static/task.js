@@ -2,9 +2,10 @@
 
 import { get } from "./api.js";
 import { awaiting, button, closeDialog, dialog, field, form, h, table } from "./dom.js";
+import { holdButton, linkOf } from "./holds.js";
 import { act } from "./live.js";
-import { name, view } from "./view.js";
-import { about, facts, percent, points, signed } from "./words.js";
+import { idOf, name, view } from "./view.js";
+import { about, facts, isoOf, listIn, localInput, percent, points, rulesOf, signed } from "./words.js";
 
 const alternatives = (id, query = "") => get(`tasks/${encodeURIComponent(id)}/alternatives${query}`);
 
@@ -24,9 +25,13 @@ export function openTask(id) {
   dialog(id,
     h("p", {}, h("b", {}, about(task)), task.title && ` (${task.type})`),
     h("p", {}, assignee ? `With ${name(assignee)}: ` : "", facts(task, view.now), "."),
+    h("p", {}, rulesOf(task, name), " ", linkOf(task)),
     h("p.actions", {},
+      assignee && !task.in_hand && !task.next && button("Do next", () => act(`${id} is ${name(assignee)}'s next task`, "task.pinned", { id, analyst: assignee, next: true })),
+      holdButton(task),
       task.pinned_to && button("Unpin", () => act(`${id} may move again`, "task.unpinned", { id })),
       task.priority > 1 && button("Escalate to priority 1", () => act(`${id} is now priority 1`, "task.updated", { id, priority: 1 })),
+      button("Rules…", () => editRules(task)),
       button("Split…", () => askToSplit(id)),
       button("Cancel task…", () => askToCancel(id)),
     ),
@@ -41,8 +46,9 @@ function ranking(task, found) {
     if (one.cannot) return [name(one.analyst), h("td.quiet", { colspan: 5 }, `Cannot: ${one.cannot}`)];
     const pin = task.pinned_to !== one.analyst &&
       button(one.current ? "Pin here" : "Give", () => showMove(task.id, one), { "aria-label": `${one.current ? "Pin to" : "Give to"} ${name(one.analyst)}` });
-    if (one.current) return [h("b", {}, name(one.analyst)), percent(one.probability), h("td.quiet", { colspan: 3 }, "Has it now"), pin];
-    return [name(one.analyst), percent(one.probability), points(one.completion_change), signed(one.well_being_change), signed(one.objective_change), pin];
+    const who = [h(one.current ? "b" : "span", {}, name(one.analyst)), one.notes.map((note) => h("small.note", {}, note))];
+    if (one.current) return [who, percent(one.probability), h("td.quiet", { colspan: 3 }, "Has it now"), pin];
+    return [who, percent(one.probability), points(one.completion_change), signed(one.well_being_change), signed(one.objective_change), pin];
   };
   const [best] = found;
   const better = found.some((one) => one.current) && !best.current && !best.cannot;
@@ -70,11 +76,33 @@ function effect(id, one) {
       h("li", {}, `${who}'s chance of finishing everything: ${points(one.completion_change)}`),
       h("li", {}, `${who}'s well-being: ${signed(one.well_being_change)}`),
       h("li", {}, `Plan score: ${signed(one.objective_change)}`),
+      one.notes.map((note) => h("li", {}, `${who} ${note}`)),
       one.defers.length > 0 && h("li", {}, `To make room, these are deferred: ${one.defers.join(", ")}`),
     ),
     h("p.quiet", {}, "It stays pinned until you unpin it. A search may then move other work round it."),
     h("p.actions", {}, button("Confirm", confirm, { class: "primary", autofocus: true }), button("Leave it", closeDialog)),
   ];
+}
+
+const RULES = {
+  group: { label: "Fund", read: (text) => text.trim() || null },
+  after: { label: "After these tasks", read: listIn },
+  checks: { label: "Checks this task (four eyes)", read: (text) => text.trim() || null },
+  not_by: { label: "Not by these people", read: (text) => listIn(text).map(idOf) },
+  requires: { label: "Requires these qualifications", read: listIn },
+  not_before: { label: "Not before", read: isoOf, type: "datetime-local" },
+};
+const ruleFields = (shown = {}) => Object.entries(RULES).map(([key, rule]) => field(rule.label, h("input", { name: key, type: "type" in rule && rule.type, value: shown[key] })));
+const changedRules = (values, shown = {}) => Object.fromEntries(Object.entries(RULES).filter(([key]) => values[key] !== (shown[key] ?? "")).map(([key, { read }]) => [key, read(values[key])]));
+
+function editRules(task) {
+  const shown = Object.fromEntries(Object.keys(RULES).map((key) => [key, [task[key] ?? []].flat().join(", ")]));
+  if (Number.isFinite(task.not_before_seconds)) shown.not_before = localInput(view.now + 1000 * task.not_before_seconds + 500);
+  const save = (values) => {
+    const changes = changedRules(values, shown);
+    return Object.keys(changes).length ? act("The rules are saved", "task.updated", { id: task.id, ...changes }) : closeDialog();
+  };
+  dialog(`Rules for ${task.id}`, form("Save", save, ruleFields(shown)));
 }
 
 function askToSplit(id) {
@@ -90,10 +118,10 @@ function askToCancel(id) {
 
 export function askForTask() {
   if (!view.board?.types.length) throw new Error("The team has no task types yet. Send them with evenhand send.");
-  const add = ({ id, type, priority, title, due }) => {
+  const add = ({ id, type, priority, title, due, ...rules }) => {
     if (view.tasks.has(id)) throw new Error(`${id} is an open task already. Give the new one its own id.`);
     const extras = { ...(title && { title }), ...(due && { due: new Date(due).toISOString() }) };
-    return act(`${id} is added`, "task.arrived", { id, type, priority: Number(priority), ...extras });
+    return act(`${id} is added`, "task.arrived", { id, type, priority: Number(priority), ...extras, ...changedRules(rules) });
   };
   dialog("Add a task", form("Add", add,
     field("Title", h("input", { name: "title", autofocus: true })),
@@ -101,5 +129,6 @@ export function askForTask() {
     field("Priority (1 is most urgent)", h("input", { name: "priority", type: "number", min: 1, max: 20, value: 2, required: true })),
     field("Due (optional)", h("input", { name: "due", type: "datetime-local" })),
     field("Id", h("input", { name: "id", required: true, maxlength: 256, value: `added-${Date.now().toString(36).slice(-6)}` })),
+    h("details", {}, h("summary", {}, "Fund, order and who may do it"), ruleFields()),
   ));
 }

@@ -127,7 +127,7 @@ function drawRow(analyst) {
 function drawTask(task, analyst) {
   const dated = Number.isFinite(task.due_in_seconds);
   const late = dated && (task.due_in_seconds <= 0 || task.on_time_probability < 0.8);
-  const marks = [task.in_hand && "▶", task.pinned_to && "⚑", late && "⚠"].filter(Boolean).join("");
+  const marks = [task.in_hand && "▶", task.pinned_to && "⚑", (late || task.silent) && "⚠"].filter(Boolean).join("");
   const label = `${task.id}, ${about(task)}, ${facts(task, view.now)}`;
   const dim = !taskMatches(task) && !matches(analyst.id, analyst.name);
   const second = [`P${task.priority}`, task.progress > 0 && percent(task.progress), dated && `due ${clock(view.now + 1000 * task.due_in_seconds)}`, about(task)];

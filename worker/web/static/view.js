@@ -13,5 +13,6 @@ export function take(board) {
 }
 
 export const name = (id) => nameOf(view.analysts.get(id) ?? { id });
+export const idOf = (typed) => (view.analysts.has(typed) ? typed : (view.board.analysts.find((one) => one.name === typed)?.id ?? typed));
 export const matches = (...texts) => texts.some((text) => text?.toLowerCase().includes(view.query));
-export const taskMatches = (task) => matches(task.id, task.title, task.type);
+export const taskMatches = (task) => matches(task.id, task.title, task.type, task.group, ...(task.labels ?? []));

@@ -41,7 +41,11 @@ export const REASONS = {
   no_one_available: "Nobody who can do it is in",
   pinned_analyst_absent: "Pinned to someone who is out",
   unknown_type: "Its type is not set up",
+  not_permitted: "Nobody with the skill is permitted",
+  declined: "Everyone able has declined it",
   awaiting_review: "Waiting for your review",
+  on_hold: "On hold",
+  blocked: "Waiting for other tasks",
 };
 
 export function facts(task, now) {
@@ -49,17 +53,45 @@ export function facts(task, now) {
   const dated = Number.isFinite(task.due_in_seconds);
   const onTime = Number.isFinite(task.on_time_probability) && task.due_in_seconds > 0;
   return [
-    `priority ${task.priority}`,
-    task.in_hand && "in hand",
+    `priority ${task.priority}${task.stated_priority ? ` (raised from ${task.stated_priority})` : ""}`,
+    task.in_hand && (task.silent ? "in hand, with no word for a long time" : "in hand"),
     task.progress > 0 && `${percent(task.progress)} done`,
-    task.pinned_to && "pinned",
+    task.pinned_to && (task.next ? "pinned, to be done next" : "pinned"),
     Number.isFinite(task.end_seconds) && `${at(task.start_seconds)} to ${at(task.end_seconds)}`,
     Number.isFinite(task.probability) && `${percent(task.probability)} chance of finishing`,
     dated && `${task.due_in_seconds > 0 ? "due" : "overdue since"} ${at(task.due_in_seconds)}`,
     onTime && `${percent(task.on_time_probability)} on time`,
-    task.reason && `deferred: ${REASONS[task.reason].toLowerCase()}`,
+    Number.isFinite(task.needed_in_seconds) && `needed ${task.needed_in_seconds > 0 ? `by ${at(task.needed_in_seconds)}` : "now"} for the work that follows it`,
+    task.reason && !isUnready(task) && `deferred: ${REASONS[task.reason].toLowerCase()}`,
+    waitOf(task, now),
   ].filter(Boolean).join(", ");
 }
+
+export const isUnready = (task) => task.reason === "on_hold" || task.reason === "blocked";
+
+export function waitOf({ hold, not_before_seconds: notBefore, waits_for: leaders }, now) {
+  const at = (seconds) => clockOn(now + 1000 * seconds, now);
+  return [
+    hold && `on hold${hold.until_seconds ? ` until ${at(hold.until_seconds)}` : ""}${hold.reason ? `: ${hold.reason}` : ""}`,
+    notBefore > 0 && `not before ${at(notBefore)}`,
+    leaders && `waits for ${someOf(leaders)}`,
+  ].filter(Boolean).join(", ");
+}
+
+// Where a task belongs, and who may do it.
+export function rulesOf(task, name = (id) => id) {
+  return [
+    task.group && `Fund ${task.group}.`,
+    task.checks && `Checks ${task.checks}, so nobody who worked on that may do it.`,
+    task.requires && `Requires ${task.requires.join(", ")}.`,
+    task.not_by && `Not by ${task.not_by.map(name).join(", ")}.`,
+    task.labels && `Labels: ${task.labels.join(", ")}.`,
+  ].filter(Boolean).join(" ");
+}
+
+export const someOf = (names, most = 4) => names.slice(0, most).join(", ") + (names.length > most ? ` and ${names.length - most} more` : "");
+export const listIn = (text) => text.split(/[,;]/).map((item) => item.trim()).filter(Boolean);
+export const isoOf = (input) => (input ? new Date(input).toISOString() : null);
 
 export function change({ task, from, to }, name) {
   if (!to) return `${task} left ${name(from)}'s queue`;
@@ -96,7 +128,8 @@ export function timeOutlook(summary) {
 export function workOutlook(summary) {
   if (!summary.open_tasks) return ["good", "No open tasks", "New ones appear here as they arrive."];
   const blocked = summary.blocked_tasks && `${summary.blocked_tasks} cannot be done by anyone as things stand.`;
-  const detail = `${summary.deferred_tasks} deferred. ${blocked || `Well-being averages ${summary.well_being.toFixed(2)} out of 1.`}`;
+  const unready = summary.unready_tasks ? `${summary.unready_tasks} not ready yet. ` : "";
+  const detail = `${unready}${summary.deferred_tasks - summary.unready_tasks} deferred. ${blocked || `Well-being averages ${summary.well_being.toFixed(2)} out of 1.`}`;
   if (Math.round(summary.expected_finished) === summary.open_tasks) return ["good", `Every task should be finished (${summary.open_tasks.toLocaleString()})`, detail];
   return [blocked ? "warn" : "plain", `About ${Math.round(summary.expected_finished).toLocaleString()} of ${count(summary.open_tasks, "task")} will be finished`, detail];
 }

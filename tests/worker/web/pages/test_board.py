@@ -4,28 +4,11 @@ from playwright.sync_api import expect
 
 from tests.support.builders import HOUR, arrived, assignees, by_id, event, shift, staffed
 from tests.support.live import Service
+from tests.support.pages import press, row, show, task
 from tests.support.processes import until
 from worker.service.embedded import free_port
 from worker.store import tokens
 from worker.store.tokens import Role
-
-
-def show(page, team, *events):
-    plan = team.send(*events)
-    page.goto(f"{team.service.url}/teams/{team.name}")
-    return plan
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
-
-
-def task(page, id_):
-    return page.locator(f'[data-key="task:{id_}"]')
-
-
-def row(page, analyst):
-    return page.locator(f'[data-analyst="{analyst}"]')
 
 
 def test_the_day_in_plain_words_and_the_viewers_time_zone(page, team):
