@@ -96,6 +96,6 @@ def real_log(name):
     path = Path(os.environ.get("TEST_DATA", ""), name)
     if not path.exists():
         return None
-    log = read_work_log(read_source(path), Dialect(), {}).log
+    log = read_work_log(read_source(path), Dialect()).log
     log = log.rows(log.seconds > 0)
     return log.rows(~left_open(log))

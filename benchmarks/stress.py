@@ -5,6 +5,7 @@ import os
 import resource
 import shutil
 import signal
+import subprocess
 import sys
 import tempfile
 import time
@@ -19,7 +20,7 @@ from shared import limits
 from tests.support.builders import arrived, configured, event, shift
 from tests.support.faults.run import FaultRun
 from tests.support.faults.servers import OneAddress, OneServer, Sentinels
-from tests.support.processes import descendants, evenhand
+from tests.support.processes import EVENHAND, descendants, evenhand
 
 _MEMORY_CAP = 3 * 2**30  # of address space, for each process
 _FAULT_RUNS = [(Sentinels, 60), *[(OneServer, 100)] * 8, (OneAddress, 70), (OneAddress, 70)]
@@ -144,6 +145,43 @@ def large_export():
         assert not service.redis.keys("evenhand:{bad}:*")
 
 
+def large_sheet():
+    """A Jira export of 400 columns, a tenth of it open, sent and then sent again."""
+    heading("Rows", "Size", "First send", "Second send", "Peak memory")
+    headers = "Summary,Issue key,Issue Type,Status,Priority,Created," + ",".join(f"Field {i}" for i in range(394))
+    with running() as service, tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "export.csv")
+        for count in (25_000, 100_000):
+            with file.open("w") as lines:
+                print(headers, file=lines)
+                for i in range(count):
+                    status = "Done" if i % 10 else "To Do"
+                    print(
+                        f"Check {i},OPS-{i},check,{status},Medium,15/Mar/26 9:00 AM" + f",{i},,," * 98 + ",,",
+                        file=lines,
+                    )
+            team = service.team()
+            team.send(configured())
+            command = [*EVENHAND, "send", team.name, file, "--url", service.url]
+            sends = [_measured(command) for _ in range(2)]
+            assert len(team.get("problem")["tasks"]) == count // 10
+            size = f"{file.stat().st_size / 1e6:.0f} MB"
+            row(
+                f"{count:,}",
+                size,
+                *(f"{seconds:.1f} s" for seconds, _ in sends),
+                f"{max(peak for _, peak in sends):.0f} MB",
+            )
+
+
+def _measured(command):
+    """Its seconds and its peak memory in MB."""
+    began = time.perf_counter()
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+        usage = os.wait4(process.pid, 0)[2]
+    return time.perf_counter() - began, usage.ru_maxrss / 1000
+
+
 def at_limits():
     before = resource.getrlimit(resource.RLIMIT_AS)
     resource.setrlimit(resource.RLIMIT_AS, (_MEMORY_CAP, before[1]))
@@ -156,4 +194,4 @@ def at_limits():
     resource.setrlimit(resource.RLIMIT_AS, before)
 
 
-SECTIONS = {"limits": at_limits, "export": large_export, "faults": faults}
+SECTIONS = {"limits": at_limits, "export": large_export, "sheets": large_sheet, "faults": faults}

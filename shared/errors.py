@@ -1,7 +1,8 @@
 """Errors that a user can put right, worded to say how."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from difflib import get_close_matches
+from itertools import islice
 from typing import Any, NamedTuple, TypeVar, cast, get_args
 
 from pydantic import BaseModel, ValidationError
@@ -9,6 +10,7 @@ from pydantic_core import ErrorDetails
 
 M = TypeVar("M", bound=BaseModel)
 _FAULTS_SHOWN = 20
+_NAMED = 10
 
 
 class Fault(NamedTuple):
@@ -41,6 +43,11 @@ class Unavailable(RuntimeError):
 def quoted(value: object, limit: int = 80) -> str:
     text = repr(value)
     return text if len(text) <= limit else text[: limit - 1] + "…"
+
+
+def some_of(names: Collection[str]) -> str:
+    more = f" and {len(names) - _NAMED:,} more" if len(names) > _NAMED else ""
+    return ", ".join(islice(names, _NAMED)) + more
 
 
 def nearest(name: str, known: Iterable[str]) -> str:

@@ -9,6 +9,7 @@ SHOWN_DATA_BYTES = 4 * KIB  # of an event, in the history and on the board
 REQUEST_BYTES = 8 * MIB
 REQUEST_EVENTS = 1_000
 BACKLOG_EVENTS = 1_000_000
+KEPT_ROWS = 2_000_000  # of all a team's last sheets
 FILE_BYTES = 500_000_000
 
 OPEN_TASKS = 50_000

@@ -8,6 +8,7 @@ from pydantic import Field, create_model
 from shared.errors import quoted
 from shared.fields import Amount, Complexity, Document, Fraction, Id, Ids, Link, Priority, Text, omitted_when_empty
 
+UNSCORED = 0.5  # a score that a task does not give
 _CIRCLE_NAMED = 12
 
 

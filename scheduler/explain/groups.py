@@ -11,8 +11,9 @@ from scheduler.kernel import layout
 from scheduler.kernel.layout import Floats, Records
 from scheduler.model.eligibility import takers
 from scheduler.model.instance import Instance
-from scheduler.model.warnings import AT_RISK_BELOW, some_of
+from scheduler.model.warnings import AT_RISK_BELOW
 from scheduler.team.state.records import Group
+from shared.errors import some_of
 from shared.fields import moment
 from shared.forecast import GroupForecast
 from shared.units import MINUTE

@@ -13,6 +13,8 @@ from shared.units import HOUR
 
 Codes = NDArray[np.intp]
 LONGEST_SITTING = 8 * HOUR
+_LEFT_RUNNING = 3  # times a type's median
+_SLIP_IN_EFFORT = 10  # times its upper quartile
 _HALF_LIFE = 0.25  # of the log's span
 _CAP_QUANTILE = 0.99
 _TRAINING_SHARE = 0.8
@@ -31,6 +33,7 @@ class Log:
     day: Codes | None
     seconds: Floats
     true_error: Floats  # 1, 0, or NaN where it is not known
+    is_effort: bool = False  # people wrote the times down, so no clock can have been left running
 
     def rows(self, chosen: Any) -> Self:
         columns: dict[str, Any] = {name: c[chosen] for name, c in vars(self).items() if isinstance(c, np.ndarray)}
@@ -74,7 +77,9 @@ class BackTest(NamedTuple):
 
 def left_open(log: Log) -> NDArray[np.bool_]:
     """Rows longer than a working day, unless their type usually is."""
-    return log.seconds > np.maximum(LONGEST_SITTING, 3 * log.type_quantiles(0.5)[0][log.type])
+    median, upper = log.type_quantiles(0.5, 0.75)
+    usual = _SLIP_IN_EFFORT * upper if log.is_effort else _LEFT_RUNNING * median
+    return log.seconds > np.maximum(LONGEST_SITTING, usual[log.type])
 
 
 def learn(log: Log) -> Estimates:
@@ -107,6 +112,8 @@ def back_test(log: Log) -> BackTest:
 def _fit(log: Log) -> Estimates:
     seconds = np.minimum(log.seconds, _caps(log)[log.type])
     half_life = max(_HALF_LIFE * (log.time[-1] - np.quantile(log.time, 0.01)), 1e-9)
+    if log.day is None:
+        half_life = np.inf  # nothing says that later rows are newer
     latest = np.full(len(log.analysts), -np.inf)
     np.maximum.at(latest, log.analyst, log.time)
     recency = 0.5 ** ((log.time[-1] - log.time) / half_life) + 1e-4

@@ -9,9 +9,8 @@ from scheduler.model.permits import Permits
 from scheduler.model.tuning import TUNED, Tuning
 from shared.problem import UNRATED, Profile, TaskType
 from shared.settings import DEFAULT_WEIGHTS, Settings
-from shared.task import Work
+from shared.task import UNSCORED, Work
 
-UNSCORED = 0.5
 _UNKNOWN_TYPE = TaskType(mean_seconds=1, sd_seconds=0)
 
 

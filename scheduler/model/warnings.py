@@ -1,7 +1,6 @@
 """What a manager should know about an allocation."""
 
 import re
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,12 +8,12 @@ import numpy as np
 from scheduler.kernel import eligibility, layout
 from scheduler.model.allocation import REASONS, Allocation
 from scheduler.model.eligibility import takers
+from shared.errors import some_of
 from shared.plan import PlanWarning
 from shared.units import HOUR
 
 _LIGHT_LOAD = 0.7
 AT_RISK_BELOW = 0.8  # chance of being on time
-_NAMED = 10
 _ADVICE = {
     layout.TOO_LONG: "Too long for anyone's remaining time: {}. Split the work or extend a shift.",
     layout.NO_SKILL: "Nobody who may take it has the skill: {}. Change an efficiency or a pin.",
@@ -70,11 +69,6 @@ def late_tasks(allocation: Allocation) -> LateTasks:
 def without_hours(warning: PlanWarning) -> tuple[str, str]:
     """What a warning says apart from the hours that it opens with."""
     return warning.code, re.sub(r"^[\d.]+ hours", "", warning.message)
-
-
-def some_of(ids: Sequence[str] | layout.Records) -> str:
-    more = f" and {len(ids) - _NAMED:,} more" if len(ids) > _NAMED else ""
-    return ", ".join(ids[:_NAMED]) + more
 
 
 def _load_warnings(allocation: Allocation) -> list[PlanWarning]:

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from scheduler.model.warnings import some_of
 from scheduler.team.handlers.outcome import DUPLICATE, Outcome, applied, ignored, rejected
 from scheduler.team.handlers.registry import HANDLING, provided_by
 from scheduler.team.state.ledger import Decision
@@ -12,7 +11,7 @@ from scheduler.team.state.moment import Moment
 from scheduler.team.state.records import Task, Waiting
 from scheduler.team.state.team import Team
 from shared import events, limits
-from shared.errors import BadInput, quoted
+from shared.errors import BadInput, quoted, some_of
 from shared.events import Event, parse_event
 from shared.revision import EventCause
 from shared.task import leaders_of

@@ -2,11 +2,11 @@
 
 from scheduler.kernel.layout import NOBODY
 from scheduler.model.instance import Instance
-from scheduler.model.warnings import some_of
 from scheduler.team.planning import Plans
 from scheduler.team.state.ledger import Decision
 from scheduler.team.state.records import Move, Proposal
 from scheduler.team.state.team import Team
+from shared.errors import some_of
 from shared.plan import PlanWarning
 from shared.revision import Cause
 from shared.units import MINUTE

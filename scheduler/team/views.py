@@ -15,6 +15,7 @@ from shared.fields import moment
 from shared.learned import Learned, LearnedEfficiency, LearnedType
 from shared.plan import Plan
 from shared.problem import Analyst, Group, NotReady, Problem, Task
+from shared.sheets import Known, OpenTask
 from shared.task import Work, details_of, work_of
 
 _ROUNDING = 1e-12
@@ -60,6 +61,13 @@ def problem_of(mirror: Mirror, now: float) -> Problem:
         revision=team.revision,
         as_of=moment(now),
     )
+
+
+def known_to(team: Team, is_current: bool = True) -> Known:
+    tasks = {id_: OpenTask(analyst=team.assignee.get(id_), changed=list(t.stamps)) for id_, t in team.tasks.items()}
+    wholes = {id_: OpenTask(changed=list(team.parts_of(id_)[0].stamps)) for id_ in team.open_parts}
+    names = {id_: analyst.profile.name for id_, analyst in team.analysts.items()}
+    return Known(types=list(team.configuration.task_types), analysts=names, open=tasks | wholes, is_current=is_current)
 
 
 def learned_by(team: Team) -> Learned:

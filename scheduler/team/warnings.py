@@ -2,12 +2,13 @@
 
 from scheduler.model.allocation import Allocation
 from scheduler.model.instance import Instance
-from scheduler.model.warnings import some_of, warnings_of
+from scheduler.model.warnings import warnings_of
 from scheduler.team.arrays.mirror import Mirror
 from scheduler.team.review import review_warnings
 from scheduler.team.state.records import PinTrouble
 from scheduler.team.state.team import Team
 from scheduler.team.watching import kept_waiting
+from shared.errors import some_of
 from shared.plan import PlanWarning
 
 _PIN_ADVICE: dict[PinTrouble, str] = {

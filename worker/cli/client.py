@@ -43,8 +43,8 @@ class Client:
         response = self._request("GET", route, or_status=httpx.codes.NOT_FOUND)
         return response.json() if response.is_success else None
 
-    def post(self, route: str) -> Any:
-        return self._request("POST", route).json()
+    def post(self, route: str, body: bytes | None = None, **params: str) -> Any:
+        return self._request("POST", route, content=body, params=params).json()
 
     def send(self, events: Iterable[bytes]) -> None:
         for batch in batches(events):

@@ -16,7 +16,8 @@ from worker.cli.options import DEFAULT_URL, Json, Secret, Team, Url
 from worker.cli.sending import outcome_lines, send_events
 from worker.cli.terminal import console, printable, say
 from worker.cli.work_logs import read_log, usable_rows
-from worker.files.sheet_events import event
+from worker.files.log_columns import ROLES
+from worker.files.team.changes import event
 
 if TYPE_CHECKING:
     from scheduler.learning.history import Log
@@ -27,8 +28,9 @@ _TYPES_SHOWN = 4
 
 
 def learn(
-    history: Annotated[Path, typer.Argument(help="A work log: CSV, TSV or Excel, compressed or not.")],
+    history: Annotated[Path, typer.Argument(help="A work log: CSV, Excel or XES, compressed or not.")],
     column: options.Columns = None,
+    ignore: options.Ignored = None,
     unseen: Annotated[Unseen, typer.Option(help="Whether people can do types they have never done.")] = Unseen.able,
     check: Annotated[bool, typer.Option("--check", help="Back-test the estimates on this log.")] = False,
     team: Annotated[str | None, typer.Option(help="Send the estimates to this team.")] = None,
@@ -46,7 +48,7 @@ def learn(
     """Estimate each type's time and precision, and each analyst's efficiency, from a work log."""
     client = Client(url, team, token) if team else None
     dialect = options.dialect(timezone, date_order, decimal, encoding)
-    work = read_log(history, dialect, column or [])
+    work = read_log(history, options.told(dialect, ROLES, column, ignore, None))
     usable = usable_rows(work)
     if check:
         _show_check(work.log, as_json)

@@ -1,16 +1,16 @@
 """Options that several commands share."""
 
-from difflib import get_close_matches
+from collections.abc import Collection
 from enum import StrEnum
+from functools import cache
 from pathlib import Path
 from typing import Annotated
-from zoneinfo import ZoneInfo, available_timezones
 
 import typer
 
 from shared.errors import BadInput, quoted
 from worker.cli.terminal import say
-from worker.files.dialect import Dialect
+from worker.files.dialect import Dialect, zone_named
 from worker.files.log_columns import ROLES
 
 DEFAULT_URL = "http://127.0.0.1:8000"
@@ -28,6 +28,7 @@ RedisUrl = Annotated[str, typer.Option(envvar="EVENHAND_REDIS_URL", help="Redis 
 Order = StrEnum("Order", ["dmy", "mdy"])
 Mark = StrEnum("Mark", ["point", "comma"])
 _FILES = "Reading spreadsheets"
+_FORMS = {"--column": "ROLE=NAME", "--means": "WORD=VALUE"}
 Timezone = Annotated[
     str | None,
     typer.Option(envvar="EVENHAND_TIMEZONE", help="Of local times, such as Europe/London.", rich_help_panel=_FILES),
@@ -43,13 +44,33 @@ Encoding = Annotated[
 ]
 
 
+SheetColumns = Annotated[
+    list[str] | None,
+    typer.Option(metavar="ROLE=NAME", help="Which column is which, such as type=Queue.", rich_help_panel=_FILES),
+]
+Ignored = Annotated[list[str] | None, typer.Option(metavar="COLUMN", help="Leave it out.", rich_help_panel=_FILES)]
+Meanings = Annotated[
+    list[str] | None,
+    typer.Option(metavar="WORD=VALUE", help="Such as UAT=waiting or Early=06:00-14:00.", rich_help_panel=_FILES),
+]
+
+
 def dialect(timezone: str | None, order: Order | None, mark: Mark | None, encoding: str | None) -> Dialect:
-    zone = None
-    if timezone:
-        known = {name.lower(): name for name in available_timezones()}
-        if timezone.lower() not in known:
-            close = get_close_matches(timezone.lower(), known, 1) or ["europe/london"]
-            raise BadInput(f"--timezone: {quoted(timezone)} is unknown; use a name such as {known[close[0]]}")
-        zone = ZoneInfo(known[timezone.lower()])
     day_first = None if order is None else order == Order.dmy
-    return Dialect(zone, day_first, None if mark is None else "." if mark == Mark.point else ",", encoding, say)
+    decimal = None if mark is None else "." if mark == Mark.point else ","
+    return Dialect(zone_named(timezone), day_first, decimal, encoding, cache(say))  # each notice is said once
+
+
+def told(
+    base: Dialect, roles: Collection[str], columns: list[str] | None, ignored: list[str] | None, means: list[str] | None
+) -> Dialect:
+    return base.told(roles, _pairs("--column", columns), ignored or (), _pairs("--means", means))
+
+
+def _pairs(option: str, texts: list[str] | None) -> dict[str, str]:
+    pairs = {}
+    for name, equals, value in (text.partition("=") for text in texts or ()):
+        if not equals:
+            raise BadInput(f"{option}: {quoted(name)} has no =; write it as {_FORMS[option]}")
+        pairs[name.strip()] = value.strip()
+    return pairs

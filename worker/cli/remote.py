@@ -2,9 +2,8 @@
 
 import json
 import sys
-from contextlib import suppress
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -25,38 +24,45 @@ _EVENT_SHOWN = 300  # characters
 
 def send(
     team: Team,
-    file: Annotated[
-        Path,
-        typer.Argument(help="JSON events, or a sheet of tasks, types, analysts or funds; - is standard input."),
+    files: Annotated[
+        list[Path],
+        typer.Argument(metavar="FILE...", help="Sheets, exports, rotas or JSON events; - is standard input."),
     ],
     url: Url = DEFAULT_URL,
     token: Secret = "",
     strict: Annotated[bool, typer.Option("--strict", help="Exit with 1 if any is ignored or rejected.")] = False,
     no_wait: Annotated[bool, typer.Option("--no-wait", help="Do not wait to hear what became of them.")] = False,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Say what would change, and send nothing.")] = False,
+    close_missing: Annotated[bool, typer.Option("--close-missing", help="Close what has left the sheet.")] = False,
+    source: Annotated[
+        str, typer.Option(help="Whose last sheet this follows, if there are several.", show_default=False)
+    ] = "",
+    column: options.SheetColumns = None,
+    ignore: options.Ignored = None,
+    means: options.Meanings = None,
     timezone: options.Timezone = None,
     date_order: options.DateOrder = None,
     decimal: options.Decimal = None,
     encoding: options.Encoding = None,
     as_json: Json = False,
 ) -> None:
-    """Send events from a file, and say what became of them. Sending it twice adds nothing."""
+    """Send files, and say what became of them. Of a sheet, only what changed since the last is sent."""
     if strict and no_wait:
         raise BadInput("--strict: needs the outcomes, which --no-wait does not wait for; leave one out")
     client = Client(url, team, token)
-    source = read_source(file)
-    if source.is_json:
-        events = events_in(source)
-    else:
-        from worker.files.sheet_events import sheet_events
+    sources = [read_source(file) for file in files]
+    events = [event for each in sources if each.is_json for event in events_in(each)]
+    sent = Sent(is_dry_run=dry_run)
+    if sheets := [each for each in sources if not each.is_json]:
+        from worker.cli.sheets import send_sheets
+        from worker.files.team.delivery import Options
+        from worker.files.team.fields import ROLES
 
-        known: dict[str, Any] = {"task_types": {}, "tasks": []}
-        with suppress(BadInput):  # the team is new, or the token may only send
-            known = client.get("/problem")
-        dialect = options.dialect(timezone, date_order, decimal, encoding)
-        events = sheet_events(source, dialect, known["task_types"], {task["id"] for task in known["tasks"]})
-    sent = send_events(client, events, wait=not no_wait)
-    report(sent, team, not no_wait, as_json)
-    if strict and (sent.counts["ignored"] or sent.counts["rejected"] or sent.unknown):
+        dialect = options.told(options.dialect(timezone, date_order, decimal, encoding), ROLES, column, ignore, means)
+        sent = send_sheets(client, sheets, dialect, Options(source, close_missing, dry_run), wait=not no_wait)
+    sent.add(Sent(len(events)) if dry_run else send_events(client, events, wait=not no_wait))
+    report(sent, team, not (no_wait or dry_run), as_json)
+    if strict and not dry_run and (sent.counts["ignored"] or sent.counts["rejected"] or sent.unknown):
         raise typer.Exit(1)
 
 

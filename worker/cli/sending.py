@@ -6,17 +6,34 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import get_args
 
+from shared.errors import some_of
 from shared.outcomes import EventOutcome, OutcomeName, Settled
+from shared.sheets import SheetResult
 from worker.cli.client import Client, batches
 from worker.cli.terminal import in_local_time, printable
 
 _REASONS_SHOWN = 20
+_ROWS = {
+    "new": "new",
+    "changed": "changed",
+    "reopened": "opened again",
+    "closed": "closed",
+    "refused": "refused",
+    "finished_here": "finished here already",
+    "missing": "missing",
+}
 
 
 @dataclass
 class Sent:
     accepted: int = 0
     outcomes: list[EventOutcome] = field(default_factory=list)  # of the first so many
+    sheets: list[SheetResult] = field(default_factory=list)
+    is_dry_run: bool = False
+
+    def add(self, more: "Sent") -> None:
+        self.accepted += more.accepted
+        self.outcomes += more.outcomes
 
     @property
     def counts(self) -> Counter[OutcomeName]:
@@ -48,11 +65,26 @@ def send_events(client: Client, events: Sequence[bytes], wait: bool) -> Sent:
 def report(sent: Sent, team: str, waited: bool, as_json: bool) -> None:
     if as_json:
         outcomes = {"outcomes": [told.model_dump() for told in sent.outcomes]} if waited else {}
-        print(json.dumps({"accepted": sent.accepted, **outcomes}))
+        sheets = {"sheets": [result.model_dump() for result in sent.sheets]} if sent.sheets else {}
+        counted = {"accepted": 0, "would_send": sent.accepted} if sent.is_dry_run else {"accepted": sent.accepted}
+        print(json.dumps(counted | outcomes | sheets))
         return
-    print(f"Sent {sent.accepted} event{'' if sent.accepted == 1 else 's'} to {team}.")
+    for result in sent.sheets:
+        for line in _sheet_lines(result):
+            print(printable(line))
+    verb = "Nothing was sent. It would send" if sent.is_dry_run else "Sent"
+    print(f"{verb} {sent.accepted} event{'' if sent.accepted == 1 else 's'} to {team}.")
     for line in outcome_lines(sent, waited):
         print(printable(line))
+
+
+def _sheet_lines(result: SheetResult) -> Iterator[str]:
+    rows = {label: names for field, label in _ROWS.items() if (names := getattr(result, field))}
+    counts = [f"{len(names):,} {label}" for label, names in rows.items()]
+    yield f"{result.kind.capitalize()}: {', '.join([*counts, f'{result.unchanged:,} unchanged'])}."
+    for label, names in rows.items():
+        remedy = ". --close-missing closes them" if label == _ROWS["missing"] else ""
+        yield f"  {label}: {some_of(names)}{remedy}"
 
 
 def outcome_lines(sent: Sent, waited: bool) -> Iterator[str]:

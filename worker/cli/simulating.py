@@ -17,6 +17,7 @@ from worker.cli.terminal import load_kernel, say
 from worker.cli.work_logs import read_log, usable_rows
 from worker.files.dialect import Dialect
 from worker.files.documents import read_document
+from worker.files.log_columns import ROLES
 
 if TYPE_CHECKING:
     from scheduler.simulation.day import Days
@@ -84,7 +85,8 @@ def simulate(
     if log:
         if funds or conditions != Conditions(load):
             raise BadInput(f"--log: the log gives its own people and tasks; leave out {_ONLY_WITHOUT_A_LOG}")
-        source = replay = _replay(log, options.dialect(timezone, date_order, decimal, encoding), column or [], load)
+        dialect = options.told(options.dialect(timezone, date_order, decimal, encoding), ROLES, column, None, None)
+        source = replay = _replay(log, dialect, load)
         days = _days_to_play(replay, days, seed)
     elif funds:
         if conditions != Conditions(load, analysts=analysts):
@@ -102,10 +104,10 @@ def simulate(
         draw_comparison(results, plot)
 
 
-def _replay(path: Path, dialect: Dialect, columns: list[str], load: float | None) -> "Replay":
+def _replay(path: Path, dialect: Dialect, load: float | None) -> "Replay":
     from scheduler.simulation.replay import MADE_UP, Replay
 
-    log = usable_rows(read_log(path, dialect, columns))
+    log = usable_rows(read_log(path, dialect))
     if log.day is None:
         raise BadInput(f"{path}: has no start or end times to make days from; name one with --column start=NAME")
     say("Each day's estimates are learned from the days before it. A log does not say the rest, so it is made up:")

@@ -16,7 +16,8 @@ from worker.cli.terminal import load_kernel
 from worker.files.documents import read_document
 from worker.files.figures import check_figure_path
 from worker.files.plan_files import check_plan_path, draw_schedule, write_plan
-from worker.files.sheet_problem import read_problem
+from worker.files.team.fields import ROLES
+from worker.files.team.problem import read_problem
 
 _PEERS = "anneal, paper, greedy, hill-climb, manager-efficiency, manager-balance"
 
@@ -36,6 +37,9 @@ def solve(
     tradeoffs: Annotated[bool, typer.Option("--tradeoffs", help="Several plans, from most done to kindest.")] = False,
     out: Annotated[Path | None, typer.Option(help="Write the plan to this CSV, xlsx or JSON file.")] = None,
     plot: Annotated[Path | None, typer.Option(help="Draw the schedule to this PNG, SVG or PDF file.")] = None,
+    column: options.SheetColumns = None,
+    ignore: options.Ignored = None,
+    means: options.Meanings = None,
     timezone: options.Timezone = None,
     date_order: options.DateOrder = None,
     decimal: options.Decimal = None,
@@ -52,7 +56,8 @@ def solve(
     if file and not (tasks or analysts or types or groups):
         problem = read_document(file, Problem)
     elif tasks and analysts and not file:
-        problem = read_problem(tasks, analysts, types, options.dialect(timezone, date_order, decimal, encoding), groups)
+        dialect = options.told(options.dialect(timezone, date_order, decimal, encoding), ROLES, column, ignore, means)
+        problem = read_problem(tasks, analysts, types, dialect, groups)
     else:
         raise BadInput("give either PROBLEM.json, or --tasks and --analysts")
     load_kernel()

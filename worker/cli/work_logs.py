@@ -4,10 +4,9 @@ import gc
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from shared.errors import BadInput, nearest, quoted
+from shared.errors import BadInput, quoted
 from worker.cli.terminal import say
 from worker.files.dialect import Dialect
-from worker.files.log_columns import ROLES
 from worker.files.text import read_source
 
 if TYPE_CHECKING:
@@ -15,25 +14,16 @@ if TYPE_CHECKING:
     from worker.files.work_log import WorkLog
 
 
-def read_log(path: Path, dialect: Dialect, columns: list[str]) -> "WorkLog":
+def read_log(path: Path, dialect: Dialect) -> "WorkLog":
     from worker.files.work_log import read_work_log
 
     gc.disable()  # rows hold no cycles, and collecting among millions of them takes longer than reading them
     try:
-        work = read_work_log(read_source(path), dialect, _columns(columns))
+        work = read_work_log(read_source(path), dialect)
     finally:
         gc.enable()
     say("Columns: " + ", ".join(f"{role} is {quoted(name)}" for role, name in work.columns.items()))
     return work
-
-
-def _columns(given: list[str]) -> dict[str, str]:
-    columns = {}
-    for role, equals, name in (text.partition("=") for text in given):
-        if role.strip() not in ROLES or not equals:
-            raise BadInput(f"--column: {quoted(role)} is not ROLE=NAME with a known role; {nearest(role, ROLES)}")
-        columns[role.strip()] = name
-    return columns
 
 
 def usable_rows(work: "WorkLog") -> "Log":
@@ -46,8 +36,9 @@ def usable_rows(work: "WorkLog") -> "Log":
     left_out["took no time"] = work.row_numbers[~took_time].tolist()
     if len(numbers):
         too_long = left_open(log)
+        share = log.seconds[too_long].sum() / log.seconds.sum()
         log = log.rows(~too_long)
-        left_out["left open for over 8 hours"] = numbers[too_long].tolist()
+        left_out[f"left open for over 8 hours, which is {share:.0%} of the hours"] = numbers[too_long].tolist()
     for reason, rows in left_out.items():
         if rows:
             examples = ", ".join(map(str, sorted(rows)[:3])) + " …" * (len(rows) > 3)

@@ -11,15 +11,17 @@ from typing import Any
 from worker.files.dialect import Ambiguous, BadCell
 from worker.files.sheet import Sheet
 
-_BLANKS = {"", "-", "–", "—", "n/a", "#n/a", "na", "null", "none", "nan", "\\n"}
+_BLANKS = {"", "-", "–", "—", "n/a", "#n/a", "na", "null", "none", "nan", "\\n", "?", "--"}
 _PRIORITIES = {
-    1: ("blocker", "critical", "urgent", "highest", "very high", "high", "h"),
-    2: ("medium", "med", "normal", "moderate", "m"),
-    3: ("low", "minor", "l"),
-    4: ("lowest", "very low", "trivial"),
+    1: ("blocker", "critical", "urgent", "highest", "very high", "high", "h", "important", "immediate", "alta", "hoch"),
+    2: ("medium", "med", "normal", "moderate", "m", "major", "standard", "media", "mittel"),
+    3: ("low", "minor", "l", "baja", "niedrig"),
+    4: ("lowest", "very low", "trivial", "planning"),
 }
+_NO_PRIORITY = {"no priority", "undefined", "unassigned", "not set", "unprioritized", "not prioritized", "needs triage"}
+_ERRORS = {"#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"}
 _FLAGS = {
-    True: ("1", "1.0", "true", "yes", "y", "t", "x", "on", "true positive", "wahr", "vrai", "ja"),
+    True: ("1", "1.0", "true", "yes", "y", "t", "x", "on", "true positive", "wahr", "vrai", "ja", "✓", "✔"),
     False: ("0", "0.0", "false", "no", "n", "f", "off", "false positive", "falsch", "faux", "nein"),
 }
 UNITS = {
@@ -61,14 +63,25 @@ def flag_of(cell: Any) -> bool:
     raise BadCell("is not yes or no; write one of those")
 
 
-def priority_of(cell: Any) -> int:
+def is_flag(cell: Any) -> bool:
+    return any(text_of(cell).lower() in words for words in _FLAGS.values())
+
+
+def is_error(cell: Any) -> bool:
+    """What a spreadsheet shows for a formula that failed. #N/A only means that there is no value."""
+    return isinstance(cell, str) and cell.strip() in _ERRORS
+
+
+def priority_of(cell: Any) -> int | None:
     text = text_of(cell).lower()
+    if text in _NO_PRIORITY:
+        return None
     if match := re.fullmatch(r"(?:p|prio|priority)?[\s-]*(\d{1,6})(?:[.,]0+)?(?:\s*[-–:(]?\s*[a-z ]+\)?)?", text):
         return int(match[1])
     for priority, words in _PRIORITIES.items():
         if text in words:
             return priority
-    raise BadCell("is not a priority; write 1, P1 or High")
+    raise BadCell("is not a priority; write 1, P1 or High, or say which it is with --means WORD=2")
 
 
 class Numbers:

@@ -12,9 +12,25 @@ from worker.files.dialect import Ambiguous, BadCell
 from worker.files.sheet import Sheet
 
 Written = datetime | date | time
-_MONTHS = {name: number for number, name in enumerate("jan feb mar apr may jun jul aug sep oct nov dec".split(), 1)}  # noqa: SIM905
+END_OF_DAY = time(23, 59, 59)
+# How each month's name begins in English, Spanish, Portuguese, French, Italian, German and Dutch.
+_MONTH_NAMES = (
+    "jan ene gen jän",
+    "feb fev fév",
+    "mar mär mrz mrt maa",
+    "apr abr avr",
+    "may mai mag mei",
+    "jun juin giu",
+    "jul juil lug",
+    "aug ago aoû aou",
+    "sep set",
+    "oct okt out ott",
+    "nov",
+    "dec dic dez déc",
+)
+_MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, start=1) for name in names.split()}
 _TIME = re.compile(
-    r"(?:^|[\st,]+(?:at\s)?)(\d\d?)(?:[:h](\d\d)(?::(\d\d)(?:[.,](\d+))?)?|(?=\s*[ap]\.?m))\s*(?:([ap])\.?m\.?)?"
+    r"(?:^|[\st,]+(?:at\s)?)(\d\d?)(?:[:h](\d\d)(?::(\d\d)(?:[.,](\d+))?)?|(?=\s*[ap]\.?m))\s*(?:([ap])\.?\s?m\.?)?"
     r"\s*(z|(?:utc|gmt)?\s*(?:[+-]\d\d?(?::?\d\d)?)?)$"
 )
 _NUMERIC = re.compile(r"(\d{1,4})([-/.])\s?(\d\d?)\2\s?(\d{1,4})\.?")
@@ -56,6 +72,8 @@ class Dates:
         if re.fullmatch(r"\d{5}([.,]\d+)?", text):  # an Excel date that lost its format
             moment = _EXCEL_EPOCH + timedelta(seconds=round(float(text.replace(",", ".")) * 86_400))
             return moment.date() if text.isdigit() else moment
+        if re.fullmatch(r"0[.,]\d+", text):  # and a time that did
+            return (_EXCEL_EPOCH + timedelta(minutes=round(float(text.replace(",", ".")) * 1440))).time()
         if re.fullmatch(r"\d{10}(\.\d+)?|\d{13}", text):
             return datetime.fromtimestamp(float(text) / (1000 if text.isdigit() and len(text) == 13 else 1), UTC)
         if not (match := _TIME.search(text)):
@@ -83,10 +101,10 @@ class Dates:
             return date(_year(match[4]), month, day)
         if re.fullmatch(r"\d{8}", text):
             return date.fromisoformat(text)
-        [name] = re.findall(r"[a-z]{3,}", text)
+        [name] = re.findall(r"[^\W\d_]{3,}", text)
         numbers = re.findall(r"\d+", text)
         day_text, year = reversed(numbers) if numbers and len(numbers[0]) == 4 else numbers
-        return date(_year(year), _MONTHS[name[:3]], int(day_text))
+        return date(_year(year), _MONTHS.get(name[:4]) or _MONTHS[name[:3]], int(day_text))
 
     def _is_day_first(self, first: int, second: int, separator: str) -> bool:
         if self._sheet.dialect.day_first is not None:
@@ -117,6 +135,17 @@ def _clock(hour: str, minute: str, second: str, fraction: str, half: str, zone: 
         offset = timezone(timedelta(hours=int(zone_hours), minutes=int(zone_minutes or 0)) * int(sign + "1"))
     microseconds = int((fraction or "0")[:6].ljust(6, "0"))
     return time(0 if hours == 24 else hours, int(minute or 0), int(second or 0), microseconds, offset), hours == 24
+
+
+def moment_of(written: Written, day: date, time_of_a_date: time, zone: tzinfo | None) -> datetime:
+    """With whatever the cell leaves out filled in."""
+    if isinstance(written, time):
+        return placed(datetime.combine(day, written), zone)
+    return placed(written if isinstance(written, datetime) else datetime.combine(written, time_of_a_date), zone)
+
+
+def date_of(written: date) -> date:
+    return written.date() if isinstance(written, datetime) else written
 
 
 def placed(written: datetime, zone: tzinfo | None) -> datetime:

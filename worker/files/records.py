@@ -1,43 +1,46 @@
-"""Rows of a sheet as documents, by a table of the fields that it may have."""
+"""Rows of a sheet as values, by a table of the fields that it may have."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
-from difflib import get_close_matches
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, date, datetime, time
+from typing import Any
 
-from shared.errors import BadInput, Fault, M, nearest, quoted, validated
-from worker.files.cells import UNITS, Numbers, flag_of, id_of, is_blank, priority_of, text_of
-from worker.files.dates import Dates
+from shared.errors import BadInput, Fault, M, quoted, validated
+from worker.files.cells import Numbers, flag_of, id_of, is_blank, is_error, is_flag, priority_of, text_of
+from worker.files.dates import Dates, Written, date_of, moment_of
 from worker.files.dialect import BadCell, Dialect
-from worker.files.sheet import Sheet, key_of, read_sheet
-from worker.files.text import Source
+from worker.files.headings import Fields, Heading, check_near_misses, check_required, headings_of, tell_unused
+from worker.files.sheet import Sheet
+from worker.files.words import key_of
+
+_DATED = ("date", "expiries", "evidence", "when")  # a column of these may show whether days or months come first
+_AS_WRITTEN = ("text", "cell", "when")  # a dash in these is not "nothing"
+_LONGEST_TEXT = 10_000  # characters; an event must hold it
 
 
-class Field(NamedTuple):
-    kind: str  # id, text, number, priority, flag, duration, date, list, spans; or one of _MAPS
-    names: tuple[str, ...]
-    required: bool = False
-
-
-_MAPS = ("map", "expiries")  # of NAME:KEY columns: numbers; or yes, no or a date
-
-
-class Heading(NamedTuple):
-    field: str
-    key: str | None = None  # of a map
-    unit: float | None = None  # of a bare number
-
-
-Fields = Mapping[str, Field]
-
-
-@dataclass
+@dataclass(slots=True)
 class Record:
     sheet: Sheet
     row: int
-    values: dict[str, Any]
-    columns: Mapping[str, int]
+    columns: Mapping[str, int]  # by field, or FIELD.KEY
+    values: dict[str, Any] = field(default_factory=dict)
+    faults: list[Fault] = field(default_factory=list)
+
+    @property
+    def day(self) -> date:
+        """What a time with no date is on."""
+        day = self.values.get("date") or datetime.now(self.sheet.dialect.timezone or UTC)
+        if not isinstance(day, date):
+            raise BadInput(self.fault("date", f"{day} is not a date; write one such as 2026-03-02"))
+        return date_of(day)
+
+    def moment(self, name: str, written: Written, time_of_a_date: time, day: date | None = None) -> datetime:
+        try:
+            on = (day or self.day) if isinstance(written, time) else date.min
+            return moment_of(written, on, time_of_a_date, self.sheet.dialect.timezone)
+        except (BadCell, OverflowError) as error:
+            raise BadInput(self.fault(name, f"{written} {error}")) from None
 
     def fault(self, field: str, message: str) -> Fault:
         column = self.columns.get(field, self.columns.get(re.split(r"[.\[]", field)[0]))
@@ -50,139 +53,97 @@ class Record:
             raise BadInput(*(self.fault(*fault) for fault in error.faults)) from None
 
 
-def heading_of(header: str, fields: Fields) -> Heading | None:
-    words = key_of(header).split()
-    unit = UNITS.get(words[-1]) if words else None
-    for name, field in fields.items():
-        if field.kind in _MAPS:
-            if (match := re.fullmatch(r"\s*([^\W_]+)[\s:._(-]+(.*?)\)?\s*", header)) and match[
-                1
-            ].casefold() in field.names:
-                return Heading(name, key=text_of(match[2]))
-        elif "".join(words) in (squeezed := [n.replace(" ", "") for n in field.names]):
-            return Heading(name, unit=unit if field.kind == "duration" else None)
-        elif (
-            field.kind == "duration"
-            and unit
-            and "".join(words[:-1]).removesuffix("in") in [n.removesuffix("in") for n in squeezed]
-        ):
-            return Heading(name, unit=unit)
-        elif field.kind == "number" and words[-1:] == ["percent"] and "".join(words[:-1]) in squeezed:
-            return Heading(name, unit=0.01)
-    return None
+def read_records(sheet: Sheet, fields: Fields) -> list[Record]:
+    """For a sheet whose every column is plain: none needs a closer look, and no row may have a fault."""
+    headings = headings_of(sheet, fields)
+    check_near_misses(sheet, fields, headings)
+    check_required(sheet, fields, headings)
+    tell_unused(sheet, headings)
+    return without_faults(records_of(sheet, fields, headings))
 
 
-def fit(headers: Iterable[str], fields: Fields) -> float:
-    """How well a row would serve as the header."""
-    found = {heading[:2] for header in headers if (heading := heading_of(header, fields))}
-    complete = all((name, None) in found for name, field in fields.items() if field.required)
-    return len(found) + 1000 * complete
-
-
-def read_records(source: Source, dialect: Dialect, fields: Fields) -> list[Record]:
-    return records_of(read_sheet(source, dialect, lambda headers: fit(headers, fields)), fields)
-
-
-def records_of(sheet: Sheet, fields: Fields) -> list[Record]:
-    headings = _headings(sheet, fields)
-    columns = {f"{h.field}.{h.key}" if h.key else h.field: i for i, h in headings.items()}
-    records = [Record(sheet, row, {}, columns) for row in range(len(sheet.rows))]
-    dates = Dates(sheet, (i for i, heading in headings.items() if fields[heading.field].kind in ("date", "expiries")))
-    faults = [
-        sheet.fault(row, None, "has more cells than the header; put quotes round cells that hold the separator")
-        for row in sheet.overflowing()
-    ]
-    for i, heading in headings.items():
-        field = fields[heading.field]
-        convert = _converter(field.kind, heading.unit, Numbers(sheet, i), dates)
-        for record, cell in zip(records, sheet.column(i), strict=True):
-            if (not text_of(cell)) if field.required or field.kind == "text" else is_blank(cell):
-                faults += [sheet.fault(record.row, i, "is empty; fill it in")] * field.required
-                continue
-            try:
-                target = record.values.setdefault(heading.field, {}) if heading.key else record.values
-                target[heading.key or heading.field] = convert(cell)
-            except BadCell as error:
-                faults.append(sheet.fault(record.row, i, f"{quoted(text_of(cell))} {error}"))
-    if faults:
+def without_faults(records: list[Record]) -> list[Record]:
+    if faults := [fault for record in records for fault in record.faults]:
         raise BadInput(*faults)
     return records
 
 
-def _converter(kind: str, unit: float | None, numbers: Numbers, dates: Dates) -> Callable[[Any], Any]:
+def records_of(sheet: Sheet, fields: Fields, headings: Sequence[Heading]) -> list[Record]:
+    columns = {h.role.replace(":", ".", 1): h.column for h in reversed(headings)}
+    records = [Record(sheet, row, columns) for row in range(len(sheet.rows))]
+    dates = Dates(sheet, (heading.column for heading in headings if fields[heading.field].kind in _DATED))
+    if overflowing := sheet.overflowing():
+        message = "has more cells than the header; put quotes round cells that hold the separator"
+        raise BadInput(*(sheet.fault(row, None, message) for row in overflowing))
+    for heading in headings:
+        if fields[heading.field].kind != "evidence":
+            _read_column(records, heading, fields, _converter(fields[heading.field].kind, heading, sheet, dates))
+    return records
+
+
+def meant(cell: Any, dialect: Dialect) -> Any:
+    return dialect.meanings.get(key_of(text_of(cell)), cell) if dialect.meanings else cell
+
+
+def _read_column(records: list[Record], heading: Heading, fields: Fields, convert: Callable[[Any], Any]) -> None:
+    if not records:
+        return
+    sheet = records[0].sheet
+    kind, _, required, _ = fields[heading.field]
+    for record, written in zip(records, sheet.column(heading.column), strict=True):
+        cell = written if heading.field in ("id", "title") else meant(written, sheet.dialect)
+        if not text_of(cell) if required or kind in _AS_WRITTEN else is_blank(cell):
+            if required:
+                record.faults.append(sheet.fault(record.row, heading.column, "is empty; fill it in"))
+            continue
+        try:
+            if is_error(cell):
+                raise BadCell("is a formula's error; mend the formula, or leave the column out with --ignore")
+            _put(record.values, heading, convert(cell))
+        except BadCell as error:
+            record.faults.append(sheet.fault(record.row, heading.column, f"{quoted(text_of(cell))} {error}"))
+
+
+def _put(values: dict[str, Any], heading: Heading, value: Any) -> None:
+    if heading.key:
+        values.setdefault(heading.field, {})[heading.key] = value
+    elif isinstance(value, list):
+        values[heading.field] = [*values.get(heading.field, ()), *value]
+    elif value is not None:
+        values[heading.field] = value
+
+
+def _converter(kind: str, heading: Heading, sheet: Sheet, dates: Dates) -> Callable[[Any], Any]:
+    numbers = Numbers(sheet, heading.column)
+    unit = heading.unit
+
     def number(cell: Any) -> float:
         return numbers.number(cell) * (unit if unit and "%" not in str(cell) else 1)
 
-    def spans(cell: Any) -> Iterator[tuple[float, float]]:
-        ends = [numbers.seconds(part, 1) for part in re.split(r"[-–;\[\]]|,\s*", text_of(cell)) if part.strip()]
-        if len(ends) % 2:
-            raise BadCell("is not a list of breaks; write each as FROM-TO, such as 3:00-3:45")
-        return zip(ends[::2], ends[1::2], strict=True)
-
-    def expiry(cell: Any) -> Any:
+    def when(cell: Any) -> Any:
+        """A rota has words and bare hours where a time should be, and those are left for it to make out."""
         try:
-            return flag_of(cell)
-        except BadCell:
             return dates.written(cell)
+        except BadCell as error:
+            if type(error) is not BadCell:
+                raise
+            return text_of(cell)
+
+    def items(cell: Any) -> Iterator[str]:
+        return (id_of(part) for part in re.split("[;,|\n]", id_of(cell)) if part.strip())
 
     converters: dict[str, Callable[[Any], Any]] = {
         "id": id_of,
-        "text": text_of,
+        "text": lambda cell: text_of(cell)[:_LONGEST_TEXT],
+        "cell": lambda cell: cell,
         "number": number,
-        "map": number,
-        "expiries": expiry,
+        "map": lambda cell: float(flag_of(cell)) if is_flag(cell) else number(cell),
+        "expiries": lambda cell: flag_of(cell) if is_flag(cell) else dates.written(cell),
         "priority": priority_of,
         "flag": flag_of,
         "duration": lambda cell: numbers.seconds(cell, unit),
         "date": dates.written,
-        "list": lambda cell: [id_of(part) for part in re.split("[;,|]", id_of(cell)) if part.strip()],
-        "spans": lambda cell: list(spans(cell)),
+        "when": when,
+        "list": lambda cell: list(items(cell)),
     }
     return converters[kind]
-
-
-def _headings(sheet: Sheet, fields: Fields) -> dict[int, Heading]:
-    """Each known column. Where several could be one field, the one with the best-known name is."""
-    chosen: dict[tuple[str, str | None], tuple[int, int, Heading]] = {}
-    for i, header in enumerate(sheet.headers):
-        if heading := heading_of(header, fields):
-            names = fields[heading.field].names
-            rank = names.index(sheet.keys[i]) if sheet.keys[i] in names else 0
-            if (rival := chosen.get(heading[:2])) and rival[0] == rank:
-                raise BadInput(
-                    f"{sheet.name}: columns {quoted(sheet.headers[rival[1]])} and {quoted(header)}"
-                    f" are both {heading.field}; remove one"
-                )
-            chosen[heading[:2]] = min(rival or (rank, i, heading), (rank, i, heading))
-    headings = {i: heading for _, i, heading in sorted(chosen.values(), key=lambda entry: entry[1])}
-    _check_unused(sheet, fields, headings)
-    return headings
-
-
-def _check_unused(sheet: Sheet, fields: Fields, headings: Mapping[int, Heading]) -> None:
-    found = {heading.field for heading in headings.values()}
-    lacking = {key_of(name): name for name, field in fields.items() if name not in found or field.kind in _MAPS}
-    unused = [header for i, header in enumerate(sheet.headers) if header and i not in headings]
-    for header in unused:
-        if close := get_close_matches(key_of(header.partition(":")[0]), lacking, 1, 0.8):
-            meant = lacking[close[0]] + ":NAME" * (fields[lacking[close[0]]].kind in _MAPS)
-            raise BadInput(f"{sheet.name}: column {quoted(header)} is not a known field; did you mean {meant!r}?")
-    if missing := [name for name, field in fields.items() if field.required and name not in found]:
-        raise BadInput(
-            f"{sheet.name}: has no column {missing[0]!r} among {quoted(sheet.headers, 200)}; add it, or rename one"
-        )
-    if unused:
-        sheet.dialect.notify(f"{sheet.name}: these columns are not used: {', '.join(unused)}")
-
-
-def known_name(name: str, known: Iterable[str]) -> str:
-    """The known name that this one spells, whatever its case and spacing."""
-    names = list(known)
-    same = (
-        [name]
-        if name in names
-        else [other for other in names if key_of(other).replace(" ", "") == key_of(name).replace(" ", "")]
-    )
-    if len(same) != 1:
-        raise BadCell(f"{quoted(name)} is not a known type; {nearest(name, names)}")
-    return same[0]

@@ -1,24 +1,28 @@
-"""Finding the table in a CSV, TSV or Excel file: its separator, its header and its rows."""
+"""Finding the tables in a CSV, TSV or Excel file: the separator, the header and the rows."""
 
 import csv
 import io
 import re
-import unicodedata
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain, islice
-from typing import Any
+from typing import Any, NamedTuple
 
 from shared.errors import BadInput, Fault, quoted
 from worker.files.dialect import Dialect
 from worker.files.text import Source
+from worker.files.words import key_of, squeezed
+from worker.files.xes import xes_rows
 
 Row = tuple[int, Sequence[Any]]  # its number as a spreadsheet shows it, and its cells
 HeaderScore = Callable[[list[str]], float]
+Narrowing = Callable[[list[str]], Collection[int] | None]  # the columns that could matter, or None for all
+FOOTER = re.compile(r"(grand )?totals?:?|sum|```", re.IGNORECASE)
 _SEPARATORS = ",;\t|"
-_FOOTER = re.compile(r"(grand )?totals?:?|sum|```", re.IGNORECASE)
 _HEADER_WITHIN = 60
+_WIDE = 50  # columns; past it, those that cannot matter are not held in memory
+_CHUNK = 1_000_000  # characters
 
 
 @dataclass
@@ -28,13 +32,17 @@ class Sheet:
     rows: list[Row]
     separator: str | None
     dialect: Dialect
+    above: list[Row] = field(default_factory=list)  # the rows down to the header, with it
+    hidden: list[Row] = field(default_factory=list)
+    dropped: list[str] = field(default_factory=list)  # the headings of columns that were not kept
+    merit: float = 0.0  # of its header
 
     @cached_property
     def keys(self) -> list[str]:
         return [key_of(header) for header in self.headers]
 
-    def column(self, index: int) -> list[Any]:
-        return [cells[index] if index < len(cells) else "" for _, cells in self.rows]
+    def column(self, index: int, most: int | None = None) -> list[Any]:
+        return [cells[index] if index < len(cells) else "" for _, cells in islice(self.rows, most)]
 
     def overflowing(self) -> list[int]:
         """Rows with text beyond the last heading, where cells have probably shifted."""
@@ -48,48 +56,105 @@ class Sheet:
         return Fault(place if column is None else f"{place}, column {quoted(self.headers[column])}", message)
 
 
-def key_of(header: str) -> str:
-    """A heading, whatever its case, spacing and punctuation."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", header)).replace("%", " percent ")
-    return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
+def column_named(headers: Sequence[str], name: str) -> int | None:
+    """By its exact heading, or else whatever the case and spacing."""
+    if name in headers:
+        return headers.index(name)
+    return next((i for i, header in enumerate(headers) if squeezed(header) == squeezed(name) != ""), None)
 
 
-def read_sheet(source: Source, dialect: Dialect, score: HeaderScore) -> Sheet:
-    """The table whose header `score` likes best, below any title rows and on any tab."""
-    best: tuple[tuple[float, int], str, str | None, Row, Iterable[Row]] | None = None
-    for name, separator, rows in _grids(source, dialect):
-        top = list(islice(rows, _HEADER_WITHIN))
-        for i, row in enumerate(top):
-            headers = [str(cell).strip() for cell in row[1]]
+class _Grid(NamedTuple):
+    name: str
+    separator: str | None
+    rows: Iterator[Row]
+    hidden: Collection[int] = ()
+
+
+class _Found(NamedTuple):
+    merit: tuple[float, int]  # its header's score, and how many headings it has
+    grid: _Grid
+    top: list[Row]
+    header: int  # in `top`
+
+
+def read_sheets(source: Source, dialect: Dialect, score: HeaderScore, narrowing: Narrowing) -> list[Sheet]:
+    """On each visible tab, the table whose header `score` likes best, below any title rows."""
+    best: dict[str, _Found] = {}
+    for grid in _grids(source, dialect):
+        top = list(islice(grid.rows, _HEADER_WITHIN))
+        for i, (_, cells) in enumerate(top):
+            headers = _headers(cells)
             merit = score(headers), sum(map(bool, headers))
-            if best is None or merit[0] > best[0][0] or (not best[0][0] and merit > best[0]):
-                best = merit, name, separator, row, chain(top[i + 1 :], rows)
-    if best is None:
+            rival = best[grid.name].merit if grid.name in best else None
+            if rival is None or merit[0] > rival[0] or (not rival[0] and merit > rival):
+                best[grid.name] = _Found(merit, grid, top, i)
+    if not best:
         raise BadInput(f"{source.path}: is empty; give a file with a header row")
-    _, name, separator, (_, header), body = best
-    headers = [str(cell).strip().lstrip("\ufeff") for cell in header]
-    table = [row for row in body if row[1] != header]
-    while table and _FOOTER.fullmatch(next(text for cell in table[-1][1] if (text := str(cell).strip()))):
-        dialect.notify(f"{name}, row {table.pop()[0]}: is a footer, and is not used")
-    return Sheet(name, headers, table, separator, dialect)
+    return [_sheet(found, dialect, narrowing) for found in best.values()]
 
 
-def _grids(source: Source, dialect: Dialect) -> Iterator[tuple[str, str | None, Iterator[Row]]]:
+def _headers(cells: Iterable[Any]) -> list[str]:
+    return [str(cell).strip().lstrip("\ufeff") for cell in cells]
+
+
+def _sheet(found: _Found, dialect: Dialect, narrowing: Narrowing) -> Sheet:
+    grid = found.grid
+    _, header = found.top[found.header]
+    above = found.top[: found.header + 1]
+    sheet = Sheet(grid.name, _headers(header), [], grid.separator, dialect, above, merit=found.merit[0])
+    body: Iterable[Row] = (row for row in chain(found.top[found.header + 1 :], grid.rows) if row[1] != header)
+    if len(header) > _WIDE and (wanted := narrowing(sheet.headers)) is not None:
+        kept = sorted({0, *wanted})  # a footer shows in the first
+        body = _narrowed(body, kept, len(header))
+        sheet.dropped = [name for i, name in enumerate(sheet.headers) if name and i not in kept]
+        sheet.headers = [sheet.headers[i] for i in kept]
+    for row in body:
+        (sheet.hidden if row[0] in grid.hidden else sheet.rows).append(row)
+    while sheet.rows and FOOTER.fullmatch(next(filter(None, _headers(sheet.rows[-1][1])), "")):
+        dialect.notify(f"{sheet.name}, row {sheet.rows.pop()[0]}: is a footer, and is not used")
+    if count := len(sheet.hidden):
+        dialect.notify(f"{sheet.name}: {count:,} hidden row{'s are' if count > 1 else ' is'} not read")
+    return sheet
+
+
+def _narrowed(rows: Iterable[Row], kept: Sequence[int], width: int) -> Iterator[Row]:
+    for number, cells in rows:
+        yield number, [*(cells[i] if i < len(cells) else "" for i in kept), *cells[width:]]
+
+
+def _grids(source: Source, dialect: Dialect) -> Iterator[_Grid]:
+    name = str(source.path)
     if source.is_workbook:
-        yield from _tabs(source)
-        return
-    text = source.text(dialect.encoding, dialect.notify).rstrip("\x1a\0").replace("\r\r\n", "\n")
-    csv.field_size_limit(2**30)
-    for separator in _SEPARATORS:
-        if separator in text[:100_000] or separator == ",":
-            yield str(source.path), separator, _csv_rows(str(source.path), text, separator)
+        from worker.files.workbook import tabs_of
+
+        for tab in tabs_of(source, dialect):
+            rows = (row for row in enumerate(tab.grid, start=1) if any(str(cell).strip() for cell in row[1]))
+            yield _Grid(tab.name, None, rows, tab.hidden)
+    elif source.is_xes:
+        yield _Grid(name, None, enumerate(xes_rows(source), start=1))
+    elif source.is_markup:
+        raise BadInput(f"{name}: is XML or HTML, whatever its name; open it and save it as xlsx, or export it as CSV")
+    else:
+        text = source.text(dialect.encoding, dialect.notify).rstrip("\x1a\0").replace("\r\r\n", "\n")
+        csv.field_size_limit(2**30)
+        for separator in _SEPARATORS:
+            if separator in text[:100_000] or separator == ",":
+                yield _Grid(name, separator, _csv_rows(name, text, separator))
+
+
+def _lines(text: str) -> Iterator[str]:
+    """A chunk at a time, since StringIO holds four bytes for each character."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + _CHUNK) + 1 or len(text)
+        yield from io.StringIO(text[start:end], newline="")
+        start = end
 
 
 def _csv_rows(name: str, text: str, separator: str) -> Iterator[Row]:
-    lines = io.StringIO(text, newline="")
     number = 0
     cells = [""]
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=separator != "\t")
+    reader = csv.reader(_lines(text), delimiter=separator, skipinitialspace=separator != "\t")
     previous_line = first_line = 0
     for number, cells in enumerate(reader, start=1):
         first_line = previous_line
@@ -99,16 +164,3 @@ def _csv_rows(name: str, text: str, separator: str) -> Iterator[Row]:
     # An unclosed quotation mark swallows every later line into the last cell.
     if previous_line - first_line > 1 and cells and separator in cells[-1] and text.count('"') % 2:
         raise BadInput(f"{name}, row {number}: has a quotation mark that is never closed; remove it or double it")
-
-
-def _tabs(source: Source) -> Iterator[tuple[str, None, Iterator[Row]]]:
-    from python_calamine import CalamineError, CalamineWorkbook
-
-    try:
-        workbook = CalamineWorkbook.from_filelike(io.BytesIO(source.content))
-        for tab in workbook.sheet_names:
-            grid = workbook.get_sheet_by_name(tab).to_python(skip_empty_area=False)
-            rows = ((number, cells) for number, cells in enumerate(grid, start=1) if any(str(c).strip() for c in cells))
-            yield str(source.path) + (f" [{tab}]" if len(workbook.sheet_names) > 1 else ""), None, rows
-    except CalamineError as error:
-        raise BadInput(f"{source.path}: cannot be read as a workbook ({error}); save it again as xlsx or CSV") from None

@@ -51,9 +51,25 @@ class Source:
     def is_json(self) -> bool:
         if {".json", ".jsonl", ".ndjson"} & set(self.path.suffixes):
             return True
-        start = self.content[:4096]
-        text = start.decode(_unicode_encoding(start), errors="ignore").lstrip("\ufeff \t\r\n")
+        text = self._opening
         return not self.is_workbook and (not text or bool(re.match(r'\{|\[\s*[\[\]{"]|\[\s*$', text)))
+
+    @property
+    def is_calendar(self) -> bool:
+        return self._opening.upper().startswith("BEGIN:VCALENDAR")
+
+    @property
+    def is_markup(self) -> bool:
+        return bool(re.match(r"<(\?xml|!|html|table|log\b)", self._opening, re.IGNORECASE))
+
+    @property
+    def is_xes(self) -> bool:
+        return self.is_markup and bool(re.search(r"<log[\s>]", self._opening))
+
+    @property
+    def _opening(self) -> str:
+        start = self.content[:4096]
+        return start.decode(_unicode_encoding(start), errors="ignore").lstrip("\ufeff \t\r\n")
 
     def text(self, encoding: str | None, notify: Callable[[str], None] | None = None) -> str:
         """With `notify`, a file that is not Unicode is read in the likeliest Windows code page, and that is said."""
@@ -84,6 +100,10 @@ def read_source(path: Path) -> Source:
                 content = _bounded(path, file)
     except OSError as error:
         raise BadInput(f"{path}: cannot be read ({error.strerror}); check the path") from None
+    return source_of(path, content)
+
+
+def source_of(path: Path, content: bytes) -> Source:
     try:
         return Source(path, _unzipped(path, _unpacked(path, content)))
     except _UNPACKING_ERRORS as error:

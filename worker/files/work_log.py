@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time
 from functools import cache
@@ -12,20 +12,25 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scheduler.kernel.layout import Floats
-from scheduler.learning.history import Codes, Log
+from scheduler.learning.history import LONGEST_SITTING, Codes, Log
 from shared import limits
 from shared.errors import BadInput, TooLarge, quoted
 from worker.files.cells import Numbers, flag_of, id_of, is_blank, text_of
 from worker.files.dates import Dates
 from worker.files.dialect import Ambiguous, BadCell, Dialect
-from worker.files.log_columns import DURATIONS, check_complete, recognise
-from worker.files.sheet import Sheet, read_sheet
+from worker.files.log_columns import DURATIONS, columns_of, could_matter, is_a_tickets_life, only_completions, recognise
+from worker.files.sheet import Sheet, read_sheets
 from worker.files.text import Source
+from worker.files.words import key_of
 
 _DAY = 86_400.0
 _EARLIEST = 0.0  # 1970
 _LATEST = 4.2e9  # about 2100
 _MOST_PAIRS = 20_000_000
+_MOST_OVERLONG = 0.25  # the share of tickets open for over a working day, past which that is plainly not work
+_BEGINS = ("start", "resume")
+_PAUSES = ("suspend",)
+_GIVES_UP = ("ate abort", "pi abort", "withdraw", "abort")
 
 
 @dataclass
@@ -36,15 +41,18 @@ class WorkLog:
     left_out: dict[str, list[int]]  # row numbers, by reason
 
 
-def read_work_log(source: Source, dialect: Dialect, given: Mapping[str, str]) -> WorkLog:
+def read_work_log(source: Source, dialect: Dialect) -> WorkLog:
     def score(headers: list[str]) -> float:
-        columns = recognise(headers, given)
+        columns = recognise(headers, dialect)
         return len(set(columns.values())) * (1 + (columns.keys() >= {"analyst", "type"}))
 
-    sheet = read_sheet(source, dialect, score)
-    columns = recognise(sheet.headers, given)
-    check_complete(sheet.name, sheet.headers, given, columns)
-    return _Reader(sheet, columns).read()
+    sheets = read_sheets(source, dialect, score, lambda headers: could_matter(headers, dialect))
+    sheet = max(sheets, key=lambda sheet: sheet.merit)
+    for other in sheets:
+        if other is not sheet and other.headers == sheet.headers:  # such as a tab for each month
+            sheet.rows += other.rows
+            dialect.notify(f"{other.name}: is read too")
+    return _Reader(sheet, columns_of(sheet)).read()
 
 
 class _Reader:
@@ -59,6 +67,7 @@ class _Reader:
 
     def read(self) -> WorkLog:
         self._leave_out(np.isin(np.arange(len(self._kept)), self._sheet.overflowing()), "more cells than headings")
+        self._keep_last_updates()
         (analysts, analyst) = self._codes("analyst")
         (types, kind) = self._codes("type")
         if len(types) > limits.TASK_TYPES or len(analysts) * len(types) > _MOST_PAIRS:
@@ -77,8 +86,24 @@ class _Reader:
         times = np.arange(len(kind), dtype=float) if starts is None else starts
         rows = rows[np.argsort(times[rows], kind="stable")]
         days = None if starts is None else self._local_days(starts[rows])
-        log = Log(analysts, types, analyst[rows], kind[rows], times[rows], days, seconds[rows], outcomes[rows])
+        is_timed = self._columns.keys() >= {"start", "end"} and not is_a_tickets_life(self._sheet, self._columns)
+        is_effort = bool(self._used.keys() & DURATIONS.keys()) and not is_timed
+        log = Log(
+            analysts, types, analyst[rows], kind[rows], times[rows], days, seconds[rows], outcomes[rows], is_effort
+        )
         return WorkLog(log, self._numbers[rows], self._used, self._left_out)
+
+    def _keep_last_updates(self) -> None:
+        """Some exports repeat a ticket, with its times, for each change of its status."""
+        columns = self._columns
+        if not columns.keys() >= {"ticket", "status"} or "lifecycle" in columns:
+            return
+        if "start" in columns and not is_a_tickets_life(self._sheet, columns):
+            return  # each row is a sitting
+        last = {ticket: row for row, ticket in enumerate(self._sheet.column(columns["ticket"]))}
+        self._leave_out(
+            ~np.isin(np.arange(len(self._kept)), list(last.values())), "a later row is about the same ticket"
+        )
 
     def _times(self, kind: Codes) -> tuple[Floats | None, Floats]:
         """When each row began, if the log says, and how long it took."""
@@ -91,32 +116,59 @@ class _Reader:
             except BadInput as error:
                 if "has no unit" not in str(error):
                     raise
-                if not columns.keys() >= {"start", "end"}:
+                if not columns.keys() >= {"start", "end"} or is_a_tickets_life(self._sheet, columns):
                     raise BadInput(
                         f"{error}, or give --column minutes={quoted(self._used[role])} (or seconds, hours)"
                     ) from None
                 del self._used[role]
         ends = self._moments("end")
-        starts = self._moments("start") if "start" in columns else self._paired_starts(ends, kind)
+        if "start" not in columns:
+            return self._sittings(ends, kind)
+        starts = self._moments("start")
         seconds = ends - starts
         if "end_date" not in self._used and "start_date" in self._used:
             seconds[seconds < 0] += _DAY  # it crossed midnight
+        if is_a_tickets_life(self._sheet, columns):
+            self._doubt_elapsed_time(seconds)
         return starts, seconds
 
-    def _paired_starts(self, times: Floats, kind: Codes) -> Floats:
-        """For a process-mining log that gives a task's start and its completion a row each."""
-        starts = np.full(len(times), np.nan)
-        begun = defaultdict[tuple[str, int], list[int]](list)
+    def _doubt_elapsed_time(self, seconds: Floats) -> None:
+        start, end = quoted(self._used["start"]), quoted(self._used["end"])
+        doubt = (
+            f"{self._sheet.name}: from {start} to {end} is how long a ticket was open, not how long it was worked on"
+        )
+        known = seconds[self._kept & ~np.isnan(seconds)]
+        if len(known) and (known > LONGEST_SITTING).mean() > _MOST_OVERLONG:
+            raise BadInput(
+                f"{doubt}; name the time worked with --column minutes=NAME (or seconds, hours), or if this is right,"
+                f" give --column start={start} --column end={end}"
+            )
+        self._sheet.dialect.notify(f"{doubt}. It has no time worked, so the estimates may be too long")
+
+    def _sittings(self, times: Floats, kind: Codes) -> tuple[Floats, Floats]:
+        """For a process-mining log, with a row each time that work starts, stops or ends. Waits are not counted."""
+        starts, seconds = np.full((2, len(times)), np.nan)
+        begun = defaultdict[tuple[str, int], list[float]](list)
+        before: dict[tuple[str, int], tuple[float, float]] = {}  # when work that was suspended began, and its seconds
         cases = self._cells("case")
-        steps = [text_of(cell).lower() for cell in self._cells("lifecycle")]
+        steps = [key_of(text_of(cell)) for cell in self._cells("lifecycle")]
+        if not set(steps) & set(_BEGINS):
+            raise only_completions(self._sheet)
         for row in np.argsort(times, kind="stable").tolist():
-            waiting = begun[id_of(cases[row]), kind[row]]
-            if steps[row] in ("start", "resume"):
-                waiting.append(row)
-            elif steps[row] == "complete" and waiting:
-                starts[row] = times[waiting.pop()]
+            work = id_of(cases[row]), kind[row]
+            if steps[row] in _BEGINS:
+                begun[work].append(times[row])
+            elif steps[row] in _GIVES_UP:
+                begun.pop(work, None)
+                before.pop(work, None)
+            elif steps[row] in (*_PAUSES, "complete") and (begun[work] or work in before):
+                since = begun[work].pop() if begun[work] else times[row]
+                first, so_far = before.pop(work, (since, 0.0))
+                starts[row], seconds[row] = first, so_far + times[row] - since
+                if steps[row] in _PAUSES:
+                    before[work] = first, seconds[row]
         self._kept &= np.array(steps) == "complete"
-        return starts
+        return starts, seconds
 
     def _moments(self, role: str) -> Floats:
         zone = self._sheet.dialect.timezone or UTC
@@ -155,6 +207,9 @@ class _Reader:
 
     def _codes(self, role: str) -> tuple[list[str], Codes]:
         cells = self._cells(role)
+        if role == "analyst" and "last_name" in self._columns and self._sheet.keys[self._columns[role]] == "first name":
+            surnames = self._cells("last_name")
+            cells = [f"{text_of(first)} {text_of(last)}".strip() for first, last in zip(cells, surnames, strict=True)]
         names: dict[Any, str] = {}
         commonest: dict[str, str] = {}  # of the spellings that differ only in case or a final full stop
         for cell, _ in Counter(cells).most_common():

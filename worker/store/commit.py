@@ -82,7 +82,7 @@ def _next_head(replica: Replica, batch: Batch, tidying: Tidying | None) -> Head:
 
 def _checked_keys(replica: Replica) -> dict[str, str]:
     """With the type that each must have. The rest change often, and a step does not depend on writing them."""
-    written_by_others = ("events", "counters", "webhooks")
+    written_by_others = ("events", "counters", "webhooks", "sheets")
     own = replica.keys.lasting()
     checked: dict[str, str] = {own[part]: kind for part, kind in LASTING.items() if part not in written_by_others}
     return checked | {replica.keys.journal: "stream"}

@@ -28,6 +28,7 @@ LASTING: dict[str, KeyType] = {
     "finished": "hash",
     "counters": "hash",
     "webhooks": "hash",
+    "sheets": "hash",
     "seen": "zset",
     "finished_at": "zset",
     "marks": "list",
@@ -79,6 +80,7 @@ class Keys:
         self.set_aside = prefix + "set-aside"  # stream: rejected and ignored events that a manager has yet to look at
         self.counters = prefix + "counters"  # hash: for the metrics
         self.webhooks = prefix + "webhooks"  # hash: id to endpoint
+        self.sheets = prefix + "sheets"  # hash: the last sheet from each source, a field for each row
         # Losing any of these costs only time.
         self.journal = prefix + "journal"  # stream: the records that each commit changed
         self.result = prefix + "search-result"  # a search's result, waiting to be merged

@@ -2,11 +2,10 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
-from scheduler.model.warnings import some_of
 from scheduler.team.handlers.outcome import Outcome, rejected
 from scheduler.team.state.records import Task
 from scheduler.team.state.team import Team
-from shared.errors import quoted
+from shared.errors import quoted, some_of
 from shared.task import circle_in_words, leaders_of
 
 

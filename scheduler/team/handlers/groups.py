@@ -1,13 +1,12 @@
 """The funds and clients that tasks belong to."""
 
-from scheduler.model.warnings import some_of
 from scheduler.team.handlers.merging import claim_fields, stated_in
 from scheduler.team.handlers.outcome import Outcome, merged, rejected
 from scheduler.team.state.moment import Moment
 from scheduler.team.state.records import Group
 from scheduler.team.state.team import Team
 from shared import events, limits
-from shared.errors import quoted
+from shared.errors import quoted, some_of
 
 _CLEARED = Group()
 

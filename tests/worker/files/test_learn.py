@@ -10,6 +10,7 @@ from scheduler.learning.history import back_test, learn, left_open
 from shared.errors import BadInput
 from tests.support.builders import by_id, event
 from tests.support.processes import evenhand
+from tests.support.sheets import source_of
 from worker.files.dialect import Dialect
 from worker.files.text import Source, read_source
 from worker.files.work_log import read_work_log
@@ -18,7 +19,7 @@ HISTORY = Path(__file__).parents[3] / "docs/examples/history.csv"
 
 
 def read(text, **given):
-    return read_work_log(Source(Path("log.csv"), text.encode()), Dialect(), given)
+    return read_work_log(Source(Path("log.csv"), text.encode()), Dialect(columns=given))
 
 
 def made_up(minutes, days=60, people="abcdef"):
@@ -84,6 +85,55 @@ def test_the_usual_exports_are_recognised(text):
     assert datetime.fromtimestamp(log.time[0], UTC).day == 13
 
 
+@pytest.mark.parametrize(
+    ("sheet", "analysts", "seconds"),
+    [
+        ("20", ["Desk One", "Desk Two", "Pod Three"], [1800, 3600, 1800]),
+        ("21", ["a1", "a2"], [1800] * 3),
+        ("22a", ["a1", "a2"], [1800] * 2),
+        ("22d", ["a1", "a2"], [1800] * 2),
+        ("24", ["a1", "a2"], [10800, 3600]),
+        ("25", ["a1"], [3600]),
+        ("26b", ["a1"], [1800]),
+        ("Project,User,Time (h),Time (decimal),Amount (USD)\nprice,a1,00:30:00,0.50,10\n", ["a1"], [1800]),
+        (
+            "Id,Requester,Subject,Assignee,Ticket type,First reply time in minutes,Total time spent (sec)\n"
+            "1,R,S,a1,price,240,1800\n",
+            ["a1"],
+            [1800],
+        ),
+    ],
+)
+def test_the_time_worked_is_found_among_the_times_that_passed(sheet, analysts, seconds):
+    log = read_work_log(source_of(sheet), Dialect()).log
+    assert (log.analysts, log.types, log.seconds.tolist()) == (analysts, ["price"], seconds)
+
+
+def test_long_recorded_effort_is_kept():
+    assert learned(source_of("23").content.decode()).mean[0] == pytest.approx(26_640, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("text", "question"),
+    [
+        (
+            "analyst,type,Created,Resolved\na,k,2026-03-02 09:00,2026-03-05 09:00\n",
+            "--column start='Created' --column end",
+        ),
+        (
+            "analyst,type,Created,Resolved,Effort\na,k,2026-03-02 09:00,2026-03-02 15:00,90\n",
+            "--column minutes='Effort'",
+        ),
+        ("analyst,type,Queue hours,Desk hours\na,k,5,1\n", "could be the time worked"),
+        ("analyst,type,Completed\na,k,2026-03-02 09:00\n", "not when it began"),
+        ("case,activity,resource,lifecycle,timestamp\n1,k,a,complete,2026-03-02 09:00\n", "not when it began"),
+    ],
+)
+def test_where_the_choice_is_doubtful_it_asks(text, question):
+    with pytest.raises(BadInput, match=question):
+        read(text)
+
+
 def test_columns_can_be_named_and_a_bare_duration_must_be():
     text = "who,what,duration\na,k,90\n"
     with pytest.raises(BadInput, match="--column analyst=NAME"):
@@ -119,7 +169,7 @@ def test_the_command_says_what_it_chose_and_sends_the_result_to_a_team(team):
 @pytest.mark.skipif("TEST_DATA" not in os.environ, reason="TEST_DATA does not name a folder of real work logs")
 @pytest.mark.parametrize(("name", "most"), [("BPIC_2012_W.csv.gz", 0.28), ("CESAW_time_fact.csv.xz", 0.44)])
 def test_real_logs_are_predicted_well_and_honestly(name, most):
-    score = back_test(read_work_log(read_source(Path(os.environ["TEST_DATA"], name)), Dialect(), {}).log).learned
+    score = back_test(read_work_log(read_source(Path(os.environ["TEST_DATA"], name)), Dialect()).log).learned
     assert score.error <= most
     assert 0.86 <= score.coverage <= 0.94
 

@@ -16,10 +16,12 @@ from shared import limits
 from shared.errors import BadInput
 from tests.support.builders import HOUR, assignees, by_id, problem
 from tests.support.processes import evenhand
+from tests.support.sheets import SheetTeam
 from worker.files.dialect import Dialect
-from worker.files.records import Field, read_records
-from worker.files.sheet_events import sheet_events
-from worker.files.sheet_problem import read_problem
+from worker.files.headings import Field
+from worker.files.records import read_records
+from worker.files.sheet import read_sheets
+from worker.files.team.problem import read_problem
 from worker.files.text import Source, read_source
 
 EXAMPLES = Path(__file__).parents[3] / "docs/examples"
@@ -89,7 +91,8 @@ def test_a_file_as_people_save_it_reads_as_the_clean_one(tmp_path, saving):
 def column(kind, *cells, dialect=LONDON, heading="value", separator=";"):
     fields = {"id": Field("id", ("id",), True), "value": Field(kind, ("value",))}
     content = joined([["id", heading], *enumerate(cells)], separator)
-    return [record.values.get("value") for record in read_records(Source(Path("f.csv"), content), dialect, fields)]
+    [sheet] = read_sheets(Source(Path("f.csv"), content), dialect, lambda row: row[0] == "id", lambda row: None)
+    return [record.values.get("value") for record in read_records(sheet, fields)]
 
 
 @pytest.mark.parametrize(
@@ -153,22 +156,6 @@ def test_windows_code_pages(encoding, text):
     assert "--encoding" in notices[0]
 
 
-def events_of(text, dialect=LONDON, open_tasks=()):
-    return [json.loads(raw) for raw in sheet_events(Source(Path("f.csv"), text.encode()), dialect, [], open_tasks)]
-
-
-def test_a_night_shift_crosses_midnight_and_the_change_of_the_clocks():
-    [event] = events_of("Analyst,Date,Start,End\na,2026-03-28,22:00,06:00\n")
-    assert event["data"]["windows"] == [{"start": "2026-03-28T22:00:00Z", "end": "2026-03-29T05:00:00Z"}]
-    assert event["data"]["from"] == "2026-03-28T05:00:00Z", "the end of the night before is left alone"
-
-
-def test_a_roster_replaces_only_the_dates_that_it_covers():
-    events = events_of("Analyst,Date,Start,End\na,2026-03-23,09:00,17:00\nb,2026-03-29,09:00,17:00\nc,,,\n")
-    spans = {(event["data"]["from"], event["data"]["until"]) for event in events}
-    assert (len(events), spans) == (3, {("2026-03-23T00:00:00Z", "2026-03-29T23:00:00Z")})
-
-
 @pytest.mark.parametrize(
     ("text", "dialect", "message"),
     [
@@ -183,7 +170,7 @@ def test_a_roster_replaces_only_the_dates_that_it_covers():
 )
 def test_a_bad_sheet_names_the_place_and_the_remedy(text, dialect, message):
     with pytest.raises(BadInput, match=message):
-        events_of(text, dialect)
+        SheetTeam().take(text, dialect)
 
 
 def test_a_file_that_unpacks_past_the_limit_is_refused(tmp_path, monkeypatch):

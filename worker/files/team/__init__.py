@@ -1,0 +1,1 @@
+"""The sheets that a team keeps: its types, funds, people, hours and tasks."""
