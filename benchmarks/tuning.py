@@ -38,14 +38,14 @@ _FOR_FUNDS = ("haste", "setback")  # these change no other day
 _LIMITS = {"idle": (0.7, 20), "ordinary_inertia": (1, 4.5), "padding": (0.01, 0.125), "doubt": (0.01, 0.15)}
 # How much of each measure counts as one unit of shortfall. A negative unit is for a measure that should fall.
 _UNITS = {
-    "work_hours": 0.02,
+    "work_hours": 0.015,
     "tasks_done": 0.02,
     "well_being": 0.04,
     "worst_well_being": 0.15,
     "urgent_minutes": -0.05,
     "flow_minutes": -0.04,
-    "unfinished_1": -0.5,
-    "unfinished_2": -1.0,
+    "unfinished_1": -0.2,
+    "unfinished_2": -0.3,
     "missed_due": -0.05,
     "funds_late": -0.05,
     "moves_per_task": -0.08,

@@ -29,6 +29,7 @@ class Summary(BaseModel):
     missing_hours: float
     overtime_minutes_each: float
     people_needed: int
+    next_shift_seconds: float | None  # until anyone's shift after this one
 
 
 class Hold(BaseModel):
@@ -45,6 +46,7 @@ class Card(NewTask):
     next: bool = omitted_when_empty(False)
     silent: bool = omitted_when_empty(False)
     hold: Hold | None = None
+    spent_seconds: float | None = None  # by its holder, at work since they took it up
     waits_for: tuple[str, ...] = omitted_when_empty()
     start_seconds: float | None = None
     end_seconds: float | None = None
@@ -75,6 +77,21 @@ class Board(BaseModel):
     groups: list[GroupForecast]
     warnings: list[PlanWarning]
     proposal: Proposal | None
+    able: dict[str, list[str]]  # who could take each of the proposal's first tasks
+
+
+class DoneWork(BaseModel):
+    task: str | None
+    type: str
+    at: datetime
+
+
+class Estimate(BaseModel):
+    """How long a type is expected to take one person. None where they cannot do it."""
+
+    type: str
+    seconds: float | None
+    learned_seconds: float | None
 
 
 class Desk(BaseModel):
@@ -86,6 +103,9 @@ class Desk(BaseModel):
     offers: list[Card]
     waiting: list[Card]  # theirs, but not ready
     qualifications: dict[str, datetime | None]
+    left_over: Card | None  # in their hand when their time ran out
+    done: list[DoneWork]
+    estimates: list[Estimate]
     windows: list[tuple[datetime, datetime]]
     absences: list[tuple[datetime, datetime]]
     preference: dict[str, float]
@@ -100,6 +120,7 @@ class Alternative(BaseModel):
     log_utility_change: float | None = None
     objective_change: float | None = None
     probability: float | None = None  # of the task being finished
+    end_seconds: float | None = None  # when it would be
     completion_change: float | None = None  # in this analyst's chance of finishing everything
     well_being_change: float | None = None  # in this analyst's
     defers: list[str] = []
@@ -141,6 +162,7 @@ class Revised(BaseModel):
     cause: str
     changes: list[Change]  # the first few
     count: int
+    fates: dict[str, str]  # for each of those that nobody has: its ending, or why it is deferred
 
 
 class History(BaseModel):

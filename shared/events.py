@@ -87,7 +87,10 @@ class TaskCancelled(TaskEvent):
 
 
 class TaskReopened(TaskEvent):
-    """A finished task needs doing again."""
+    """A finished task needs doing again. With `analyst`, they take back their own completion."""
+
+    analyst: Id | None = None
+    rejoin: Flag = False  # undoes a split
 
 
 class TaskPinned(TaskEvent):
@@ -103,9 +106,10 @@ class TaskUnpinned(TaskEvent):
 
 
 class TaskDeclined(TaskEvent):
-    """An analyst will not do a task."""
+    """An analyst will not do a task. With `withdrawn`, they will after all."""
 
     analyst: Id
+    withdrawn: Flag = False
     reason: Text | None = None
 
 

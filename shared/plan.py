@@ -38,6 +38,7 @@ class PlannedTask(BaseModel):
 
 class Queue(BaseModel):
     id: str
+    name: str | None = omitted_when_none()
     available_seconds: float
     completion_probability: float
     precision: float
@@ -102,4 +103,5 @@ class TradeOff(BaseModel):
     weights: dict[str, float]
     completion: float
     well_being: float
+    waiting_hours: float = Field(default=0, description="The mean time until a queued task is finished.")
     plan: Plan

@@ -44,6 +44,7 @@ class ColumnRead(BaseModel):
 
 
 class TableRead(BaseModel):
+    file: str
     name: str
     kind: str
     tool: str | None

@@ -58,6 +58,7 @@ def _compared(before: Allocation, after: Allocation, id_: str, row: int) -> Alte
         log_utility_change=after.log_utility - before.log_utility,
         objective_change=after.objective - before.objective,
         probability=after.outlook["probability"][after.instance.task_ids == id_].item(),
+        end_seconds=after.outlook["end"][after.instance.task_ids == id_].item() or None,
         completion_change=completion(after)[row] - completion(before)[row],
         well_being_change=np.nan_to_num(well_being(after)[row]) - np.nan_to_num(well_being(before)[row]),
         defers=sorted(_deferred(after) - _deferred(before)),

@@ -1,25 +1,28 @@
-"""The documents behind the manager's board and the analyst's page."""
+"""The documents behind the manager's board."""
 
 import math
 from collections.abc import Sequence
-from datetime import datetime
 
 from scheduler.explain.forecast import Foresight
 from scheduler.explain.groups import groups_of
 from scheduler.explain.proposal import proposal_of
 from scheduler.explain.summary import summary_of, well_being
 from scheduler.model.allocation import Allocation
-from scheduler.model.prospects import Prospects, if_nothing_arrives
-from scheduler.model.shifts import Span, current_shift, within
+from scheduler.model.prospects import Prospects
+from scheduler.model.shifts import current_shift
 from scheduler.team.arrays.mirror import Mirror
-from scheduler.team.views import from_now, published
+from scheduler.team.searches import Searches
+from scheduler.team.step import step
+from scheduler.team.views import from_now
 from scheduler.team.warnings import standing_warnings
-from shared.board import Board, Card, Desk, Hold, Row
-from shared.fields import LATEST_TIME, moment
+from shared.board import Board, Card, Hold, Row
+from shared.fields import moment
 from shared.task import details_of
 
+_AMENDABLE = 200  # of a proposal's moves, those that can be given to someone else
 
-class _Cards:
+
+class Cards:
     def __init__(self, mirror: Mirror, now: float, allocation: Allocation, prospects: Prospects) -> None:
         self._team = mirror.team
         self._now = now
@@ -86,8 +89,10 @@ class _Cards:
 def board_of(mirror: Mirror, now: float) -> Board:
     team = mirror.team
     foresight = Foresight(mirror, now)
-    cards = _Cards(mirror, now, foresight.allocation, foresight.prospects)
+    cards = Cards(mirror, now, foresight.allocation, foresight.prospects)
     instance = cards.allocation.instance
+    moves = team.pending_proposal.moves if team.pending_proposal else {}
+    amendable = sorted(moves.keys() & instance.task_index.keys())[:_AMENDABLE]
     return Board(
         revision=team.revision,
         as_of=moment(now),
@@ -99,27 +104,20 @@ def board_of(mirror: Mirror, now: float) -> Board:
         groups=groups_of(foresight),
         warnings=standing_warnings(mirror, cards.allocation, now),
         proposal=proposal_of(mirror, now),
+        able={id_: [mirror.staff.ids[row] for row in instance.able(instance.task_index[id_])] for id_ in amendable},
     )
 
 
-def desk_of(mirror: Mirror, now: float, id_: str) -> Desk:
-    team = mirror.team
-    allocation = published(mirror, now)
-    cards = _Cards(mirror, now, allocation, if_nothing_arrives(allocation))  # there are many desks, and each asks often
-    unready = (team.tasks[task] for task in allocation.instance.task_ids[allocation.instance.tasks["not_ready"] > 0])
-    analyst = team.analysts[id_]
-    return Desk(
-        revision=team.revision,
-        as_of=moment(now),
-        analyst=cards.row(id_),
-        offers=cards.cards([task for task, why in team.deferred.items() if why["offered_to"] == id_]),
-        waiting=cards.cards([task.id for task in unready if id_ == (task.pinned_to or task.holder or task.returns_to)]),
-        qualifications={name: expiry or None for name, expiry in analyst.profile.qualifications.items()},
-        windows=_still_to_come(analyst.hours.windows(now, team.rest), now),
-        absences=_still_to_come(analyst.hours.away(team.rest), now),
-        preference={name: analyst.profile.rating_of(name) for name in mirror.staff.type_names},
-    )
-
-
-def _still_to_come(spans: list[Span], now: float) -> list[tuple[datetime, datetime]]:
-    return [(moment(start), moment(end)) for start, end in within(spans, (0, LATEST_TIME)) if end > now]
+def next_shifts_board(copy: Mirror, now: float) -> Board:
+    """As it would be planned if nothing happened before the first person came in."""
+    team = copy.team
+    wait = float(copy.instance(now).shifts.next_start.min(initial=math.inf))
+    if wait < math.inf:
+        now += wait
+        team.ledger.counts.latest_event_time = now
+        team.settings.review = "off"
+        Searches(team).abandon()
+        step(copy, [], now)
+        Searches(team).stop_holding_back()
+        step(copy, [], now)
+    return board_of(copy, now)

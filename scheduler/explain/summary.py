@@ -44,6 +44,7 @@ def summary_of(allocation: Allocation, prospects: Prospects) -> Summary:
     scores = well_being(allocation)[instance.present]
     scores = scores[~np.isnan(scores)]
     pressing = instance.tasks["pressing"] & (instance.stated_due < np.inf)
+    next_shift = float(instance.shifts.next_start.min(initial=math.inf))
     return Summary(
         urgent_tasks=int((instance.priorities == 1).sum()),
         urgent_probability=prospects.all_urgent_finished,
@@ -60,5 +61,6 @@ def summary_of(allocation: Allocation, prospects: Prospects) -> Summary:
         available_hours=available.sum() / HOUR,
         missing_hours=missing / HOUR,
         overtime_minutes_each=missing / MINUTE / lacking.people if lacking.people else 0.0,
+        next_shift_seconds=next_shift if next_shift < math.inf else None,
         people_needed=math.ceil(missing / (np.median(available) if len(available) else _USUAL_SHIFT)),
     )

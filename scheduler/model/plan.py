@@ -54,6 +54,7 @@ def _queue(allocation: Allocation, analyst: str, ids: Sequence[str]) -> Queue:
     )
     row = allocation.instance.staff.index.get(analyst)
     if row is not None:
+        queue.name = allocation.instance.staff.names[row]
         queue.available_seconds = float(allocation.instance.available[row])
         sums = allocation.queues.sums[row].tolist()
         if sums[SIZE] > 0:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scheduler.kernel.layout import Flags, Floats
+from scheduler.kernel.layout import Flags, Floats, Ints
 
 Span = tuple[float, float]
 
@@ -33,8 +33,12 @@ class Shifts(NamedTuple):
         return (self.worked > 0) | self.at_work()
 
     def ends(self) -> Floats:
-        ends = self.available.copy()
-        for start, end in self.breaks.transpose(1, 2, 0):
+        return self.after_working(slice(None), self.available)
+
+    def after_working(self, analysts: Ints | slice, seconds: Floats) -> Floats:
+        """How long from now until they have each worked that long."""
+        ends = seconds.copy()
+        for start, end in self.breaks[analysts].transpose(1, 2, 0):
             inside = start < ends
             ends[inside] += end[inside] - start[inside]
         return ends

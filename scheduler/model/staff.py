@@ -39,6 +39,7 @@ class Staff:
         self.done = np.zeros((count, SCORES + scores))
         self.done_count = np.zeros(count)
         self.done_seconds = np.zeros(count)  # as estimated
+        self.names: list[str | None] = [None] * count
         self.permits = Permits(self.index)
         self.been_on: dict[str, set[int]] = {}  # who has finished some of each group's work this shift
         for profile in profiles:
@@ -57,6 +58,7 @@ class Staff:
         self.records["preference_weight"][row] = weights["preference"]
         skilled = self.pace[row] > 0
         self.records["usual_liking"][row] = self.liking[row] @ skilled / max(skilled.sum(), 1)
+        self.names[row] = profile.name
         self.permits.set_profile(profile)
         self._fastest = None
 

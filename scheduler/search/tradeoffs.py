@@ -15,6 +15,7 @@ from scheduler.search.genetic import evolve
 from scheduler.search.warm_up import warm_up
 from shared.plan import TradeOff
 from shared.problem import Problem
+from shared.units import HOUR
 
 
 class _Blend(NamedTuple):
@@ -23,7 +24,8 @@ class _Blend(NamedTuple):
 
 
 _EVEN = _Blend(1.0, 1.0)
-_BLENDS = (_Blend(1.0, 0.0), _Blend(1.0, 0.25), _EVEN, _Blend(0.25, 1.0), _Blend(0.06, 1.0))
+# They are set against the costs of waiting and of moves too, so they must reach well past 1 to change a live plan.
+_BLENDS = (_Blend(4.0, 0.0), _Blend(2.0, 0.3), _EVEN, _Blend(1.0, 3.0), _Blend(1.0, 10.0))
 _LABELS = ("finish the most", "lean to finishing", "balanced", "lean to people", "kindest to people")
 
 
@@ -42,14 +44,15 @@ def tradeoffs(problem: Problem, seconds: float, generations: int | None = None, 
     picks = [_best_of(instance, candidates) for instance in instances]
     yardstick = instances[_BLENDS.index(_EVEN)]
     scores = np.array([_scores(Allocation.of(yardstick, pick.assignees)) for pick in picks])
-    completion, well_being = scores.T
-    kept = sorted(_undominated(scores), key=lambda i: -completion[i])
+    completion, well_being, promptness = scores.T
+    kept = sorted(_undominated(scores), key=lambda i: well_being[i])
     return [
         TradeOff(
             label=label,
             weights=instances[i].settings.weights,
             completion=completion[i],
             well_being=well_being[i],
+            waiting_hours=-promptness[i],
             plan=plan_of(picks[i], searches[i]),
         )
         for i, label in zip(kept, _labels(len(kept)), strict=True)
@@ -69,14 +72,14 @@ def _best_of(instance: Instance, candidates: list[Ints]) -> Allocation:
 
 
 def _scores(allocation: Allocation) -> Floats:
-    """The geometric means over analysts of completion utility and of well-being."""
+    """The geometric means over analysts of completion utility and of well-being, and minus the mean hours waited."""
     present = allocation.instance.present
     if not len(present):
-        return np.ones(2)
+        return np.array([1.0, 1.0, 0.0])
     logs = allocation.log_utilities
     means = np.array([logs.completion[present].mean(), logs.well_being[present].mean()])
-    scores: Floats = np.exp(means.clip(max=LARGEST_LOG))
-    return scores
+    hours = allocation.outlook["end"].sum() / max((allocation.assignees >= 0).sum(), 1) / HOUR
+    return np.append(np.exp(means.clip(max=LARGEST_LOG)), -hours)
 
 
 def _undominated(scores: Floats) -> list[int]:
@@ -84,7 +87,7 @@ def _undominated(scores: Floats) -> list[int]:
     kept: list[int] = []
     for i in sorted(range(len(scores)), key=lambda i: abs(i - _BLENDS.index(_EVEN))):
         beaten = ((scores >= scores[i]).all(axis=1) & (scores > scores[i]).any(axis=1)).any()
-        if not beaten and not any(np.allclose(scores[i], scores[j], rtol=1e-6, atol=0) for j in kept):
+        if not beaten and not any(np.allclose(scores[i], scores[j], rtol=1e-3, atol=0) for j in kept):
             kept.append(i)
     return kept
 

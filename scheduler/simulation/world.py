@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any, Protocol
 
-from scheduler.model.shifts import Span
+from scheduler.model.shifts import Span, within
 from scheduler.simulation.day import Day, Job, Person, Wait
 from shared.fields import moment
 from shared.units import HOUR
@@ -115,8 +115,18 @@ class World:
         return (task for task in tasks if not task.held_until or self._may_take_over(analyst, task))
 
     def _may_take_over(self, analyst: str, task: Progress) -> bool:
-        """Work that was held goes back to whoever had it, if they are at work."""
-        return task.analyst == analyst or not self.desks[task.analyst or analyst].is_working(self.now)
+        """Work that was held goes back to whoever had it, if they are at work and it would not then be at risk."""
+        holder = task.analyst or analyst
+        desk = self.desks[holder]
+        if holder == analyst or not desk.is_working(self.now):
+            return True
+        if desk.task is None:
+            return False
+        theirs = [desk.task, *(other for other in self.waiting.values() if other.analyst == holder)]
+        seconds = sum(self.expected_seconds(holder, other) for other in theirs) + self.expected_seconds(holder, task)
+        job = task.job
+        due = job.due or (self.day.funds[job.group].due if job.group else math.inf)
+        return sum(end - start for start, end in within(desk.windows, (self.now, due))) < seconds
 
     def _introduce(self) -> None:
         day = self.day

@@ -1,6 +1,7 @@
 """Writes docs/commands.md from the command line's own help."""
 
 import html
+import re
 from pathlib import Path
 
 import typer
@@ -16,6 +17,7 @@ def page():
     command = typer.main.get_command(app_for())
     text = html.unescape(get_docs_for_click(obj=command, ctx=typer.Context(command), name="evenhand"))
     text = text.replace("**Usage**:\n\n", "").replace("* `--help`: Show this message and exit.\n", "")
+    text = re.sub("\b\nExample:\n  (.*)", r"Example: `\1`", text)
     return _TOP + text[text.index("\n## ") :].rstrip() + "\n"
 
 

@@ -1,5 +1,8 @@
 """Short ways to drive the pages."""
 
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
 
 def show(page, team, *events):
     plan = team.send(*events)
@@ -9,6 +12,34 @@ def show(page, team, *events):
 
 def press(page, name):
     page.get_by_role("button", name=name, exact=True).click()
+
+
+def submit(page, name):
+    """Press a dialog's button, and wait until that has had its effect."""
+    page.get_by_role("dialog").get_by_role("button", name=name, exact=True).click()
+    expect(page.get_by_role("dialog")).to_have_count(0)
+
+
+def go_to(page, screen):
+    page.get_by_role("navigation").get_by_role("link", name=screen).click()
+    expect(
+        page.get_by_role("region", name="How the day stands") if screen == "Today" else heading(page, screen)
+    ).to_be_visible()
+
+
+def heading(page, text):
+    return page.get_by_role("heading", level=2, name=text)
+
+
+def open_desk(page, team, analyst):
+    page.goto(f"{team.service.url}/teams/{team.name}/analysts/{analyst}")
+
+
+def serious_faults(page):
+    """What axe-core finds."""
+    violations = Axe().run(page).response["violations"]
+    serious = [found for found in violations if found["impact"] in ("serious", "critical")]
+    return [(found["id"], [node["html"] for node in found["nodes"][:3]]) for found in serious]
 
 
 def task(page, id_):

@@ -15,7 +15,7 @@ from shared.sheets import LastSheet
 from tests.support.builders import by_id
 from tests.support.stepped import SteppedTeam
 from worker.files.dialect import Dialect
-from worker.files.team.contents import read_contents
+from worker.files.team.contents import File, read_contents
 from worker.files.team.delivery import Options, deliver
 from worker.files.team.fields import ROLES
 from worker.files.team.names import Names
@@ -56,7 +56,7 @@ class SheetTeam:
         self.events = []
         dialect = replace(dialect, notify=self.notices.append).told(ROLES, dict(columns), ignored, dict(means))
         known = known_to(self.state)
-        contents = read_contents([(source_of(sheet), None)], dialect, Names(known.types, known.analysts))
+        contents = read_contents([File(source_of(sheet), dialect)], Names(known.types, known.analysts))
         return deliver(contents, known, self, Options(**options)).sheets[-1]
 
     def said(self, text):

@@ -11,37 +11,33 @@ from typing import Annotated
 import typer
 
 from shared.errors import BadInput, Unavailable
+from worker.cli.examples import example_of
 from worker.cli.terminal import say
 
-# By their heading in the help: each command's module, and its name there.
-_COMMANDS = {
-    "Run the service": ["serving.up", "serving.demo", "serving.worker", "serving.api"],
-    "Talk to it": [
-        "remote.send",
-        "remote.plan",
-        "remote.watch",
-        "remote.rejected",
-        "remote.ignored",
-        "learning.learned",
-    ],
-    "With no server": ["solving.solve", "learning.learn", "simulating.simulate"],
-    "Operate it": ["admin.export", "admin.import_", "admin.team_app", "admin.token_app", "admin.webhook_app"],
-}
+# Each command's module, and its name there.
+_COMMANDS = (
+    *("serving.up", "serving.demo", "serving.worker", "serving.api"),
+    *("remote.send", "remote.plan", "remote.watch", "remote.rejected", "remote.ignored", "learning.learned"),
+    *("solving.solve", "learning.learn", "simulating.simulate"),
+    *("admin.export", "admin.import_", "admin.team_app", "admin.token_app", "admin.webhook_app"),
+)
 
 
 def app_for(arguments: Collection[str] = ()) -> typer.Typer:
     """With the command that the arguments begin with, or else with all."""
-    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
     app.callback()(_evenhand)
-    listed = [(_name_of(path), path, heading) for heading, paths in _COMMANDS.items() for path in paths]
+    listed = [(_name_of(path), path) for path in _COMMANDS]
     asked = [entry for entry in listed if entry[0] == next(iter(arguments), None)]
-    for name, path, heading in asked or listed:
+    for name, path in asked or listed:
         module, _, attribute = path.partition(".")
         command = getattr(import_module(f"worker.cli.{module}"), attribute)
         if isinstance(command, typer.Typer):
-            app.add_typer(command, name=name, rich_help_panel=heading)
+            for each in command.registered_commands:
+                each.epilog = example_of(f"{name} {each.name}")
+            app.add_typer(command, name=name, epilog=example_of(name))
         else:
-            app.command(name, rich_help_panel=heading)(command)
+            app.command(name, epilog=example_of(name))(command)
     return app
 
 

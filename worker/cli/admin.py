@@ -1,4 +1,4 @@
-"""An operator's commands. They go straight to Redis: no event or route can do these things."""
+"""An operator's commands. They go straight to Redis, and need no token."""
 
 import json
 import sys

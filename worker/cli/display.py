@@ -1,59 +1,74 @@
 """Plans and revisions for people to read."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 
 from rich import box
 from rich.table import Table
 
-from shared.plan import Change, Plan, TradeOff
+from shared.plan import Change, Plan, Reason, TradeOff
 from shared.revision import AllocationRevised
+from shared.units import HOUR
 from worker.cli.terminal import console, printable
 
 _LISTED = 30
+_REASONS: dict[Reason, str] = {
+    "overload": "no time is left for it",
+    "too_long": "longer than anyone has left",
+    "no_skill": "nobody has the skill",
+    "no_one_available": "nobody who can do it is in",
+    "pinned_analyst_absent": "pinned to someone who is out",
+    "unknown_type": "its type is not set up",
+    "awaiting_review": "waiting for review",
+    "on_hold": "on hold",
+    "blocked": "waiting for other tasks",
+    "not_permitted": "nobody is permitted",
+    "declined": "everyone has declined it",
+}
+_ENDINGS = {"completion": "done", "progress": "done", "cancellation": "cancelled", "split": "split"}  # by cause
 
 
 def show_plan(plan: Plan) -> None:
     out = console()
     if plan.as_of:
         out.print(f"Revision {plan.revision}, as of {plan.as_of.astimezone():%Y-%m-%d %H:%M:%S %Z}", style="bold")
+    names = {queue.id: queue.name or queue.id for queue in plan.analysts}
     table = Table("Analyst", box=box.SIMPLE_HEAD, pad_edge=False)
-    for heading in ("Time left", "Finishes", "Precision", "Preference"):
+    for heading in ("Time left", "Finishes all", "Real errors", "Likes it"):
         table.add_column(heading, justify="right")
     table.add_column("Queue", overflow="fold")
     for queue in plan.analysts:
-        figures = [chance(queue.completion_probability), f"{queue.precision:.2f}", f"{queue.preference:.2f}"]
+        figures = [chance(queue.completion_probability), f"{queue.precision:.0%}", f"{queue.preference:.0%}"]
         tasks = _listed([task.id for task in queue.tasks])
-        table.add_row(printable(queue.id), duration(queue.available_seconds), *(figures if tasks else "---"), tasks)
+        table.add_row(
+            printable(names[queue.id]), duration(queue.available_seconds), *(figures if tasks else "---"), tasks
+        )
     out.print(table)
     by_reason = defaultdict(list)
     for task in plan.deferred:
-        by_reason[task.reason].append(f"{task.id} (offered to {task.offered_to})" if task.offered_to else task.id)
+        offer = f" (offered to {names.get(task.offered_to, task.offered_to)})" if task.offered_to else ""
+        by_reason[task.reason].append(task.id + offer)
     for reason, ids in by_reason.items():
-        out.print(f"Deferred ({reason.replace('_', ' ')}): {_listed(ids)}")
+        out.print(f"Deferred, {_REASONS[reason]}: {_listed(ids)}")
     for warning in plan.warnings:
-        out.print(printable(f"Warning ({warning.code.replace('_', ' ')}): {warning.message}"), style="yellow")
+        out.print(printable(f"Warning: {warning.message}"), style="yellow")
     if proposal := plan.proposal:
-        out.print(
-            f"Proposal {proposal.id} waits, gaining {proposal.gain:.2f}: {_listed([*map(_change, proposal.changes)])}"
-        )
-    score = plan.score
+        out.print(f"Proposal {proposal.id} waits for review: {_listed([_change(c, names) for c in proposal.changes])}")
+    out.print(f"The chance that everyone finishes their whole queue is {chance(plan.score.completion_probability)}.")
     search = plan.search
-    out.print(
-        f"Chance that everyone finishes {chance(score.completion_probability)}, log utility {score.log_utility:.3f},"
-        f" fairness gap {score.fairness_gap:.2f}"
-    )
     if search.method != "none":
-        start = "warm" if search.warm else "cold"
-        out.print(f"Search: {search.method}, {start}, {search.generations} generations in {search.seconds:.2f} s")
+        start = "the plan that was there" if search.warm else "nothing"
+        out.print(f"The last search took {search.seconds:.2f} s, starting from {start}.")
 
 
 def show_revision(event: AllocationRevised) -> None:
     revision = event.data
     deferred = {task: deferral for task, deferral in revision.deferred.items() if deferral}
-    news = [_change(change) for change in revision.changes if change["task"] not in deferred]
+    ending = _ENDINGS.get(revision.cause, "closed")
+    news = [_change(change, {}, ending) for change in revision.changes if change["task"] not in deferred]
     for task, deferral in deferred.items():
         offer = f", offered to {deferral['offered_to']}" if deferral["offered_to"] else ""
-        news.append(f"{task} deferred ({deferral['reason'].replace('_', ' ')}{offer})")
+        news.append(f"{task} deferred ({_REASONS[deferral['reason']]}{offer})")
     news = news or [f"{analyst}'s queue reordered" for analyst in revision.queues]
     news = news or [warning.message for warning in revision.warnings] or ["no warnings stand"]
     heading = f"{event.time.astimezone():%H:%M:%S}  revision {revision.revision:<4} {revision.cause:<16}"
@@ -69,10 +84,11 @@ def duration(seconds: float) -> str:
     return f"{hours}h {minutes:02}m"
 
 
-def _change(change: Change) -> str:
+def _change(change: Change, names: Mapping[str, str], ending: str = "closed") -> str:
     if change["to"] is None:
-        return f"{change['task']} closed"
-    return f"{change['task']} {change['from'] + ' ' if change['from'] else ''}-> {change['to']}"
+        return f"{change['task']} {ending}"
+    giver = f"{names.get(change['from'], change['from'])} " if change["from"] else ""
+    return f"{change['task']} {giver}-> {names.get(change['to'], change['to'])}"
 
 
 def _listed(items: list[str]) -> str:
@@ -81,10 +97,17 @@ def _listed(items: list[str]) -> str:
 
 
 def show_tradeoffs(choices: list[TradeOff]) -> None:
-    table = Table("Plan", "Completion", "Well-being", "Weights that select it", box=box.SIMPLE_HEAD)
+    table = Table("Plan", "Completion", "Well-being", "A task waits", "Weights that select it", box=box.SIMPLE_HEAD)
     for choice in choices:
         weights = ", ".join(f"{name} {weight:g}" for name, weight in choice.weights.items())
         figures = (choice.completion, choice.well_being)
-        table.add_row(choice.label, *(f"{figure:.3f}" for figure in figures), printable(weights))
+        table.add_row(
+            choice.label,
+            *(f"{figure:.3f}" for figure in figures),
+            duration(choice.waiting_hours * HOUR),
+            printable(weights),
+        )
     console().print(table)
     console().print("Completion and well-being are the typical analyst's; 1 is best. --json gives each plan in full.")
+    if len(choices) == 1:
+        console().print("There is only one, since no other way of sharing this work gains on any count.")

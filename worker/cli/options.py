@@ -27,31 +27,24 @@ RedisUrl = Annotated[str, typer.Option(envvar="EVENHAND_REDIS_URL", help="Redis 
 
 Order = StrEnum("Order", ["dmy", "mdy"])
 Mark = StrEnum("Mark", ["point", "comma"])
-_FILES = "Reading spreadsheets"
 _FORMS = {"--column": "ROLE=NAME", "--means": "WORD=VALUE"}
 Timezone = Annotated[
     str | None,
-    typer.Option(envvar="EVENHAND_TIMEZONE", help="Of local times, such as Europe/London.", rich_help_panel=_FILES),
+    typer.Option(envvar="EVENHAND_TIMEZONE", help="Of local times, such as Europe/London."),
 ]
-DateOrder = Annotated[
-    Order | None, typer.Option(help="Whether 01/02 has the day or the month first.", rich_help_panel=_FILES)
-]
-Decimal = Annotated[
-    Mark | None, typer.Option(help="The decimal mark, where 1,234 could be either.", rich_help_panel=_FILES)
-]
-Encoding = Annotated[
-    str | None, typer.Option(help="Of a file that is not Unicode, such as cp1250.", rich_help_panel=_FILES)
-]
+DateOrder = Annotated[Order | None, typer.Option(help="Whether 01/02 has the day or the month first.")]
+Decimal = Annotated[Mark | None, typer.Option(help="The decimal mark, where 1,234 could be either.")]
+Encoding = Annotated[str | None, typer.Option(help="Of a file that is not Unicode, such as cp1250.")]
 
 
 SheetColumns = Annotated[
     list[str] | None,
-    typer.Option(metavar="ROLE=NAME", help="Which column is which, such as type=Queue.", rich_help_panel=_FILES),
+    typer.Option(metavar="ROLE=NAME", help="Which column is which, such as type=Queue."),
 ]
-Ignored = Annotated[list[str] | None, typer.Option(metavar="COLUMN", help="Leave it out.", rich_help_panel=_FILES)]
+Ignored = Annotated[list[str] | None, typer.Option(metavar="COLUMN", help="Leave it out.")]
 Meanings = Annotated[
     list[str] | None,
-    typer.Option(metavar="WORD=VALUE", help="Such as UAT=waiting or Early=06:00-14:00.", rich_help_panel=_FILES),
+    typer.Option(metavar="WORD=VALUE", help="Such as UAT=waiting or Early=06:00-14:00."),
 ]
 
 

@@ -12,7 +12,7 @@ from shared.sheets import Cells, Known, LastSheet
 from worker.cli.client import Client
 from worker.cli.sending import Sent, send_events
 from worker.files.dialect import Dialect
-from worker.files.team.contents import read_contents
+from worker.files.team.contents import File, read_contents
 from worker.files.team.delivery import Options, deliver
 from worker.files.team.names import Names
 from worker.files.text import Source
@@ -47,7 +47,7 @@ class _OverHttp:
 def send_sheets(client: Client, sources: Sequence[Source], dialect: Dialect, options: Options, wait: bool) -> Sent:
     gc.disable()  # rows hold no cycles, and collecting among millions of them takes longer than reading them
     known = Known.model_validate(client.get("/sheets/known"))
-    contents = read_contents([(source, None) for source in sources], dialect, Names(known.types, known.analysts))
+    contents = read_contents([File(source, dialect) for source in sources], Names(known.types, known.analysts))
     for table in contents.tables:
         if table.tool:
             used = ", ".join(f"{column.role} is {column.heading!r}" for column in table.columns if column.role)

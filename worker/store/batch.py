@@ -6,14 +6,14 @@ from functools import partial
 from redis import ResponseError
 
 from scheduler.team.fold import Unusable, recall_history
-from scheduler.team.state.records import SearchResult, Task
+from scheduler.team.state.records import SearchResult
 from shared import limits
 from shared.errors import BadInput
 from shared.events import Event, parse_event
+from worker.store import finished
 from worker.store.client import Fields
 from worker.store.codec import decode, digest
 from worker.store.connection import received_at, seconds
-from worker.store.migration import upgraded_task
 from worker.store.primary import INFO, Server
 from worker.store.replica import Replica
 from worker.store.replies import request_in
@@ -90,10 +90,5 @@ def _recall(replica: Replica, events: list[Event]) -> dict[tuple[str, str], byte
         return digests
     seen = replica.redis.zmscore(replica.keys.seen, list(digests.values()))
     team.seen.update(identity for identity, at in zip(digests, seen, strict=True) if at is not None)
-    recall_history(team, events, partial(_finished, replica))
+    recall_history(team, events, partial(finished.named, replica.redis, replica.keys))
     return digests
-
-
-def _finished(replica: Replica, ids: list[str]) -> list[Task]:
-    found = filter(None, replica.redis.hmget(replica.keys.finished, ids))
-    return [decode(Task, upgraded_task(stored, replica.finished_task)) for stored in found]

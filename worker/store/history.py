@@ -9,6 +9,7 @@ from shared import events, limits
 from shared.board import Action, History, Revised
 from shared.events import Event
 from shared.fields import moment
+from worker.store import finished
 from worker.store.client import Pipeline, Redis
 from worker.store.connection import position
 from worker.store.keys import Keys
@@ -40,8 +41,18 @@ def history_of(redis: Redis, team: str, limit: int, before: str | None = None) -
         actions, revisions = pipe.execute()
     return History(
         actions=[Action(**from_json(entry[b"action"]), id=id_.decode()) for id_, entry in actions],
-        revisions=[_revised(entry[b"event"]) for _, entry in revisions],
+        revisions=_with_endings(redis, keys, [_revised(entry[b"event"]) for _, entry in revisions]),
     )
+
+
+def _with_endings(redis: Redis, keys: Keys, revisions: list[Revised]) -> list[Revised]:
+    closed = {task for revised in revisions for task, fate in revised.fates.items() if fate == "closed"}
+    endings = {task.id: task.ending or "closed" for task in finished.named(redis, keys, closed)}
+    for revised in revisions:
+        revised.fates = {
+            task: endings.get(task, fate) if fate == "closed" else fate for task, fate in revised.fates.items()
+        }
+    return revisions
 
 
 def _is_a_decision(event: Event, takes_over: bool) -> bool:
@@ -66,4 +77,9 @@ def _revised(stored: bytes) -> Revised:
         cause=data["cause"],
         changes=changes[:_CHANGES_SHOWN],
         count=len(changes),
+        fates={
+            change["task"]: (data["deferred"].get(change["task"]) or {}).get("reason", "closed")
+            for change in changes[:_CHANGES_SHOWN]
+            if not change["to"]
+        },
     )

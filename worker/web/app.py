@@ -14,7 +14,7 @@ from redis import RedisError
 from worker.options import Options
 from worker.store.connection import connect, connect_async
 from worker.store.primary import PrimaryWatch, Witnesses
-from worker.web import asyncapi, health, managing, metrics, pages, sending, sheets, teams
+from worker.web import asyncapi, health, invitations, managing, metrics, pages, sending, sheets, showing, teams, uploads
 from worker.web.context import Context
 from worker.web.openapi import add_event_schemas
 from worker.web.problems import handle_errors
@@ -49,7 +49,7 @@ def web_app(options: Options, on_loopback: bool) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.context = context
-    for routes in (health, metrics, asyncapi, sending, sheets, teams, managing, pages):
+    for routes in (health, metrics, asyncapi, sending, sheets, uploads, teams, managing, showing, invitations, pages):
         app.include_router(routes.router)
     handle_errors(app)
     add_event_schemas(app)

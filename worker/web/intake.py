@@ -12,13 +12,23 @@ from shared.events import Event, parse_event, parse_json
 
 
 async def body_of(request: Request) -> bytes:
-    too_large = TooLarge("the request is past the limit of 8 MiB; send fewer events at a time")
-    if int(request.headers.get("content-length", 0)) > limits.REQUEST_BYTES:
+    return await _body(
+        request, limits.REQUEST_BYTES, "the request is past the limit of 8 MiB; send fewer events at a time"
+    )
+
+
+async def upload_of(request: Request) -> bytes:
+    return await _body(request, limits.UPLOAD_BYTES, "the files are past the limit of 24 MB; zip them, or export less")
+
+
+async def _body(request: Request, most: int, refusal: str) -> bytes:
+    too_large = TooLarge(refusal)
+    if int(request.headers.get("content-length", 0)) > most:
         raise too_large
     body = bytearray()
     async for chunk in request.stream():
         body += chunk
-        if len(body) > limits.REQUEST_BYTES:
+        if len(body) > most:
             raise too_large
     return bytes(body)
 

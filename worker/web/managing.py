@@ -2,27 +2,25 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
+from fastapi import APIRouter, Depends, HTTPException, Query, Request
 from pydantic import BaseModel
 
 from scheduler.explain.alternatives import alternatives
-from scheduler.explain.pages import board_of, desk_of
 from scheduler.explain.proposal import proposal_of
 from scheduler.explain.what_if import what_if
 from scheduler.search.tradeoffs import tradeoffs
 from scheduler.team.views import problem_of
-from shared.board import Alternative, Board, Desk, History, WhatIf
+from shared.board import Alternative, History, WhatIf
 from shared.errors import quoted
 from shared.plan import Proposal, TradeOff
 from worker.store import teams
 from worker.store.history import history_of
-from worker.store.tokens import Role, Token
-from worker.web.access import EVERY_TEAM, Caller, Manager, allow
+from worker.store.tokens import Role
+from worker.web.access import EVERY_TEAM, Caller, Manager
 from worker.web.context import STREAM_ID, Service, TeamName
 from worker.web.intake import body_of, events_in
 from worker.web.openapi import EVENTS_BODY
 from worker.web.problems import documented
-from worker.web.reading import json_response
 
 router = APIRouter(prefix="/v1", responses=documented(401, 403, 404, 422, 503))
 _TRADE_OFF_SECONDS = 0.15
@@ -32,13 +30,14 @@ class Identity(BaseModel):
     role: Role
     analyst: str | None
     teams: list[str]
+    is_open: bool = False  # no token exists yet, so anyone on this machine is a manager
 
 
 @router.get("/me")
 def get_me(caller: Caller, service: Service) -> Identity:
     """The caller's role, and the teams open to them."""
     names = teams.names(service.redis) if caller.team == EVERY_TEAM else [caller.team]
-    return Identity(role=caller.role, analyst=caller.analyst, teams=names)
+    return Identity(role=caller.role, analyst=caller.analyst, teams=names, is_open=caller.team == EVERY_TEAM)
 
 
 @router.get("/teams/{team}/tasks/{id:path}/alternatives")
@@ -89,22 +88,3 @@ def get_history(
 ) -> History:
     """The latest decisions, with who made them, and the latest revisions, with their causes."""
     return history_of(service.redis, team, limit, before)
-
-
-# These two serve Evenhand's own pages and change with them, so they are left out of the OpenAPI document.
-@router.get("/teams/{team}/board", response_model=Board, include_in_schema=False)
-def get_board(_: Manager, service: Service, team: TeamName) -> Response:
-    with service.reader.read(team, same_moment=False) as (mirror, now):
-        return json_response(board_of(mirror, now), exclude_none=True)
-
-
-@router.get("/teams/{team}/desk", include_in_schema=False)
-def get_desk(
-    caller: Annotated[Token, Depends(allow(Role.ANALYST))], service: Service, team: TeamName, analyst: str
-) -> Desk:
-    if caller.analyst not in (None, analyst):
-        raise HTTPException(403, f"this token is {quoted(caller.analyst)}'s, and shows only their own queue")
-    with service.reader.read(team, same_moment=False) as (mirror, now):
-        if analyst not in mirror.team.analysts:
-            raise HTTPException(404, f"{quoted(analyst)} is not on team {team}; ask a manager to add them")
-        return desk_of(mirror, now, analyst)

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from fastapi import APIRouter, HTTPException
+from fastapi import APIRouter, HTTPException, Request
 from fastapi.responses import FileResponse, HTMLResponse
 
 from worker.web.context import TeamName
@@ -27,19 +27,21 @@ async def static(name: str) -> FileResponse:
 
 
 @router.get("/")
-async def teams() -> HTMLResponse:
-    return _page("teams")
+async def teams(request: Request) -> HTMLResponse:
+    return _page(request, "teams")
 
 
 @router.get("/teams/{team}")
-async def board(team: TeamName) -> HTMLResponse:
-    return _page("board")
+async def board(request: Request, team: TeamName) -> HTMLResponse:
+    return _page(request, "board")
 
 
 @router.get("/teams/{team}/analysts/{analyst:path}")
-async def desk(team: TeamName) -> HTMLResponse:
-    return _page("desk")
+async def desk(request: Request, team: TeamName) -> HTMLResponse:
+    return _page(request, "desk")
 
 
-def _page(name: str) -> HTMLResponse:
-    return HTMLResponse(_PAGE.format(name=name), headers=_HEADERS)
+def _page(request: Request, name: str) -> HTMLResponse:
+    """Its links are relative, so that it works under whatever prefix a proxy gives it."""
+    root = "../" * (request.scope["raw_path"].count(b"/") - 1) or "./"
+    return HTMLResponse(_PAGE.format(name=name, root=root), headers=_HEADERS)

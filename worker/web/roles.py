@@ -17,7 +17,7 @@ _HOLDS = (events.TaskHeld, events.TaskResumed)
 _HOURS = (AvailabilityChanged, PatternChanged, AnalystAbsent, AnalystReturned)
 _MAY_SEND = {
     Role.PRODUCER: (*_REPORTS, *_TASK_CHANGES, *_HOLDS, *_HOURS, events.GroupUpdated, events.ClockTicked),
-    Role.ANALYST: (*_REPORTS, *_HOLDS, *_HOURS, events.AnalystUpdated),
+    Role.ANALYST: (*_REPORTS, *_HOLDS, *_HOURS, events.AnalystUpdated, events.TaskReopened),
 }
 
 
@@ -32,7 +32,9 @@ def permitted(caller: Token, event: Event) -> Event:
     if isinstance(data, events.TaskCompleted) and data.analyst is None:
         theirs = data.model_dump(exclude_unset=True) | {"analyst": caller.analyst}
         return parse_event(to_json(parse_json(event.raw) | {"data": theirs}))
-    about = getattr(data, "analyst" if isinstance(data, _REPORTS) else "id")
+    about = getattr(data, "analyst" if isinstance(data, events.TaskEvent) else "id")
+    if isinstance(data, events.TaskReopened) and (about is None or data.rejoin):
+        raise HTTPException(403, "an analyst may only take back their own completion; give analyst, or ask a manager")
     if about != caller.analyst:
         raise HTTPException(403, f"this token is {quoted(caller.analyst)}'s and cannot speak for {quoted(about)}")
     if isinstance(data, events.AnalystUpdated) and (others := data.model_fields_set - {"id", "preference"}):

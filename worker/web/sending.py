@@ -48,7 +48,7 @@ async def send_events(
 
     def store() -> int:
         events = [permitted(caller, event).raw for event in events_in(body, request.headers)]
-        _append(service, team, caller, events, reply)
+        append(service, team, caller, events, reply)
         return len(events)
 
     return await _answer(service, team, await run_in_threadpool(store), reply)
@@ -78,7 +78,7 @@ def resend_rejected(caller: Manager, service: Service, team: TeamName, id: Entry
     event = set_aside.rejected_event(service.redis, team, id)
     if event is None:
         raise HTTPException(404, f"no rejected event has the id {id}; list them again")
-    _append(service, team, caller, [event], None)
+    append(service, team, caller, [event], None)
     set_aside.drop_rejected(service.redis, team, id, event)
     return Accepted(accepted=1)
 
@@ -103,7 +103,7 @@ async def resend_set_aside(caller: Manager, service: Service, team: TeamName, id
         if event is None:
             raise HTTPException(404, "someone has dealt with this already")
         parse_event(event)  # one that cannot be read would only be rejected again
-        _append(service, team, caller, [event], reply)
+        append(service, team, caller, [event], reply)
         set_aside.drop_rejected(service.redis, team, id, event)
         set_aside.dismiss(service.redis, team, id)
 
@@ -111,7 +111,7 @@ async def resend_set_aside(caller: Manager, service: Service, team: TeamName, id
     return await _answer(service, team, 1, reply)
 
 
-def _append(service: Context, team: str, caller: Token, events: Sequence[bytes], reply: str | None) -> None:
+def append(service: Context, team: str, caller: Token, events: Sequence[bytes], reply: str | None) -> None:
     inbox.append(service.redis, team, events, caller.bearer if caller.id else None, reply, service.witnesses)
 
 

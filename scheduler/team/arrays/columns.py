@@ -12,6 +12,7 @@ from scheduler.model.overrun import work_left
 from scheduler.model.shifts import Shifts
 from scheduler.model.staff import Staff
 from scheduler.model.tasks import TaskRow, Tasks, Terms, bind, records_of, task_row
+from scheduler.team.arrays.passing import let_pass
 from scheduler.team.arrays.roster import Roster
 from scheduler.team.state.records import PinTrouble, Task
 from scheduler.team.state.team import Team
@@ -20,7 +21,15 @@ from shared.units import HOUR, MINUTE
 
 # What the passing of time acts on, beside what the kernel reads.
 _LIVE = np.dtype(
-    [("serial", "i8"), ("arrived", "f8"), ("holder", "i4"), ("returns_to", "i4"), ("in_hand_since", "f8")], align=True
+    [
+        ("serial", "i8"),
+        ("arrived", "f8"),
+        ("holder", "i4"),
+        ("returns_to", "i4"),
+        ("in_hand_since", "f8"),
+        ("shared", "?"),
+    ],
+    align=True,
 )
 _VACANT = 0  # serials start at 1
 _FEWEST_ROWS = 16
@@ -79,10 +88,13 @@ class Columns:
         self._age(records, working_time.since(live["arrived"], now))
         records["inertia"][records["priority"] > 1] *= self._staff.tuning.ordinary_inertia
 
-        self._keep(tasks, live["returns_to"], shifts.available * shifts.at_work())
+        published = records["incumbent"].copy()
+        returned = self._keep(tasks, live["returns_to"], shifts.available * shifts.at_work())
         held = self._keep(tasks, live["holder"], shifts.available)
         self._advance(records, live, held[~np.isnan(live["in_hand_since"][held])], roster, now)
-        self._let_pass(records, shifts)
+        let_pass(records, live["shared"], self._staff.pace, shifts)
+        passed = returned[records["may_pass"][returned] & (published[returned] >= 0)]
+        records["incumbent"][passed] = published[passed]  # or it would go back and forth
         return tasks
 
     def _age(self, records: Records, working_seconds: Floats) -> None:
@@ -127,15 +139,6 @@ class Columns:
         records["size"][in_hand] *= np.maximum(left / work, 1)  # it has proved to be a larger task
         records["work"][in_hand] = left
         records["in_hand"][in_hand] = True
-
-    def _let_pass(self, records: Records, shifts: Shifts) -> None:
-        """Started work may be handed on if it would be late by the time that its analyst is back and has done it."""
-        dated = np.flatnonzero(records["started"] & (records["incumbent"] >= 0) & (records["due"] < np.inf))
-        if len(dated):
-            analysts = records["incumbent"][dated]
-            away = shifts.away_for()[analysts]
-            seconds = records["work"][dated] * self._staff.pace[analysts, records["type"][dated]]
-            records["may_pass"][dated] = (away > 0) & (away + seconds > records["due"][dated])
 
     def _vacate(self, id_: str) -> None:
         row = self._rows.pop(id_)
@@ -187,10 +190,10 @@ class Columns:
             withdrawn=task.withdrawn,
         )
 
-    def _live_record(self, task: Task) -> tuple[int, float, int, int, float]:
+    def _live_record(self, task: Task) -> tuple[int, float, int, int, float, bool]:
         holder = self._staff.index.get(task.holder or "", NOBODY)
         returns_to = self._staff.index.get(task.returns_to or "", NOBODY)
-        return task.serial, task.arrived, holder, returns_to, task.in_hand_since or math.nan
+        return task.serial, task.arrived, holder, returns_to, task.in_hand_since or math.nan, task.shared
 
 
 def _terms_of(team: Team, task: Task) -> Terms:

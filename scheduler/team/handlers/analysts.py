@@ -10,8 +10,10 @@ from shared import events, limits
 from shared.errors import BadInput, nearest, quoted
 from shared.fields import readable_time
 from shared.problem import Profile
+from shared.units import DAY
 
 _MEMBERSHIP = "membership"
+_A_SLIP_WITHIN = DAY  # someone brought back so soon keeps their hours
 
 
 def updated(team: Team, data: events.AnalystUpdated, when: Moment) -> Outcome:
@@ -23,6 +25,8 @@ def updated(team: Team, data: events.AnalystUpdated, when: Moment) -> Outcome:
     if departure and (when.precedes(departure.at) or not is_a_managers_word):
         return not_on_the_team(team, data.id)
     analyst = enrol(team, data.id)
+    if departure and departure.hours and when.now < departure.at + _A_SLIP_WITHIN:
+        analyst.hours = departure.hours
     if is_a_managers_word:
         when.claim(analyst.stamps, _MEMBERSHIP)
 
@@ -51,7 +55,7 @@ def removed(team: Team, data: events.AnalystRemoved, when: Moment) -> Outcome:
     if when.precedes(analyst.stamps.get(_MEMBERSHIP)):
         return overtaken(f"the profile of analyst {quoted(data.id)}", analyst.stamps[_MEMBERSHIP])
 
-    team.departed.put(data.id, Departure(when.stamp, analyst.profile))
+    team.departed.put(data.id, Departure(when.stamp, analyst.profile, analyst.hours))
     team.analysts.drop(data.id)
     team.hands.drop(data.id)
     team.analyst_evidence.drop(data.id)

@@ -58,12 +58,14 @@ def declined(team: Team, task: Task, data: events.TaskDeclined, when: Moment) ->
         return was_split(team, task.id)
     if data.analyst not in team.analysts:
         return not_on_the_team(team, data.analyst)
-    if task.holder == data.analyst and when.precedes(task.stamps.get("report")):
+    if task.holder == data.analyst and not data.withdrawn and when.precedes(task.stamps.get("report")):
         return ignored(f"analyst {quoted(data.analyst)} has worked on task {name} since", harmless=True)
     if not when.claim(task.stamps, aspect):
         return overtaken(f"their decline of task {name}", task.stamps[aspect], harmless=True)
+    if data.withdrawn:
+        return _decline_withdrawn(team, task, data.analyst)
     task.declined_by = tuple(sorted({*task.declined_by, data.analyst}))
-    if task.holder == data.analyst:
+    if data.analyst == (task.holder or task.returns_to):
         task.put_down()
     if task.also_with == data.analyst:
         task.also_with = None
@@ -74,3 +76,12 @@ def declined(team: Team, task: Task, data: events.TaskDeclined, when: Moment) ->
         return APPLIED
     task.pin_declined |= not when.precedes(task.stamps.get("pin"))
     return applied(f"a manager pinned task {name} to them, so it stays with them until the pin is moved or lifted")
+
+
+def _decline_withdrawn(team: Team, task: Task, analyst: str) -> Outcome:
+    team.touch(task)
+    if analyst not in task.declined_by:
+        return ignored(f"analyst {quoted(analyst)} has not declined task {quoted(task.id)}", harmless=True)
+    task.declined_by = tuple(other for other in task.declined_by if other != analyst)
+    task.pin_declined &= task.pinned_to != analyst
+    return APPLIED

@@ -41,7 +41,7 @@ HANDLING: dict[type, Handling] = {
     events.TaskArrived: Handling(tasks.arrived, "arrival"),
     events.TaskUpdated: Handling(tasks.updated, "task updated"),
     events.TaskCancelled: Handling(tasks.cancelled, "cancellation"),
-    events.TaskReopened: Handling(tasks.reopened, "reopening"),
+    events.TaskReopened: Handling(splitting.reopened, "reopening"),
     events.TaskSplit: Handling(splitting.split, "split"),
     events.TaskHeld: Handling(holds.held, "hold"),
     events.TaskResumed: Handling(holds.resumed, "resumption"),

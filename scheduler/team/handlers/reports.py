@@ -117,7 +117,8 @@ def _learn(team: Team, task: Task, analyst: str | None, data: events.TaskComplet
 
 def _credit(team: Team, task: Task, analyst: str | None, when: Moment) -> None:
     if analyst is not None and analyst in team.analysts:
-        team.done.put(str(team.take_serial()), Done(**work_of(task), analyst=analyst, at=when.at))
+        task.credit = str(team.take_serial())
+        team.done.put(task.credit, Done(**work_of(task), analyst=analyst, at=when.at, task=task.id))
 
 
 def _implied_complexity(team: Team, task: Task, data: events.TaskProgressed) -> float | None:
@@ -135,6 +136,7 @@ def _take_up(team: Team, task: Task, analyst: str, when: Moment) -> None:
         task.declined_by = tuple(other for other in task.declined_by if other != analyst)
     if task.holder != analyst:
         task.also_with = task.holder if task.in_hand_since else None
+        task.taken_up = when.at
     task.holder = analyst
     task.passed_over = ()
     task.returns_to = None

@@ -1,11 +1,11 @@
-"""Splitting a task into parts that can go to different people."""
+"""Splitting a task into parts that can go to different people, and joining them again."""
 
 from copy import deepcopy
 
+from scheduler.team.handlers import tasks
 from scheduler.team.handlers.finding import about_one_task, is_closed
 from scheduler.team.handlers.gates import refuse_a_circle
 from scheduler.team.handlers.outcome import APPLIED, Outcome, ignored, rejected
-from scheduler.team.handlers.tasks import check_room, close
 from scheduler.team.state.moment import Moment
 from scheduler.team.state.records import Hand, Task
 from scheduler.team.state.team import Team
@@ -30,7 +30,7 @@ def split(team: Team, task: Task, data: events.TaskSplit, when: Moment) -> Outco
             )
         if refusal := refuse_a_circle(team, id_, (), leaders_of(task)):
             return refusal
-    check_room(team, task.id, more=len(ids) - 1)
+    tasks.check_room(team, task.id, more=len(ids) - 1)
     share = max(task.complexity_in_force * (1 - task.progress) / len(ids), _SMALLEST_SHARE)
     parts = [_part(team, task, id_, share) for id_ in ids]
     _keep_in_hand(team, task, parts[0], when)
@@ -38,8 +38,32 @@ def split(team: Team, task: Task, data: events.TaskSplit, when: Moment) -> Outco
         team.tasks.put(part.id, part)
     task.ending = "split"
     task.parts = tuple(ids)
-    close(team, task)
+    tasks.close(team, task)
     return APPLIED
+
+
+def reopened(team: Team, data: events.TaskReopened, when: Moment) -> Outcome:
+    return (_rejoined if data.rejoin else tasks.reopened)(team, data, when)
+
+
+@about_one_task
+def _rejoined(team: Team, task: Task, data: events.TaskReopened, when: Moment) -> Outcome:
+    """The whole is as it was, with the progress of its parts. They are forgotten, so it can be split again."""
+    if not task.parts:
+        return ignored(f"task {quoted(task.id)} is not split", harmless=True)
+    if stuck := [id_ for id_ in task.parts if id_ not in team.tasks or id_ in team.followers]:
+        return rejected(f"data.rejoin: part {quoted(stuck[0])} is closed, split or waited for; leave the task in parts")
+    parts = [team.tasks[id_] for id_ in task.parts]
+    task.progress += (1 - task.progress) * sum(part.progress for part in parts) / len(parts)
+    task.worked_by = tuple(dict.fromkeys(analyst for part in parts for analyst in part.worked_by))
+    task.hold = parts[0].hold
+    task.ending = None
+    task.parts = ()
+    _keep_in_hand(team, parts[0], task, when)
+    for part in parts:
+        team.tasks.drop(part.id)
+    team.finished.drop(task.id)
+    return tasks.open_up(team, task)
 
 
 def _part(team: Team, task: Task, id_: str, complexity: float) -> Task:

@@ -16,6 +16,7 @@ from shared import events, limits
 from shared.errors import BadInput, quoted
 from shared.fields import readable_time
 from shared.task import CLEARED, leaders_of
+from shared.units import HOUR
 
 _TIMES = ("due", "not_before")
 _CLEARED = CLEARED | dict.fromkeys(_TIMES)
@@ -38,7 +39,7 @@ def arrived(team: Team, data: events.TaskArrived, when: Moment) -> Outcome:
     if not task.is_plain and (refusal := _refuse_arrival(team, task, when)):
         return refusal
     note_arrival(team.arrivals, task, when.now)
-    return _open(team, task)
+    return open_up(team, task)
 
 
 def _refuse_arrival(team: Team, task: Task, when: Moment) -> Outcome | None:
@@ -109,6 +110,8 @@ def cancelled(team: Team, task: Task, data: events.TaskCancelled, when: Moment) 
 def reopened(team: Team, task: Task, data: events.TaskReopened, when: Moment) -> Outcome:
     if task.parts:
         return rejected(f"data.id: task {quoted(task.id)} was split; reopen a part, such as {quoted(task.parts[0])}")
+    if data.analyst and task.ending and not _may_take_back(task, data.analyst, when):
+        return rejected(f"data.analyst: they did not complete task {quoted(task.id)} in the last hour; ask a manager")
     if task.ending:
         check_room(team, task.id)
         if refusal := refuse_a_circle(team, task.id, task.part_of, leaders_of(task)):
@@ -125,12 +128,19 @@ def reopened(team: Team, task: Task, data: events.TaskReopened, when: Moment) ->
         task.progress = 0.0
         task.reported_complexity = None
         task.shared = True
+        if data.analyst:
+            team.done.drop(task.credit or "")
         if task.due is not None and closed_at <= task.due <= when.now:
             task.due = None  # it was met, so the task is not overdue now
     task.ending = None
     task.uncredited = False
     team.finished.drop(task.id)
-    return _open(team, task)
+    return open_up(team, task)
+
+
+def _may_take_back(task: Task, analyst: str, when: Moment) -> bool:
+    is_recent = when.now <= task.stamps.get("ending", 0) + HOUR
+    return task.ending == "completed" and task.returns_to == analyst and is_recent
 
 
 def claim_closing(team: Team, task: Task, when: Moment) -> Outcome | None:
@@ -167,7 +177,7 @@ def check_room(team: Team, id_: str, more: int = 1) -> None:
         )
 
 
-def _open(team: Team, task: Task) -> Outcome:
+def open_up(team: Team, task: Task) -> Outcome:
     team.tasks.put(task.id, task)
     tell_followers(team, task)
     note = look_at_leaders(team, task) if task.after or task.checks else None

@@ -99,6 +99,11 @@ class Hours:
             windows = merged([*beneath, *(window for stated in self.stated for window in stated.windows)])
         return windows
 
+    def rostered_between(self, start: float, end: float) -> list[Span]:
+        stretch = (_DAYS_AHEAD - 1) * DAY
+        arounds = (start + number * stretch for number in range(int((end - start) // stretch) + 1))
+        return within(merged(window for around in arounds for window in self.rostered(around)), (start, end))
+
     def windows(self, around: float, rest: float) -> list[Span]:
         """When they work."""
         rostered = self.rostered(around)

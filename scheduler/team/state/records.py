@@ -50,6 +50,7 @@ class Task(NewTask, kw_only=True):
     lifted_pin: str | None = None  # whom it was pinned to when they left the team, until someone acts on it
     reported_complexity: float | None = None  # implied by a report's remaining_seconds
     holder: str | None = None  # who started it
+    taken_up: float | None = None  # when they did
     in_hand_since: float | None = None
     returns_to: str | None = None  # who had it before it was handed on or reopened, until someone starts it
     shared: bool = False  # or held, or reopened: its time says nothing of how long one person takes
@@ -59,6 +60,7 @@ class Task(NewTask, kw_only=True):
     ending: Literal["completed", "cancelled", "split"] | None = None  # None while it is open
     parts: tuple[str, ...] = ()  # if it was split
     part_of: tuple[str, ...] = ()  # the tasks that it was split from, outermost first
+    credit: str | None = None  # the id of its record as done
     uncredited: bool = False  # completed by an analyst who is not known yet
     stamps: Stamps = {}  # noqa: RUF012 (each record gets its own)
 
@@ -121,6 +123,7 @@ class Done(Work, kw_only=True):
 
     analyst: str
     at: float
+    task: str | None = None
 
 
 @dataclass(slots=True)
@@ -160,6 +163,7 @@ class Departure:
 
     at: float
     profile: Profile
+    hours: Hours | None = None  # in case it was a slip
 
 
 @dataclass(slots=True)

@@ -1,4 +1,5 @@
-from scheduler.explain.pages import board_of, desk_of
+from scheduler.explain.desk import desk_of
+from scheduler.explain.pages import board_of
 from scheduler.explain.proposal import proposal_of
 from scheduler.team.planning import plan
 from scheduler.team.views import learned_by, problem_of, published_plan, reading_time

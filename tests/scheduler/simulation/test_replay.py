@@ -26,7 +26,7 @@ def log_file(folder, days=6, last_day_minutes=20):
 
 
 def replay(path, load=None):
-    return Replay(read_log(path, Dialect(), []).log, load)
+    return Replay(read_log(path, Dialect()).log, load)
 
 
 def test_a_day_has_its_own_people_and_tasks_but_estimates_only_from_before(tmp_path):

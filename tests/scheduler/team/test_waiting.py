@@ -193,3 +193,10 @@ def test_next_is_first_after_the_task_in_hand_and_the_latest_leads():
     assert (
         queues(team.send(event("task.unpinned", id="x"), event("task.pinned", id="y", analyst="a")))["a"][1] == "urgent"
     )
+
+
+@pytest.mark.parametrize(("due", "taker"), [(1.2, "b"), (8, "a")])
+def test_work_that_comes_back_is_handed_on_only_if_it_would_be_late_behind_its_holders(due, taker):
+    team = SteppedTeam(*staffed("a", "b"), arrived("x", due=at(due)), progressed("x", "a", 0.2))
+    team.send(event("task.held", id="x"), arrived("y"), progressed("y", "a"))
+    assert assignees(team.send(event("task.resumed", id="x"))) == {"x": taker, "y": "a"}

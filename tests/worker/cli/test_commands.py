@@ -1,11 +1,14 @@
 import json
 
 import pytest
+from typer.main import get_command
+from typer.testing import CliRunner
 
 from benchmarks.common import FOLDER
 from tests.support.builders import arrived, assignees, event, problem, staffed
 from tests.support.processes import EVENHAND, Process, evenhand
 from tests.support.reference import assert_valid
+from worker.cli import app_for
 from worker.service.embedded import free_port
 
 
@@ -73,4 +76,24 @@ def test_learned_shows_each_estimate_beside_the_configured_one(team):
 def test_solve_gives_trade_offs_from_finishing_to_kindness():
     table = evenhand("solve", FOLDER / "65x10-all-1.json", "--tradeoffs", "--generations", 3).stdout
     assert 0 < table.index("finish the most") < table.index("kindest to people")
-    assert "completion 1, precision 0, preference 0" in table
+    assert "precision 0, preference 0" in table
+
+
+def commands(command, path=()):
+    yield path
+    for name, each in getattr(command, "commands", {}).items():
+        yield from commands(each, (*path, name))
+
+
+@pytest.mark.parametrize("path", list(commands(get_command(app_for())))[1:], ids=" ".join)
+def test_help_fits_80_columns_and_has_an_example(path):
+    text = CliRunner().invoke(app_for(path), [*path, "--help"]).output
+    assert max(map(len, text.splitlines())) <= 80
+    assert f"evenhand {' '.join(path)}" in text.partition("Example:")[2]
+
+
+def test_plan_names_people_and_has_no_jargon(team):
+    team.send(*staffed("007"), event("analyst.updated", id="007", name="Night desk"), arrived("x"))
+    text = evenhand("plan", team.name, "--url", team.service.url).stdout
+    assert "Night desk" in text
+    assert not {"ga,", "cold", "007"} & set(text.split())

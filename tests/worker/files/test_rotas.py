@@ -27,6 +27,7 @@ def two_row_header(tab):
 # In each, Desk one works 09:00 to 17:00 on the 19th, and Desk two 12:00 to 20:00 on the 20th.
 ROTAS = {
     "people by days": "12a",
+    "the name last": "20/03/2035,19/03/2035,Name\nOFF,09:00-17:00,Desk one\n12:00-20:00,OFF,Desk two\n",
     "days by people": "Date,Desk one,Desk two\n19/03/2035,09:00–17:00,OFF\n20/03/2035,,12:00–20:00\n",
     "days by people, with weekdays": ",,Desk one,Desk two\nMon,2035-03-19,9-5,-\nTue,2035-03-20,Holiday,12-8pm\n",
     "start and end under each day": ",19/03/2035,,20/03/2035,\nName,Start,End,Start,End\n"

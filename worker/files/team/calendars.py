@@ -22,7 +22,7 @@ _SHIFT_WORDS = r"(?i)\b(shifts?|rota|on duty|working|work|early|late|night|day)\
 
 def calendar_sheet(source: Source, dialect: Dialect, names: Names) -> Sheet:
     try:
-        calendar = icalendar.Calendar.from_ical(source.text(dialect.encoding, dialect.notify).lstrip())
+        calendar = icalendar.Calendar.from_ical(_tidied(source.text(dialect.encoding, dialect.notify)))
         events = _occurrences(calendar, source, datetime.now(dialect.timezone or UTC).date())
         owner = str(calendar.get("X-WR-CALNAME", ""))
         rows = [cells for event in events for cells in _rows(event, owner, names, source, dialect)]
@@ -32,6 +32,12 @@ def calendar_sheet(source: Source, dialect: Dialect, names: Names) -> Sheet:
         raise BadInput(f"{source.path}: cannot be read as iCalendar ({error}); export it again") from None
     numbered: list[Row] = list(enumerate(rows, start=1))
     return Sheet(str(source.path), ["name", "start", "end", "leave"], numbered, None, dialect)
+
+
+def _tidied(text: str) -> str:
+    """With folded lines joined, and none of the line ends or trailing spaces that an editor may have left."""
+    unfolded = re.sub(r"\n[ \t]", "", re.sub(r"\r\n?", "\n", text.strip()))
+    return "\r\n".join(line.rstrip() for line in unfolded.split("\n"))
 
 
 def _occurrences(calendar: Any, source: Source, today: date) -> list[Any]:

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from shared.errors import BadInput, nearest, quoted
 from shared.events import GroupUpdated
@@ -22,9 +22,16 @@ from worker.files.team.task_rows import TaskRow, due_of, hidden_ids, read_tasks
 from worker.files.text import Source
 from worker.files.tools import Tool, tool_of
 
-_IN_ORDER = ("types", "analysts", "groups", "tasks")  # each may name those before it
+_NO_KIND = "unknown"
+_IN_ORDER = (_NO_KIND, "types", "analysts", "groups", "tasks")  # each may name those before it
 _AN_EXPORT = 2 * COMPLETE
 _SAMPLES_SHOWN = 3
+
+
+class File(NamedTuple):
+    source: Source
+    dialect: Dialect
+    kind: str | None = None  # of sheet that is wanted from it, if not whatever it holds
 
 
 @dataclass
@@ -40,15 +47,23 @@ class Contents:
         return any(table.kind == kind for table in self.tables)
 
 
-def read_contents(
-    sources: Iterable[tuple[Source, str | None]], dialect: Dialect, names: Names, strict: bool = False
-) -> Contents:
-    """Each source comes with the kind of sheet that is wanted from it, or None for whatever it holds."""
-    found = [each for source, kind in sources for each in _sheets_in(source, kind, dialect, names)]
-    _check_named_columns([sheet for _, sheet in found], dialect)
-    contents = Contents()
-    for kind, sheet in sorted(found, key=lambda each: _IN_ORDER.index(each[0])):
+def read_contents(files: Sequence[File], names: Names, strict: bool = False, into: Contents | None = None) -> Contents:
+    """If it fails, `into` still shows each table that was found, so that its columns can be corrected."""
+    contents = into or Contents()
+    found = [(file, kind, sheet) for file in files for kind, sheet in _sheets_in(*file, names)]
+    found.sort(key=lambda each: _IN_ORDER.index(each[1]))
+    for file, kind, sheet in found:
         tool = _exporter(sheet.headers) if kind == "tasks" else None
+        fields = task_fields(tool) if kind == "tasks" else KINDS.get(kind, {})
+        contents.tables.append(_as_read(file, sheet, kind, tool, candidates(sheet.headers, fields, file.dialect)))
+    for file in files:
+        _check_named_columns(
+            [sheet for _, _, sheet in found if sheet.dialect.columns is file.dialect.columns], file.dialect
+        )
+    for place, (file, kind, sheet) in enumerate(found):
+        tool = _exporter(sheet.headers) if kind == "tasks" else None
+        if kind == _NO_KIND:
+            raise _of_no_kind(sheet)
         if kind == "tasks":
             headings = _take_tasks(contents, sheet, tool, names)
         elif kind == "analysts":
@@ -56,7 +71,7 @@ def read_contents(
         else:
             headings = headings_of(sheet, KINDS[kind])
             (_take_types if kind == "types" else _take_groups)(contents, read_records(sheet, KINDS[kind]), names)
-        contents.tables.append(_as_read(sheet, kind, tool, headings))
+        contents.tables[place] = _as_read(file, sheet, kind, tool, headings)
     return contents
 
 
@@ -86,7 +101,7 @@ def _could_matter(headers: list[str], dialect: Dialect) -> Collection[int] | Non
     return {heading.column for heading in candidates(headers, task_fields(tool), dialect)} | set(filter(None, told))
 
 
-def _sheets_in(source: Source, wanted: str | None, dialect: Dialect, names: Names) -> list[tuple[str, Sheet]]:
+def _sheets_in(source: Source, dialect: Dialect, wanted: str | None, names: Names) -> list[tuple[str, Sheet]]:
     if source.is_calendar:
         from worker.files.team.calendars import calendar_sheet
 
@@ -103,7 +118,7 @@ def _sheets_in(source: Source, wanted: str | None, dialect: Dialect, names: Name
     if not fitting:
         kind, sheet = max(found, key=lambda each: each[1].merit)
         if not wanted and sheet.merit < 2:
-            raise _of_no_kind(sheet)
+            kind = _NO_KIND
         return [(wanted or kind, sheet)]  # reading it will say what it lacks
     for _, sheet in found if len(found) > 1 else ():
         kind = next((kind for kind, other in fitting if other is sheet), "")
@@ -189,11 +204,18 @@ def _take_tasks(contents: Contents, sheet: Sheet, tool: Tool | None, names: Name
     return headings
 
 
-def _as_read(sheet: Sheet, kind: str, tool: Tool | None, headings: Sequence[Heading]) -> TableRead:
+def _as_read(file: File, sheet: Sheet, kind: str, tool: Tool | None, headings: Sequence[Heading]) -> TableRead:
     roles = {heading.column: heading.role for heading in reversed(headings)}
     columns = []
     for i, header in enumerate(sheet.headers):
         samples = dict.fromkeys(text_of(cell)[:40] for cell in sheet.column(i, 50) if not is_blank(cell))
         if header:
             columns.append(ColumnRead(heading=header, role=roles.get(i), samples=list(samples)[:_SAMPLES_SHOWN]))
-    return TableRead(name=sheet.name, kind=kind, tool=tool and tool.name, rows=len(sheet.rows), columns=columns)
+    return TableRead(
+        file=str(file.source.path),
+        name=sheet.name,
+        kind=kind,
+        tool=tool and tool.name,
+        rows=len(sheet.rows),
+        columns=columns,
+    )

@@ -13,8 +13,8 @@ from worker.files.team.contents import Contents
 from worker.files.team.statuses import CLOSED
 from worker.files.team.task_rows import STATE_FIELDS, TaskRow
 
-_MISSING = "missing"  # as a state: it left the sheet, and was closed for that
-_OVER = (*CLOSED, _MISSING)
+MISSING = "missing"  # as a state: it left the sheet, and was closed for that
+_OVER = (*CLOSED, MISSING)
 _HOLD = {"state", "hold_reason", "hold_until"}
 _PIN = {"pinned_to", "next"}
 _DUE = {"due", "due_in_seconds"}
@@ -97,13 +97,13 @@ class _Follower:
 
     def missing(self, id_: str) -> Iterator[Change]:
         if not self._open_task(id_):
-            if self._last[id_]["state"] != _MISSING or id_ not in self._finished:
+            if self._last[id_]["state"] != MISSING or id_ not in self._finished:
                 yield Change(id_, id_, "unchanged", None)
         elif self._last[id_]["state"] in _OVER:
             return  # someone has reopened it here
         elif self._following.close_missing:
             closing = self._following.event("task.cancelled", {"id": id_, "reason": "It left the sheet"})
-            yield Change(id_, id_, "closed", {"state": _MISSING}, [closing])
+            yield Change(id_, id_, "closed", {"state": MISSING}, [closing])
         else:
             yield Change(id_, id_, "missing", self._last[id_])
 

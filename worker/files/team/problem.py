@@ -14,7 +14,7 @@ from shared.task import leaders_of
 from shared.units import HOUR, MINUTE
 from worker.files.dialect import Dialect
 from worker.files.documents import document_in
-from worker.files.team.contents import read_contents
+from worker.files.team.contents import File, read_contents
 from worker.files.team.names import Names
 from worker.files.team.roster import Rostered, midnight
 from worker.files.team.roster_hours import breaks_from_now
@@ -41,7 +41,9 @@ def read_problem(
     if "types" in sources and sources["types"].is_json:
         known = document_in(sources.pop("types"), _Estimates)
     names = Names(known.task_types, {profile.id: profile.name for profile in known.analysts})
-    contents = read_contents([(source, kind) for kind, source in sources.items()], dialect, names, strict=bool(types))
+    contents = read_contents(
+        [File(source, dialect, kind) for kind, source in sources.items()], names, strict=bool(types)
+    )
     rows = [row for row in contents.tasks.values() if row.state not in CLOSED]
     if rows and not names.types:
         raise BadInput(

@@ -7,6 +7,7 @@ from datetime import date
 from itertools import pairwise, zip_longest
 from typing import Any
 
+from shared.errors import BadInput
 from worker.files.cells import is_blank, text_of
 from worker.files.headings import candidates
 from worker.files.records import meant
@@ -49,6 +50,8 @@ def as_a_list(sheet: Sheet, names: Names) -> Sheet | None:
         return None
     if _days_run_down(rows) and not has_a_person:
         rows = _turned(rows)
+    elif has_a_person:
+        rows = _with_the_person_first(rows, sheet)
     blocks = _blocks(rows, sheet)
     cells = [cells[i] for block in blocks for _, cells in block.rows for i in block.days if i < len(cells)]
     is_drawn = any(ranges_in(meant(cell, sheet.dialect)) or is_off(cell) for cell in cells if not is_blank(cell))
@@ -59,6 +62,13 @@ def as_a_list(sheet: Sheet, names: Names) -> Sheet | None:
     people = _person_columns(blocks[0], sheet)
     entries = [entry for block in blocks for entry in _entries(block, list(people), sheet, names, legend)]
     return Sheet(sheet.name, [*people.values(), *HEADERS], entries, None, listed)
+
+
+def _with_the_person_first(rows: list[Row], sheet: Sheet) -> list[Row]:
+    column = min(h.column for h in candidates(sheet.headers, ANALYST_FIELDS, sheet.dialect) if h.field in _PERSON)
+    if not any(map(day_in, sheet.headers[:column])):
+        return rows
+    return [(number, [*cells[column : column + 1], *cells[:column], *cells[column + 1 :]]) for number, cells in rows]
 
 
 def _is_plainly_a_week(block: _Block, sheet: Sheet) -> bool:
@@ -176,6 +186,8 @@ def _entries(block: _Block, people: Sequence[int], sheet: Sheet, names: Names, l
         is_known = any(names.people_named(text_of(cell)) for cell in person)
         is_empty = all(not text_of(cells[i]) for i in block.days)  # such as the heading of a section
         is_a_note = FOOTER.fullmatch(label) or _NOT_A_PERSON.fullmatch(key_of(label)) or key_of(label) in legend
+        if (not label or ranges_in(label)) and any(ranges_in(cells[i]) for i in block.days):
+            raise BadInput(f"{sheet.name}, row {number}: has hours, but no name before them; add whose they are")
         if not is_known and (is_empty or is_a_note or not label):
             continue
         for day, on in dates.items():

@@ -3,10 +3,9 @@
 import { deskPath, team } from "./api.js";
 import { awaiting, button, dialog, field, form, h } from "./dom.js";
 import { absenceAt, deskOf, endingAt, returned, shiftEnd } from "./hours.js";
-import { act } from "./live.js";
 import { name } from "./view.js";
 import { showWhatIf } from "./whatif.js";
-import { clock, clockOn, count, duration, isoOf, localInput } from "./words.js";
+import { clock, clockOn, count, duration, localInput } from "./words.js";
 
 const HOUR = 3600000;
 
@@ -21,31 +20,33 @@ function details(desk) {
   const absence = absenceAt(desk, now);
   const ask = (question, until) => showWhatIf(`What if ${name(id)} ${question}?`, endingAt(desk, until));
   const askAt = ({ until }) => ask(`works until ${clock(new Date(until))}`, new Date(until).getTime());
-  const until = h("input", { name: "until", type: "datetime-local", required: true, value: localInput(end ?? now + 4 * HOUR) });
+  const until = h("input", {
+    name: "until",
+    type: "datetime-local",
+    required: true,
+    value: localInput(end ?? now + 4 * HOUR),
+  });
   return [
-    h("p", {}, end ? `Works until ${clock(end)}, with ${duration(left)} left and ${count(tasks.length, "task")}.` : "Not in."),
-    absence && h("p", {}, `Marked absent until ${clockOn(absence[1], now)}. `, button("Mark as back…", () => showWhatIf(`What if ${name(id)} is back?`, [returned(id)]))),
-    end && h("p.actions", {},
-      button("Mark absent…", () => ask("is absent for the rest of this shift", now)),
-      button("Extend by an hour…", () => ask(`stays until ${clock(end + HOUR)}`, end + HOUR)),
+    h(
+      "p",
+      {},
+      end ? `Works until ${clock(end)}, with ${duration(left)} left and ${count(tasks.length, "task")}.` : "Not in.",
     ),
+    absence &&
+      h(
+        "p",
+        {},
+        `Marked absent until ${clockOn(absence[1], now)}. `,
+        button("Mark as back…", () => showWhatIf(`What if ${name(id)} is back?`, [returned(id)])),
+      ),
+    end &&
+      h(
+        "p.actions",
+        {},
+        button("Mark absent…", () => ask("is absent for the rest of this shift", now)),
+        button("Extend by an hour…", () => ask(`stays until ${clock(end + HOUR)}`, end + HOUR)),
+      ),
     form("See the effect", askAt, field(end ? "Or leave, or stay, until" : "Come in now, until", until)),
-    qualifications(id, desk.qualifications, now),
     h("p", {}, h("a", { href: deskPath(team, id) }, "Open their page")),
   ];
-}
-
-function qualifications(id, held, now) {
-  const set = (said, qualification, expiry) => act(said, "analyst.updated", { id, qualifications: { [qualification]: expiry } });
-  const lasts = (expiry) => (expiry ? `, ${Date.parse(expiry) > now ? "until" : "expired"} ${new Date(expiry).toLocaleDateString()} ` : " ");
-  const item = ([qualification, expiry]) => h("li", {}, qualification, lasts(expiry), button("Withdraw", () => set(`${qualification} is withdrawn`, qualification, false)));
-  const add = ({ qualification, expiry }) => set(`${name(id)} holds ${qualification}`, qualification.trim(), isoOf(expiry));
-  return h("details", {},
-    h("summary", {}, `Qualifications (${Object.keys(held).length})`),
-    h("ul", {}, Object.entries(held).map(item)),
-    form("Add it", add,
-      field("Qualification", h("input", { name: "qualification", required: true })),
-      field("Expires (optional)", h("input", { name: "expiry", type: "datetime-local" })),
-    ),
-  );
 }

@@ -1,28 +1,39 @@
 // Talking to the service. The token lives in this browser's storage and is sent as a header, never as a cookie.
 
-import { button, field, form, h } from "./dom.js";
+import { button, field, form, h, input } from "./dom.js";
 
 const STORED = "evenhand-token";
-export const team = location.pathname.split("/")[2];
-export const deskPath = (name, analyst) => `/teams/${name}/analysts/${encodeURIComponent(analyst)}`;
+const IS_MANAGERS = "evenhand-manager";
+export const site = new URL("..", import.meta.url); // under whatever prefix a proxy gives
+export const route = location.pathname.slice(site.pathname.length).split("/");
+export const team = route[1];
+export const teamPath = (name) => `${site.pathname}teams/${name}`;
+export const deskPath = (name, analyst) => `${teamPath(name)}/analysts/${encodeURIComponent(analyst)}`;
+
+const token = () => sessionStorage.getItem(STORED) ?? localStorage.getItem(STORED);
+export const keepToken = (secret) => localStorage.setItem(STORED, secret);
 
 export async function request(path, body, seconds = 30) {
-  const token = localStorage.getItem(STORED);
-  const headers = { "Content-Type": "application/json", ...(token && { Authorization: `Bearer ${token}` }) };
+  const headers = { "Content-Type": "application/json", ...(token() && { Authorization: `Bearer ${token()}` }) };
   const options = { method: body ? "POST" : "GET", headers, body: JSON.stringify(body) };
   let response;
   try {
-    response = await fetch(path, { ...options, cache: "no-store", signal: AbortSignal.timeout(seconds * 1000) });
+    const signal = AbortSignal.timeout(seconds * 1000);
+    response = await fetch(new URL(`v1/${path}`, site), { ...options, cache: "no-store", signal });
   } catch {
     throw new Error("Evenhand cannot be reached. Try again in a moment.");
   }
   const answer = await response.json().catch(() => ({}));
-  if (!response.ok) throw Object.assign(new Error(answer.detail ?? response.statusText), { status: response.status });
-  return answer;
+  if (response.ok) return answer;
+  const message =
+    response.status === 401
+      ? "That link or token is unknown, expired or revoked. Ask your manager for a new one."
+      : answer.detail;
+  throw Object.assign(new Error(message ?? response.statusText), { status: response.status });
 }
 
-export const get = (route, seconds) => request(`/v1/teams/${team}/${route}`, undefined, seconds);
-export const post = (route, body) => request(`/v1/teams/${team}/${route}`, body);
+export const get = (path, seconds) => request(`teams/${team}/${path}`, undefined, seconds);
+export const post = (path, body, seconds) => request(`teams/${team}/${path}`, body, seconds);
 
 export function event(type, data = {}) {
   const id = Array.from(crypto.getRandomValues(new Uint32Array(4)), (part) => part.toString(16)).join("-");
@@ -32,33 +43,66 @@ export function event(type, data = {}) {
 
 // Resolves, once someone is signed in, to their role and teams.
 export async function signIn() {
+  takeInvitation();
   for (;;) {
     try {
-      return await request("/v1/me");
+      const me = await request("me");
+      keepInvitation(me);
+      return me;
     } catch (error) {
-      if (error.status === 401) return askForToken();
-      document.body.replaceChildren(h("p.error", { role: "alert" }, error.message));
+      if (error.status === 401) return askForToken(token() && error.message);
+      document.body.replaceChildren(
+        h("main.narrow", {}, h("h1", {}, "Evenhand"), h("p.error", { role: "alert" }, error.message)),
+      );
       await new Promise((resolve) => setTimeout(resolve, 2000));
     }
   }
 }
 
-function askForToken() {
+function takeInvitation() {
+  const secret = secretIn(location.hash);
+  if (!secret) return;
+  sessionStorage.setItem(STORED, secret);
+  history.replaceState(null, "", location.pathname);
+}
+
+// A manager who tries someone's link keeps their own, so there that link lasts only for this tab.
+function keepInvitation(me) {
+  const invited = sessionStorage.getItem(STORED);
+  if (invited && me.role !== "manager" && localStorage.getItem(IS_MANAGERS)) return;
+  if (invited) keepToken(invited);
+  sessionStorage.removeItem(STORED);
+  if (me.role === "manager") localStorage.setItem(IS_MANAGERS, "yes");
+}
+
+const secretIn = (text) => /#token=([\w-]+)/.exec(text)?.[1];
+
+function askForToken(refusal) {
   return new Promise((resolve) => {
-    const attempt = async ({ token }) => {
-      localStorage.setItem(STORED, token.replace(/[^\x21-\x7e]/g, ""));
-      resolve(await request("/v1/me"));
+    const attempt = async (values) => {
+      sessionStorage.removeItem(STORED);
+      keepToken(secretIn(values.token) ?? values.token.replace(/[^\x21-\x7e]/g, ""));
+      resolve(await request("me"));
     };
-    const input = h("input", { name: "token", type: "password", required: true, autocomplete: "current-password" });
-    document.body.replaceChildren(h("main.narrow", {}, h("h1", {}, "Evenhand"), form("Sign in", attempt, field("Token", input))));
-    input.focus();
+    const box = input("token", { type: "password", required: true, autocomplete: "current-password" });
+    document.body.replaceChildren(
+      h(
+        "main.narrow",
+        {},
+        h("h1", {}, "Evenhand"),
+        h(refusal ? "p.error" : "p", {}, refusal || "Open the link that your manager gave you, or paste it here."),
+        form("Sign in", attempt, field("Link or token", box)),
+      ),
+    );
+    box.focus();
   });
 }
 
 export function signOutButton() {
   const signOut = () => {
-    localStorage.removeItem(STORED);
+    if (sessionStorage.getItem(STORED)) sessionStorage.removeItem(STORED);
+    else for (const key of [STORED, IS_MANAGERS]) localStorage.removeItem(key);
     location.reload();
   };
-  return localStorage.getItem(STORED) && button("Sign out", signOut);
+  return token() && button("Sign out", signOut);
 }

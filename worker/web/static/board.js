@@ -1,87 +1,75 @@
-// The manager's board.
+// The manager's pages: one frame, and a screen in it for each part of the job.
 
-import { deskPath, get, signIn, signOutButton, team } from "./api.js";
-import { button, h, update } from "./dom.js";
-import { drawFunds, editFund } from "./funds.js";
-import { act, keepCurrent, liveness } from "./live.js";
-import { drawDeferred, drawHistory, drawSummary } from "./panels.js";
-import { drawProposal, reviewChooser } from "./review.js";
-import { drawSetAside } from "./setaside.js";
-import { askForTask } from "./task.js";
-import { drawTimeline, timeline, zoomBy } from "./timeline.js";
+import { access } from "./access.js";
+import { deskPath, event, get, post, signIn, signOutButton, site, team } from "./api.js";
+import { drawAttention, notifyButton } from "./attention.js";
+import { h } from "./dom.js";
+import { files } from "./files.js";
+import { keepCurrent, liveness, refreshSoon, undoButton } from "./live.js";
+import { people } from "./people.js";
+import { taskList } from "./tasklist.js";
+import { today } from "./today.js";
+import { types } from "./types.js";
 import { take, view } from "./view.js";
-import { askAboutJoiner, showTradeOffs } from "./whatif.js";
-import { zone } from "./words.js";
+import { week } from "./week.js";
 
-const summary = h("section.summary", { "aria-label": "How the day stands" });
-const proposal = h("div");
-const notDone = h("div");
-const funds = h("div");
-const deferred = h("section.panel", { "aria-label": "Deferred" });
-const changes = h("section.panel", { "aria-label": "Recent changes" });
-const review = button("Review", reviewChooser);
-let history;
-let setAside = [];
-
-function draw() {
-  const { board, query } = view;
-  if (!board) return;
-  review.textContent = `Review: ${board.settings.review}`;
-  update(summary, [board.summary, board.warnings], () => drawSummary(board));
-  update(proposal, board.proposal ?? null, () => board.proposal && drawProposal(board.proposal));
-  update(notDone, setAside, () => drawSetAside(setAside));
-  update(funds, [board.groups, query], () => drawFunds(board.groups));
-  update(deferred, [board.deferred, query], () => drawDeferred(board.deferred));
-  update(changes, [history, query], () => drawHistory(history));
-  drawTimeline();
-}
+// Each has a label, an element, and a draw. Its load, if it has one, fetches what only it shows.
+/** @type {Record<string, {label: string, element: HTMLElement, draw: Function, load?: Function}>} */
+const SCREENS = { today, tasks: taskList, people, week, types, files, access };
+const main = h("main", { id: "main", tabindex: -1 });
+const links = Object.entries(SCREENS).map(([name, { label }], place) =>
+  h("a", { href: `#${name}`, accesskey: place + 1 }, label),
+);
+const current = () => SCREENS[location.hash.slice(1)] ?? today;
 
 async function refresh() {
-  const fetched = await Promise.all([get("board"), get("history"), get("set-aside")]);
-  if (view.dragged) return false; // redrawing would pull the task out from under the pointer
-  take(fetched[0]);
-  history = fetched[1];
-  setAside = fetched[2];
-  draw();
+  const screen = current();
+  const [board, setAside] = await Promise.all([get("board"), get("set-aside")]);
+  const shown = await screen.load?.(board);
+  if (view.dragged || screen !== current()) return false; // redrawing would pull the task out from under the pointer
+  take(shown ?? board);
+  view.setAside = setAside;
+  drawAttention(board, setAside);
+  if (screen.element.parentNode !== main) main.replaceChildren(screen.element);
+  screen.draw();
+}
+
+function showScreen() {
+  Object.values(SCREENS).forEach((screen, place) => (links[place].ariaCurrent = screen === current() ? "page" : null));
+  refreshSoon();
 }
 
 function layOut() {
-  const oninput = (event) => {
-    view.query = event.target.value.trim().toLowerCase();
-    draw();
+  const oninput = (typed) => {
+    view.query = typed.target.value.trim().toLowerCase();
+    if (current().element.isConnected) current().draw();
   };
-  const key = (tag, text) => h(`span.key.${tag}`, {}, text);
-  document.title = `${team} · Evenhand`;
+  const find = "Find a task, person or fund";
   document.body.replaceChildren(
-    h("header.top", {},
-      h("h1", {}, h("a", { href: "/" }, "Evenhand"), ` / ${team}`),
+    h(
+      "header.top",
+      {},
+      h("h1", {}, h("a", { href: site.pathname }, "Evenhand"), ` / ${team}`),
+      h("nav", { "aria-label": "Screens" }, links),
       liveness,
-      h("input", { type: "search", placeholder: "Find a task, person or fund", "aria-label": "Find a task, person or fund", oninput }),
-      h("div.actions", {},
-        button("Add task", askForTask),
-        button("Add fund", () => editFund()),
-        button("Replan now", () => act("Searching. The plan changes only if something better is found.", "plan.requested")),
-        button("Trade-offs", showTradeOffs),
-        button("What if…", askAboutJoiner),
-        review,
-        signOutButton(),
-      ),
+      h("input", { type: "search", placeholder: find, "aria-label": find, accesskey: "/", oninput }),
+      h("div.actions", {}, undoButton, notifyButton(), signOutButton()),
     ),
-    h("main", {}, summary, proposal, notDone, funds, timeline,
-      h("div.legend", {},
-        key("p1", "P1"), key("p2", "P2"), key("p3", "P3 and below"),
-        ["▶ in hand", "⚑ pinned", "◆ due", "⚠ may be late", "dashed: unlikely to be finished", `times in ${zone}`].map((text) => h("span", {}, text)),
-        h("span.actions", {}, button("−", () => zoomBy(1 / 1.6), { "aria-label": "Zoom out" }), button("+", () => zoomBy(1.6), { "aria-label": "Zoom in" }), button("Auto", () => zoomBy(null))),
-      ),
-      h("div.panels", {}, deferred, changes),
-    ),
+    main,
   );
-  new ResizeObserver(drawTimeline).observe(timeline);
+  addEventListener("hashchange", () => {
+    showScreen();
+    main.focus({ preventScroll: true });
+  });
+  showScreen();
 }
 
-const me = await signIn();
-if (me.analyst && me.teams.includes(team)) location.replace(deskPath(team, me.analyst));
+view.me = await signIn();
+if (view.me.analyst && view.me.teams.includes(team)) location.replace(deskPath(team, view.me.analyst));
 else {
+  // A manager's token may be made before their team has had any event.
+  const isNew = !view.me.is_open && (await get("status").catch((error) => error)).status === 404;
+  if (isNew) await post("events?wait=true", event("team.configured"));
   layOut();
   keepCurrent(refresh);
 }

@@ -14,7 +14,7 @@ export function h(tag, attributes = {}, ...children) {
   return element;
 }
 
-const present = (children) => children.flat(3).filter((child) => child || child === 0);
+const present = (children) => children.flat(5).filter((child) => child || child === 0);
 const shown = new WeakMap();
 
 // Rebuilds only when `data` has changed, and keeps the keyboard's place.
@@ -34,11 +34,25 @@ function focusOn(key) {
   if (element instanceof HTMLElement) element.focus({ preventScroll: true });
 }
 
-export const field = (label, input) => h("label", {}, h("span", {}, label), input);
+export const field = (label, control) => h("label", {}, h("span", {}, label), control);
+export const input = (name, attributes = {}) => h("input", { name, ...attributes });
+export const tick = (label, attributes) =>
+  h("label.tick-box", {}, h("input", { type: "checkbox", ...attributes }), label);
+
+// `options` are pairs of a value and its label.
+export function select(name, options, chosen, attributes = {}) {
+  return h(
+    "select",
+    { name, ...attributes },
+    options.map(([value, label]) => h("option", { value, selected: value === chosen }, label)),
+  );
+}
 
 // While its action runs a button cannot be pressed again, and a failure is shown where the person is looking.
 export function button(label, action, attributes = {}) {
-  return h("button", { type: "button", onclick: (event) => guarded(event.currentTarget, action), ...attributes }, label);
+  // The second tap of two may land on whatever has taken the first one's place.
+  const onclick = (event) => (event.detail < 2 || attributes["data-repeats"]) && guarded(event.currentTarget, action);
+  return h("button", { type: "button", onclick, ...attributes }, label);
 }
 
 export function form(label, action, ...fields) {
@@ -50,7 +64,7 @@ export function form(label, action, ...fields) {
   return h("form", { onsubmit }, fields, submit);
 }
 
-async function guarded(control, action) {
+export async function guarded(control, action) {
   if (control.ariaBusy === "true") return;
   control.ariaBusy = "true";
   try {
@@ -62,11 +76,11 @@ async function guarded(control, action) {
   }
 }
 
-export function notice(message, isError = false) {
+export function notice(message, isError = false, action = null) {
   document.querySelector(".notice")?.remove();
-  const element = h(isError ? "p.notice.error" : "p.notice", { role: isError ? "alert" : "status" }, message);
+  const element = h(isError ? "p.notice.error" : "p.notice", { role: isError ? "alert" : "status" }, message, action);
   (document.querySelector("dialog[open]") ?? document.body).append(element);
-  setTimeout(() => element.remove(), isError ? 12000 : 4000);
+  setTimeout(() => element.remove(), isError || action ? 12000 : 4000);
 }
 
 let opener;
@@ -100,8 +114,14 @@ export function awaiting(message, promise) {
   return element;
 }
 
-export function table(headings, rows) {
-  const cells = (row) => row.map((cell) => (cell?.tagName === "TD" ? cell : h("td", {}, cell)));
-  const head = h("thead", {}, h("tr", {}, headings.map((heading) => h("th", { scope: "col" }, heading))));
-  return h("div.scroll", {}, h("table", {}, head, h("tbody", {}, rows.map((row) => h("tr", {}, cells(row))))));
+// On a narrow screen each row is shown as a card, unless the table is a grid that must keep its columns.
+export function table(headings, rows, { isGrid = false } = {}) {
+  const heading = (label) => (label ? h("th", { scope: "col" }, label) : h("td"));
+  const cell = (content, place) => {
+    const label = typeof headings[place] === "string" && headings[place];
+    return content?.tagName === "TD" ? content : h("td", { "data-label": label || null }, content);
+  };
+  const head = h("thead", {}, h("tr", {}, headings.map(heading)));
+  const lines = rows.map((row) => h("tr", {}, row.map(cell)));
+  return h("div.scroll", { tabindex: 0 }, h(isGrid ? "table" : "table.cards", {}, head, h("tbody", {}, lines)));
 }

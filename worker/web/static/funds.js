@@ -8,7 +8,7 @@ import { about, clockOn, count, isoOf, listIn, localInput, nameOf, percent, wait
 
 const LISTED = 100;
 const at = (time) => clockOn(Date.parse(time), view.now);
-const isAtRisk = (fund) => fund.on_time_probability < 0.8;
+export const isAtRisk = (fund) => fund.on_time_probability < 0.8;
 
 export function drawFunds(funds) {
   if (!funds.length) return null;
@@ -22,7 +22,9 @@ export function drawFunds(funds) {
     fund.open,
     fund.would_help.join(" "),
   ];
-  return h("section.panel.funds", { "aria-label": "Funds" },
+  return h(
+    "section.panel.funds",
+    { "aria-label": "Funds" },
     h("h2", {}, atRisk ? `${count(atRisk, "fund")} at risk, of ${funds.length}` : `Funds (${funds.length})`),
     table(["Fund", "Cut-off", "On time", "Expected", "Open", "What would help"], found.slice(0, LISTED).map(row)),
     found.length > LISTED && h("p.quiet", {}, `And ${found.length - LISTED} more. Search to find one.`),
@@ -46,26 +48,43 @@ function openFund(fund) {
     about(task),
     view.assignees.has(task.id) ? `With ${name(view.assignees.get(task.id))}` : waitOf(task, view.now) || "Deferred",
   ];
-  dialog(nameOf(fund),
+  dialog(
+    nameOf(fund),
     fund.would_help.map((remedy) => h("p", {}, remedy)),
-    tasks.length ? table(["Task", "", "Where it is"], tasks.slice(0, LISTED).map(row)) : h("p", {}, "It has no open tasks."),
-    h("p.actions", {}, button("Change its cut-off, owners or rules…", () => editFund(fund))),
+    tasks.length
+      ? table(["Task", "", "Where it is"], tasks.slice(0, LISTED).map(row))
+      : h("p", {}, "It has no open tasks."),
+    h(
+      "p.actions",
+      {},
+      button("Change its cut-off, owners or rules…", () => editFund(fund)),
+    ),
   );
 }
 
 export function editFund(fund = { id: "", name: "", due: null, owners: [], requires: [] }) {
-  const save = (values) => act("The fund is saved", "group.updated", {
-    id: fund.id || values.id,
-    name: values.name || null,
-    due: isoOf(values.due),
-    owners: listIn(values.owners).map(idOf),
-    requires: listIn(values.requires),
-  });
-  dialog(fund.id ? nameOf(fund) : "Add a fund", form("Save", save,
-    !fund.id && field("Id, as its tasks give it", h("input", { name: "id", required: true, maxlength: 256, autofocus: true })),
-    field("Name", h("input", { name: "name", value: fund.name })),
-    field("Cut-off", h("input", { name: "due", type: "datetime-local", value: fund.due && localInput(Date.parse(fund.due)) })),
-    field("Owners, best first", h("input", { name: "owners", value: fund.owners.join(", ") })),
-    field("Qualifications that its tasks require", h("input", { name: "requires", value: fund.requires.join(", ") })),
-  ));
+  const save = (values) =>
+    act("The fund is saved", "group.updated", {
+      id: fund.id || values.id,
+      name: values.name || null,
+      due: isoOf(values.due),
+      owners: listIn(values.owners).map(idOf),
+      requires: listIn(values.requires),
+    });
+  dialog(
+    fund.id ? nameOf(fund) : "Add a fund",
+    form(
+      "Save",
+      save,
+      !fund.id &&
+        field("Id, as its tasks give it", h("input", { name: "id", required: true, maxlength: 256, autofocus: true })),
+      field("Name", h("input", { name: "name", value: fund.name })),
+      field(
+        "Cut-off",
+        h("input", { name: "due", type: "datetime-local", value: fund.due && localInput(Date.parse(fund.due)) }),
+      ),
+      field("Owners, best first", h("input", { name: "owners", value: fund.owners.join(", ") })),
+      field("Qualifications that its tasks require", h("input", { name: "requires", value: fund.requires.join(", ") })),
+    ),
+  );
 }

@@ -3,7 +3,7 @@
 import { button, dialog, h, table } from "./dom.js";
 import { act } from "./live.js";
 import { name, view } from "./view.js";
-import { about, change, count, nameOf, points, signed } from "./words.js";
+import { about, change, count, points, signed } from "./words.js";
 
 const LISTED = 6;
 
@@ -14,43 +14,92 @@ export function drawProposal(proposal) {
     `Chance that urgent work gets done: ${points(proposal.urgent_probability_change)}.`,
     Math.abs(proposal.expected_late_change) >= 0.05 && `Due times missed: ${signed(proposal.expected_late_change, 1)}.`,
     `Tasks finished: ${signed(proposal.expected_finished_change, 1)}.`,
-    `Well-being: ${signed(proposal.well_being_change)}.`,
-  ].filter(Boolean).join(" ");
-  return h("section.proposal", { "aria-label": "Proposal" },
-    h("div", {},
+    `Well-being: ${points(proposal.well_being_change)}.`,
+  ]
+    .filter(Boolean)
+    .join(" ");
+  return h(
+    "section.proposal",
+    { "aria-label": "Proposal" },
+    h(
+      "div",
+      {},
       h("h2", {}, `${count(changes.length, "change")} ${changes.length > 1 ? "wait" : "waits"} for your review`),
-      h("p", {}, changes.slice(0, LISTED).map((one) => change(one, name)).join("; "), changes.length > LISTED && `; and ${changes.length - LISTED} more`, "."),
+      h(
+        "p",
+        {},
+        changes
+          .slice(0, LISTED)
+          .map((one) => change(one, name))
+          .join("; "),
+        changes.length > LISTED && `; and ${changes.length - LISTED} more`,
+        ".",
+      ),
       h("p.quiet", {}, gains),
     ),
-    h("p.actions", {},
-      button("Approve", () => act("Approved", "plan.approved", { proposal: id }), { class: "primary", "data-key": "approve" }),
+    h(
+      "p.actions",
+      {},
+      button("Approve", () => act("Approved", "plan.approved", { proposal: id }), {
+        class: "primary",
+        "data-key": "approve",
+      }),
       button("Amend…", () => amend(proposal), { "data-key": "amend" }),
-      button("Reject", () => act("Rejected. These changes are not proposed again for half an hour.", "plan.rejected", { proposal: id }), { "data-key": "reject" }),
+      button(
+        "Reject",
+        () =>
+          act("Rejected. These changes are not proposed again for half an hour.", "plan.rejected", { proposal: id }),
+        { "data-key": "reject" },
+      ),
     ),
   );
 }
 
 function amend({ id, changes }) {
   const amendments = new Map();
+  const { able } = view.board;
   const choice = ({ task, to }) => {
-    const select = h("select", { "aria-label": `Who gets ${task}` }, h("option", { value: to }, name(to)), h("option", { value: "" }, "Leave it as it is"));
-    // The whole team is listed only when needed: there may be thousands of changes, and of analysts.
-    const others = () => view.board.analysts.filter((one) => one.id !== to && one.shift.length).map((one) => h("option", { value: one.id }, `Pin to ${nameOf(one)}`));
+    const select = h(
+      "select",
+      { "aria-label": `Who gets ${task}` },
+      h("option", { value: to }, name(to)),
+      h("option", { value: "" }, "Leave it as it is"),
+    );
+    // The others are listed only when needed: there may be thousands of changes, and of analysts.
+    const others = () =>
+      (able[task] ?? []).filter((one) => one !== to).map((one) => h("option", { value: one }, `Pin to ${name(one)}`));
     select.addEventListener("focus", () => select.append(...others()), { once: true });
-    select.addEventListener("change", () => (select.value === to ? amendments.delete(task) : amendments.set(task, select.value || null)));
+    select.addEventListener("change", () =>
+      select.value === to ? amendments.delete(task) : amendments.set(task, select.value || null),
+    );
     return select;
   };
-  const row = (one) => [one.task, about(view.tasks.get(one.task) ?? {}), one.from ? name(one.from) : "Nobody", choice(one)];
+  const row = (one) => [
+    one.task,
+    about(view.tasks.get(one.task) ?? {}),
+    one.from ? name(one.from) : "Nobody",
+    choice(one),
+  ];
   const approve = () => act("Approved", "plan.approved", { proposal: id, amend: Object.fromEntries(amendments) });
-  dialog("Amend the proposal", table(["Task", "", "From", "To"], changes.map(row)), h("p.actions", {}, button("Approve as amended", approve, { class: "primary" })));
+  dialog(
+    "Amend the proposal",
+    table(["Task", "", "From", "To"], changes.map(row)),
+    h("p.actions", {}, button("Approve as amended", approve, { class: "primary" })),
+  );
 }
 
 export function reviewChooser() {
   const modes = { off: "Review nothing", moves: "Review moves", all: "Review everything" };
   const choose = (mode) => act(modes[mode], "team.configured", { settings: { review: mode } });
-  const option = ([mode, label]) => button(label, () => choose(mode), { "aria-pressed": String(view.board?.settings.review === mode) });
-  dialog("What needs your approval?",
-    h("p", {}, "With moves, new work and an absent person's work still flow at once. With everything, no task is given out until you approve."),
+  const option = ([mode, label]) =>
+    button(label, () => choose(mode), { "aria-pressed": String(view.board?.settings.review === mode) });
+  dialog(
+    "What needs your approval?",
+    h(
+      "p",
+      {},
+      "With moves, new work and an absent person's work still flow at once. With everything, no task is given out until you approve.",
+    ),
     h("p.actions", {}, Object.entries(modes).map(option)),
   );
 }

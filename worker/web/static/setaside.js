@@ -11,11 +11,18 @@ const LISTED = 20;
 export function drawSetAside(entries) {
   if (!entries.length) return null;
   const more = entries.length - LISTED;
-  return h("section.panel.set-aside", { "aria-label": "Not done" },
+  return h(
+    "section.panel.set-aside",
+    { "aria-label": "Not done" },
     h("h2", {}, `${count(entries.length, "event")} had no effect`),
     h("ol", {}, entries.slice(0, LISTED).map(drawEntry)),
     more > 0 && h("p.quiet", {}, `And ${more} older.`),
-    entries.length > 1 && h("p", {}, button("Dismiss all", () => dismiss(entries))),
+    entries.length > 1 &&
+      h(
+        "p",
+        {},
+        button("Dismiss all", () => dismiss(entries)),
+      ),
   );
 }
 
@@ -28,13 +35,19 @@ function drawEntry(entry) {
       refreshSoon();
     }
   };
-  return h("li", {},
+  return h(
+    "li",
+    {},
     h("time", {}, clockOn(Date.parse(time), Date.now())),
-    h("div", {},
+    h(
+      "div",
+      {},
       h("p", {}, type ? [h("b", {}, sender(by)), " ", described(type, data)] : "An event could not be read"),
       h("p.quiet", {}, `Not done: ${inLocalTime(reason)}`),
     ),
-    h("p.actions", {},
+    h(
+      "p.actions",
+      {},
       type && button("Send again", resend, { "data-key": `resend:${id}` }),
       button("Dismiss", () => dismiss([entry]), { "data-key": `dismiss:${id}` }),
     ),

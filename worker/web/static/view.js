@@ -2,17 +2,47 @@
 
 import { nameOf } from "./words.js";
 
-export const view = { board: null, now: 0, analysts: new Map(), tasks: new Map(), assignees: new Map(), query: "", dragged: null };
+const SHORT_ENOUGH = 10; // characters
+
+export const view = {
+  me: null,
+  board: null,
+  setAside: [],
+  now: 0,
+  analysts: new Map(),
+  tasks: new Map(),
+  assignees: new Map(),
+  shortIds: new Map(),
+  query: "",
+  dragged: null,
+};
 
 export function take(board) {
   view.board = board;
   view.now = Date.parse(board.as_of);
   view.analysts = new Map(board.analysts.map((analyst) => [analyst.id, analyst]));
-  view.tasks = new Map([...board.analysts.flatMap((analyst) => analyst.tasks), ...board.deferred].map((task) => [task.id, task]));
+  view.tasks = new Map(
+    [...board.analysts.flatMap((analyst) => analyst.tasks), ...board.deferred].map((task) => [task.id, task]),
+  );
   view.assignees = new Map(board.analysts.flatMap((analyst) => analyst.tasks.map((task) => [task.id, analyst.id])));
+  view.shortIds = shortened([...view.tasks.keys()].sort());
 }
 
+// A narrow box cuts off an id's end, so a long start that it shares with the ids beside it is left out.
+function shortened(ids) {
+  const shared = (one, other = "") => [...one].findIndex((character, place) => character !== other[place]);
+  const short = (id, place) => {
+    const alike = id.slice(0, Math.max(shared(id, ids[place - 1]), shared(id, ids[place + 1]), 0));
+    const start = Math.max(alike.search(/[^-_ /:]*$/), alike.length - 4);
+    return id.length > SHORT_ENOUGH && start > 4 ? `…${id.slice(start)}` : id;
+  };
+  return new Map(ids.map((id, place) => [id, short(id, place)]));
+}
+
+export const shortId = (id) => view.shortIds.get(id) ?? id;
 export const name = (id) => nameOf(view.analysts.get(id) ?? { id });
-export const idOf = (typed) => (view.analysts.has(typed) ? typed : (view.board.analysts.find((one) => one.name === typed)?.id ?? typed));
+export const idOf = (typed) =>
+  view.analysts.has(typed) ? typed : (view.board.analysts.find((one) => one.name === typed)?.id ?? typed);
 export const matches = (...texts) => texts.some((text) => text?.toLowerCase().includes(view.query));
 export const taskMatches = (task) => matches(task.id, task.title, task.type, task.group, ...(task.labels ?? []));
+export const everyone = () => view.board.analysts.map((analyst) => [analyst.id, nameOf(analyst)]);

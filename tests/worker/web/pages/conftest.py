@@ -15,10 +15,15 @@ def browser():
 
 
 @pytest.fixture
-def page(browser):
+def timezone():
+    return "Asia/Kolkata"
+
+
+@pytest.fixture
+def page(browser, timezone):
     """Any script error or breach of the content security policy fails the test."""
     troubles = []
-    with browser.new_context(timezone_id="Asia/Kolkata", viewport={"width": 1400, "height": 900}) as context:
+    with browser.new_context(timezone_id=timezone, viewport={"width": 1400, "height": 900}) as context:
         page = context.new_page()
         page.on("pageerror", lambda error: troubles.append(error))
         page.on("console", lambda message: "Content Security Policy" in message.text and troubles.append(message.text))

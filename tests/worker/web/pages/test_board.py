@@ -135,6 +135,7 @@ def test_an_analysts_page_on_a_phone(page, team):
     expect(page.get_by_text("50% done")).to_be_visible()
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
     page.get_by_role("button", name="Done").first.click()
+    press(page, "It is done")
     expect(page.get_by_role("button", name="Decline")).to_have_count(1)
     press(page, "Decline")
     press(page, "Decline it")
@@ -150,7 +151,7 @@ def test_an_analysts_page_on_a_phone(page, team):
 
 def test_tokens_sign_in_and_the_board_recovers_from_a_restart(page, tmp_path):
     def sign_in(secret):
-        page.get_by_label("Token").fill(secret)
+        page.get_by_label("Link or token").fill(secret)
         press(page, "Sign in")
 
     with Service(tmp_path, "--port", free_port()) as service:
@@ -161,13 +162,13 @@ def test_tokens_sign_in_and_the_board_recovers_from_a_restart(page, tmp_path):
         )
         page.goto(f"{service.url}/teams/nav")
         sign_in("wrong")
-        expect(page.get_by_role("alert")).to_contain_text("unknown or revoked")
+        expect(page.get_by_role("alert")).to_contain_text("unknown, expired or revoked")
         sign_in(analyst)
         expect(page.get_by_role("heading", name="My queue")).to_be_visible()
         page.goto(f"{service.url}/teams/nav/analysts/b")
         expect(page.get_by_role("alert")).to_contain_text("only their own queue")
         press(page, "Sign out")
-        expect(page.get_by_label("Token")).to_be_visible()
+        expect(page.get_by_label("Link or token")).to_be_visible()
         page.goto(f"{service.url}/teams/nav")
         sign_in(manager)
         expect(task(page, "x")).to_be_visible()

@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
 from tests.support.builders import arrived, at, deferred, event, progressed, queues, staffed
-from tests.support.pages import press, show, task
+from tests.support.pages import go_to, press, show, submit, task
 from tests.support.processes import until
 
 
@@ -35,15 +35,16 @@ def test_a_manager_sets_rules_and_puts_a_task_next(page, team):
     press(page, "Do next")
     until(lambda: queues(team.get("plan")) == {"a": ["x", "urgent"]})
     task(page, "urgent").click()
-    press(page, "Rules…")
+    press(page, "Edit…")
     page.get_by_label("Requires these").fill("senior")
     press(page, "Save")
     expect(page.get_by_text("Nobody with the skill is permitted")).to_be_visible()
 
-    press(page, "a")
-    page.get_by_text("Qualifications (0)").click()
-    page.get_by_label("Qualification", exact=True).fill("senior")
-    press(page, "Add it")
+    go_to(page, "People")
+    press(page, "Edit a")
+    page.get_by_label("Add a qualification").fill("senior")
+    submit(page, "Save")
+    go_to(page, "Today")
     expect(page.get_by_text("Every open task is in a queue")).to_be_visible()
 
 

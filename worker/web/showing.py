@@ -1,0 +1,85 @@
+"""The routes that serve Evenhand's own pages. They change with those, so they are not in the OpenAPI document."""
+
+from collections.abc import Sequence
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
+
+from scheduler.explain.desk import desk_of
+from scheduler.explain.pages import board_of, next_shifts_board
+from scheduler.explain.setup import finished_row, setup_of, week_of
+from scheduler.explain.undoing import undoing
+from scheduler.team.state.team import Team
+from shared.board import Desk
+from shared.errors import quoted
+from shared.events import TaskReopened
+from shared.fields import LATEST_TIME, Document
+from shared.setup import Finished, PersonsWeek, Setup, Undo
+from shared.units import DAY
+from worker.store import finished, teams
+from worker.store.keys import Keys
+from worker.store.tokens import Role, Token
+from worker.web.access import Manager, allow
+from worker.web.context import Context, Service, TeamName
+from worker.web.intake import body_of, events_in
+from worker.web.reading import json_response
+from worker.web.roles import permitted
+
+router = APIRouter(prefix="/v1/teams/{team}", include_in_schema=False)
+Analyst = Annotated[Token, Depends(allow(Role.ANALYST))]
+_FINISHED_SHOWN = 500
+_A_WEEK = 7 * DAY + DAY / 24  # the clocks may go back in it
+
+
+@router.get("/board")
+def get_board(_: Manager, service: Service, team: TeamName, next_shift: bool = False) -> Response:
+    if next_shift:
+        return json_response(next_shifts_board(*service.reader.copy(team)), exclude_none=True)
+    with service.reader.read(team, same_moment=False) as (mirror, now):
+        return json_response(board_of(mirror, now), exclude_none=True)
+
+
+@router.get("/desk")
+def get_desk(caller: Analyst, service: Service, team: TeamName, analyst: str) -> Desk:
+    if caller.analyst not in (None, analyst):
+        raise HTTPException(403, f"this token is {quoted(caller.analyst)}'s, and shows only their own queue")
+    with service.reader.read(team, same_moment=False) as (mirror, now):
+        if analyst not in mirror.team.analysts:
+            raise HTTPException(404, f"{quoted(analyst)} is not on team {team}; ask a manager to add them")
+        return desk_of(mirror, now, analyst)
+
+
+@router.get("/setup")
+def get_setup(_: Manager, service: Service, team: TeamName) -> Setup:
+    with service.reader.read(team) as (mirror, _now):
+        return setup_of(mirror.team)
+
+
+@router.get("/week")
+def get_week(
+    _: Manager, service: Service, team: TeamName, start: Annotated[float, Query(ge=DAY, le=LATEST_TIME - 30 * DAY)]
+) -> list[PersonsWeek]:
+    with service.reader.read(team) as (mirror, _now):
+        return week_of(mirror.team, (start, start + _A_WEEK))
+
+
+@router.get("/finished")
+def get_finished(_: Manager, service: Service, team: TeamName) -> list[Finished]:
+    return [finished_row(task) for task in finished.latest(service.redis, Keys(team), _FINISHED_SHOWN)]
+
+
+@router.post("/undoing")
+def ask_how_to_undo(
+    caller: Analyst, request: Request, service: Service, team: TeamName, body: Annotated[bytes, Depends(body_of)]
+) -> Undo:
+    """Asked before the events are sent. It changes nothing."""
+    return undo_for(service, team, [permitted(caller, event).data for event in events_in(body, request.headers)])
+
+
+def undo_for(service: Context, team: str, payloads: Sequence[Document]) -> Undo:
+    if not teams.exists(service.redis, team):
+        return undoing(Team(), payloads, 0.0, {})
+    reopened = {data.id for data in payloads if isinstance(data, TaskReopened)}
+    closed = {task.id: task for task in finished.named(service.redis, Keys(team), reopened)}
+    with service.reader.read(team) as (mirror, now):
+        return undoing(mirror.team, payloads, now, closed)
