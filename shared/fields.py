@@ -22,8 +22,10 @@ class Document(BaseModel):
 
 
 def _rfc_3339(value: object) -> object:
-    if isinstance(value, datetime) or (isinstance(value, str) and _RFC_3339.fullmatch(value)):
+    if isinstance(value, datetime):
         return value
+    if isinstance(value, str) and _RFC_3339.fullmatch(value):
+        return f"{value[:16]}:59{value[19:]}" if value[16:19] == ":60" else value  # Python has no leap seconds
     raise ValueError("should be an RFC 3339 time with an offset, such as 2026-03-02T09:00:00+01:00")
 
 

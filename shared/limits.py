@@ -25,6 +25,9 @@ WAITING_EVENTS = 50_000
 HOURS_STATEMENTS = 2_000  # one analyst's spans, absences and returns
 WINDOWS_A_DAY = 48
 ID_CHARACTERS = 256
+SEARCH_SECONDS = 60  # for a live team
+EVENT_STREAM_READERS = 5_000  # of one API
+REPORT_WEEKS = 260
 
 # Upper bounds keep every score finite.
 AMOUNT = 1e6

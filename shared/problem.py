@@ -65,6 +65,9 @@ class Profile(Document):
     def rating_of(self, type_name: str) -> float:
         return self.preference.get(type_name, UNRATED)
 
+    def highest_rating(self, type_names: Iterable[str]) -> float:
+        return max(map(self.rating_of, type_names), default=UNRATED)
+
     def is_qualified(self, name: str, time: float) -> bool:
         expiry = self.qualifications.get(name, False)
         return expiry is None or (expiry is not False and time < expiry.timestamp())

@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from shared import limits
 from shared.fields import Amount, Count, Document, Flag, Weights
 
 DEFAULT_WEIGHTS = {"completion": 1.0, "precision": 1.0, "preference": 1.0}
@@ -20,7 +21,7 @@ class Settings(Document):
     ownership: Amount = 0.3
     max_load: Annotated[float, Field(strict=True, gt=0, le=1e9)] = 1.1
     drift_threshold: Annotated[float, Field(strict=True, ge=0)] = 0.3
-    search_seconds: Annotated[float, Field(strict=True, ge=0, le=60)] = 0.25
+    search_seconds: Annotated[float, Field(strict=True, ge=0, le=limits.SEARCH_SECONDS)] = 0.25
     search_generations: Count | None = None
     rest_hours: Positive = 6.0
     ageing_hours: Positive = 8.0

@@ -8,6 +8,7 @@ pytest.register_assert_rewrite("tests.support")
 
 from scheduler.search.warm_up import warm_up  # noqa: E402
 from tests.support.live import Service  # noqa: E402
+from tests.support.postgres import Postgres  # noqa: E402
 from tests.support.processes import Server  # noqa: E402
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck)
@@ -24,7 +25,7 @@ def service(tmp_path_factory):
     with ExitStack() as stack:
         system = os.environ.get("TEST_SERVER") == "system"
         url = stack.enter_context(Server(folder / "redis")).url if system else None
-        yield stack.enter_context(Service(folder, redis_url=url))
+        yield stack.enter_context(Service(folder, "--archive", folder / "archive.sqlite", redis_url=url))
 
 
 @pytest.fixture
@@ -36,3 +37,17 @@ def team(service):
 def server(tmp_path):
     with Server(tmp_path / "redis") as running:
         yield running
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    with Postgres() as running:
+        yield running
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def archive(request, tmp_path):
+    """The address of an empty one."""
+    if request.param == "sqlite":
+        return str(tmp_path / "archive.sqlite")
+    return request.getfixturevalue("postgres").new_database()

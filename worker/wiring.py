@@ -13,12 +13,14 @@ import structlog
 
 from shared.errors import BadInput, Unavailable, quoted
 from shared.units import DAY
+from worker.archive.database import Archive
 from worker.options import Options
+from worker.service.archiver import keep_archiving
 from worker.service.celery_app import consume
 from worker.service.dispatcher import dispatch
 from worker.service.notifier import notify
 from worker.service.processes import Supervisor
-from worker.store import keys, retention, tokens
+from worker.store import archived, keys, retention, tokens
 from worker.store.connection import connect
 from worker.store.primary import PrimaryWatch
 from worker.web.app import is_on_loopback, serve
@@ -30,15 +32,15 @@ _READY_WITHIN = 60.0
 def start_workers(supervisor: Supervisor, options: Options) -> None:
     gc.freeze()  # what is loaded by now is never garbage, and collecting it would stall a step
     gc.set_threshold(50_000, 20, 50)  # a batch makes thousands of objects, and next to no cycles
-    if options.retention_days is not None:
-        with connect(options.redis_url) as redis:
-            retention.set_for_every_team(redis, options.retention_days * DAY)
+    _store_choices(options)
     roles: dict[str, Callable[[], None]] = {
-        "events": partial(consume, options, keys.EVENTS_QUEUE, options.fold_processes),
-        "search": partial(consume, options, keys.SEARCH_QUEUE, options.search_processes),
         "dispatcher": partial(dispatch, options),
         "notifier": partial(notify, options),
     }
+    for queue, count in ((keys.EVENTS_QUEUE, options.fold_processes), (keys.SEARCH_QUEUE, options.search_processes)):
+        roles |= {f"{queue} {number}": partial(consume, options, queue) for number in range(1, count + 1)}
+    if options.has_archive:
+        roles["archiver"] = partial(keep_archiving, options)
     primary = PrimaryWatch(options.redis_url)
 
     def follow_the_primary() -> None:
@@ -53,8 +55,20 @@ def start_workers(supervisor: Supervisor, options: Options) -> None:
     supervisor.add_chore(follow_the_primary)
 
 
+def _store_choices(options: Options) -> None:
+    with connect(options.redis_url) as redis:
+        if options.retention_days is not None:
+            retention.set_for_every_team(redis, options.retention_days * DAY)
+        if options.archive:
+            archived.announce(redis, Archive(options.archive).shown if options.has_archive else None)
+        elif address := archived.address(redis):
+            log.warning(
+                "this worker has no --archive, and history is not trimmed until one archives it", archive=address
+            )
+
+
 def start_api(supervisor: Supervisor, options: Options, listener: socket.socket) -> None:
-    if not is_on_loopback(listener):
+    if not (is_on_loopback(listener) or options.proxy_secret):
         with connect(options.redis_url) as redis:
             if not tokens.is_closed(redis):
                 raise BadInput(

@@ -8,8 +8,11 @@ from scheduler.explain.summary import summary_of
 from scheduler.model.allocation import Allocation
 from scheduler.model.prospects import Playings, Prospects, as_played, if_nothing_arrives, play
 from scheduler.team.arrays.mirror import Mirror
+from scheduler.team.state.facts import Foreseen
 from scheduler.team.views import published
 from shared.forecast import Forecast, TaskForecast
+
+_SAMPLED = 25  # tasks
 
 
 class Foresight:
@@ -51,3 +54,12 @@ def forecast_of(mirror: Mirror, now: float) -> Forecast:
         missing_hours=summary.missing_hours,
         tasks=tasks,
     )
+
+
+def sample_forecast(mirror: Mirror, now: float) -> Foreseen:
+    """Of tasks spread evenly through the usual order."""
+    foresight = Foresight(mirror, now)
+    instance = foresight.allocation.instance
+    sampled = slice(None, None, len(instance.tasks) // _SAMPLED + 1)
+    chances = zip(instance.task_ids[sampled], foresight.prospects.finished[sampled].round(3).tolist(), strict=True)
+    return Foreseen(now, now + float(instance.shifts.ends().max(initial=0)), dict(chances))

@@ -1,7 +1,10 @@
 """How the kernel is compiled, and where the result is kept."""
 
+import atexit
 import hashlib
 import os
+import shutil
+import tempfile
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -20,12 +23,42 @@ def _cache_folder() -> Path | None:
     sources = b"".join(path.read_bytes() for path in sorted(_HERE.glob("*.py")))
     name = "kernel-" + hashlib.sha256(sources).hexdigest()[:16]
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
-    for root in (os.environ.get("NUMBA_CACHE_DIR"), _HERE / "__pycache__", Path(user_cache, "evenhand")):
+    roots = [
+        root
+        for root in (os.environ.get("NUMBA_CACHE_DIR"), _HERE / "__pycache__", Path(user_cache, "evenhand"))
+        if root
+    ]
+    folders = [Path(root, name) for root in roots]
+    built = next(filter(_is_built, folders), None)
+    if built and os.access(built, os.W_OK):
+        return built
+    writable = next(filter(_can_write, folders), None) or _scratch_folder()
+    if writable and built and not _is_built(writable):
+        # numba will not so much as read a folder that it cannot write to.
         with suppress(OSError):
-            if root:
-                Path(root, name).mkdir(parents=True, exist_ok=True)
-                if os.access(Path(root, name), os.W_OK):
-                    return Path(root, name)
+            shutil.copytree(built, writable, dirs_exist_ok=True, copy_function=shutil.copyfile)
+            for folder in (writable, *writable.glob("*/")):
+                folder.chmod(0o700)
+    return writable
+
+
+def _is_built(folder: Path) -> bool:
+    return any(folder.glob("*/anneal.anneal-*.nbi")) if os.access(folder, os.R_OK) else False
+
+
+def _can_write(folder: Path) -> bool:
+    with suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+    return os.access(folder, os.W_OK)
+
+
+def _scratch_folder() -> Path | None:
+    """A new one each time, since what is in it gets run and others can write beside it."""
+    for parent in (None, "/dev/shm"):  # a container with a read-only root still has the second
+        with suppress(OSError):
+            folder = tempfile.mkdtemp(prefix="evenhand-kernel-", dir=parent)
+            atexit.register(shutil.rmtree, folder, ignore_errors=True)
+            return Path(folder)
     return None
 
 
@@ -33,7 +66,7 @@ _CACHE = _cache_folder()
 
 
 def is_cached() -> bool:
-    return _CACHE is not None and any(_CACHE.rglob("anneal.anneal-*.nbi"))
+    return _CACHE is not None and _is_built(_CACHE)
 
 
 def compiled(function: F) -> F:

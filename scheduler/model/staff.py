@@ -7,7 +7,7 @@ import numpy as np
 from scheduler.kernel.layout import ANALYST, LIKING, SCORES, SIZE, Floats, Ints
 from scheduler.model.permits import Permits
 from scheduler.model.tuning import TUNED, Tuning
-from shared.problem import UNRATED, Profile, TaskType
+from shared.problem import Profile, TaskType
 from shared.settings import DEFAULT_WEIGHTS, Settings
 from shared.task import UNSCORED, Work
 
@@ -50,7 +50,7 @@ class Staff:
         efficiencies = [profile.efficiency_at(name) for name in self.type_names]
         ratings = [profile.rating_of(name) for name in self.type_names]
         weights = DEFAULT_WEIGHTS | self.settings.weights | profile.weights
-        highest = max(ratings, default=UNRATED)
+        highest = profile.highest_rating(self.type_names)
         self.pace[row, :-1] = [1 / efficiency if efficiency else 0 for efficiency in efficiencies]
         self.liking[row, :-1] = [rating / highest for rating in ratings]
         self.weights[row] = [weights["precision"], *(weights.get(name, 0.0) for name in self.own_scores)]

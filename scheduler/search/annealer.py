@@ -102,7 +102,7 @@ class Annealer:
         began = self.budget.elapsed()
         tried = 0
         progress = 0.0
-        while progress < 1 and seconds > 0:
+        while progress < 1 and seconds > 0 and self.budget.left() > 0:
             frozen = progress >= _FREEZE_FROM
             stretch = int(min(_STRETCH, trials * ((1 if frozen else _FREEZE_FROM) - progress) + 1))
             first = _FROZEN if frozen else hot * (cold / hot) ** progress

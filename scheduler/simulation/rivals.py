@@ -73,8 +73,8 @@ class LatestStart(NamedTuple):
     """For fund days: the task that must start soonest for its fund's cut-off, given what has to follow it."""
 
     chain: float = 1.0  # the weight of the work that must follow; at 0 this is earliest cut-off first
-    speed: float = 2.0  # hours of slack that a person's being e times as fast as the team is worth
-    qualified: float = 0.5  # hours of slack by which work that few may do comes forward
+    speed: float = 6.0  # hours of slack that a person's being e times as fast as the team is worth
+    qualified: float = 1.5  # hours of slack by which work that few may do comes forward
     hopeless_last: bool = False  # a fund that cannot make it waits for those that can, which suits a count of misses
 
     def rank(self, world: World) -> Rank:

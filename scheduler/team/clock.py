@@ -4,6 +4,7 @@ import math
 
 from scheduler.model.instance import Instance
 from scheduler.team.arrays.mirror import Mirror
+from scheduler.team.handlers.noting import count_hours
 from scheduler.team.searches import Searches
 from scheduler.team.state.team import ONLY, Team
 from scheduler.team.state.working_time import WorkingTime
@@ -22,6 +23,9 @@ def advance_clock(mirror: Mirror, wall: float, hours_changed: bool) -> None:
     team = mirror.team
     before = team.now
     team.ledger.clock.now = team.time_at(wall)
+    if team.now // DAY != before // DAY:
+        for analyst in team.analysts.values():
+            count_hours(team, analyst, team.now)
     for id_ in mirror.take_outdated_done(team.now):
         team.done.drop(id_)
     for task, refusal in list(team.refusals.items()):

@@ -7,6 +7,7 @@ from scheduler.search.genetic import evolve
 from scheduler.team.arrays.mirror import Mirror
 from scheduler.team.state.ledger import Ticket
 from scheduler.team.state.records import LastSearch, SearchResult
+from shared import limits
 from shared.settings import Settings
 
 PATIENCE = 6  # generations; a live search gives its core back once it has stopped finding anything
@@ -15,7 +16,7 @@ _MOST_DIFFERENCES = 200  # a plan further off than that is a poor seed
 
 
 def budget_for(settings: Settings) -> Budget:
-    return Budget(settings.search_seconds, settings.search_generations, PATIENCE)
+    return Budget(settings.search_seconds, settings.search_generations, PATIENCE, most_seconds=limits.SEARCH_SECONDS)
 
 
 def search_team(mirror: Mirror, ticket: Ticket, budget: Budget) -> SearchResult:

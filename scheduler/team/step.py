@@ -11,6 +11,7 @@ from scheduler.team.planning import plan
 from scheduler.team.publish import publish
 from scheduler.team.review import make_approved_moves, propose
 from scheduler.team.searches import Searches
+from scheduler.team.state.facts import Fact
 from scheduler.team.state.ledger import Ticket
 from scheduler.team.state.records import SearchResult
 from scheduler.team.state.team import ONLY
@@ -33,6 +34,7 @@ class Step:
     results: list[Result]
     revision: Revision | None
     search: Ticket | None
+    facts: list[Fact]
 
 
 def step(
@@ -78,7 +80,9 @@ def step(
 
     set_alarm(mirror, instance, wall)
     team.ledgers.touch(ONLY)
-    return Step(results, revision, ticket)
+    facts = team.facts
+    team.facts = []
+    return Step(results, revision, ticket, facts)
 
 
 def _cause(causes: set[EventCause], searches: Searches, found: SearchResult | None) -> Cause:

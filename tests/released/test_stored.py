@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from tests.released import snapshot
+from tests.support.archives import archived_rows, assert_equals_the_streams
 from tests.support.builders import arrived, assignees, by_id, deferred, event, queues
 from tests.support.live import Service
 from tests.support.processes import evenhand
@@ -48,7 +49,7 @@ def exported(release, server):
 
 @contextmanager
 def opened(server, folder, token):
-    with Service(folder, redis_url=server.url) as service:
+    with Service(folder, "--archive", folder / "archive.sqlite", redis_url=server.url) as service:
         assert service.http.get("/v1/teams/nav/status").status_code == 401
         service.http.headers["Authorization"] = f"Bearer {token}"
         yield service.team("nav")
@@ -61,7 +62,9 @@ def test_a_team_opens_whole_and_carries_on(release, load, server, tmp_path):
     load(release, server)
     with opened(server, tmp_path, answers["token"]) as team:
         assert_answers_as_before(team, answers)
+        archived_rows(team.service.redis, str(tmp_path / "archive.sqlite"), "nav")
         assert_remembers(team, answers)
+        assert_is_archived(team, answers, str(tmp_path / "archive.sqlite"))
 
 
 def assert_answers_as_before(team, answers):
@@ -88,3 +91,15 @@ def assert_remembers(team, answers):
     assert assignees(plan)["early"] == "a"
     assert ("t5" in tasks, "t2.1" in tasks) == (True, False)
     assert team.get("status")["duplicates"] == answers["status"]["duplicates"] + 1
+
+
+def assert_is_archived(team, answers, archive):
+    rows = archived_rows(team.service.redis, archive, "nav")
+    assert_equals_the_streams(rows, team.service.redis, "nav")
+    assert [row.reason for row in rows if row.outcome == "rejected"] == [each["reason"] for each in answers["rejected"]]
+    kinds = [each["type"].removeprefix("evenhand.task.") for each in team.get("tasks/t5/history")]
+    assert [kind for kind in kinds if kind != "assignment"] == ["arrived", "cancelled", "reopened"]
+    lives = [json.loads(row.body) for row in rows if row.kind == "life"]
+    assert [life["ending"] for life in lives if life["task"] == "t5"] == ["cancelled"]
+    assert {life["analyst"] for life in lives if life["ending"] == "completed"} <= {"a", "b", "c"}
+    assert team.get("report", date="2026-03-02")["completed"] > 0

@@ -8,7 +8,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 sys.dont_write_bytecode = False
 
 import celery.apps.worker
-import celery.concurrency.prefork
+import celery.concurrency.solo
 import celery.worker.consumer  # noqa: F401
 import kombu.transport.redis  # noqa: F401
 

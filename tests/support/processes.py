@@ -32,7 +32,8 @@ def until(condition, seconds=30):
 def environment(**extra):
     # Without cached bytecode, each of the many processes would compile the whole project again.
     unwanted = ("EVENHAND_", "PYTHONDONTWRITEBYTECODE")
-    return {name: value for name, value in os.environ.items() if not name.startswith(unwanted)} | extra
+    kept = (name for name in os.environ if not name.startswith(unwanted) and not name.lower().endswith("_proxy"))
+    return {name: os.environ[name] for name in kept} | extra
 
 
 def evenhand(*arguments, stdin=None, **variables):
@@ -53,9 +54,15 @@ def evenhand(*arguments, stdin=None, **variables):
         return subprocess.CompletedProcess(arguments, code, streams[1].read_text(), streams[2].read_text())
 
 
+def find(name):
+    """Debian keeps servers off the path."""
+    folders = [os.environ["PATH"], "/usr/sbin", *map(str, Path("/usr/lib/postgresql").glob("*/bin"))]
+    return shutil.which(name, path=os.pathsep.join(folders))
+
+
 def installed(*names):
     """A missing program skips a test locally and fails it in CI."""
-    path = next(filter(None, map(shutil.which, names)), None)
+    path = next(filter(None, map(find, names)), None)
     if not path:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{names[0]} is not installed")
     return path
@@ -68,6 +75,14 @@ def descendants(pid):
     for process in found:
         found += [child for child, parent in parents.items() if parent == process]
     return found
+
+
+def roles_of(pid, *roles):
+    """Those of a supervisor's children. A process's name is cut to 15 characters."""
+    table = subprocess.run(["ps", "-A", "-o", "pid=,ppid=,comm="], capture_output=True, text=True, check=True).stdout
+    names = tuple(f"evenhand-{role}"[:15] for role in roles)
+    rows = (line.split(None, 2) for line in table.splitlines())
+    return [int(child) for child, parent, name in rows if int(parent) == pid and name.startswith(names)]
 
 
 def is_running(pid):

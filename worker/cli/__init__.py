@@ -18,8 +18,10 @@ from worker.cli.terminal import say
 _COMMANDS = (
     *("serving.up", "serving.demo", "serving.worker", "serving.api"),
     *("remote.send", "remote.plan", "remote.watch", "remote.rejected", "remote.ignored", "learning.learned"),
+    *("reporting.history", "reporting.report", "reporting.trends"),
     *("solving.solve", "learning.learn", "simulating.simulate"),
     *("admin.export", "admin.import_", "admin.team_app", "admin.token_app", "admin.webhook_app"),
+    *("archiving.archive_app", "archiving.erase"),
 )
 
 

@@ -1,5 +1,6 @@
 """The command line's client of the HTTP API."""
 
+import json
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -36,7 +37,13 @@ class Client:
             raise BadInput(f"--url: {quoted(url)} is not an address; write it as http://127.0.0.1:8000") from None
 
     def get(self, route: str, **params: str) -> Any:
-        return self._request("GET", route, params=params).json()
+        return json.loads(self.fetch(route, **params))
+
+    def fetch(self, route: str, **params: str) -> bytes:
+        response = self._request("GET", route, params=params)
+        if note := response.headers.get("Evenhand-Note"):
+            say(note)
+        return response.content
 
     def get_if_known(self, route: str) -> Any:
         """None if the team has had no events."""

@@ -28,7 +28,7 @@ _TYPES_SHOWN = 4
 
 
 def learn(
-    history: Annotated[Path, typer.Argument(help="A work log: CSV, Excel or XES, compressed or not.")],
+    history: Annotated[Path, typer.Argument(help="A work log: CSV, Excel or XES, compressed or not; or archive:TEAM.")],
     column: options.Columns = None,
     ignore: options.Ignored = None,
     unseen: Annotated[Unseen, typer.Option(help="Whether people can do types they have never done.")] = Unseen.able,
@@ -48,7 +48,7 @@ def learn(
     """Estimate each type's time and precision, and each analyst's efficiency, from a work log."""
     client = Client(url, team, token) if team else None
     dialect = options.dialect(timezone, date_order, decimal, encoding)
-    work = read_log(history, options.told(dialect, ROLES, column, ignore, None))
+    work = read_log(history, options.told(dialect, ROLES, column, ignore, None), url, token)
     usable = usable_rows(work)
     if check:
         _show_check(work.log, as_json)

@@ -15,6 +15,7 @@ from worker.files.log_columns import ROLES
 
 DEFAULT_URL = "http://127.0.0.1:8000"
 DEFAULT_DATA = Path(".evenhand")
+ARCHIVE_FILE = "archive.sqlite"  # in the data folder
 
 Team = Annotated[str, typer.Argument(help="The team's name.")]
 Url = Annotated[str, typer.Option(envvar="EVENHAND_URL", help="Where the service is.")]
@@ -23,6 +24,10 @@ Data = Annotated[Path, typer.Option(envvar="EVENHAND_DATA", help="The embedded s
 Columns = Annotated[list[str] | None, typer.Option(metavar="ROLE=NAME", help=f"Roles: {', '.join(ROLES)}.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")]
 RedisUrl = Annotated[str, typer.Option(envvar="EVENHAND_REDIS_URL", help="Redis 7.0 or later.")]
+ArchiveAddress = Annotated[
+    str, typer.Option("--archive", envvar="EVENHAND_ARCHIVE", help="An SQLite file, a postgresql:// address, or none.")
+]
+Yes = Annotated[bool, typer.Option("--yes", help="Really do it.")]
 
 
 Order = StrEnum("Order", ["dmy", "mdy"])

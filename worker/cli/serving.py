@@ -12,8 +12,9 @@ from typing import Annotated
 
 import typer
 
+from shared.errors import BadInput
 from shared.logs import configure_logs
-from worker.cli.options import DEFAULT_DATA, Data, RedisUrl
+from worker.cli.options import ARCHIVE_FILE, DEFAULT_DATA, ArchiveAddress, Data, RedisUrl
 from worker.cli.terminal import load_kernel, say
 from worker.options import Options
 from worker.service.processes import Supervisor
@@ -28,6 +29,7 @@ class Level(StrEnum):
 
 _CORES = os.cpu_count() or 1
 _FOLD_PROCESSES = 2
+_SHORTEST_SECRET = 16
 _SEARCH_PROCESSES = min(_CORES, 4)
 
 Host = Annotated[str, typer.Option(envvar="EVENHAND_HOST", help="The address to listen on.")]
@@ -56,6 +58,12 @@ Retention = Annotated[
     ),
 ]
 MetricsToken = Annotated[str, typer.Option(envvar="EVENHAND_METRICS_TOKEN", help="Opens /metrics to other machines.")]
+ProxySecret = Annotated[
+    str, typer.Option(envvar="EVENHAND_PROXY_SECRET", help="Believe a sign-in proxy that sends this.")
+]
+IdentityHeader = Annotated[
+    str, typer.Option(envvar="EVENHAND_IDENTITY_HEADER", help="Where that proxy says who is calling.")
+]
 LogLevel = Annotated[
     Level, typer.Option(envvar="EVENHAND_LOG_LEVEL", case_sensitive=False, help="The least that is logged.")
 ]
@@ -69,17 +77,19 @@ def up(
     fold_processes: FoldProcesses = _FOLD_PROCESSES,
     search_processes: SearchProcesses = _SEARCH_PROCESSES,
     retention_days: Retention = Options.retention_days,
+    archive: ArchiveAddress = "",
     metrics_token: MetricsToken = "",
+    proxy_secret: ProxySecret = "",
+    identity_header: IdentityHeader = Options.identity_header,
     log_level: LogLevel = Level.INFO,
 ) -> None:
-    """Run everything: the workers, the API and, without --redis-url, an embedded server."""
+    """Run everything: the workers, the API and, without --redis-url, an embedded server and archive."""
     configure_logs(log_level)
+    options = Options(redis_url, host, port, fold_processes, search_processes, retention_days, metrics_token)
+    options = replace(options, archive=archive, proxy_secret=proxy_secret, identity_header=identity_header)
+    _check(options)
     supervisor = Supervisor()
-    with _everything(
-        supervisor,
-        Options(redis_url, host, port, fold_processes, search_processes, retention_days, metrics_token),
-        data,
-    ) as start:
+    with _everything(supervisor, options, data) as start:
         say(f"Evenhand is ready at {start()}")
         supervisor.keep_running()
 
@@ -111,6 +121,7 @@ def worker(
     fold_processes: FoldProcesses = _FOLD_PROCESSES,
     search_processes: SearchProcesses = _SEARCH_PROCESSES,
     retention_days: Retention = Options.retention_days,
+    archive: ArchiveAddress = "",
     log_level: LogLevel = Level.INFO,
 ) -> None:
     """Run a dispatcher and Celery workers. Run as many as you like."""
@@ -118,12 +129,12 @@ def worker(
     from worker.store.connection import checked
 
     configure_logs(log_level)
+    options = Options(redis_url, fold_processes=fold_processes, search_processes=search_processes)
+    options = replace(options, retention_days=retention_days, archive=archive)
+    _check(options)
     checked(redis_url).close()
     load_kernel()
     with Supervisor() as supervisor:
-        options = Options(
-            redis_url, fold_processes=fold_processes, search_processes=search_processes, retention_days=retention_days
-        )
         wiring.start_workers(supervisor, options)
         say("The worker has started")
         supervisor.keep_running()
@@ -133,7 +144,10 @@ def api(
     redis_url: RedisUrl,
     host: Host = Options.host,
     port: Port = Options.port,
+    archive: ArchiveAddress = "",
     metrics_token: MetricsToken = "",
+    proxy_secret: ProxySecret = "",
+    identity_header: IdentityHeader = Options.identity_header,
     log_level: LogLevel = Level.INFO,
 ) -> None:
     """Run the HTTP API. Run as many as you like."""
@@ -141,12 +155,27 @@ def api(
     from worker.store.connection import checked
 
     configure_logs(log_level)
+    options = Options(redis_url, host, port, metrics_token=metrics_token, archive=archive)
+    options = replace(options, proxy_secret=proxy_secret, identity_header=identity_header)
+    _check(options)
     checked(redis_url).close()
     with wiring.listen(host, port) as listener, Supervisor() as supervisor:
         load_kernel()
-        wiring.start_api(supervisor, Options(redis_url, host, port, metrics_token=metrics_token), listener)
+        wiring.start_api(supervisor, options, listener)
         say(f"The API is at {wiring.address_of(listener)}")
         supervisor.keep_running()
+
+
+def _check(options: Options) -> None:
+    from worker.archive.database import url_of
+
+    if options.has_archive:
+        url_of(options.archive)
+    if 0 < len(options.proxy_secret) < _SHORTEST_SECRET:
+        raise BadInput(
+            f"--proxy-secret: has {len(options.proxy_secret)} characters, and could be guessed;"
+            f" give at least {_SHORTEST_SECRET}, as from `openssl rand -hex 24`"
+        )
 
 
 @contextmanager
@@ -158,7 +187,10 @@ def _everything(supervisor: Supervisor, options: Options, data: Path) -> Iterato
 
     def start() -> str:
         load_kernel()
-        running = replace(options, redis_url=options.redis_url or embedded.start_server(supervisor, data))
+        running = options
+        if not options.redis_url:
+            archive = options.archive or str(data / ARCHIVE_FILE)
+            running = replace(options, redis_url=embedded.start_server(supervisor, data), archive=archive)
         wiring.start_api(supervisor, running, listener)
         wiring.start_workers(supervisor, running)
         wiring.wait_until_ready(wiring.address_of(listener))

@@ -15,7 +15,6 @@ from worker.cli import options
 from worker.cli.options import Json
 from worker.cli.terminal import load_kernel, say
 from worker.cli.work_logs import read_log, usable_rows
-from worker.files.dialect import Dialect
 from worker.files.documents import read_document
 from worker.files.log_columns import ROLES
 
@@ -23,6 +22,7 @@ if TYPE_CHECKING:
     from scheduler.simulation.day import Days
     from scheduler.simulation.replay import Replay
     from scheduler.simulation.trial import Arm
+    from worker.files.work_log import WorkLog
 
 Durations = StrEnum("Durations", ["normal", "heavy"])
 Skills = StrEnum("Skills", ["all", "sparse"])
@@ -57,6 +57,8 @@ def simulate(
     ] = None,
     add_analysts: Annotated[int, typer.Option(min=0, max=100, help="What if there were this many more?")] = 0,
     plot: Annotated[Path | None, typer.Option(help="Draw the results to this PNG, SVG or PDF file.")] = None,
+    url: options.Url = options.DEFAULT_URL,
+    token: options.Secret = "",
     column: options.Columns = None,
     timezone: options.Timezone = None,
     date_order: options.DateOrder = None,
@@ -86,7 +88,7 @@ def simulate(
         if funds or conditions != Conditions(load):
             raise BadInput(f"--log: the log gives its own people and tasks; leave out {_ONLY_WITHOUT_A_LOG}")
         dialect = options.told(options.dialect(timezone, date_order, decimal, encoding), ROLES, column, None, None)
-        source = replay = _replay(log, dialect, load)
+        source = replay = _replay(read_log(log, dialect, url, token), log, load)
         days = _days_to_play(replay, days, seed)
     elif funds:
         if conditions != Conditions(load, analysts=analysts):
@@ -104,10 +106,10 @@ def simulate(
         draw_comparison(results, plot)
 
 
-def _replay(path: Path, dialect: Dialect, load: float | None) -> "Replay":
+def _replay(work: "WorkLog", path: Path, load: float | None) -> "Replay":
     from scheduler.simulation.replay import MADE_UP, Replay
 
-    log = usable_rows(read_log(path, dialect))
+    log = usable_rows(work)
     if log.day is None:
         raise BadInput(f"{path}: has no start or end times to make days from; name one with --column start=NAME")
     say("Each day's estimates are learned from the days before it. A log does not say the rest, so it is made up:")

@@ -15,7 +15,8 @@ from worker.cli.options import Json
 from worker.cli.terminal import load_kernel
 from worker.files.documents import read_document
 from worker.files.figures import check_figure_path
-from worker.files.plan_files import check_plan_path, draw_schedule, write_plan
+from worker.files.plan_files import draw_schedule, write_plan
+from worker.files.tables import check_out_path
 from worker.files.team.fields import ROLES
 from worker.files.team.problem import read_problem
 
@@ -50,7 +51,7 @@ def solve(
     if tradeoffs and (out or plot or method != "ga"):
         raise BadInput("--tradeoffs: gives several plans from ga alone; leave out --out, --plot and --method")
     if out:
-        check_plan_path(out)
+        check_out_path(out)
     if plot:
         check_figure_path(plot)
     if file and not (tasks or analysts or types or groups):

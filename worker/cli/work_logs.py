@@ -5,21 +5,33 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from shared.errors import BadInput, quoted
+from worker.cli.client import Client
+from worker.cli.options import DEFAULT_URL
 from worker.cli.terminal import say
 from worker.files.dialect import Dialect
-from worker.files.text import read_source
+from worker.files.text import Source, read_source
 
 if TYPE_CHECKING:
     from scheduler.learning.history import Log
     from worker.files.work_log import WorkLog
 
 
-def read_log(path: Path, dialect: Dialect) -> "WorkLog":
+def _source(path: Path, url: str, token: str) -> Source:
+    kind, _, team = str(path).partition(":")
+    if kind != "archive" or path.exists():
+        return read_source(path)
+    log = Client(url, team, token).fetch("/work-log")
+    if log.count(b"\n") < 2:
+        raise BadInput(f"{path}: has no completed task that one person did at one go; come back after some work")
+    return Source(path, log)
+
+
+def read_log(path: Path, dialect: Dialect, url: str = DEFAULT_URL, token: str = "") -> "WorkLog":
     from worker.files.work_log import read_work_log
 
     gc.disable()  # rows hold no cycles, and collecting among millions of them takes longer than reading them
     try:
-        work = read_work_log(read_source(path), dialect)
+        work = read_work_log(_source(path, url, token), dialect)
     finally:
         gc.enable()
     say("Columns: " + ", ".join(f"{role} is {quoted(name)}" for role, name in work.columns.items()))

@@ -1,17 +1,16 @@
 """A plan as a spreadsheet or a picture."""
 
-import csv
 import json
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from scheduler.model.shifts import windows_around
-from shared.errors import BadInput
 from shared.plan import Plan
 from shared.problem import Problem
 from shared.units import HOUR
 from worker.files.figures import figure_at
+from worker.files.tables import write_out
 
 _HEADER = (
     "analyst", "position", "task", "title", "type", "priority", "start_seconds", "end_seconds", "probability",
@@ -20,22 +19,8 @@ _HEADER = (
 _COLOURS = ("#f4a582", "#92c5de", "#d9d9d9")
 
 
-def check_plan_path(path: Path) -> None:
-    if path.suffix.lower() not in (".csv", ".xlsx", ".json"):
-        raise BadInput(f"--out: {path} is of an unknown kind; end it in .csv, .xlsx or .json")
-
-
 def write_plan(problem: Problem, plan: Plan, path: Path) -> None:
-    try:
-        if path.suffix.lower() == ".json":
-            path.write_text(json.dumps(plan.model_dump(mode="json")))
-        elif path.suffix.lower() == ".xlsx":
-            _write_workbook(_rows(problem, plan), path)
-        else:
-            with path.open("w", encoding="utf-8-sig", newline="") as file:  # the mark tells Excel it is UTF-8
-                csv.writer(file).writerows([_inert(cell) for cell in row] for row in _rows(problem, plan))
-    except OSError as error:
-        raise BadInput(f"{path}: cannot be written ({error.strerror}); close it, or choose another place") from None
+    write_out(path, _rows(problem, plan), "Plan", json.dumps(plan.model_dump(mode="json")))
 
 
 def _rows(problem: Problem, plan: Plan) -> Iterator[tuple[Any, ...]]:
@@ -56,24 +41,6 @@ def _rows(problem: Problem, plan: Plan) -> Iterator[tuple[Any, ...]]:
             )
     for deferred in plan.deferred:
         yield None, None, *facts[deferred.id], None, None, None, None, deferred.reason, deferred.offered_to
-
-
-def _inert(cell: Any) -> Any:
-    """CSV has no way to say "this is text" but a leading apostrophe."""
-    return f"'{cell}" if isinstance(cell, str) and cell.lstrip(" ").startswith(tuple("=+-@\t\r\n")) else cell
-
-
-def _write_workbook(rows: Iterator[tuple[Any, ...]], path: Path) -> None:
-    from xlsxwriter import Workbook
-
-    with path.open("wb") as file, Workbook(file) as workbook:
-        sheet = workbook.add_worksheet("Plan")
-        for r, row in enumerate(rows):
-            for c, cell in enumerate(row):
-                if cell is not None:
-                    (sheet.write_string if isinstance(cell, str) else sheet.write_number)(r, c, cell)
-        sheet.freeze_panes(1, 0)
-        sheet.autofit()
 
 
 def draw_schedule(problem: Problem, plan: Plan, path: Path) -> None:

@@ -17,7 +17,6 @@ from scheduler.team.state.ledger import Ticket
 from shared.errors import Unavailable
 from worker.options import Options
 from worker.service import searching, stepping
-from worker.service.processes import die_with_parent
 from worker.store import keys
 from worker.store.address import broker_settings
 from worker.store.connection import connect
@@ -57,7 +56,6 @@ def celery_app(options: Options) -> Celery:
             SEARCH_TASK: {"queue": keys.SEARCH_QUEUE},
         },
         worker_enable_remote_control=False,
-        worker_proc_alive_timeout=30,
     )
     _add_tasks(app, options)
     return app
@@ -104,23 +102,25 @@ def _wait_for_redis(url: str) -> None:
             time.sleep(0.2)
 
 
-def consume(options: Options, queue: str, processes: int) -> None:
-    """Run a Celery worker on one queue until it is told to stop."""
+def consume(options: Options, queue: str) -> None:
+    """Run a Celery worker on one queue until it is told to stop.
+
+    It has no pool of its own: on macOS that would start its children by spawn, without the tasks or the kernel.
+    """
     warnings.simplefilter("ignore", SecurityWarning)  # about running as root with pickle; only JSON is accepted
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # Celery prints its shutdown notice to standard output
     if queue == keys.SEARCH_QUEUE:
         os.nice(3)  # behind the steps, yet not starved on a busy machine
     signals.setup_logging.connect(lambda **_: None, weak=False)
-    signals.worker_process_init.connect(lambda **_: die_with_parent(), weak=False)
     _wait_for_redis(options.redis_url)
     app = celery_app(options)
     app.set_current()
     app.Worker(
         hostname=f"{queue}-{os.getpid()}@%h",
         queues=[queue],
-        concurrency=processes,
-        pool="prefork",
-        prefetch_multiplier=1,
+        concurrency=1,
+        pool="solo",
+        prefetch_multiplier=0,  # it asks for one task at a time anyway, and a limit makes it pause between them
         without_mingle=True,
         without_gossip=True,
         without_heartbeat=True,

@@ -134,6 +134,9 @@ class Dispatcher:
             watch.cursor = signal[b"cursor"]
             watch.wake_at = float(signal[b"wake_at"])
             watch.busy_until = 0.0
+        elif signal[b"kind"] == b"access":
+            told = {name: signal[name.encode()].decode() for name in ("team", "token", "role")}
+            log.info(f"token {signal[b'change'].decode()}", **told)
         else:
             watch.unsure = True
 

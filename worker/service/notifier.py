@@ -6,16 +6,17 @@ slot. Every node runs a notifier, and a lease gives each endpoint to one of them
 
 import asyncio
 import secrets
+from collections.abc import Callable
 from contextlib import suppress
 
-import httpx
 import structlog
-from redis import RedisError
+from redis import RedisError, WatchError
+from redis.exceptions import NoPermissionError
 
 from worker.options import Options
 from worker.service.delivery import attempt, backoff
 from worker.store import keys
-from worker.store.client import AsyncRedis
+from worker.store.client import AsyncPipeline, AsyncRedis
 from worker.store.codec import decode, encode
 from worker.store.connection import connect_async, seconds
 from worker.store.counters import delivery_field
@@ -27,33 +28,35 @@ log = structlog.get_logger()
 _LEASE_MS = 4_000
 _ROUND = 1.0
 
-_HOLD = """#!lua
-local holder = redis.call('GET', KEYS[1])
-if holder and holder ~= ARGV[1] then return 0 end
-redis.call('SET', KEYS[1], ARGV[1], 'PX', ARGV[2])
-return 1
-"""
-_RECORD = """#!lua
-if redis.call('GET', KEYS[1]) ~= ARGV[1] or redis.call('HEXISTS', KEYS[2], ARGV[2]) == 0 then return 0 end
-redis.call('HSET', KEYS[2], ARGV[2], ARGV[3])
-redis.call('HINCRBY', KEYS[3], ARGV[4], 1)
-return 1
-"""
-
 
 class _Courier:
     """Delivery to one endpoint."""
 
-    def __init__(self, redis: AsyncRedis, http: httpx.AsyncClient, listing: str) -> None:
+    def __init__(self, redis: AsyncRedis, listing: str) -> None:
         self._team, _, self._id = listing.partition("/")
         self._redis = redis
-        self._http = http
         self._keys = Keys(self._team)
+        self._turn = asyncio.Lock()
         self._name = secrets.token_hex(8)
         self._lease = self._keys.webhook_lease(self._id)
 
     async def hold(self) -> bool:
-        return bool(await self._redis.eval(_HOLD, 1, self._lease, self._name, _LEASE_MS))
+        return await self._if_ours(lambda pipe: pipe.set(self._lease, self._name, px=_LEASE_MS))
+
+    async def _if_ours(self, write: Callable[[AsyncPipeline], object], endpoint_is_needed: bool = False) -> bool:
+        """Write, unless another holds the lease. It uses no script, since many servers do not allow them."""
+        async with self._turn, self._redis.pipeline() as pipe:
+            while True:
+                await pipe.watch(self._lease, self._keys.webhooks)
+                if await self._redis.get(self._lease) not in (None, self._name.encode()):
+                    return False
+                if endpoint_is_needed and not await self._redis.hget(self._keys.webhooks, self._id):
+                    return False
+                pipe.multi()
+                write(pipe)
+                with suppress(WatchError):
+                    await pipe.execute()
+                    return True
 
     async def run(self) -> None:
         """Until the lease is lost, or the endpoint is removed."""
@@ -75,7 +78,7 @@ class _Courier:
         current = await self._redis.hget(self._keys.webhooks, self._id)
         if not await self.hold() or not current or decode(Endpoint, current) != endpoint:
             return False
-        answer = await attempt(self._http, self._team, endpoint, message)
+        answer = await attempt(self._team, endpoint, message)
         if answer.outcome == "delivered":
             endpoint.delivered = message.revision
             endpoint.failures = 0
@@ -89,27 +92,33 @@ class _Courier:
             log.warning(
                 "delivery failed", team=self._team, webhook=self._id, revision=message.revision, error=answer.error
             )
-        names = self._lease, self._keys.webhooks, self._keys.counters
-        values = self._name, self._id, encode(Endpoint, endpoint), delivery_field(answer.outcome)
-        return bool(await self._redis.eval(_RECORD, len(names), *names, *values))
+
+        def record(pipe: AsyncPipeline) -> None:
+            pipe.hset(self._keys.webhooks, self._id, encode(Endpoint, endpoint))
+            pipe.hincrby(self._keys.counters, delivery_field(answer.outcome).decode(), 1)
+
+        return await self._if_ours(record, endpoint_is_needed=True)
 
 
 class _Notifier:
     def __init__(self, redis: AsyncRedis) -> None:
         self._redis = redis
-        self._http = httpx.AsyncClient(follow_redirects=False, limits=httpx.Limits(max_connections=None), timeout=None)
         self._couriers: dict[str, _Courier] = {}
         self._running: dict[str, asyncio.Task[None]] = {}
 
     async def run(self) -> None:
         while True:
-            with suppress(RedisError):  # the dispatcher reports it
+            try:
                 await self._round()
+            except NoPermissionError as error:
+                log.error("webhooks cannot be delivered; give Evenhand's Redis user this command", error=str(error))
+            except RedisError:
+                pass  # the dispatcher reports it
             await asyncio.sleep(_ROUND)
 
     async def _round(self) -> None:
         listings = {listing.decode() for listing in await self._redis.smembers(keys.WEBHOOKS)}
-        self._couriers = {n: self._couriers.get(n) or _Courier(self._redis, self._http, n) for n in listings}
+        self._couriers = {n: self._couriers.get(n) or _Courier(self._redis, n) for n in listings}
         holds = await asyncio.gather(*(courier.hold() for courier in self._couriers.values()))
         held = {listing for listing, holding in zip(self._couriers, holds, strict=True) if holding}
         for listing, task in list(self._running.items()):

@@ -11,11 +11,13 @@ from contextlib import suppress
 from multiprocessing.process import BaseProcess
 from types import TracebackType
 from typing import NoReturn, Self
+from urllib.request import getproxies_environment
 
 import structlog
 
 log = structlog.get_logger()
 _PR_SET_PDEATHSIG = 1
+_PR_SET_NAME = 15
 _GRACE = 0.5  # work cut short is redone, so there is little to wait for
 _GRACE_OF_FIRST = 5.0
 _POLL = 0.5
@@ -26,8 +28,10 @@ class Stopped(BaseException):
     """A signal asked this process to stop."""
 
 
-def die_with_parent() -> None:
+def _become(role: str) -> None:
+    """It is named for `ps` and `top`, and dies with its parent."""
     if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_NAME, f"evenhand-{role}".encode())
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
 
 
@@ -40,6 +44,9 @@ class Supervisor:
         self._chores: list[Callable[[], None]] = []
 
     def __enter__(self) -> Self:
+        # Unless the environment speaks of proxies, macOS asks a system library, which can crash in a forked process.
+        if not getproxies_environment():
+            os.environ["NO_PROXY"] = "localhost"
         self._handlers = {number: signal.getsignal(number) for number in _STOP_SIGNALS}
         for number, handler in self._handlers.items():
             if number != signal.SIGHUP or handler != signal.SIG_IGN:  # respect nohup
@@ -58,7 +65,7 @@ class Supervisor:
         return kind is Stopped
 
     def start(self, role: str, target: Callable[[], None]) -> BaseProcess:
-        process = multiprocessing.get_context("fork").Process(target=_run, args=(target,), name=role)
+        process = multiprocessing.get_context("fork").Process(target=_run, args=(role, target), name=role)
         signal.pthread_sigmask(signal.SIG_BLOCK, _STOP_SIGNALS)
         process.start()
         self._roles[role] = target, process
@@ -77,7 +84,7 @@ class Supervisor:
 
     def keep_running(self) -> NoReturn:
         while not self._stopping:
-            # Not on the sentinels: exec closes one, and a role's own children hold another open.
+            # Not on the sentinels: exec closes one, and each later role holds the others open.
             time.sleep(_POLL)
             for chore in self._chores:
                 chore()
@@ -93,9 +100,9 @@ class Supervisor:
         raise Stopped
 
 
-def _run(target: Callable[[], None]) -> None:
+def _run(role: str, target: Callable[[], None]) -> None:
     os.setpgid(0, 0)  # Ctrl-C then reaches only the supervisor, which stops the roles in order
-    die_with_parent()
+    _become(role)
     for number in _STOP_SIGNALS:
         signal.signal(number, signal.SIG_DFL)
     signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOP_SIGNALS)

@@ -1,20 +1,30 @@
 """What the search queue runs. It holds no lock, and leaves its result for the next step to merge."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from threading import Event, Thread
 from time import sleep
 
 import structlog
+from redis import RedisError
 
+from scheduler.explain.forecast import sample_forecast
 from scheduler.search.budget import Budget
 from scheduler.team.live_search import budget_for, search_team
+from scheduler.team.state.ledger import Ticket
 from scheduler.team.state.records import SearchResult
+from shared.units import HOUR
 from worker.store.codec import encode
+from worker.store.record import fact_row
 from worker.store.replica import Replica
+from worker.store.rows import add_rows
 from worker.store.signals import signal_wanted
 
 log = structlog.get_logger()
 _QUIET = 0.015  # seconds with no event that end a burst
 _LONGEST_WAIT = 0.15
 _RESULT_KEPT = 3600
+_CLAIM_MS = 2_000
 
 
 def search(replica: Replica, number: int) -> None:
@@ -24,12 +34,59 @@ def search(replica: Replica, number: int) -> None:
         _let_burst_end(replica, budget)
     if not (ticket := replica.team.ledger.search.ticket) or not _is_wanted(replica, number):
         return
-    log.info("search started", team=replica.name, cause=ticket.cause)
-    result = search_team(replica.mirror, ticket, budget)
+    with _alone(replica) as is_alone:
+        if not is_alone:
+            return
+        result = _search(replica, ticket, budget)
     with replica.redis.pipeline() as pipe:
         pipe.set(replica.keys.result, encode(SearchResult, result), ex=_RESULT_KEPT)
         signal_wanted(pipe, replica.name)
         pipe.execute()
+    _sample_the_forecast(replica)
+
+
+@contextmanager
+def _alone(replica: Replica) -> Iterator[bool]:
+    """A search by generations can outlast its ticket, which is then sent again. Copies must not all run."""
+    if not replica.team.settings.search_generations:
+        yield True
+        return
+    key = replica.keys.searching
+    if not replica.redis.set(key, 1, px=_CLAIM_MS, nx=True):
+        yield False
+        return
+    is_over = Event()
+
+    def renew() -> None:
+        with suppress(RedisError):
+            while not is_over.wait(_CLAIM_MS / 4000):
+                replica.redis.set(key, 1, px=_CLAIM_MS)
+
+    renewing = Thread(target=renew, daemon=True)
+    renewing.start()
+    try:
+        yield True
+    finally:
+        is_over.set()
+        renewing.join()
+        replica.redis.delete(key)
+
+
+def _sample_the_forecast(replica: Replica) -> None:
+    """For the record, once in each hour that has a search."""
+    team = replica.team
+    hour = int(team.now // HOUR)
+    if not team.queues or replica.redis.get(replica.keys.sampled) == b"%d" % hour:
+        return
+    with replica.redis.pipeline() as pipe:
+        pipe.set(replica.keys.sampled, hour)
+        add_rows(pipe, replica.keys, [fact_row(sample_forecast(replica.mirror, team.now))])
+        pipe.execute()
+
+
+def _search(replica: Replica, ticket: Ticket, budget: Budget) -> SearchResult:
+    log.info("search started", team=replica.name, cause=ticket.cause)
+    result = search_team(replica.mirror, ticket, budget)
     summary = result.found.summary
     log.info(
         "search finished",
@@ -40,6 +97,7 @@ def search(replica: Replica, number: int) -> None:
         seconds=round(summary.seconds, 3),
         generations=summary.generations,
     )
+    return result
 
 
 def _is_wanted(replica: Replica, number: int) -> bool:

@@ -52,7 +52,7 @@ def read_batch(replica: Replica, most: int = BATCH) -> Batch | None:
         return None
     replica.wall = seconds(time)
     drained = len(stored) < most
-    entries = [_parse(id_, fields) for id_, fields in stored]
+    entries = [parse_entry(id_, fields) for id_, fields in stored]
     return Batch(
         entries=entries,
         found=decode(SearchResult, found) if found else None,
@@ -65,7 +65,7 @@ def read_batch(replica: Replica, most: int = BATCH) -> Batch | None:
     )
 
 
-def _parse(stream_id: bytes, fields: Fields) -> Event | Unusable:
+def parse_entry(stream_id: bytes, fields: Fields) -> Event | Unusable:
     raw = fields.get(b"event")
     if raw is None:
         whole = b" ".join(part for pair in fields.items() for part in pair)

@@ -18,16 +18,19 @@ from shared.revision import AllocationRevised, Revision
 from worker.store import replies, set_aside, tokens
 from worker.store.batch import Batch
 from worker.store.client import Pipeline, Value
-from worker.store.codec import codec_for, digest
+from worker.store.codec import FORMAT, codec_for, digest
 from worker.store.connection import position
 from worker.store.counters import count_latencies
 from worker.store.head import Head
 from worker.store.history import record_actions
-from worker.store.keys import LASTING, TOKENS
+from worker.store.keys import LASTING
 from worker.store.outbox import source_of
+from worker.store.record import rows_of
 from worker.store.replica import Replica
 from worker.store.retention import Tidying
+from worker.store.rows import add_rows
 from worker.store.signals import signal_stepped
+from worker.store.unrecorded import end_of_format_1
 
 log = structlog.get_logger()
 _JOURNAL_LENGTH = 500
@@ -40,7 +43,7 @@ def commit(replica: Replica, batch: Batch, taken: Step, tidying: Tidying | None,
     with replica.redis.pipeline() as pipe:
         # Redis does not undo the rest of a transaction when one command in it fails. So all that could make one fail
         # is checked first, and watched from before the check.
-        pipe.watch(*_checked_keys(replica))
+        pipe.watch(*_checked_keys(replica).keys() - {keys.record})  # others add to that too
         version = cast(bytes | None, pipe.hget(keys.head, "version"))  # a watching pipeline answers at once
         if (version or b"").decode() != replica.head.version or not _can_be_written(replica, taken):
             return False
@@ -49,9 +52,11 @@ def commit(replica: Replica, batch: Batch, taken: Step, tidying: Tidying | None,
         if tidying:
             tidying.write(pipe, keys)
         _write_history(pipe, replica, batch, taken.results)
+        revised = None
         if taken.revision:
-            event = _cloud_event(replica, taken.revision)
-            pipe.xadd(keys.allocations, {"event": event}, id=f"{taken.revision.revision}-0")
+            revised = _cloud_event(replica, taken.revision)
+            pipe.xadd(keys.allocations, {"event": revised}, id=f"{taken.revision.revision}-0")
+        add_rows(pipe, keys, rows_of(replica.team, taken, revised), (replica.head.cursor, batch.cursor))
         _write_hints(pipe, replica, batch, taken)
         if not going_on:
             pipe.delete(keys.lease)
@@ -77,6 +82,7 @@ def _next_head(replica: Replica, batch: Batch, tidying: Tidying | None) -> Head:
         tidied_at=tidying.mark.now if tidying and tidying.is_complete else replica.head.tidied_at,
         committed_at=replica.wall,
         server=str(batch.server),
+        unrecorded=replica.head.unrecorded if replica.head.format == FORMAT else end_of_format_1(replica),
     )
 
 
@@ -156,8 +162,7 @@ def _write_history(pipe: Pipeline, replica: Replica, batch: Batch, results: list
     _write_seen(pipe, replica, batch, results, score)
     record_actions(pipe, keys, results)
     set_aside.record(pipe, keys, results)
-    if digests := _tokens_of_the_removed(replica, results):
-        pipe.hdel(TOKENS, *digests)
+    tokens.revoke(pipe, _tokens_of_the_removed(replica, results), "their removal", replica.wall)
 
 
 def _write_seen(pipe: Pipeline, replica: Replica, batch: Batch, results: list[Result], score: bytes) -> None:
@@ -174,15 +179,15 @@ def _write_seen(pipe: Pipeline, replica: Replica, batch: Batch, results: list[Re
         pipe.zrem(replica.keys.seen, *forgotten)
 
 
-def _tokens_of_the_removed(replica: Replica, results: list[Result]) -> list[str]:
+def _tokens_of_the_removed(replica: Replica, results: list[Result]) -> dict[str, tokens.Token]:
     removed = {
         result.event.data.id
         for result in results
         if result.event and isinstance(result.event.data, events.AnalystRemoved) and result.outcome.name == "applied"
     }
     if not removed:
-        return []
-    return [digest for digest, token in tokens.of_team(replica.redis, replica.name).items() if token.analyst in removed]
+        return {}
+    return {d: token for d, token in tokens.of_team(replica.redis, replica.name).items() if token.analyst in removed}
 
 
 def _write_hints(pipe: Pipeline, replica: Replica, batch: Batch, taken: Step) -> None:

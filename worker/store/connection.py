@@ -15,7 +15,8 @@ from worker.store.client import AsyncRedis, Redis, ServerTime, Value
 log = structlog.get_logger()
 OLDEST_SERVER = (7, 0)
 _OPTIONS = {"socket_timeout": 5, "socket_connect_timeout": 2, "protocol": 2}
-_MOST_CONNECTIONS = 5_000  # each reader of server-sent events and each webhook blocks on one
+_OUR_CHOICES = ("protocol", "decode_responses", "encoding", "encoding_errors", "retry_on_timeout", "max_connections")
+_MOST_CONNECTIONS = 5_000  # each webhook, and each request that waits for outcomes, blocks on one
 
 
 class _Packer:
@@ -53,11 +54,18 @@ def _client(library: Any, url: str, **extra: object) -> object:
             return library.Sentinel(sentinels.nodes, sentinel_kwargs=own).master_for(
                 sentinels.master, **sentinels.server, **options
             )
-        return library.Redis.from_url(url, **options)
+        return library.Redis.from_url(_without_our_choices(url), **options)
     except BadInput:
         raise
     except (ValueError, TypeError):
         raise BadInput("--redis-url: is not a Redis address; write it as redis://:PASSWORD@HOST:6379/0") from None
+
+
+def _without_our_choices(url: str) -> str:
+    """An address is often shared with other programs, and what it says of replies would override how we read them."""
+    address, _, query = url.partition("?")
+    kept = [pair for pair in query.split("&") if pair and pair.partition("=")[0] not in _OUR_CHOICES]
+    return f"{address}?{'&'.join(kept)}" if kept else address
 
 
 def checked(url: str, warn: bool = True) -> Redis:
@@ -73,7 +81,8 @@ def checked(url: str, warn: bool = True) -> Redis:
         raise Unavailable(f"Redis at {where} is version {info['redis_version']}; use 7.0 or later")
     if info.get("cluster_enabled"):
         raise Unavailable(f"Redis at {where} is a cluster, which Celery cannot use; use one server, or Sentinel")
-    if (policy := info.get("maxmemory_policy", "noeviction")) != "noeviction":
+    # The volatile policies evict only keys that expire, and none of those holds anything that must last.
+    if (policy := info.get("maxmemory_policy", "")).startswith("allkeys"):
         raise Unavailable(
             f"Redis at {where} has maxmemory-policy {policy}, so it could evict events; set it to noeviction"
         )

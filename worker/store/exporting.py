@@ -12,11 +12,11 @@ from worker.store.codec import encode
 from worker.store.export_format import TOKENS, Item, lines_of
 from worker.store.head import Head
 from worker.store.keys import LASTING, Keys
+from worker.store.streams import entries_of
 from worker.store.tokens import Token
 
 # These only grow at the end, so noting where each ends is enough, and they are read a page at a time afterwards.
-_PAGED = ("events", "allocations", "ignored", "actions")
-_PAGE = 500
+_PAGED = ("events", "allocations", "ignored", "actions", "record")
 
 
 def export_team(redis: Redis, team: str) -> Iterator[str]:
@@ -73,10 +73,8 @@ def _items(redis: Redis, team: str, snapshot: dict[str, Any]) -> Iterator[Item]:
 
 
 def _entries_through(redis: Redis, stream: str, last: bytes) -> Iterator[Entry]:
-    after = b"-"
-    while page := redis.xrange(stream, after, last, count=_PAGE):
-        yield from page
-        if page[-1][0] == last:
-            return
-        after = b"(" + page[-1][0]
-    raise Unavailable("the team was deleted or trimmed as it was being read; export it again")
+    entry = None
+    for entry in entries_of(redis, stream, last):
+        yield entry
+    if entry is None or entry[0] != last:
+        raise Unavailable("the team was deleted or trimmed as it was being read; export it again")

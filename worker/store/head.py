@@ -19,6 +19,7 @@ class Head:
     tidied_at: float = 0.0
     committed_at: float = 0.0
     server: str = ""  # the one that took the commit
+    unrecorded: str = ""  # "CURSOR REVISION WALL" when it left format 1, which kept no record
     format: int = FORMAT
 
     @classmethod
@@ -38,6 +39,7 @@ class Head:
             tidied_at=float(stored[b"tidied_at"]),
             committed_at=float(stored.get(b"committed_at", 0)),
             server=stored.get(b"server", b"").decode(),
+            unrecorded=stored.get(b"unrecorded", b"").decode(),
             format=int(stored[b"format"]),
         )
 

@@ -12,9 +12,9 @@ from scheduler.team.state.records import Task
 from scheduler.team.state.team import Team
 from shared.errors import BadInput, Unavailable
 from shared.units import DAY
-from worker.store import keys, teams, webhooks
+from worker.store import keys, teams, tokens, webhooks
 from worker.store.client import Fields, Pipeline, Redis
-from worker.store.codec import decode, encode
+from worker.store.codec import decode
 from worker.store.connection import position
 from worker.store.export_format import TOKENS, Item, damaged, items_in
 from worker.store.head import RESTORED, Head
@@ -141,7 +141,7 @@ def _put_in_place(redis: Redis, team: str, staged: dict[str, str], contents: _Co
     with redis.pipeline() as pipe:
         pipe.watch(own.head, own.events, *staged.values())
         _check_absent(redis, team)
-        if staged and redis.exists(*staged.values()) < len(staged):
+        if any(redis.ttl(key) < 0 for key in staged.values()):  # evicted, and perhaps begun again by a later write
             raise Unavailable("Redis lost part of the import as it was being written; import it again")
         known_tokens = set(redis.hkeys(keys.TOKENS))
         pipe.multi()
@@ -155,9 +155,10 @@ def _put_in_place(redis: Redis, team: str, staged: dict[str, str], contents: _Co
         for endpoint in contents.endpoints:
             webhooks.store(pipe, team, replace(endpoint, paused=True))
         for digest, token in contents.tokens.items():
-            if digest not in known_tokens:  # a copy on the same server must not take the original's tokens
-                pipe.hset(keys.TOKENS, digest, encode(Token, replace(token, team=team)))
-                pipe.set(keys.CLOSED, 1)
+            if (
+                token.email or digest not in known_tokens
+            ):  # a copy on the same server must not take the original's tokens
+                tokens.store(pipe, digest.decode(), replace(token, team=team))
         signal_wanted(pipe, team)
         try:
             pipe.execute()

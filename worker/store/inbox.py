@@ -7,7 +7,6 @@ from redis import ResponseError
 
 from scheduler.team.state.ledger import Ledger
 from shared import limits
-from shared.errors import Unavailable
 from shared.status import Status
 from worker.store.client import Pipeline, Redis, Value
 from worker.store.codec import decode
@@ -15,11 +14,10 @@ from worker.store.connection import position
 from worker.store.head import Head
 from worker.store.keys import Keys
 from worker.store.migration import upgraded_state
-from worker.store.primary import INFO, Server, Witnesses
+from worker.store.primary import Witnesses
 from worker.store.signals import signal_wanted
 
 _LEDGER = "ledger:"
-_REPLICATED_WITHIN_MS = 1_000
 
 
 class BacklogFull(Exception):
@@ -53,20 +51,9 @@ def append(
             signal_wanted(pipe, team)
         pipe.execute_command("EXEC")
         if witnesses:
-            _execute_witnessed(redis, pipe, witnesses)
+            _raise_any(witnesses.execute(redis, pipe))
         else:
             _raise_any(pipe.execute()[-1])
-
-
-def _execute_witnessed(redis: Redis, pipe: Pipeline, witnesses: Witnesses) -> None:
-    wanted = min(redis.info("replication")["connected_slaves"], 1)
-    pipe.execute_command("WAIT", wanted, _REPLICATED_WITHIN_MS)
-    pipe.execute_command(*INFO)
-    *_, written, replicas, info = pipe.execute()
-    _raise_any(written)
-    if replicas < wanted:
-        raise Unavailable("no Redis replica has confirmed the events, so they are not acknowledged; send them again")
-    witnesses.confirm(Server.of(info))
 
 
 def _raise_any(replies: list[Any]) -> None:
@@ -88,6 +75,10 @@ def backlog(head: Head, stream: dict[str, Any] | None) -> int:
     if position(stream["last-entry"][0]) <= position(head.cursor):
         return 0
     return int(min(max(stream["entries-added"] - head.consumed, 1), stream["length"]))
+
+
+def has_applied(redis: Redis, team: str, entry: bytes) -> bool:
+    return position(redis.hget(Keys(team).head, "cursor") or "0-0") >= position(entry)
 
 
 def progress(redis: Redis, team: str) -> tuple[Ledger, int] | None:

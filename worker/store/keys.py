@@ -11,6 +11,7 @@ CLOSED = "evenhand:closed"  # set with the first token
 WEBHOOKS = "evenhand:webhooks"  # set: TEAM/ID
 RETENTION = "evenhand:retention"  # the seconds of history that a new team keeps
 DELETED = "evenhand:deleted"  # hash: a deleted team's name to its last revision
+ARCHIVE = "evenhand:archive"  # its address, with no password. While it is set, only what is archived is trimmed
 PROBE = "evenhand:probe"  # written to learn whether the server takes writes
 CELERY_PREFIX = "evenhand:celery:"
 EVENT_STREAMS = "evenhand:{*}:events"
@@ -39,6 +40,7 @@ LASTING: dict[str, KeyType] = {
     "allocations": "stream",
     "ignored": "stream",
     "actions": "stream",
+    "record": "stream",
 }
 
 
@@ -81,10 +83,14 @@ class Keys:
         self.counters = prefix + "counters"  # hash: for the metrics
         self.webhooks = prefix + "webhooks"  # hash: id to endpoint
         self.sheets = prefix + "sheets"  # hash: the last sheet from each source, a field for each row
+        self.record = prefix + "record"  # stream: the rows that each step adds to the archive
         # Losing any of these costs only time.
         self.journal = prefix + "journal"  # stream: the records that each commit changed
         self.result = prefix + "search-result"  # a search's result, waiting to be merged
         self.lease = prefix + "lease"  # a step is on its way
+        self.archived = prefix + "archived"  # hash: how far the archive has read the record, and its chain's end
+        self.sampled = prefix + "sampled"  # the hour of the last forecast in the record
+        self.searching = prefix + "searching"  # a long search is running
         self._replies = prefix + "reply:"
 
     def lasting(self) -> dict[str, str]:

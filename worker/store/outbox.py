@@ -19,22 +19,32 @@ class Message(NamedTuple):
     is_resync: bool = False
 
 
-async def messages_after(redis: AsyncRedis, team: str, revision: int, wait: float) -> list[Message]:
+async def messages_after(redis: AsyncRedis, team: str, revision: int, wait: float | None) -> list[Message]:
     stream = Keys(team).allocations
-    reply = await redis.xread({stream: f"{revision}-0"}, count=_AT_ONCE, block=int(wait * 1000))
+    reply = await redis.xread({stream: f"{revision}-0"}, count=_AT_ONCE, block=int(wait * 1000) if wait else None)
+    if reply:
+        return messages_in(team, reply[0][1], revision)
+    # A reader can also be ahead, when the server has lost revisions that it had seen.
+    newest = next(iter(await redis.xrevrange(stream, count=1)), None)
+    latest = _number_of(newest) if newest else 0
+    return [_resync(team, latest, revision, newest)] if latest < revision else []
+
+
+def messages_in(team: str, entries: list[Entry], revision: int) -> list[Message]:
+    """For a reader who has that revision."""
     messages = []
-    for entry in reply[0][1] if reply else ():
+    for entry in entries:
         number = _number_of(entry)
         if number != revision + 1:  # trimmed, or skipped after a failover
             messages.append(_resync(team, number - 1, revision, entry))
         messages.append(Message(number, entry[1][b"event"].decode()))
         revision = number
-    if messages:
-        return messages
-    # A reader can also be ahead, when the server has lost revisions that it had seen.
-    newest = next(iter(await redis.xrevrange(stream, count=1)), None)
-    latest = _number_of(newest) if newest else 0
-    return [_resync(team, latest, revision, newest)] if latest < revision else []
+    return messages
+
+
+async def newest_revision(redis: AsyncRedis, team: str) -> int:
+    newest = await redis.xrevrange(Keys(team).allocations, count=1)
+    return _number_of(newest[0]) if newest else 0
 
 
 def source_of(team: str) -> str:

@@ -9,13 +9,14 @@ import redis
 
 from shared.errors import Unavailable
 from worker.store.address import sentinels_in
-from worker.store.client import Redis
+from worker.store.client import Pipeline, Redis
 from worker.store.connection import connect, connect_to_sentinels
 from worker.store.head import RESTORED, Head
 
 INFO = ("INFO", "server", "replication")
 _RETRY_SENTINEL_AFTER = 5.0  # so that one which is down does not slow every request
 _MOST_REVISIONS_A_SECOND = 1_000  # several times what a team can publish
+_REPLICATED_WITHIN_MS = 1_000
 _MOST_SKIPPED = 10_000_000
 
 
@@ -92,7 +93,20 @@ class Witnesses:
     def __bool__(self) -> bool:
         return bool(self._clients)
 
-    def confirm(self, server: Server) -> None:
+    def execute(self, client: Redis, pipe: Pipeline) -> Any:
+        """The reply to the pipeline's last write, once a failover would lose neither that nor any before it."""
+        wanted = min(client.info("replication")["connected_slaves"], 1)
+        pipe.execute_command("WAIT", wanted, _REPLICATED_WITHIN_MS)
+        pipe.execute_command(*INFO)
+        *_, written, replicas, info = pipe.execute()
+        if replicas < wanted:
+            raise Unavailable(
+                "no Redis replica has confirmed the events, so they are not acknowledged; send them again"
+            )
+        self._confirm(Server.of(info))
+        return written
+
+    def _confirm(self, server: Server) -> None:
         """Asked after a write: raises unless the server that took it is still the primary, and is staying so."""
         views = self._views()
         failing_over = [view for view in views if "failover_in_progress" in view["flags"]]

@@ -1,4 +1,4 @@
-"""Letting go of old history. An event that has not been applied is never trimmed.
+"""Letting go of old history. Nothing is trimmed that has not been applied, or that an archive has yet to take.
 
 About once an hour of the team's own clock, a step leaves a mark of how far every stream had got. When a mark is
 older than the retention period, all that came before it goes.
@@ -10,7 +10,7 @@ from itertools import pairwise
 import structlog
 
 from shared.units import DAY
-from worker.store import keys, teams
+from worker.store import archived, keys, teams
 from worker.store.client import Pipeline, Redis
 from worker.store.codec import decode, encode
 from worker.store.keys import Keys
@@ -54,7 +54,7 @@ class Tidying:
             # The entry at each mark stays, so that a reader who fell behind sees the gap.
             pipe.xtrim(own.events, minid=expired.cursor, approximate=False)
             pipe.xtrim(own.allocations, minid=expired.revision, approximate=False)
-            for stream in (own.rejected, own.ignored, own.set_aside, own.actions):
+            for stream in (own.rejected, own.ignored, own.set_aside, own.actions, own.record):
                 pipe.xtrim(stream, minid=int(expired.wall * 1000), approximate=False)
 
 
@@ -76,6 +76,8 @@ def plan_tidying(replica: Replica) -> Tidying | None:
     mark = Mark(now, replica.wall, head.cursor, replica.team.revision)
     marks = _marks(replica)
     expired_marks = _count_expired(marks, mark, keep)
+    if expired_marks and (waiting := archived.waiting_since(replica.redis, replica.name)) is not None:
+        expired_marks = sum(each.wall <= waiting for each in marks[:expired_marks])
     if not expired_marks:
         return Tidying(mark, None, 0, [])
     expired = marks[expired_marks - 1]

@@ -20,3 +20,10 @@ def signal_stepped(pipe: Pipeline, team: str, head: Head) -> None:
 def signal_wanted(pipe: Pipeline, team: str) -> None:
     """The team needs a step for some reason other than events on a stream that is being watched."""
     pipe.xadd(keys.SIGNALS, {"team": team, "kind": "wanted"}, maxlen=_KEPT)
+
+
+def signal_access(pipe: Pipeline, team: str, change: str, token: str, role: str) -> None:
+    """So that the service's log has it, wherever the change was made."""
+    pipe.xadd(
+        keys.SIGNALS, {"team": team, "kind": "access", "change": change, "token": token, "role": role}, maxlen=_KEPT
+    )

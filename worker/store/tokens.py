@@ -1,13 +1,25 @@
-"""Access tokens. Only their hashes are stored; a secret is 256 random bits, so a plain hash is enough."""
+"""Access tokens. Only their hashes are stored; a secret is 256 random bits, so a plain hash is enough.
+
+A token with an email has no secret. It is for whoever a sign-in proxy says has that address.
+"""
 
 import hashlib
 import secrets
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from enum import StrEnum
+from typing import Literal
+
+from pydantic_core import to_json
 
 from worker.store import keys
-from worker.store.client import AsyncRedis, Redis
+from worker.store.client import AsyncRedis, Pipeline, Redis
 from worker.store.codec import decode, encode
+from worker.store.connection import seconds
+from worker.store.keys import Keys
+from worker.store.rows import Row, add_rows
+from worker.store.signals import signal_access
+
+OPERATOR = "an operator"
 
 
 class Role(StrEnum):
@@ -15,6 +27,7 @@ class Role(StrEnum):
     ANALYST = "analyst"
     MANAGER = "manager"
     NOTIFIER = "notifier"
+    AUDITOR = "auditor"
 
 
 @dataclass(frozen=True)
@@ -24,22 +37,50 @@ class Token:
     role: Role
     analyst: str | None = None
     name: str | None = None
+    expires: float | None = None
+    email: str | None = None
 
     @property
     def bearer(self) -> str:
         """Who the history says did it."""
-        return self.name or self.analyst or f"{self.role} {self.id}".strip()
+        return self.name or self.email or self.analyst or f"{self.role} {self.id}".strip()
+
+    def has_expired(self, now: float) -> bool:
+        return self.expires is not None and self.expires <= now
 
 
 def hashed(secret: str) -> str:
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
 
 
-def add(redis: Redis, team: str, role: Role, analyst: str | None = None, name: str | None = None) -> tuple[Token, str]:
+def _field_for(email: str, team: str) -> str:
+    """No secret's hash looks like this."""
+    return f"email:{hashed(email.casefold())}:{team}"
+
+
+def add(
+    redis: Redis,
+    team: str,
+    role: Role,
+    analyst: str | None = None,
+    name: str | None = None,
+    expires: float | None = None,
+    email: str | None = None,
+    by: str = OPERATOR,
+) -> tuple[Token, str]:
     secret = "evh_" + secrets.token_urlsafe(32)
-    token = Token(hashed(secret)[:10], team, role, analyst, name)
-    redis.pipeline().hset(keys.TOKENS, hashed(secret), encode(Token, token)).set(keys.CLOSED, 1).execute()
+    token = Token(hashed(secret)[:10], team, role, analyst, name, expires, email)
+    now = seconds(redis.time())
+    with redis.pipeline() as pipe:
+        store(pipe, hashed(secret), token)
+        _note(pipe, "added", token, by, now)
+        pipe.execute()
     return token, secret
+
+
+def store(pipe: Pipeline, digest: str, token: Token) -> None:
+    pipe.hset(keys.TOKENS, _field_for(token.email, token.team) if token.email else digest, encode(Token, token))
+    pipe.set(keys.CLOSED, 1)
 
 
 def of_team(redis: Redis, team: str) -> dict[str, Token]:
@@ -48,9 +89,26 @@ def of_team(redis: Redis, team: str) -> dict[str, Token]:
     return {digest: token for digest, token in sorted(tokens.items()) if token.team == team}
 
 
-def remove(redis: Redis, team: str, id_or_secret: str) -> bool:
-    found = [d for d, token in of_team(redis, team).items() if token.id == id_or_secret or d == hashed(id_or_secret)]
-    return bool(found and redis.hdel(keys.TOKENS, *found))
+def remove(redis: Redis, team: str, id_or_secret: str, by: str = OPERATOR) -> bool:
+    found = {
+        d: token for d, token in of_team(redis, team).items() if token.id == id_or_secret or d == hashed(id_or_secret)
+    }
+    now = seconds(redis.time())
+    with redis.pipeline() as pipe:
+        revoke(pipe, found, by, now)
+        pipe.execute()
+    return bool(found)
+
+
+def revoke(pipe: Pipeline, by_hash: dict[str, Token], by: str, now: float) -> None:
+    for digest, token in by_hash.items():
+        pipe.hdel(keys.TOKENS, digest)
+        _note(pipe, "revoked", token, by, now)
+
+
+def _note(pipe: Pipeline, change: Literal["added", "revoked"], token: Token, by: str, now: float) -> None:
+    add_rows(pipe, Keys(token.team), [Row("access", now, None, to_json(asdict(token)), f"token {change}", by)])
+    signal_access(pipe, token.team, change, token.id, token.role)
 
 
 def is_closed(redis: Redis) -> bool:
@@ -59,8 +117,20 @@ def is_closed(redis: Redis) -> bool:
 
 
 async def look_up(redis: AsyncRedis, secret: str) -> tuple[bool, Token | None]:
-    """Whether the service is closed, and the token with this secret."""
-    closed, stored = (
-        await redis.pipeline(transaction=False).exists(keys.CLOSED).hget(keys.TOKENS, hashed(secret)).execute()
-    )
-    return bool(closed), stored and decode(Token, stored)
+    """Whether the service is closed, and the token with this secret unless it has expired."""
+    pipe = redis.pipeline(transaction=False).exists(keys.CLOSED).hget(keys.TOKENS, hashed(secret)).time()
+    closed, stored, time = await pipe.execute()
+    token: Token | None = stored and decode(Token, stored)
+    return bool(closed), None if token is None or token.has_expired(seconds(time)) else token
+
+
+async def of_person(redis: AsyncRedis, email: str, team: str | None) -> list[Token]:
+    """Those that have not expired: for one team, or for all."""
+    if team:
+        stored = [await redis.hget(keys.TOKENS, _field_for(email, team))]
+    else:
+        prefix = _field_for(email, "").encode()
+        stored = [token for field, token in (await redis.hgetall(keys.TOKENS)).items() if field.startswith(prefix)]
+    now = seconds(await redis.time())
+    found: list[Token] = [decode(Token, each) for each in stored if each]
+    return sorted((token for token in found if not token.has_expired(now)), key=lambda token: token.team)

@@ -10,7 +10,8 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
 from worker.store import tokens
 from worker.store.tokens import Role, Token
-from worker.web.context import Service, TeamName
+from worker.web.context import Context, Service, TeamName
+from worker.web.proxies import is_forwarded, signed_in_as
 
 EVERY_TEAM = "*"
 _ANYONE = Token("", EVERY_TEAM, Role.MANAGER)  # until the first token exists
@@ -18,26 +19,40 @@ Credentials = Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(
 
 
 async def identify(request: Request, service: Service, credentials: Credentials) -> Token:
-    closed, token = await tokens.look_up(service.streaming_redis, credentials.credentials if credentials else "")
+    email = signed_in_as(request, service.options)
+    async with service.lookups:
+        closed, token = await tokens.look_up(service.streaming_redis, credentials.credentials if credentials else "")
+        if email and not token:
+            token = await _token_of(email, request, service)
     if token:
+        request.state.token = token.id  # for the log, should the request be refused
         return token
-    if closed or not service.on_loopback:
-        problem = "the token is unknown or revoked" if credentials else "a token is needed"
+    if closed or service.options.proxy_secret or not service.on_loopback:
+        problem = "the token is unknown or revoked, or has expired" if credentials else "a token is needed"
         raise unauthorised(f"{problem}; get one from `evenhand token add`, and send it as Authorization: Bearer")
     check_local(request)
     return _ANYONE
 
 
+async def _token_of(email: str, request: Request, service: Context) -> Token:
+    found = await tokens.of_person(service.streaming_redis, email, request.path_params.get("team"))
+    if not found:
+        raise HTTPException(403, "you are signed in, but have no role here; ask a manager to invite your address")
+    request.state.teams = [token.team for token in found]
+    return found[0]
+
+
 Caller = Annotated[Token, Depends(identify)]
 
 
-def allow(*roles: Role) -> Callable[[Token, str], Awaitable[Token]]:
-    """A dependency that lets in the team's managers and these roles."""
+def allow(*roles: Role) -> Callable[[Token, str, Request], Awaitable[Token]]:
+    """A dependency that lets in the team's managers and these roles, and auditors if they are only reading."""
 
-    async def allowed(caller: Caller, team: TeamName) -> Token:
+    async def allowed(caller: Caller, team: TeamName, request: Request) -> Token:
         if caller.team not in (team, EVERY_TEAM):
             raise HTTPException(403, f"this token is not for team {team}; use one that is")
-        if caller.role not in (Role.MANAGER, *roles):
+        is_auditing = caller.role == Role.AUDITOR and request.method == "GET"
+        if caller.role not in (Role.MANAGER, *roles) and not is_auditing:
             needed = " or ".join([Role.MANAGER, *roles])
             raise HTTPException(403, f"the {caller.role} role may not do this; use a {needed} token")
         return caller
@@ -54,6 +69,8 @@ def unauthorised(detail: str) -> HTTPException:
 
 def check_local(request: Request) -> None:
     """A page from elsewhere can make a browser call loopback, but cannot choose these two headers."""
+    if is_forwarded(request):
+        raise unauthorised("this came through a proxy, so it needs a token; get one from `evenhand token add`")
     host = request.headers.get("host", "")
     origin = request.headers.get("origin")
     if not is_loopback(host):

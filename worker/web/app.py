@@ -2,6 +2,7 @@
 
 import asyncio
 import ipaddress
+import resource
 import socket
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
@@ -11,27 +12,51 @@ import uvicorn
 from fastapi import FastAPI
 from redis import RedisError
 
+from shared import limits
+from worker.archive.database import Archive
 from worker.options import Options
 from worker.store.connection import connect, connect_async
 from worker.store.primary import PrimaryWatch, Witnesses
-from worker.web import asyncapi, health, invitations, managing, metrics, pages, sending, sheets, showing, teams, uploads
+from worker.web import (
+    asyncapi,
+    health,
+    invitations,
+    managing,
+    metrics,
+    pages,
+    reports,
+    sending,
+    sheets,
+    showing,
+    teams,
+    uploads,
+)
 from worker.web.context import Context
+from worker.web.feed import Feeds
 from worker.web.openapi import add_event_schemas
 from worker.web.problems import handle_errors
 from worker.web.reading import Reader
 
 _LOOK_EVERY = 0.5
+_LOOKUPS_AT_ONCE = 16
+_OTHER_FILES = 400  # open files that are left for everything but readers of revisions
+_ROUTES = (health, metrics, asyncapi, sending, sheets, uploads, teams, managing, reports, showing, invitations, pages)
 
 
 def web_app(options: Options, on_loopback: bool) -> FastAPI:
     redis = connect(options.redis_url)
+    streaming_redis = connect_async(options.redis_url)
+    lookups = asyncio.Semaphore(_LOOKUPS_AT_ONCE)
     context = Context(
         redis=redis,
-        streaming_redis=connect_async(options.redis_url),
+        streaming_redis=streaming_redis,
         witnesses=Witnesses(options.redis_url),
         reader=Reader(redis),
         on_loopback=on_loopback,
-        metrics_token=options.metrics_token,
+        options=options,
+        archive=Archive(options.archive) if options.has_archive else None,
+        feeds=Feeds(streaming_redis, lookups, _most_readers()),
+        lookups=lookups,
     )
 
     @asynccontextmanager
@@ -49,11 +74,22 @@ def web_app(options: Options, on_loopback: bool) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.context = context
-    for routes in (health, metrics, asyncapi, sending, sheets, uploads, teams, managing, showing, invitations, pages):
+    for routes in _ROUTES:
         app.include_router(routes.router)
     handle_errors(app)
     add_event_schemas(app)
     return app
+
+
+def _most_readers() -> int:
+    """Past its limit on open files a server cannot even accept a connection to refuse it."""
+    allowed, highest = resource.getrlimit(resource.RLIMIT_NOFILE)
+    wanted = 2 * limits.EVENT_STREAM_READERS
+    if 0 <= allowed < wanted:
+        allowed = wanted if highest == resource.RLIM_INFINITY else min(wanted, highest)
+        resource.setrlimit(resource.RLIMIT_NOFILE, (allowed, highest))
+        return min(max(allowed - _OTHER_FILES, allowed // 2), limits.EVENT_STREAM_READERS)
+    return limits.EVENT_STREAM_READERS
 
 
 async def _follow_the_primary(primary: PrimaryWatch, context: Context) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 from fastapi import APIRouter
 
-from shared.revision import AllocationRevised
+from shared.revision import AllocationRevised, ResyncNeeded
 from worker.store.keys import Keys
 from worker.web.openapi import event_models, schemas
 
@@ -25,7 +25,9 @@ def _document() -> dict[str, Any]:
     outbound = {"evenhand.allocation.revised": AllocationRevised.__name__}
     # AsyncAPI has no escape for the braces that are part of each key, so the parameter's value carries them.
     keys = Keys("team")
+    delivered = outbound | {"evenhand.allocation.resync": ResyncNeeded.__name__}
     channels = {
+        "feed": ("/v1/teams/{team}/allocations", delivered, "send", "Server-sent events. Webhooks get the same."),
         "events": (keys.events, inbound, "receive", "Each entry's `event` field holds one CloudEvent."),
         "allocations": (keys.allocations, outbound, "send", "Each entry's `event` field holds one revision."),
         "rejected": (keys.rejected, {"rejected": "Rejected"}, "send", "Entries have the fields `event` and `reason`."),
@@ -38,8 +40,8 @@ def _document() -> dict[str, Any]:
         "channels": {
             name: {
                 "address": address,
-                "description": f"A Redis stream. {description}",
-                "parameters": {"team": {"description": "The team's name, in braces.", "examples": ["{nav}"]}},
+                "description": description if name == "feed" else f"A Redis stream. {description}",
+                "parameters": {"team": {"description": "The team's name; in a key, in braces.", "examples": ["{nav}"]}},
                 "messages": {kind: {"$ref": f"#/components/messages/{kind}"} for kind in messages},
             }
             for name, (address, messages, _, description) in channels.items()

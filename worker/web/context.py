@@ -1,13 +1,17 @@
 """What routes depend on."""
 
-from dataclasses import dataclass, field
+import asyncio
+from dataclasses import dataclass
 from typing import Annotated
 
 from fastapi import Depends, Path, Request
 
 from shared.fields import TEAM_PATTERN, team_name
+from worker.archive.database import Archive
+from worker.options import Options
 from worker.store.client import AsyncRedis, Redis
 from worker.store.primary import Witnesses
+from worker.web.feed import Feeds
 from worker.web.reading import Reader
 
 STREAM_ID = r"^[0-9]{1,18}-[0-9]{1,18}$"
@@ -20,7 +24,10 @@ class Context:
     witnesses: Witnesses
     reader: Reader
     on_loopback: bool
-    metrics_token: str = field(repr=False)
+    options: Options
+    archive: Archive | None
+    feeds: Feeds
+    lookups: asyncio.Semaphore  # so that a crowd of callers does not open a connection each
 
 
 async def _context(request: Request) -> Context:

@@ -1,26 +1,107 @@
-"""A team's revisions as server-sent events."""
+"""Teams' revisions as server-sent events. All of an API's readers wait on one connection to Redis."""
 
-from collections.abc import AsyncIterator, Callable
+import asyncio
+from collections import Counter, deque
+from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import suppress
+from dataclasses import dataclass, field
 
 from redis import RedisError
 from sse_starlette import ServerSentEvent
 
-from worker.store import tokens
+from shared.errors import Unavailable
 from worker.store.client import AsyncRedis
-from worker.store.outbox import messages_after
+from worker.store.keys import Keys
+from worker.store.outbox import Message, messages_after, messages_in, newest_revision
+
+_RECENT = 64  # revisions; a reader who is further behind fetches its own
+_JOIN_WITHIN_MS = 100  # a team's first reader is not heard of until the read under way ends
+_LOOK_AGAIN = 2.0
 
 
-async def revisions_after(
-    redis: AsyncRedis, team: str, revision: int, secret: str, view: Callable[[str], str]
-) -> AsyncIterator[ServerSentEvent]:
-    yield ServerSentEvent(comment="connected")
-    with suppress(RedisError):  # ending the stream makes the client reconnect, and it knows where it was
-        while True:
-            messages = await messages_after(redis, team, revision, wait=2)
-            closed, token = await tokens.look_up(redis, secret)
-            if closed and not (token and token.team == team):
-                return
-            for revision, event, is_resync in messages:
-                kind, data = ("resync", event) if is_resync else (None, view(event))
-                yield ServerSentEvent(data, event=kind, id=str(revision))
+@dataclass
+class _Feed:
+    latest: int
+    recent: deque[tuple[int, Message]] = field(default_factory=lambda: deque(maxlen=_RECENT))  # by what each follows
+    has_grown: asyncio.Event = field(default_factory=asyncio.Event)
+
+    def add(self, messages: list[Message]) -> None:
+        for message in messages:
+            self.recent.append((self.latest, message))
+            self.latest = message.revision
+        self.has_grown.set()
+        self.has_grown = asyncio.Event()
+
+    def after(self, revision: int) -> list[Message]:
+        follows = [follows for follows, _ in self.recent]
+        return [message for _, message in self.recent][follows.index(revision) :] if revision in follows else []
+
+
+class Feeds:
+    def __init__(self, redis: AsyncRedis, lookups: asyncio.Semaphore, most_readers: int) -> None:
+        self._redis = redis
+        self._lookups = lookups
+        self._most_readers = most_readers
+        self._readers: Counter[str] = Counter()
+        self._feeds: dict[str, _Feed] = {}
+        self._listening: asyncio.Task[None] | None = None
+
+    def check_room(self) -> None:
+        if self._readers.total() >= self._most_readers:
+            raise Unavailable(
+                f"this API has its limit of {self._most_readers:,} readers; run another, or allow it more open files"
+            )
+
+    async def revisions_after(
+        self, team: str, revision: int, view: Callable[[str], str], is_allowed: Callable[[], Awaitable[bool]]
+    ) -> AsyncIterator[ServerSentEvent]:
+        self._readers[team] += 1
+        try:
+            if self._listening is None or self._listening.done():
+                self._listening = asyncio.create_task(self._listen())
+            yield ServerSentEvent(comment="connected")
+            with suppress(RedisError):  # ending the stream makes the client reconnect, and it knows where it was
+                while True:
+                    messages = await self._next(team, revision)
+                    if not await is_allowed():
+                        return
+                    for revision, event, is_resync in messages:
+                        kind, data = ("resync", event) if is_resync else (None, view(event))
+                        yield ServerSentEvent(data, event=kind, id=str(revision))
+        finally:
+            self._readers -= Counter([team])
+
+    async def _next(self, team: str, revision: int) -> list[Message]:
+        feed = self._feeds.get(team)
+        if feed and feed.latest == revision:
+            with suppress(TimeoutError):
+                await asyncio.wait_for(feed.has_grown.wait(), _LOOK_AGAIN)
+        if feed and (messages := feed.after(revision)):
+            return messages
+        async with self._lookups:
+            messages = await messages_after(self._redis, team, revision, wait=None)
+        if feed and messages and messages[-1].revision < feed.latest and messages[-1].is_resync:
+            self._feeds.pop(team, None)  # the server has lost revisions that the feed had seen
+        if not messages and not (feed and feed.latest == revision):
+            await asyncio.sleep(_JOIN_WITHIN_MS / 1000)
+        return messages
+
+    async def _listen(self) -> None:
+        while self._readers:
+            try:
+                await self._read()
+            except RedisError:
+                self._feeds.clear()  # each reader then asks for itself, and finds out
+                await asyncio.sleep(_LOOK_AGAIN / 4)
+        self._feeds.clear()
+
+    async def _read(self) -> None:
+        feeds = {}
+        for team in list(self._readers):
+            feeds[team] = self._feeds.get(team) or _Feed(await newest_revision(self._redis, team))
+        self._feeds = dict(feeds)
+        teams = {Keys(team).allocations: team for team in feeds}
+        streams = {stream: f"{feeds[team].latest}-0" for stream, team in teams.items()}
+        for stream, entries in await self._redis.xread(streams, count=_RECENT, block=_JOIN_WITHIN_MS) if feeds else ():
+            team = teams[stream.decode()]
+            feeds[team].add(messages_in(team, entries, feeds[team].latest))

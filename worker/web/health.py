@@ -10,12 +10,14 @@ from worker.web.problems import documented
 router = APIRouter()
 
 
+@router.head("/healthz", include_in_schema=False)
 @router.get("/healthz")
 async def is_alive() -> dict[str, str]:
     """The API is running."""
     return {"status": "alive"}
 
 
+@router.head("/readyz", include_in_schema=False)
 @router.get("/readyz", responses=documented(503))
 def is_ready(service: Service) -> dict[str, str]:
     """Events would be stored and applied: Redis takes a write, and a message has lately reached a worker."""

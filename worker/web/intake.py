@@ -1,5 +1,6 @@
 """From a request's body to checked events."""
 
+import re
 from collections.abc import Mapping
 from urllib.parse import unquote_to_bytes
 
@@ -35,7 +36,8 @@ async def _body(request: Request, most: int, refusal: str) -> bytes:
 
 def events_in(body: bytes, headers: Mapping[str, str]) -> list[Event]:
     """One event or an array of them. If any is bad, the error names every bad field in all of them."""
-    if "ce-specversion" in headers and not headers.get("content-type", "").startswith("application/cloudevents"):
+    is_structured = headers.get("content-type", "").lower().startswith("application/cloudevents")
+    if "ce-specversion" in headers and not is_structured:
         attributes = {name[3:]: _attribute(name, value) for name, value in headers.items() if name.startswith("ce-")}
         return [parse_event(to_json(attributes | {"data": parse_json(body or b"{}")}))]
     document = parse_json(body)
@@ -62,6 +64,8 @@ def events_in(body: bytes, headers: Mapping[str, str]) -> list[Event]:
 
 def _attribute(header: str, value: str) -> str:
     """Replacing what is not UTF-8 would make two different ids the same, and one of their events a duplicate."""
+    if len(value) > 1 and value[0] == value[-1] == '"':  # HTTP's quoted string, which CloudEvents asks us to accept
+        value = re.sub(r"\\(.)", r"\1", value[1:-1])
     try:
         return unquote_to_bytes(value.encode("latin-1")).decode()
     except UnicodeError:

@@ -9,7 +9,9 @@ from pydantic import BaseModel, Field
 
 from shared.errors import quoted
 from shared.fields import Document, Id, Link
+from shared.units import DAY
 from worker.store import tokens
+from worker.store.connection import seconds
 from worker.store.tokens import Role, Token
 from worker.web.access import Manager
 from worker.web.context import Service, TeamName
@@ -18,9 +20,11 @@ router = APIRouter(prefix="/v1/teams/{team}/tokens", include_in_schema=False)
 
 
 class Invitation(Document):
-    role: Literal["analyst", "manager", "producer", "notifier"]
+    role: Literal["analyst", "manager", "auditor", "producer", "notifier"]
     analyst: Id | None = None
     name: Id | None = None
+    days: Annotated[float, Field(gt=0, le=36_500)] | None = None  # until it expires
+    email: Id | None = None  # for company sign-in
     site: Annotated[Link, Field(max_length=500)]  # as the inviter's browser reaches it
 
 
@@ -42,8 +46,12 @@ def invite(caller: Manager, service: Service, team: TeamName, invitation: Invita
     if (invitation.role == "analyst") != bool(invitation.analyst):
         raise HTTPException(422, "analyst: is needed with the role analyst, and not with any other")
     own_secret = None if caller.id else tokens.add(service.redis, team, Role.MANAGER, name="The first manager")[1]
-    token, secret = tokens.add(service.redis, team, Role(invitation.role), invitation.analyst, invitation.name)
-    link = f"{invitation.site.rstrip('/')}/teams/{quote(team)}#token={secret}"
+    expires = invitation.days and seconds(service.redis.time()) + invitation.days * DAY
+    role = Role(invitation.role)
+    token, secret = tokens.add(
+        service.redis, team, role, invitation.analyst, invitation.name, expires, invitation.email, caller.bearer
+    )
+    link = f"{invitation.site.rstrip('/')}/teams/{quote(team)}" + ("" if token.email else f"#token={secret}")
     squares = segno.make_qr(link, error="m").matrix_iter(border=4)
     qr = ["".join(str(int(square)) for square in row) for row in squares]
     return Invited(token=token, secret=secret, link=link, qr=qr, own_secret=own_secret)
@@ -53,5 +61,5 @@ def invite(caller: Manager, service: Service, team: TeamName, invitation: Invita
 def revoke(caller: Manager, service: Service, team: TeamName, id: str) -> None:
     if id == caller.id:
         raise HTTPException(409, "that is the link that you are signed in by; another manager can revoke it")
-    if not tokens.remove(service.redis, team, id):
+    if not tokens.remove(service.redis, team, id, caller.bearer):
         raise HTTPException(404, f"there is no token {quoted(id)}; someone may have revoked it already")

@@ -15,8 +15,8 @@ from shared.errors import quoted
 from shared.plan import Proposal, TradeOff
 from worker.store import teams
 from worker.store.history import history_of
-from worker.store.tokens import Role
-from worker.web.access import EVERY_TEAM, Caller, Manager
+from worker.store.tokens import Role, Token
+from worker.web.access import EVERY_TEAM, Caller, Manager, allow
 from worker.web.context import STREAM_ID, Service, TeamName
 from worker.web.intake import body_of, events_in
 from worker.web.openapi import EVENTS_BODY
@@ -31,13 +31,20 @@ class Identity(BaseModel):
     analyst: str | None
     teams: list[str]
     is_open: bool = False  # no token exists yet, so anyone on this machine is a manager
+    has_company_sign_in: bool = False
 
 
 @router.get("/me")
-def get_me(caller: Caller, service: Service) -> Identity:
+def get_me(caller: Caller, request: Request, service: Service) -> Identity:
     """The caller's role, and the teams open to them."""
-    names = teams.names(service.redis) if caller.team == EVERY_TEAM else [caller.team]
-    return Identity(role=caller.role, analyst=caller.analyst, teams=names, is_open=caller.team == EVERY_TEAM)
+    names = teams.names(service.redis) if caller.team == EVERY_TEAM else getattr(request.state, "teams", [caller.team])
+    return Identity(
+        role=caller.role,
+        analyst=caller.analyst,
+        teams=names,
+        is_open=caller.team == EVERY_TEAM,
+        has_company_sign_in=bool(service.options.proxy_secret),
+    )
 
 
 @router.get("/teams/{team}/tasks/{id:path}/alternatives")
@@ -57,7 +64,11 @@ def get_alternatives(
 
 @router.post("/teams/{team}/what-if", responses=documented(413), openapi_extra=EVENTS_BODY)
 def ask_what_if(
-    _: Manager, request: Request, service: Service, team: TeamName, body: Annotated[bytes, Depends(body_of)]
+    _: Annotated[Token, Depends(allow(Role.AUDITOR))],
+    request: Request,
+    service: Service,
+    team: TeamName,
+    body: Annotated[bytes, Depends(body_of)],
 ) -> WhatIf:
     """The plan that these events would lead to, worked out on a copy."""
     events = events_in(body, request.headers)

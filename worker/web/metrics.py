@@ -10,8 +10,9 @@ from prometheus_client.registry import Collector
 
 from scheduler.team.state.ledger import Ledger
 from shared.errors import Unavailable
-from worker.store import inbox, teams
+from worker.store import archived, inbox, teams
 from worker.store.client import Fields, Redis
+from worker.store.connection import seconds
 from worker.store.counters import DELIVERY_OUTCOMES, delivery_field, latency_histogram
 from worker.store.keys import Keys
 from worker.web.access import Credentials, check_local, is_loopback, unauthorised
@@ -25,6 +26,7 @@ class _Teams(Collector):
     def __init__(self, redis: Redis) -> None:
         self._redis = redis
         self._backlog = _gauge("backlog_events", "Events stored and not yet applied.")
+        self._unarchived = _gauge("archive_lag_seconds", "The age of the oldest thing that is not archived yet.")
         self._drift = _gauge("drift", "The largest change in an analyst's share since the last search.")
         self._events = _counter("events", "Events taken from the stream.", "outcome")
         self._rejections = _counter("rejections", "Events set aside with a reason.")
@@ -46,8 +48,14 @@ class _Teams(Collector):
                 continue  # one team in a newer format must not blind the operator to the rest
         yield from (family for family in vars(self).values() if isinstance(family, Metric))
 
+    def _lag(self, team: str) -> float:
+        oldest = archived.oldest_waiting(self._redis, team)
+        return 0.0 if oldest is None else max(seconds(self._redis.time()) - oldest, 0.0)
+
     def _add(self, team: str, ledger: Ledger, backlog: int, counters: Fields) -> None:
         self._backlog.add_metric([team], backlog)
+        if archived.address(self._redis):
+            self._unarchived.add_metric([team], self._lag(team))
         self._drift.add_metric([team], ledger.search.drift)
         self._events.add_metric([team, "applied"], ledger.counts.applied + ledger.counts.waited_in_vain)
         self._events.add_metric([team, "duplicate"], ledger.counts.duplicates)
@@ -75,9 +83,9 @@ def _counter(name: str, meaning: str, *labels: str) -> CounterMetricFamily:
 )
 def get_metrics(request: Request, service: Service, credentials: Credentials) -> Response:
     """Every team's counts: for the metrics token if one is set, and otherwise for callers on this machine."""
-    if service.metrics_token:
+    if metrics_token := service.options.metrics_token:
         if not secrets.compare_digest(
-            (credentials.credentials if credentials else "").encode(), service.metrics_token.encode()
+            (credentials.credentials if credentials else "").encode(), metrics_token.encode()
         ):
             raise unauthorised("send the metrics token as Authorization: Bearer")
     elif request.client and is_loopback(

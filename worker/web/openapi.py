@@ -7,7 +7,7 @@ from pydantic import BaseModel, create_model
 from pydantic.json_schema import models_json_schema
 
 from shared.events import PAYLOADS, Envelope
-from shared.revision import AllocationRevised
+from shared.revision import AllocationRevised, ResyncNeeded
 from shared.status import Rejected
 from worker.web.problems import ProblemDetails
 
@@ -24,6 +24,8 @@ EVENTS_BODY = {
         },
     }
 }
+_SENT = {"oneOf": [{"$ref": _REF.format(model=model.__name__)} for model in (AllocationRevised, ResyncNeeded)]}
+REVISIONS = {"description": "The `data` of each event", "content": {"text/event-stream": {"schema": _SENT}}}
 
 
 def event_models() -> dict[str, type[BaseModel]]:
@@ -41,7 +43,7 @@ def event_models() -> dict[str, type[BaseModel]]:
 
 def schemas() -> dict[str, Any]:
     events = list(event_models().values())
-    models: list[type[BaseModel]] = [*events, AllocationRevised, Rejected, ProblemDetails]
+    models: list[type[BaseModel]] = [*events, AllocationRevised, ResyncNeeded, Rejected, ProblemDetails]
     _, document = models_json_schema([(model, "validation") for model in models], ref_template=_REF)
     one_of = [{"$ref": _REF.format(model=model.__name__)} for model in events]
     return {**document["$defs"], "Event": {"oneOf": one_of}}

@@ -18,6 +18,7 @@ from worker.store.inbox import BacklogFull
 
 log = structlog.get_logger()
 MEDIA_TYPE = "application/problem+json"
+_PATH_LOGGED = 200  # characters
 _REFUSALS = {
     "maxmemory": "full",
     "MISCONF": "unable to write to its disk",
@@ -66,6 +67,18 @@ def handle_errors(app: FastAPI) -> None:
         app.add_exception_handler(kind, _respond)
 
 
+def _log_refusal(request: Request, error: HTTPException) -> None:
+    log.warning(
+        "request refused",
+        status=error.status_code,
+        method=request.method,
+        path=request.scope["path"][:_PATH_LOGGED],
+        client=request.client and request.client.host,
+        token=getattr(request.state, "token", None),
+        reason=error.detail,
+    )
+
+
 async def _respond(request: Request, error: Exception) -> Response:
     match error:
         case RequestValidationError():
@@ -76,6 +89,8 @@ async def _respond(request: Request, error: Exception) -> Response:
         case BacklogFull():
             return problem(429, str(error), headers={"Retry-After": "5"})
         case HTTPException():
+            if error.status_code in (401, 403):
+                _log_refusal(request, error)
             return problem(error.status_code, error.detail, headers=error.headers)
         case ClientDisconnect():
             return problem(400, "the request was cut short, and nothing is stored; send it again")

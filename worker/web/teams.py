@@ -1,9 +1,10 @@
 """The routes under /v1/teams/TEAM that programs read."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, Header, Query, Response
+from fastapi import APIRouter, Depends, Header, HTTPException, Query, Request, Response
 from sse_starlette import EventSourceResponse
 
 from scheduler.explain.forecast import Foresight, forecast_of
@@ -17,9 +18,9 @@ from shared.problem import Problem
 from shared.status import Status
 from worker.store import inbox
 from worker.store.tokens import Role, Token
-from worker.web.access import Credentials, Manager, allow
+from worker.web.access import Credentials, Manager, allow, identify
 from worker.web.context import Service, TeamName
-from worker.web.feed import revisions_after
+from worker.web.openapi import REVISIONS
 from worker.web.problems import documented
 from worker.web.reading import json_response, unknown_team
 from worker.web.roles import OwnRevisions, own_plan
@@ -33,7 +34,7 @@ def get_plan(caller: Follower, service: Service, team: TeamName) -> Response:
     """The published plan, scored as of now. An analyst gets their own part."""
     with service.reader.read(team) as (mirror, now):
         plan = published_plan(mirror, now)
-        plan.proposal = proposal_of(mirror, now) if caller.role == Role.MANAGER else None
+        plan.proposal = proposal_of(mirror, now) if caller.role in (Role.MANAGER, Role.AUDITOR) else None
     return json_response(own_plan(plan, caller.analyst) if caller.analyst else plan)
 
 
@@ -73,21 +74,31 @@ def get_status(service: Service, team: TeamName) -> Status:
     raise unknown_team(team)
 
 
-@router.get("/allocations", response_class=Response, responses={200: {"content": {"text/event-stream": {}}}})
+@router.get("/allocations", response_class=Response, responses={200: REVISIONS})
 def follow_allocations(
     caller: Follower,
+    request: Request,
     credentials: Credentials,
     service: Service,
     team: TeamName,
     after: Annotated[int, Query(ge=0, le=2**53, description="The last revision you have")] = 0,
     last_event_id: Annotated[int, Header(ge=0, le=2**53, description="Takes the place of `after`")] = 0,
 ) -> Response:
-    """Every revision after the one given, as server-sent events whose ids are revision numbers."""
+    """Every revision after the one given, as server-sent events whose ids are revision numbers.
+
+    One named `resync` tells of a gap.
+    """
+    service.feeds.check_room()
     view: Callable[[str], str] = str
     if caller.analyst:
         with service.reader.read(team) as (mirror, _):
             offers = {task for task, why in mirror.team.deferred.items() if why["offered_to"] == caller.analyst}
         view = OwnRevisions(caller.analyst, offers)
-    secret = credentials.credentials if credentials else ""
-    events = revisions_after(service.streaming_redis, team, last_event_id or after, secret, view)
+
+    async def is_still_allowed() -> bool:
+        with suppress(HTTPException):
+            return (await identify(request, service, credentials)).id == caller.id
+        return False
+
+    events = service.feeds.revisions_after(team, last_event_id or after, view, is_still_allowed)
     return EventSourceResponse(events, ping=5, send_timeout=30)

@@ -2,6 +2,7 @@
 
 from scheduler.team.handlers.learning import forget_efficiencies
 from scheduler.team.handlers.merging import check_weights, claim_fields, overlaid, stated_in
+from scheduler.team.handlers.noting import count_hours
 from scheduler.team.handlers.outcome import Outcome, applied, ignored, merged, overtaken, waiting
 from scheduler.team.state.moment import Moment
 from scheduler.team.state.records import Analyst, Departure
@@ -55,6 +56,7 @@ def removed(team: Team, data: events.AnalystRemoved, when: Moment) -> Outcome:
     if when.precedes(analyst.stamps.get(_MEMBERSHIP)):
         return overtaken(f"the profile of analyst {quoted(data.id)}", analyst.stamps[_MEMBERSHIP])
 
+    count_hours(team, analyst, when.now)
     team.departed.put(data.id, Departure(when.stamp, analyst.profile, analyst.hours))
     team.analysts.drop(data.id)
     team.hands.drop(data.id)

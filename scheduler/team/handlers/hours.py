@@ -4,6 +4,7 @@ from datetime import datetime
 
 from scheduler.model.shifts import Span, merged, within, without
 from scheduler.team.handlers.analysts import enrol, not_on_the_team
+from scheduler.team.handlers.noting import count_hours
 from scheduler.team.handlers.outcome import APPLIED, Outcome, applied, ignored, overtaken, rejected
 from scheduler.team.state.hours import EVER, FOREVER, Hours, Pattern
 from scheduler.team.state.moment import Moment
@@ -23,18 +24,18 @@ def availability_changed(team: Team, data: AvailabilityChanged, when: Moment) ->
         return not_on_the_team(team, data.id)
     windows = merged((window.start.timestamp(), window.end.timestamp()) for window in data.windows)
     if data.from_ is None and data.until is None:
-        return _replace_all(team, enrol(team, data.id), windows, when)
+        return _replace_all(team, _counted(team, data.id, when), windows, when)
     span = _seconds(data.from_, EVER), _seconds(data.until, FOREVER)
     if windows and not within(windows, span):
         return rejected("data.windows: none is between from and until; correct the windows or the span")
     _check_room(team, data.id)
-    return _replace_span(team, enrol(team, data.id), span, windows, when)
+    return _replace_span(team, _counted(team, data.id, when), span, windows, when)
 
 
 def pattern_changed(team: Team, data: PatternChanged, when: Moment) -> Outcome:
     if data.id in team.departed:
         return not_on_the_team(team, data.id)
-    analyst = enrol(team, data.id)
+    analyst = _counted(team, data.id, when)
     if not when.claim(analyst.stamps, _PATTERN):
         return overtaken(f"the usual hours of analyst {quoted(data.id)}", analyst.stamps[_PATTERN])
     hours = analyst.hours
@@ -79,6 +80,10 @@ def returned(team: Team, data: AnalystReturned, when: Moment) -> Outcome:
     if still_away:
         return ignored(f"a later event has analyst {quoted(data.id)} absent; if they are back, send this with no time")
     return ignored(f"analyst {quoted(data.id)} is not marked absent at {readable_time(at)}")
+
+
+def _counted(team: Team, id_: str, when: Moment) -> Analyst:
+    return count_hours(team, enrol(team, id_), when.now)
 
 
 def _replace_all(team: Team, analyst: Analyst, windows: list[Span], when: Moment) -> Outcome:

@@ -7,6 +7,7 @@ from scheduler.team.handlers.finding import about_each_part, about_one_task, is_
 from scheduler.team.handlers.gates import note_worker
 from scheduler.team.handlers.holds import set_aside_for, why_not_ready
 from scheduler.team.handlers.learning import learn_from
+from scheduler.team.handlers.noting import completed_life
 from scheduler.team.handlers.outcome import APPLIED, TAKEN_OVER, Outcome, applied, ignored, overtaken, waiting
 from scheduler.team.handlers.permissions import note_breach
 from scheduler.team.handlers.tasks import claim_closing, close
@@ -75,7 +76,10 @@ def completed(team: Team, task: Task, data: events.TaskCompleted, when: Moment) 
         task.uncredited = False
         _credit(team, task, data.analyst, when)
         had_news = True
+    ended = task.stamps.get("ending", when.at)
     if refusal := claim_closing(team, task, when):
+        if had_news and task.ending:
+            team.facts.append(completed_life(team, task, ended, analyst or task.returns_to, data))
         if had_news:
             return APPLIED
         # Work done on a task that nobody wanted is worth a manager's notice.
@@ -85,7 +89,7 @@ def completed(team: Team, task: Task, data: events.TaskCompleted, when: Moment) 
     breach = note_breach(team, task, analyst, True, when) if analyst and (team.breaches or task.is_restricted) else None
     task.ending = "completed"
     _credit(team, task, analyst, when)
-    close(team, task)
+    close(team, task, completed_life(team, task, when.at, analyst, data if task.id == data.id else None))
     task.returns_to = analyst
     if data.analyst is None or data.analyst in team.analysts or data.analyst in team.departed:
         return applied(breach) if breach else _reported(previous, analyst)

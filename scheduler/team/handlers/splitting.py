@@ -5,6 +5,7 @@ from copy import deepcopy
 from scheduler.team.handlers import tasks
 from scheduler.team.handlers.finding import about_one_task, is_closed
 from scheduler.team.handlers.gates import refuse_a_circle
+from scheduler.team.handlers.noting import life_of
 from scheduler.team.handlers.outcome import APPLIED, Outcome, ignored, rejected
 from scheduler.team.state.moment import Moment
 from scheduler.team.state.records import Hand, Task
@@ -38,7 +39,7 @@ def split(team: Team, task: Task, data: events.TaskSplit, when: Moment) -> Outco
         team.tasks.put(part.id, part)
     task.ending = "split"
     task.parts = tuple(ids)
-    tasks.close(team, task)
+    tasks.close(team, task, life_of(team, task, when.at))
     return APPLIED
 
 

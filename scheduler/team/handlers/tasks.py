@@ -5,10 +5,12 @@ from typing import Any
 from scheduler.team.handlers.finding import about_each_part, about_one_task, is_closed, was_split
 from scheduler.team.handlers.gates import look_at_leaders, makers_of, refuse_a_circle, tell_followers
 from scheduler.team.handlers.merging import claim_fields, overlaid, stated_in
+from scheduler.team.handlers.noting import life_of
 from scheduler.team.handlers.outcome import APPLIED, Outcome, applied, ignored, merged, overtaken, rejected
 from scheduler.team.handlers.permissions import refuse_a_pin
 from scheduler.team.searches import Searches
 from scheduler.team.state.arrivals import note_arrival
+from scheduler.team.state.facts import Life
 from scheduler.team.state.moment import Moment
 from scheduler.team.state.records import Task
 from scheduler.team.state.team import Team
@@ -34,7 +36,7 @@ def arrived(team: Team, data: events.TaskArrived, when: Moment) -> Outcome:
     task = Task(**fields, serial=team.take_serial(), arrived=when.at)
     if task.progress == 1:
         task.ending = "completed"
-        close(team, task)
+        close(team, task, life_of(team, task, when.at))
         return APPLIED
     if not task.is_plain and (refusal := _refuse_arrival(team, task, when)):
         return refusal
@@ -102,7 +104,7 @@ def cancelled(team: Team, task: Task, data: events.TaskCancelled, when: Moment) 
     if refusal := claim_closing(team, task, when):
         return refusal
     task.ending = "cancelled"
-    close(team, task)
+    close(team, task, life_of(team, task, when.at))
     return APPLIED
 
 
@@ -133,6 +135,7 @@ def reopened(team: Team, task: Task, data: events.TaskReopened, when: Moment) ->
         if task.due is not None and closed_at <= task.due <= when.now:
             task.due = None  # it was met, so the task is not overdue now
     task.ending = None
+    task.reopened = when.at
     task.uncredited = False
     team.finished.drop(task.id)
     return open_up(team, task)
@@ -155,7 +158,8 @@ def claim_closing(team: Team, task: Task, when: Moment) -> Outcome | None:
     return None
 
 
-def close(team: Team, task: Task) -> None:
+def close(team: Team, task: Task, life: Life) -> None:
+    team.facts.append(life)
     task.put_down()
     task.hold = None
     task.next = 0

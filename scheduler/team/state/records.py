@@ -36,6 +36,7 @@ class Task(NewTask, kw_only=True):
 
     serial: int  # orders tasks that arrived at the same time
     arrived: float
+    reopened: float | None = None
     due: float | None = None
     not_before: float | None = None
     hold: Hold | None = None  # the latest, which may have run out
@@ -131,6 +132,7 @@ class Analyst:
     profile: Profile  # as configured
     hours: Hours = field(default_factory=Hours)
     stamps: Stamps = field(default_factory=dict)
+    counted_until: float | None = None  # their hours before then are in the record
 
 
 @dataclass(slots=True)

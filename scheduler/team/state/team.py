@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 from scheduler.learning.live import AnalystEvidence, TypeEvidence
 from scheduler.model.permits import Restriction
 from scheduler.team.state.arrivals import Quarter
+from scheduler.team.state.facts import Fact
 from scheduler.team.state.followers import Followers
 from scheduler.team.state.ledger import Ledger
 from scheduler.team.state.records import (
@@ -80,6 +81,7 @@ class Team:
         self.seen: set[tuple[str, str]] = set()  # the source and id of events
 
         self.approvals: list[Approval] = []  # those in this batch
+        self.facts: list[Fact] = []  # likewise
 
         # Indexes, rebuilt from the tables.
         self.assignee: dict[str, str] = {}

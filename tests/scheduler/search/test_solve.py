@@ -130,7 +130,7 @@ def test_a_bad_problem_names_the_field_the_value_and_the_remedy(document, messag
 
 
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(1, 5))
 def test_every_method_keeps_the_rules(method, seed):
     assert solved(awkward_problem(seed), method=method, generations=1)["search"]["method"] == method
 

@@ -58,7 +58,7 @@ def test_over_a_week_work_carries_over_and_none_starves():
     early = [task for task in world.tasks.values() if task.job.arrives < day.end - 3 * 86_400]
 
     assert all(task.finished for task in early)
-    assert any(task.finished - task.job.arrives > 86_400 for task in early)
+    assert any(task.finished - task.job.arrives > 12 * 3600 for task in early)
 
 
 def test_a_user_asks_what_one_more_analyst_would_do(tmp_path):

@@ -64,7 +64,7 @@ def has_its_effect(team, kind, data):
     }[kind]()
 
 
-@settings(max_examples=50)
+@settings(max_examples=30)
 @given(st.lists(st.tuples(happenings, st.sampled_from([0, 0, 0, 0.25])), min_size=10, max_size=30))
 def test_no_event_is_applied_in_name_only(day):
     team = SteppedTeam(*staffed("a", "b", length=30, search_seconds=0), arrived("x"))

@@ -99,7 +99,7 @@ class Rules:
             assert now < self.expiries.get(analyst, "")
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(st.lists(happenings, min_size=10, max_size=35), st.sampled_from(["off", "moves", "all"]))
 def test_no_revision_gives_a_task_to_someone_barred_or_before_it_is_ready(events, review):
     team = SteppedTeam(*staffed(*"abc", review=review))

@@ -10,6 +10,7 @@ from datetime import datetime
 import httpx
 import redis
 
+from tests.support.archives import archived_rows, assert_equals_the_streams
 from tests.support.builders import arrived, assignees, at, by_id, event, progressed
 from tests.support.processes import until
 
@@ -74,6 +75,7 @@ class Producer:
         self._audit_outcomes(status)
         self._audit_effects(plan, team.get("problem"))
         self._audit_revisions()
+        self._audit_the_archive()
         return {"events": len(self.acknowledged), "decisions": len(self.decided)} | status
 
     def _come_or_go(self):
@@ -131,6 +133,19 @@ class Producer:
         actions = self.team.service.redis.xrange(self.team.key("actions"))
         listed = Counter(json.loads(entry[b"action"])["type"] for _, entry in actions)
         assert {kind: listed[kind] for kind in decisions} == decisions
+
+    def _audit_the_archive(self):
+        service = self.team.service
+        rows = archived_rows(service.redis, service.archive, self.team.name)
+        assert_equals_the_streams(rows, service.redis, self.team.name)
+        outcomes = defaultdict(list)
+        for row in rows:
+            if row.kind == "event":
+                outcomes[json.loads(row.body)["id"]].append(row.outcome)
+        assert outcomes.keys() == self.acknowledged.keys()
+        for id_, (first, *repeats) in outcomes.items():
+            assert first == next((name for name, ids in self.expected.items() if id_ in ids), "applied")
+            assert set(repeats) <= {"rejected" if first == "rejected" else "duplicate"}
 
     def _audit_revisions(self):
         """None went against a pin or a start."""

@@ -17,7 +17,8 @@ from tests.support.builders import event, staffed
 from tests.support.faults.ledger import ANALYSTS, Producer, audit_deliveries, when
 from tests.support.faults.servers import OneServer
 from tests.support.live import LiveTeam
-from tests.support.processes import EVENHAND, Process, descendants, until
+from tests.support.postgres import Postgres
+from tests.support.processes import EVENHAND, Process, descendants, find, roles_of, until
 from tests.support.receiver import receiver
 from worker.options import Options
 from worker.service.celery_app import SEARCH_TASK, STEP_TASK, celery_app
@@ -52,7 +53,10 @@ class FaultRun(ExitStack):
                 "flush queues": self._flush_until_something_is_lost,
                 "repeat tasks": self._repeat_tasks,
                 "failed export": self._fail_an_export,
+                "kill the archivers": self._kill_the_archivers,
             }
+        if self._database:
+            self.faults["kill the database"] = self._kill_the_database
 
     def run(self, count):
         """The seconds that work took to resume after each fault, and each team's audited totals."""
@@ -81,7 +85,19 @@ class FaultRun(ExitStack):
         self._servers = self.enter_context(servers(self._folder))
         where = ["--redis-url", self._servers.url]
         api = self.enter_context(Process([*EVENHAND, "api", *where, "--port", 0], self._folder / "api.log"))
-        command = [*EVENHAND, "worker", *where, "--fold-processes", 1, "--search-processes", 1]
+        self._database = self.enter_context(Postgres()) if servers is OneServer and find("initdb") else None
+        self.archive = self._database.url if self._database else str(self._folder / "archive.sqlite")
+        command = [
+            *EVENHAND,
+            "worker",
+            *where,
+            "--archive",
+            self.archive,
+            "--fold-processes",
+            1,
+            "--search-processes",
+            1,
+        ]
         count = 2 if servers is OneServer else 1
         self._workers = [self.enter_context(Process(command, self._folder / f"worker-{i}.log")) for i in range(count)]
         self._redis = self.enter_context(connect(self._servers.url))
@@ -140,6 +156,17 @@ class FaultRun(ExitStack):
         _signal(frozen, signal.SIGSTOP)
         self._afterwards.callback(_signal, frozen, signal.SIGCONT)
 
+    def _processes(self, *roles):
+        return [pid for worker in self._workers for pid in roles_of(worker.popen.pid, *roles)]
+
+    def _kill_the_archivers(self, dice):
+        _signal(until(lambda: self._processes("archiver")), signal.SIGKILL)
+
+    def _kill_the_database(self, dice):
+        """It comes back only once work has been seen to go on without it."""
+        self._database.kill()
+        self._afterwards.callback(self._database.start)
+
     def _cut_connections(self, dice):
         _retrying(lambda: self.redis.client_kill_filter(_type="normal"))
 
@@ -148,9 +175,8 @@ class FaultRun(ExitStack):
         paused = set()
 
         def pause_and_flush():
-            # The Celery processes are the ones with children. Paused, they leave real wake-ups in the queues.
-            # One that is starting has none yet, so they are looked for each time.
-            paused.update(pid for worker in self._workers for pid in descendants(worker.popen.pid) if descendants(pid))
+            # Paused, they leave real wake-ups in the queues. One may be starting, so they are looked for each time.
+            paused.update(self._processes("events", "search"))
             _signal(paused, signal.SIGSTOP)
             return _retrying(lambda: self.redis.delete(*queues))
 

@@ -19,22 +19,24 @@ ROOT = Path(__file__).parents[3]
 
 def test_the_file_keeps_redis_private_and_the_image_unprivileged():
     services = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
-    assert "ports" not in services["redis"]
+    assert "ports" not in services["redis"] | services["postgres"]
     assert all("healthcheck" in service and "container_name" not in service for service in services.values())
-    assert re.findall(r"^USER (\S+)", (ROOT / "Dockerfile").read_text(), re.MULTILINE) == ["evenhand"]
+    assert re.findall(r"^USER (\S+)", (ROOT / "Dockerfile").read_text(), re.MULTILINE) == ["10001"]
 
 
-def test_its_commands_run_a_working_service(tmp_path):
+def test_its_commands_run_a_working_service(tmp_path, postgres):
     installed("redis-server")
     text = (ROOT / "docker-compose.yml").read_text()
     port = free_port()
     local = {
         r"\$\{REDIS_PASSWORD[^}]*\}": "secret",
         r"\$\{METRICS_TOKEN:-\}": "scraper",
+        r"\$\{POSTGRES_PASSWORD[^}]*\}": "secret",
         "@redis:": "@127.0.0.1:",
+        "@postgres:": "@127.0.0.1:",
         "/data": tmp_path,
     }
-    local |= {"6379": free_port(), "8000": port}
+    local |= {"6379": free_port(), "8000": port, "5432/evenhand": f"{postgres.port}/postgres"}
     text = re.sub(
         "|".join(f"({pattern})" for pattern in local), lambda m: str([*local.values()][m.lastindex - 1]), text
     )
@@ -49,7 +51,7 @@ def test_its_commands_run_a_working_service(tmp_path):
 
     def is_healthy(name):
         kind, *check = services[name]["healthcheck"]["test"]
-        variables = environment(**services[name]["environment"], **path)
+        variables = environment(**services[name]["environment"], **path, http_proxy=f"http://127.0.0.1:{free_port()}")
         return not subprocess.run(
             check, shell=kind == "CMD-SHELL", env=variables, capture_output=True, check=False
         ).returncode
@@ -69,3 +71,4 @@ def test_its_commands_run_a_working_service(tmp_path):
         http.headers["Authorization"] = f"Bearer {token}"
         http.post("/v1/teams/nav/events", json=[*staffed("a"), arrived("x")]).raise_for_status()
         until(lambda: assignees(http.get("/v1/teams/nav/plan").json()) == {"x": "a"})
+        until(lambda: http.get("/v1/teams/nav/report").json()["source"] == "archive")

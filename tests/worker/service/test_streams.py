@@ -115,8 +115,8 @@ def test_an_event_that_crashes_the_fold_is_set_aside(server, monkeypatch):
 @pytest.mark.skipif("TEST_DATA" not in os.environ, reason="TEST_DATA does not name a folder of real work logs")
 def test_a_real_day_goes_through(team):
     day = list(map(json.loads, Path(os.environ["TEST_DATA"], "loan-office-day.jsonl").read_text().splitlines()))
-    for start in range(0, len(day), 40):
-        plan = team.send(*day[start : start + 40])
+    for start in range(0, len(day), 120):
+        plan = team.send(*day[start : start + 120])
     status = team.get("status")
     assert (status["applied"], status["rejected"], assignees(plan), plan["deferred"]) == (len(day), 0, {}, [])
     assert status["searches_by_cause"]["drift"] > 0

@@ -4,9 +4,9 @@ import json
 
 from shared import limits
 from tests.support.builders import arrived, assignees, configured, event, progressed, shift, staffed
-from tests.support.processes import evenhand
+from tests.support.processes import evenhand, until
 from worker.service import stepping
-from worker.store import inbox, retention, tokens
+from worker.store import archived, inbox, retention, tokens
 from worker.store.connection import connect
 from worker.store.replica import Replica
 from worker.store.tokens import Role
@@ -60,7 +60,7 @@ def test_rejected_events_are_listed_and_sent_again(team):
 def test_memory_is_flat_over_a_month_and_a_reader_left_behind_is_told(team):
     def stored():
         redis = team.service.redis
-        parts = ("events", "allocations", "rejected", "state", "seen", "finished", "finished-at", "marks")
+        parts = ("events", "allocations", "rejected", "state", "seen", "finished", "finished-at", "marks", "record")
         return sum(redis.memory_usage(team.key(part), samples=0) for part in parts)
 
     team.add(configured(search_seconds=0))
@@ -74,6 +74,8 @@ def test_memory_is_flat_over_a_month_and_a_reader_left_behind_is_told(team):
         team.settle()
         team.add(*(event("task.completed", morning + 7, id=task) for task in tasks))
         team.settle()
+        if day % 4 == 0:
+            until(lambda: archived.waiting_since(team.service.redis, team.name) is None)
         sizes.append(stored())
 
     assert sizes[-1] < 1.25 * sizes[12]

@@ -8,6 +8,7 @@ import { everyone, name, view } from "./view.js";
 const ROLES = {
   analyst: "Analyst",
   manager: "Manager",
+  auditor: "Auditor, who can only read",
   producer: "A program that sends tasks",
   notifier: "A program that reads the plan",
 };
@@ -22,10 +23,11 @@ async function load() {
 }
 
 function draw() {
-  const whose = (token) => (token.analyst ? name(token.analyst) : (token.name ?? token.id));
+  const whose = (token) => (token.analyst ? name(token.analyst) : (token.name ?? token.email ?? token.id));
   const row = (token) => [
     whose(token),
     ROLES[token.role] ?? token.role,
+    token.expires ? new Date(1000 * token.expires).toLocaleDateString() : "Never",
     button("Revoke", () => askToRevoke(token.id, whose(token)), { "aria-label": `Revoke ${whose(token)}` }),
   ];
   update(element, [tokens, view.me], () => [
@@ -37,7 +39,7 @@ function draw() {
         "Nobody has been invited yet, so anyone on this machine is a manager, and nobody elsewhere can get in.",
       ),
     h("p.actions", {}, button("Invite someone", askWhom, { class: "primary" })),
-    tokens.length > 0 && table(["Who", "As", ""], tokens.map(row)),
+    tokens.length > 0 && table(["Who", "As", "Expires", ""], tokens.map(row)),
   ]);
 }
 
@@ -45,9 +47,10 @@ function askWhom() {
   const whom = [...everyone().map(([id, who]) => [`analyst:${id}`, who]), ...Object.entries(ROLES).slice(1)];
   const go = (values) => {
     const analyst = values.whom.startsWith("analyst:") ? values.whom.slice("analyst:".length) : null;
-    return invite(
-      analyst ? { role: "analyst", analyst, name: name(analyst) } : { role: values.whom, name: values.name || null },
-    );
+    const who = analyst
+      ? { role: "analyst", analyst, name: name(analyst) }
+      : { role: values.whom, name: values.name || null };
+    return invite({ ...who, days: Number(values.days) || null, email: values.email || null });
   };
   dialog(
     "Invite someone",
@@ -56,6 +59,8 @@ function askWhom() {
       go,
       field("Who", select("whom", whom)),
       field("A manager's or program's name, for the history", input("name")),
+      field("Days until it expires (optional)", input("days", { type: "number", min: 1 })),
+      view.me.has_company_sign_in && field("Their address, for company sign-in", input("email", { type: "email" })),
     ),
   );
 }
@@ -88,7 +93,13 @@ async function makeLink(invitation) {
   const isOnlyHere = /^(localhost|127\.|\[::1\])/.test(location.hostname);
   dialog(
     `For ${invitation.name ?? ROLES[invitation.role].toLowerCase()}`,
-    h("p", {}, "Anyone who has this can act as them, and it is not shown again."),
+    h(
+      "p",
+      {},
+      invitation.email
+        ? "They sign in with their company account."
+        : "Anyone who has this can act as them, and it is not shown again.",
+    ),
     isForAPage && drawCode(qr),
     copyable(isForAPage ? "Their link" : "Its token", isForAPage ? link : secret),
     isForAPage &&

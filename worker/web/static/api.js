@@ -13,7 +13,9 @@ export const deskPath = (name, analyst) => `${teamPath(name)}/analysts/${encodeU
 const token = () => sessionStorage.getItem(STORED) ?? localStorage.getItem(STORED);
 export const keepToken = (secret) => localStorage.setItem(STORED, secret);
 
-export async function request(path, body, seconds = 30) {
+export const request = async (path, body, seconds) => (await respond(path, body, seconds)).json();
+
+async function respond(path, body, seconds = 30) {
   const headers = { "Content-Type": "application/json", ...(token() && { Authorization: `Bearer ${token()}` }) };
   const options = { method: body ? "POST" : "GET", headers, body: JSON.stringify(body) };
   let response;
@@ -23,8 +25,8 @@ export async function request(path, body, seconds = 30) {
   } catch {
     throw new Error("Evenhand cannot be reached. Try again in a moment.");
   }
+  if (response.ok) return response;
   const answer = await response.json().catch(() => ({}));
-  if (response.ok) return answer;
   const message =
     response.status === 401
       ? "That link or token is unknown, expired or revoked. Ask your manager for a new one."
@@ -34,6 +36,19 @@ export async function request(path, body, seconds = 30) {
 
 export const get = (path, seconds) => request(`teams/${team}/${path}`, undefined, seconds);
 export const post = (path, body, seconds) => request(`teams/${team}/${path}`, body, seconds);
+
+export async function getWithNote(path) {
+  const response = await respond(`teams/${team}/${path}`);
+  return [await response.json(), response.headers.get("Evenhand-Note")];
+}
+
+// A plain link would not carry the token.
+export async function download(path) {
+  const response = await respond(`teams/${team}/${path}`);
+  const href = URL.createObjectURL(await response.blob());
+  h("a", { href, download: /filename="(.*)"/.exec(response.headers.get("Content-Disposition"))[1] }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60000);
+}
 
 export function event(type, data = {}) {
   const id = Array.from(crypto.getRandomValues(new Uint32Array(4)), (part) => part.toString(16)).join("-");

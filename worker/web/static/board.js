@@ -7,6 +7,7 @@ import { h } from "./dom.js";
 import { files } from "./files.js";
 import { keepCurrent, liveness, refreshSoon, undoButton } from "./live.js";
 import { people } from "./people.js";
+import { reports } from "./reports.js";
 import { taskList } from "./tasklist.js";
 import { today } from "./today.js";
 import { types } from "./types.js";
@@ -15,7 +16,7 @@ import { week } from "./week.js";
 
 // Each has a label, an element, and a draw. Its load, if it has one, fetches what only it shows.
 /** @type {Record<string, {label: string, element: HTMLElement, draw: Function, load?: Function}>} */
-const SCREENS = { today, tasks: taskList, people, week, types, files, access };
+const SCREENS = { today, tasks: taskList, people, week, types, reports, files, access };
 const main = h("main", { id: "main", tabindex: -1 });
 const links = Object.entries(SCREENS).map(([name, { label }], place) =>
   h("a", { href: `#${name}`, accesskey: place + 1 }, label),
@@ -52,6 +53,7 @@ function layOut() {
       h("h1", {}, h("a", { href: site.pathname }, "Evenhand"), ` / ${team}`),
       h("nav", { "aria-label": "Screens" }, links),
       liveness,
+      view.me.role === "auditor" && h("span.quiet", {}, "Read only"),
       h("input", { type: "search", placeholder: find, "aria-label": find, accesskey: "/", oninput }),
       h("div.actions", {}, undoButton, notifyButton(), signOutButton()),
     ),
@@ -68,7 +70,8 @@ view.me = await signIn();
 if (view.me.analyst && view.me.teams.includes(team)) location.replace(deskPath(team, view.me.analyst));
 else {
   // A manager's token may be made before their team has had any event.
-  const isNew = !view.me.is_open && (await get("status").catch((error) => error)).status === 404;
+  const mayStart = view.me.role === "manager" && !view.me.is_open;
+  const isNew = mayStart && (await get("status").catch((error) => error)).status === 404;
   if (isNew) await post("events?wait=true", event("team.configured"));
   layOut();
   keepCurrent(refresh);

@@ -5,6 +5,7 @@ import { awaiting, button, closeDialog, dialog, field, form, h, input, table } f
 import { editTask } from "./edit.js";
 import { holdButton, linkOf } from "./holds.js";
 import { act } from "./live.js";
+import { showHistory } from "./taskhistory.js";
 import { name, view } from "./view.js";
 import { about, clockOn, facts, percent, points, rulesOf } from "./words.js";
 
@@ -41,6 +42,7 @@ export function openTask(id) {
       task.priority > 1 &&
         button("Escalate to priority 1", () => act(`${id} is now priority 1`, "task.updated", { id, priority: 1 })),
       button("Edit…", () => editTask(task)),
+      button("History", () => showHistory(id)),
       button("Split…", () => askToSplit(id)),
       button("Cancel task…", () => askToCancel(id)),
     ),

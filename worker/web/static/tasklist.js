@@ -6,6 +6,7 @@ import { askForTask } from "./edit.js";
 import { askToHold } from "./holds.js";
 import { act, actAll, refreshSoon } from "./live.js";
 import { openTask } from "./task.js";
+import { showHistory } from "./taskhistory.js";
 import { everyone, name, taskMatches, view } from "./view.js";
 import { REASONS, clockOn, count, isUnready, isoOf, waitOf } from "./words.js";
 
@@ -176,7 +177,7 @@ function drawOpen(tasks) {
 
 function drawFinished(tasks) {
   const row = ({ id, title, type, group, ending, at, analyst }) => [
-    id,
+    button(id, () => showHistory(id), { class: "name" }),
     title,
     type,
     group,

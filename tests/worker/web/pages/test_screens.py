@@ -2,10 +2,14 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.builders import arrived, at, by_id, deferred, event, progressed, shift, staffed
+from tests.support.live import Service
+from tests.support.nginx import documented, nginx
 from tests.support.pages import go_to, heading, open_desk, press, row, serious_faults, show, submit, task
 from tests.support.processes import until
+from worker.store import tokens
+from worker.store.tokens import Role
 
-SCREENS = ["Tasks", "People", "Week", "Types", "Files", "Access", "Today"]
+SCREENS = ["Tasks", "People", "Week", "Types", "Reports", "Files", "Access", "Today"]
 
 
 def a_busy_day():
@@ -131,3 +135,23 @@ def test_amend_offers_only_those_who_can(page, team):
     press(page, "Amend…")
     offered = page.get_by_label("Who gets x").locator("option")
     assert [option.get_attribute("value") for option in offered.all()] == ["a", ""]
+
+
+def test_an_auditor_looks_back_through_a_proxy_with_a_prefix(page, tmp_path):
+    with Service(tmp_path) as service, nginx(tmp_path, documented(service.url)) as url:
+        service.team("nav").send(*a_busy_day(), event("task.completed", 1, id="t0"))
+        page.goto(f"{url}/evenhand/#token={tokens.add(service.redis, 'nav', Role.AUDITOR)[1]}")
+        page.get_by_role("link", name="nav").click()
+        task(page, "t3").click()
+        press(page, "History")
+        expect(page.get_by_role("dialog")).to_contain_text("given to")
+        press(page, "Close")
+        press(page, "Replan now")
+        expect(page.get_by_role("alert")).to_contain_text("auditor role may not")
+
+        go_to(page, "Reports")
+        expect(page.get_by_role("listitem").filter(has_text="Cleared")).to_have_text("1Cleared")
+        expect(page.get_by_role("img", name="On time")).to_be_visible()
+        with page.expect_download() as saved:
+            press(page, "Save as CSV")
+        assert "Global Bond" in saved.value.path().read_text()

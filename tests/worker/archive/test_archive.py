@@ -1,0 +1,114 @@
+import json
+from contextlib import closing
+
+import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.migration import MigrationContext
+from sqlalchemy import text
+
+from shared.errors import Unavailable
+from tests.support.archives import archived_rows, assert_equals_the_streams
+from tests.support.builders import arrived, assignees, event, progressed, staffed
+from tests.support.live import Service
+from tests.support.postgres import Postgres
+from tests.support.processes import evenhand, until
+from worker.archive.chain import verify
+from worker.archive.copying import copy_record
+from worker.archive.database import Archive
+from worker.archive.tables import METADATA
+from worker.service.stepping import take_step
+from worker.store import archived, inbox, teams
+from worker.store.connection import connect
+from worker.store.replica import Replica
+
+TAMPERINGS = {
+    "UPDATE evenhand_rows SET sender = 'someone else' WHERE number = 2": "row 2 was changed",
+    "DELETE FROM evenhand_rows WHERE number = 2": "row 2 is missing",
+    "DELETE FROM evenhand_rows WHERE number > 3": "rows 4 to",
+    "UPDATE evenhand_ends SET rows = 0, chain = (SELECT salt FROM evenhand_rows LIMIT 1)": "not written by Evenhand",
+    "UPDATE evenhand_rows SET first_digest = chain WHERE number = 2": "row 2 was changed",
+}
+
+
+def step(redis, *events):
+    inbox.append(redis, "nav", [json.dumps(each).encode() for each in events], by="a\0b")
+    take_step(Replica(redis, "nav"))
+
+
+def test_each_event_and_revision_is_archived_once_and_any_tampering_shows(server, archive):
+    with connect(server.url) as redis, closing(Archive(archive)) as opened:
+        opened.upgrade()
+        opened.upgrade()
+        first = arrived("x\0é")
+        step(redis, *staffed("a"), progressed("late", "a"), first, first, arrived("x\0é", priority=1))
+        redis.xadd("evenhand:{nav}:events", {"event": b"\xff not an event"})
+        copy_record(redis, opened, "nav")
+        step(redis, arrived("late"))
+        for _ in range(2):
+            copy_record(redis, opened, "nav")
+
+        rows = archived_rows(redis, archive, "nav")
+        assert_equals_the_streams(rows, redis, "nav")
+        outcomes = [row.outcome for row in rows if row.kind in ("event", "release")]
+        assert outcomes[2:] == ["waiting", "applied", "duplicate", "rejected", "rejected", "applied", "applied"]
+        for statement, fault in TAMPERINGS.items():
+            with opened.writing() as connection:
+                connection.execute(text(statement))
+                assert fault in verify(connection, "nav").fault
+                connection.rollback()
+
+
+def test_the_migrations_make_the_tables_that_the_code_expects_and_refuse_newer_ones(archive):
+    with closing(Archive(archive)) as opened:
+        opened.upgrade()
+        with opened.writing() as connection:
+            context = MigrationContext.configure(connection, opts={"version_table": "evenhand_version"})
+            assert compare_metadata(context, METADATA) == []
+            connection.execute(text("UPDATE evenhand_version SET version_num = '999'"))
+        with pytest.raises(Unavailable, match="upgrade Evenhand"):
+            opened.upgrade()
+
+
+def test_the_command_notices_a_chain_that_was_made_again_and_the_record_notes_a_new_start(server, tmp_path):
+    def verified():
+        return evenhand("archive", "verify", "--redis-url", server.url)
+
+    with connect(server.url) as redis, closing(Archive(str(tmp_path / "archive.sqlite"))) as opened:
+        opened.upgrade()
+        archived.announce(redis, opened.shown)
+        for _ in range(2):
+            step(redis, *staffed("a"))
+            copy_record(redis, opened, "nav")
+            teams.delete(redis, "nav")
+        step(redis, *staffed("a"))
+        copy_record(redis, opened, "nav")
+        assert [row.kind for row in archived_rows(redis, opened.shown, "nav")].count("gap") == 2
+        assert (verified().returncode, "are whole" in verified().stdout) == (0, True)
+
+        witnessed = archived.reached(redis, "nav")
+        with opened.writing() as connection:
+            for table in METADATA.sorted_tables:
+                connection.execute(table.delete())
+        copy_record(redis, opened, "nav")
+        archived.note(redis, "nav", witnessed)
+        assert (verified().returncode, "BROKEN" in verified().stdout) == (1, True)
+
+
+def test_while_the_database_is_down_work_goes_on_and_nothing_is_trimmed(tmp_path):
+    with Postgres() as database, Service(tmp_path, "--archive", database.url) as service:
+        team = service.team()
+        team.send(*staffed("a", length=2000), arrived("first"))
+        archived_rows(service.redis, database.url, team.name)
+        database.kill()
+        for day in range(1, 12):
+            plan = team.send(event("task.completed", 24 * day, id="first"), arrived(f"t{day}", 24 * day))
+        assert "t11" in assignees(plan)
+        report = team.get("report", date="2026-03-03")
+        assert (report["source"], report["completed"]) == ("redis", 1)
+        assert "cannot be reached" in report["note"]
+        assert f'evenhand_archive_lag_seconds{{team="{team.name}"}} 0.0\n' not in service.http.get("/metrics").text
+        until(lambda: "the archive is falling behind" in service.log)
+
+        database.start()
+        assert_equals_the_streams(archived_rows(service.redis, database.url, team.name), service.redis, team.name)
+        assert [each["type"] for each in team.get("tasks/first/history")][:2] == ["evenhand.task.arrived", "assignment"]

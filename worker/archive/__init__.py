@@ -1,0 +1,1 @@
+"""The archive: each team's record in a database, for good."""

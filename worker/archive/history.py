@@ -1,0 +1,86 @@
+"""A task's history, from its rows of the record."""
+
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from typing import Any, cast
+
+import msgspec
+
+from scheduler.team.grounds import Ground
+from shared.errors import BadInput
+from shared.events import parse_event, parse_json
+from shared.fields import moment
+from shared.outcomes import OutcomeName
+from shared.report import Happening
+from worker.store.record import Assignment
+from worker.store.rows import Row
+
+_GROUNDS: dict[Ground, str] = {
+    "pinned": "it is pinned to them",
+    "started": "they started it",
+    "returned": "they had it before",
+    "relief": "the last person declined it",
+    "owner": "they own its fund",
+    "quick": "they are quick at this type",
+    "likes": "they like this type",
+    "free": "they could start it at once",
+}
+_OTHERWISE = "it fitted the plan best there, for waiting, load and well-being"
+_DEFERRED = {
+    "overload": "more important work filled the time",
+    "too_long": "it was longer than anyone had left",
+    "no_skill": "nobody had the skill",
+    "no_one_available": "nobody who could do it was in",
+    "pinned_analyst_absent": "the person that it is pinned to was not in",
+    "unknown_type": "its type was not set up",
+    "on_hold": "it was on hold",
+    "blocked": "it waited for other tasks",
+    "not_permitted": "nobody with the skill was permitted",
+    "declined": "everyone who could do it had declined",
+    "awaiting_review": "it waited for a manager's review",
+}
+
+
+def history_from(rows: Iterable[Row], names: Mapping[str, str | None]) -> list[Happening]:
+    """An event that waited is there once, with the outcome that it had in the end."""
+    happenings = []
+    waiting: dict[bytes, Happening] = {}
+    for row in rows:
+        if row.kind == "assignment":
+            happenings.append(_assignment(row, names))
+        elif row.kind == "release" and (earlier := waiting.pop(row.body, None)):
+            earlier.outcome = cast(OutcomeName, row.outcome)
+            earlier.reason = row.reason
+        else:
+            happenings.append(_event(row))
+            if row.outcome == "waiting":
+                waiting[row.body] = happenings[-1]
+    return sorted(happenings, key=lambda happening: happening.time)
+
+
+def _event(row: Row) -> Happening:
+    data: dict[str, Any] = {}
+    with suppress(BadInput):  # a later release may be stricter than the one that took it
+        data = parse_json(row.body).get("data") or parse_event(row.body).stated_data()
+    outcome = cast(OutcomeName, row.outcome)
+    return Happening(
+        time=_time(row), type=row.type or "", by=row.sender or "", data=data, outcome=outcome, reason=row.reason
+    )
+
+
+def _assignment(row: Row, names: Mapping[str, str | None]) -> Happening:
+    made = msgspec.json.decode(row.body, type=Assignment)
+    data: dict[str, Any] = {"from": made.giver, "to": made.taker, "cause": made.cause, "revision": made.revision}
+    if made.taker:
+        giver = f" from {names.get(made.giver) or made.giver}" if made.giver else ""
+        why = "; ".join(_GROUNDS[ground] for ground in made.grounds) or _OTHERWISE
+        reason = f"given to {names.get(made.taker) or made.taker}{giver}: {why}"
+    else:
+        data["deferred"] = made.deferred
+        reason = f"in nobody's queue: {_DEFERRED[made.deferred or '']}"
+    return Happening(time=_time(row), type="assignment", by="evenhand", data=data, outcome="applied", reason=reason)
+
+
+def _time(row: Row) -> Any:
+    """To the millisecond, so that it reads the same before and after it is archived."""
+    return moment(round(row.time, 3))

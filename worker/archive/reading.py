@@ -1,0 +1,84 @@
+"""Reading a team's record: the archive's rows, and then those in Redis that it has yet to take."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import msgspec
+import structlog
+from sqlalchemy import select
+
+from scheduler.explain.looking_back import Facts
+from scheduler.model.shifts import Span
+from scheduler.team.state.facts import Attendance, Foreseen, Life
+from shared.errors import Unavailable
+from shared.report import Sourced
+from worker.archive.chain import milliseconds, storable
+from worker.archive.copying import START
+from worker.archive.database import Archive
+from worker.archive.tables import ENDS, ROWS
+from worker.store.client import Redis
+from worker.store.record import entries_after
+from worker.store.rows import Row
+from worker.store.unrecorded import unrecorded_rows
+
+log = structlog.get_logger()
+_FROM_REDIS = "so this is from what Redis holds, which goes back only as far as retention"
+_OF_A_ROW = [ROWS.c[name] for name in Row.__struct_fields__]
+
+
+class Record:
+    """It answers one question, and `sourced` then says where from."""
+
+    def __init__(self, redis: Redis, archive: Archive | None, team: str) -> None:
+        self._redis = redis
+        self._archive = archive
+        self._team = team
+        self.sourced = Sourced()
+
+    def about(self, task: str) -> list[Row]:
+        stored, position = self._archived(_OF_A_ROW, ROWS.c.task == storable(task))
+        rows = [Row(kind, time / 1000, task, body.encode(), *rest) for kind, time, _, body, *rest, _ in stored]
+        return rows + list(self._in_redis(position, lambda row: row.task == task, task.encode()))
+
+    def facts(self, span: Span) -> Facts:
+        """Those that touch the span."""
+        start, end = span
+        touches = ROWS.c.began.is_not(None), ROWS.c.time >= milliseconds(start), ROWS.c.began <= milliseconds(end)
+        stored, position = self._archived([ROWS.c.kind, ROWS.c.body], *touches)
+        bodies = defaultdict(list)
+        for kind, body, _ in stored:
+            bodies[kind].append(body)
+        for row in self._in_redis(
+            position, lambda row: row.began is not None and row.began <= end and row.time >= start
+        ):
+            bodies[row.kind].append(row.body.decode())
+
+        def decoded(kind: str, fact: Any) -> Any:
+            return msgspec.json.decode(f"[{','.join(bodies[kind])}]", type=list[fact])
+
+        return Facts(decoded("life", Life), decoded("attendance", Attendance), decoded("forecast", Foreseen))
+
+    def _archived(self, columns: Sequence[Any], *conditions: Any) -> tuple[list[Any], str]:
+        """These columns and the number of each row, in order; and how far into Redis's record they go."""
+        if self._archive is None:
+            self.sourced = Sourced(source="redis", note=f"There is no archive, {_FROM_REDIS}.")
+            return [], ""
+        try:
+            with self._archive.reading() as connection:
+                position = connection.scalar(select(ENDS.c.position).where(ENDS.c.team == self._team))
+                query = select(*columns, ROWS.c.number).where(ROWS.c.team == self._team, *conditions)
+                rows = connection.execute(query).all()
+        except Unavailable as error:
+            log.warning("the archive cannot be read", team=self._team, error=str(error))
+            self.sourced = Sourced(source="redis", note=f"The archive cannot be reached, {_FROM_REDIS}.")
+            return [], ""
+        # Asked to sort them, a database may scan the team's every row in order instead of using an index.
+        return sorted(rows, key=lambda row: row[-1]), position or ""
+
+    def _in_redis(self, position: str, is_wanted: Callable[[Row], bool], sign: bytes = b"") -> Iterator[Row]:
+        if not position:
+            yield from filter(is_wanted, unrecorded_rows(self._redis, self._team))
+        for entry in entries_after(self._redis, self._team, position or START):
+            if sign in entry.packed:
+                yield from filter(is_wanted, entry.rows)

@@ -1,0 +1,116 @@
+"""The routes that look back."""
+
+from datetime import date, datetime
+from typing import Annotated, Literal
+from zoneinfo import ZoneInfo
+
+from fastapi import APIRouter, Depends, HTTPException, Query, Response
+
+from scheduler.explain.looking_back import Present, latest_word_on, midnight, names_in, present_of
+from scheduler.explain.report import report_of, span_of
+from scheduler.explain.trends import first_monday, trends_of
+from shared import limits
+from shared.errors import BadInput, Fault, quoted
+from shared.report import Happening, Report, Trends
+from shared.units import DAY
+from worker.archive.history import history_from
+from worker.archive.reading import Record
+from worker.files.dialect import zone_named
+from worker.files.report_files import report_rows, work_log
+from worker.files.tables import as_csv, as_workbook
+from worker.web.access import Manager
+from worker.web.context import Context, Service, TeamName
+from worker.web.problems import documented
+
+router = APIRouter(prefix="/v1/teams/{team}", responses=documented(401, 403, 404, 422, 503))
+_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
+
+async def _zone(timezone: Annotated[str, Query(description="Such as Europe/London")] = "UTC") -> ZoneInfo:
+    try:
+        zone_named(timezone)
+        return ZoneInfo(timezone)
+    except (BadInput, LookupError, ValueError):
+        raise BadInput(
+            Fault("timezone", f"{quoted(timezone)} is not known; give a name such as Europe/London")
+        ) from None
+
+
+Zone = Annotated[ZoneInfo, Depends(_zone)]
+Day = Annotated[
+    date | None, Query(alias="date", ge=date(1970, 1, 2), le=date(8999, 1, 1), description="Today if left out")
+]
+
+
+@router.get("/tasks/{id:path}/history")
+def get_task_history(_: Manager, service: Service, team: TeamName, id: str, response: Response) -> list[Happening]:
+    """Its events, and each assignment with its cause, oldest first. The header Evenhand-Source is archive or redis."""
+    with service.reader.read(team) as (mirror, _now):
+        names = names_in(mirror.team)
+        is_open = id in mirror.team.tasks
+    record = Record(service.redis, service.archive, team)
+    history = history_from(record.about(id), names)
+    if not (history or is_open):
+        raise HTTPException(
+            404, f"nothing is known of task {quoted(id)}; check the id. {record.sourced.note or ''}".strip()
+        )
+    response.headers.update(_headers(record))
+    return history
+
+
+@router.get("/report", response_model=Report, responses={200: {"content": {"text/csv": {}, _XLSX: {}}}})
+def get_report(
+    _: Manager,
+    service: Service,
+    team: TeamName,
+    zone: Zone,
+    day: Day = None,
+    format: Literal["json", "csv", "xlsx"] = "json",
+) -> Response:
+    """What arrived, was completed, missed its due time and was carried over in one day, by analyst and by group."""
+    present = _present(service, team)
+    day = day or datetime.fromtimestamp(present.now, zone).date()
+    record = Record(service.redis, service.archive, team)
+    report = report_of(present, record.facts(span_of(day, zone)), day, zone).model_copy(update=dict(record.sourced))
+    if format == "json":
+        return Response(report.model_dump_json(), headers=_headers(record), media_type="application/json")
+    content = as_csv(report_rows(report)) if format == "csv" else as_workbook(report_rows(report), "Report")
+    headers = _headers(record) | {"Content-Disposition": f'attachment; filename="{team}-{day}.{format}"'}
+    return Response(content, headers=headers, media_type="text/csv" if format == "csv" else _XLSX)
+
+
+@router.get("/trends")
+def get_trends(
+    _: Manager,
+    response: Response,
+    service: Service,
+    team: TeamName,
+    zone: Zone,
+    weeks: Annotated[int, Query(ge=1, le=limits.REPORT_WEEKS)] = 12,
+) -> Trends:
+    """Week by week: due times met, the backlog, how evenly work was shared, and how forecasts came true."""
+    present = _present(service, team)
+    record = Record(service.redis, service.archive, team)
+    facts = record.facts((midnight(first_monday(present.now, weeks, zone), zone), present.now))
+    response.headers.update(_headers(record))
+    return trends_of(present, facts, weeks, zone).model_copy(update=dict(record.sourced))
+
+
+@router.get("/work-log", include_in_schema=False)
+def get_work_log(_: Manager, service: Service, team: TeamName) -> Response:
+    """The last year's, for `learn` and `simulate`."""
+    now = _present(service, team).now
+    record = Record(service.redis, service.archive, team)
+    lives = latest_word_on(record.facts((now - 366 * DAY, now)).lives)
+    return Response(work_log(lives), headers=_headers(record), media_type="text/csv")
+
+
+def _present(service: Context, team: str) -> Present:
+    """It is read before the record, so a task that ends between the two is in both and not in neither."""
+    with service.reader.read(team) as (mirror, now):
+        return present_of(mirror.team, now)
+
+
+def _headers(record: Record) -> dict[str, str]:
+    note = record.sourced.note
+    return {"Evenhand-Source": record.sourced.source} | ({"Evenhand-Note": note} if note else {})

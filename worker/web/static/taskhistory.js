@@ -1,0 +1,27 @@
+// All that happened to one task.
+
+import { getWithNote } from "./api.js";
+import { awaiting, dialog, h, table } from "./dom.js";
+import { name } from "./view.js";
+import { inLocalTime } from "./words.js";
+
+export function showHistory(id) {
+  const found = getWithNote(`tasks/${encodeURIComponent(id)}/history`);
+  dialog(`History of ${id}`, awaiting("Looking it up…", found.then(drawHistory)));
+}
+
+function drawHistory([happenings, note]) {
+  const row = ({ time, type, by, data, outcome, reason }) => {
+    const stated = Object.entries(data)
+      .filter(([key, value]) => key !== "id" && value !== null)
+      .map(([key, value]) => `${key.replaceAll("_", " ")} ${key === "analyst" ? name(value) : JSON.stringify(value)}`);
+    const what = type === "assignment" ? `After ${data.cause}` : type.replace("evenhand.task.", "");
+    return [
+      new Date(time).toLocaleString([], { dateStyle: "medium", timeStyle: "short" }),
+      what + (outcome === "applied" ? "" : ` (${outcome})`),
+      by,
+      [type === "assignment" ? "" : stated.join(", "), inLocalTime(reason ?? "")].filter(Boolean).join("; "),
+    ];
+  };
+  return [note && h("p.warning", {}, note), table(["When", "What", "By", "Details"], happenings.map(row))];
+}
