@@ -3,8 +3,9 @@
 from datetime import datetime
 from typing import Any, Literal
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
+from shared import limits
 from shared.fields import omitted_when_empty
 from shared.forecast import GroupForecast
 from shared.plan import Change, Plan, PlanWarning, Proposal, Reason
@@ -66,6 +67,18 @@ class Row(BaseModel):
     tasks: list[Card]
 
 
+class Wanted(BaseModel):
+    """Which deferred tasks a page has on screen."""
+
+    next_shift: bool = False
+    most: int = Field(default=100, ge=0, le=limits.OPEN_TASKS)  # for each reason
+    query: str = ""
+    type: str = ""
+    group: str = ""
+    priority: str = ""
+    late: bool = False
+
+
 class Board(BaseModel):
     revision: int
     as_of: datetime
@@ -73,7 +86,8 @@ class Board(BaseModel):
     types: list[str]
     summary: Summary
     analysts: list[Row]
-    deferred: list[Card]
+    deferred: list[Card]  # the first of those wanted, for each reason
+    deferred_counts: dict[Reason, int]  # of all those wanted
     groups: list[GroupForecast]
     warnings: list[PlanWarning]
     proposal: Proposal | None
@@ -109,6 +123,7 @@ class Desk(BaseModel):
     windows: list[tuple[datetime, datetime]]
     absences: list[tuple[datetime, datetime]]
     preference: dict[str, float]
+    is_behind: bool = False  # events are waiting, and nothing is applying them
 
 
 class Alternative(BaseModel):

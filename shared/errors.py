@@ -45,8 +45,8 @@ def quoted(value: object, limit: int = 80) -> str:
     return text if len(text) <= limit else text[: limit - 1] + "…"
 
 
-def some_of(names: Collection[str]) -> str:
-    more = f" and {len(names) - _NAMED:,} more" if len(names) > _NAMED else ""
+def some_of(names: Collection[str], unlisted: int = 0) -> str:
+    more = f" and {len(names) + unlisted - _NAMED:,} more" if len(names) > _NAMED else ""
     return ", ".join(islice(names, _NAMED)) + more
 
 

@@ -23,15 +23,20 @@ from worker.service.processes import Supervisor
 from worker.store import archived, keys, retention, tokens
 from worker.store.connection import connect
 from worker.store.primary import PrimaryWatch
-from worker.web.app import is_on_loopback, serve
+from worker.web.apart import new_doors
+from worker.web.app import help_the_api, is_on_loopback, serve
 
 log = structlog.get_logger()
 _READY_WITHIN = 60.0
 
 
-def start_workers(supervisor: Supervisor, options: Options) -> None:
+def _spare_the_collector() -> None:
     gc.freeze()  # what is loaded by now is never garbage, and collecting it would stall a step
     gc.set_threshold(50_000, 20, 50)  # a batch makes thousands of objects, and next to no cycles
+
+
+def start_workers(supervisor: Supervisor, options: Options) -> None:
+    _spare_the_collector()
     _store_choices(options)
     roles: dict[str, Callable[[], None]] = {
         "dispatcher": partial(dispatch, options),
@@ -75,7 +80,11 @@ def start_api(supervisor: Supervisor, options: Options, listener: socket.socket)
                     f"--host: {quoted(options.host)} is not loopback, and no token exists yet;"
                     " run `evenhand token add` first, or use 127.0.0.1"
                 )
-    supervisor.start("api", partial(serve, options, listener))
+    _spare_the_collector()
+    doors = new_doors()
+    supervisor.start("api", partial(serve, options, listener, doors))
+    for helper in doors:
+        supervisor.start(helper, partial(help_the_api, options, doors, helper))
 
 
 def listen(host: str, port: int) -> socket.socket:

@@ -1,6 +1,9 @@
 """The document behind an analyst's own page."""
 
 import math
+from collections import defaultdict
+
+import numpy as np
 
 from scheduler.explain.pages import Cards
 from scheduler.explain.setup import touching
@@ -8,25 +11,44 @@ from scheduler.model.prospects import if_nothing_arrives
 from scheduler.model.shifts import within
 from scheduler.team.arrays.mirror import Mirror
 from scheduler.team.state.team import Team
-from scheduler.team.views import published
+from scheduler.team.views import published_work
 from shared.board import Desk, DoneWork, Estimate
 from shared.fields import moment
 
 
-def desk_of(mirror: Mirror, now: float, id_: str) -> Desk:
+class Desks:
+    """The team is scored once, for as many desks as are asked for before it changes."""
+
+    def __init__(self, mirror: Mirror, now: float) -> None:
+        allocation = published_work(mirror, now)
+        instance = allocation.instance
+        self._mirror = mirror
+        self._now = now
+        self._cards = Cards(mirror, now, allocation, if_nothing_arrives(allocation))
+        self._waiting: defaultdict[str | None, list[str]] = defaultdict(list)
+        for task in map(mirror.team.tasks.__getitem__, instance.task_ids[instance.tasks["not_ready"] > 0]):
+            self._waiting[task.pinned_to or task.holder or task.returns_to].append(task.id)
+        self._offers: defaultdict[str, list[str]] = defaultdict(list)
+        _, offered_to = mirror.columns.published_deferrals(instance.rows)
+        for t in np.flatnonzero(offered_to >= 0):
+            self._offers[instance.staff.ids[offered_to[t]]].append(instance.task_ids[t])
+
+    def offers_to(self, analyst: str) -> list[str]:
+        return self._offers[analyst]
+
+    def of(self, id_: str) -> Desk:
+        return _desk(self._mirror, self._now, id_, self._cards, self._offers[id_], self._waiting[id_])
+
+
+def _desk(mirror: Mirror, now: float, id_: str, cards: Cards, offers: list[str], waiting: list[str]) -> Desk:
     team = mirror.team
-    allocation = published(mirror, now)
-    instance = allocation.instance
-    cards = Cards(mirror, now, allocation, if_nothing_arrives(allocation))  # there are many desks, and each asks often
     analyst = team.analysts[id_]
     windows = analyst.hours.windows(now, team.rest)
-    unready = (team.tasks[task] for task in instance.task_ids[instance.tasks["not_ready"] > 0])
-    waiting = [task.id for task in unready if id_ == (task.pinned_to or task.holder or task.returns_to)]
     desk = Desk(
         revision=team.revision,
         as_of=moment(now),
         analyst=cards.row(id_),
-        offers=cards.cards([task for task, why in team.deferred.items() if why["offered_to"] == id_]),
+        offers=cards.cards(offers),
         waiting=cards.cards(waiting),
         left_over=next(iter(cards.cards([task for task in _left_over(team, id_) if task not in waiting])), None),
         done=[DoneWork(task=work.task, type=work.type, at=moment(work.at)) for work in mirror.done_this_shift(id_)],

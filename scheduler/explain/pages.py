@@ -1,6 +1,7 @@
 """The documents behind the manager's board."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 
 from scheduler.explain.forecast import Foresight
@@ -8,17 +9,22 @@ from scheduler.explain.groups import groups_of
 from scheduler.explain.proposal import proposal_of
 from scheduler.explain.summary import summary_of, well_being
 from scheduler.model.allocation import Allocation
+from scheduler.model.instance import Instance
 from scheduler.model.prospects import Prospects
 from scheduler.model.shifts import current_shift
 from scheduler.team.arrays.mirror import Mirror
 from scheduler.team.searches import Searches
+from scheduler.team.state.records import Task
+from scheduler.team.state.team import Team
 from scheduler.team.step import step
 from scheduler.team.views import from_now
 from scheduler.team.warnings import standing_warnings
-from shared.board import Board, Card, Hold, Row
+from shared.board import Board, Card, Hold, Row, Wanted
 from shared.fields import moment
+from shared.plan import Reason
 from shared.task import details_of
 
+_USUAL = Wanted()
 _AMENDABLE = 200  # of a proposal's moves, those that can be given to someone else
 
 
@@ -86,13 +92,14 @@ class Cards:
         return card
 
 
-def board_of(mirror: Mirror, now: float) -> Board:
+def board_of(mirror: Mirror, now: float, wanted: Wanted = _USUAL) -> Board:
     team = mirror.team
     foresight = Foresight(mirror, now)
     cards = Cards(mirror, now, foresight.allocation, foresight.prospects)
     instance = cards.allocation.instance
     moves = team.pending_proposal.moves if team.pending_proposal else {}
     amendable = sorted(moves.keys() & instance.task_index.keys())[:_AMENDABLE]
+    deferred = _deferred(team, instance, wanted)
     return Board(
         revision=team.revision,
         as_of=moment(now),
@@ -100,7 +107,8 @@ def board_of(mirror: Mirror, now: float) -> Board:
         types=mirror.staff.type_names,
         summary=summary_of(cards.allocation, cards.prospects),
         analysts=[cards.row(id_) for id_ in mirror.staff.ids],
-        deferred=cards.cards([id_ for id_ in instance.task_ids[instance.by_merit] if id_ in team.deferred]),
+        deferred=cards.cards([id_ for ids in deferred.values() for id_ in ids[: wanted.most]]),
+        deferred_counts={reason: len(ids) for reason, ids in deferred.items()},
         groups=groups_of(foresight),
         warnings=standing_warnings(mirror, cards.allocation, now),
         proposal=proposal_of(mirror, now),
@@ -108,7 +116,26 @@ def board_of(mirror: Mirror, now: float) -> Board:
     )
 
 
-def next_shifts_board(copy: Mirror, now: float) -> Board:
+def _deferred(team: Team, instance: Instance, wanted: Wanted) -> dict[Reason, list[str]]:
+    def is_wanted(task: Task) -> bool:
+        texts = (task.id, task.title, task.type, task.group, *task.labels)
+        has_the_words = any(text and wanted.query in text.lower() for text in texts)
+        return has_the_words and wanted.type in ("", task.type) and wanted.group in ("", task.group)
+
+    chosen = instance.by_merit
+    if wanted.priority:
+        chosen = chosen[instance.priorities[chosen].astype(str) == wanted.priority]
+    if wanted.late:
+        chosen = chosen[instance.stated_due[chosen] <= 0]
+    is_filtered = wanted.query or wanted.type or wanted.group
+    by_reason = defaultdict(list)
+    for id_ in instance.task_ids[chosen].tolist():
+        if (deferral := team.deferred.get(id_)) and (not is_filtered or is_wanted(team.tasks[id_])):
+            by_reason[deferral["reason"]].append(id_)
+    return by_reason
+
+
+def next_shifts_board(copy: Mirror, now: float, wanted: Wanted = _USUAL) -> Board:
     """As it would be planned if nothing happened before the first person came in."""
     team = copy.team
     wait = float(copy.instance(now).shifts.next_start.min(initial=math.inf))
@@ -120,4 +147,4 @@ def next_shifts_board(copy: Mirror, now: float) -> Board:
         step(copy, [], now)
         Searches(team).stop_holding_back()
         step(copy, [], now)
-    return board_of(copy, now)
+    return board_of(copy, now, wanted)

@@ -134,18 +134,33 @@ class Allocation:
         spans = zip(self.instance.staff.ids, self.queues.first.tolist(), self.queues.length.tolist(), strict=False)
         return {analyst: ids[first : first + length] for analyst, first, length in spans if length}
 
-    def deferrals(self) -> dict[str, Deferral]:
+    @cached_property
+    def deferred(self) -> Ints:
+        """In the order that they would be admitted."""
+        by_merit = self.instance.by_merit
+        deferred: Ints = by_merit[self.assignees[by_merit] < 0]
+        return deferred
+
+    @cached_property
+    def offered_to(self) -> Ints:
+        """By task."""
         instance = self.instance
-        deferred = instance.by_merit[self.assignees[instance.by_merit] < 0]
-        if not len(deferred):
-            return {}
         offered_to = np.full(len(self.assignees), NOBODY, np.int32)
-        if instance.settings.review != "all":
+        if len(self.deferred) and instance.settings.review != "all":
             idle = instance.present[self.queues.length[instance.present] == 0]
-            find_offers(instance.model, instance.reasons, deferred, idle, offered_to)
+            find_offers(instance.model, instance.reasons, self.deferred, idle, offered_to)
+        return offered_to
+
+    def deferrals(self, chosen: Ints | None = None) -> dict[str, Deferral]:
+        """Of those deferred tasks, or of all."""
+        instance = self.instance
+        tasks = self.deferred if chosen is None else chosen
+        if not len(tasks):
+            return {}
         names = [*instance.staff.ids, None]  # NOBODY indexes the last
-        ids = instance.task_ids[deferred]
-        rows = zip(ids, instance.reasons[deferred].tolist(), offered_to[deferred].tolist(), strict=True)
+        rows = zip(
+            instance.task_ids[tasks], instance.reasons[tasks].tolist(), self.offered_to[tasks].tolist(), strict=True
+        )
         return {id_: {"reason": REASONS[reason], "offered_to": names[to]} for id_, reason, to in rows}
 
     def improved_by(self, other: Self) -> Self:

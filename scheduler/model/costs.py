@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scheduler.kernel.layout import BANDS, SCORES, SIZE, Flags, Floats, Records
+from scheduler.model.backlog import SECONDS, TIMED, WEIGHT, WEIGHTED_SCORES, Backlog
 from scheduler.model.shifts import Shifts
 from scheduler.model.staff import Staff
 from shared.settings import Settings
@@ -22,12 +23,16 @@ class Prices(NamedTuple):
     stake_of_work: float  # for each second of it
 
 
-def task_length(staff: Staff, shifts: Shifts, records: Records, pace: Floats) -> float:
+def task_length(staff: Staff, shifts: Shifts, records: Records, pace: Floats, backlog: Backlog | None) -> float:
     """The mean seconds of the shift's tasks, open and finished. None counts for more than anyone has left."""
     lengths = (records["size"] * pace[records["type"]])[records["type"] < len(staff.type_names)]
     lengths = lengths.clip(max=shifts.available.max(initial=0) or None)
     count = len(lengths) + staff.done_count.sum()
-    return max(float(lengths.sum() + staff.done_seconds.sum()) / max(count, 1), _TINY)
+    seconds = lengths.sum() + staff.done_seconds.sum()
+    if backlog:
+        count += backlog.totals[TIMED]
+        seconds += backlog.totals[SECONDS]
+    return max(float(seconds / max(count, 1)), _TINY)
 
 
 def shift_length(shifts: Shifts, task_length: float) -> float:
@@ -76,11 +81,15 @@ def padding(staff: Staff, shifts: Shifts, length: float) -> Floats:
     return sizes
 
 
-def usual_scores(staff: Staff, scores: Floats, seconds: Floats) -> Floats:
+def usual_scores(staff: Staff, scores: Floats, seconds: Floats, backlog: Backlog | None) -> Floats:
     """The means over the shift's tasks, open and finished."""
     sizes = seconds if staff.settings.averaging == "by_time" else np.ones(len(seconds))
     total = sizes @ scores + staff.done[:, SCORES:].sum(axis=0)
-    means: Floats = total / max(sizes.sum() + staff.done[:, SIZE].sum(), _TINY)
+    size = sizes.sum() + staff.done[:, SIZE].sum()
+    if backlog:
+        total += backlog.totals[WEIGHTED_SCORES:]
+        size += backlog.totals[WEIGHT]
+    means: Floats = total / max(size, _TINY)
     return means
 
 

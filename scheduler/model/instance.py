@@ -42,6 +42,8 @@ class Instance:
         pressing = _are_pressing(staff, shifts, tasks.records)
         self.order = _usual_order(staff.tuning, tasks, pressing)
         self.task_ids = tasks.ids[self.order]
+        self.rows = self.order if tasks.rows is None else tasks.rows[self.order]
+        self.backlog = tasks.backlog
         self.ages = tasks.ages[self.order]
         self.stated_due = stated_due[self.order]  # before any was passed back
         self.links = links.renumbered(self.order)
@@ -49,7 +51,7 @@ class Instance:
         self.tasks["pressing"] = pressing[self.order]
         self.priorities = self.tasks["priority"].copy()  # as people see them: being in hand changes nothing
         self.typical_seconds = self.tasks["work"] * pace[self.tasks["type"]]
-        self.task_length = costs.task_length(staff, shifts, self.tasks, pace)
+        self.task_length = costs.task_length(staff, shifts, self.tasks, pace, self.backlog)
         self.model = self._model(tasks)
         self.screen()
 
@@ -140,7 +142,7 @@ class Instance:
             pools=tasks.bars.pools,
             level_weights=_number_levels(self.tasks),
             **prices._asdict(),
-            usual_scores=costs.usual_scores(staff, scores, self.typical_seconds),
+            usual_scores=costs.usual_scores(staff, scores, self.typical_seconds, self.backlog),
             by_time=settings.averaging == "by_time",
             timed=bool(settings.urgency or tied or (settings.lateness and self.tasks["pressing"].any())),
             tied=tied,

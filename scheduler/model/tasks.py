@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scheduler.kernel.layout import BAR, BLOCKED, NOBODY, ON_HOLD, POOL, STRANGER, TASK, Floats, Records
+from scheduler.model.backlog import Backlog
 from scheduler.model.permits import UNRESTRICTED, Restriction
 from scheduler.model.staff import Staff
 from shared.task import NewTask
@@ -107,6 +108,8 @@ class Tasks:
     ages: Floats  # seconds since each arrived, or NaN where that is not known
     terms: Mapping[int, Terms]
     bars: Bars
+    rows: Records | None = None  # where a live team keeps each
+    backlog: Backlog | None = None
 
 
 def bind(staff: Staff, records: Records, terms: Mapping[int, Terms], now: float) -> Bars:

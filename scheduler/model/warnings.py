@@ -7,7 +7,9 @@ import numpy as np
 
 from scheduler.kernel import eligibility, layout
 from scheduler.model.allocation import REASONS, Allocation
+from scheduler.model.backlog import AT_RISK, OVERDUE
 from scheduler.model.eligibility import takers
+from scheduler.model.instance import Instance
 from shared.errors import some_of
 from shared.plan import PlanWarning
 from shared.units import HOUR
@@ -48,7 +50,10 @@ def shortfall(allocation: Allocation, left_out: layout.Flags) -> Shortfall:
     _, one_of_each_pool = np.unique(instance.tasks["pool"][tasks], return_index=True)
     able = takers(instance.model, tasks[one_of_each_pool])
     over = allocation.sums(layout.MEAN) - instance.available
-    return Shortfall(float(instance.typical_seconds[left_out].sum() + over[able].sum()), int(able.sum()))
+    seconds = instance.typical_seconds[left_out].sum() + over[able].sum()
+    if instance.backlog:
+        seconds += instance.backlog.overload @ instance.staff.typical_pace(instance.available)
+    return Shortfall(float(seconds), int(able.sum()))
 
 
 def late_tasks(allocation: Allocation) -> LateTasks:
@@ -76,7 +81,7 @@ def _load_warnings(allocation: Allocation) -> list[PlanWarning]:
     left_out = instance.reasons == layout.OVERLOAD
     if left_out.any():
         missing = _hours(shortfall(allocation, left_out).seconds)
-        message = f"{missing} hours are missing. Deferred: {some_of(instance.task_ids[left_out])}."
+        message = f"{missing} hours are missing. Deferred: {_named(instance, layout.OVERLOAD)}."
         message += _time_that_is_barred(allocation, left_out)
         return [PlanWarning(code="overload", message=message)]
     work = allocation.sums(layout.MEAN).sum()
@@ -109,12 +114,15 @@ def _time_that_is_barred(allocation: Allocation, left_out: layout.Flags) -> str:
 
 def _due_warnings(allocation: Allocation) -> list[PlanWarning]:
     late = late_tasks(allocation)
+    backlog = allocation.instance.backlog
+    overdue = some_of(late.overdue, round(backlog.totals[OVERDUE]) if backlog else 0)
+    at_risk = some_of(late.at_risk, round(backlog.totals[AT_RISK]) if backlog else 0)
     warnings = []
     if late.overdue:
-        warnings.append(PlanWarning(code="overdue", message=f"Past their due time: {some_of(late.overdue)}."))
+        warnings.append(PlanWarning(code="overdue", message=f"Past their due time: {overdue}."))
     if late.at_risk:
         remedy = "Pin, split or escalate them, or add time."
-        message = f"At risk of missing their due time: {some_of(late.at_risk)}. {remedy}"
+        message = f"At risk of missing their due time: {at_risk}. {remedy}"
         warnings.append(PlanWarning(code="at_risk", message=message))
     return warnings
 
@@ -125,13 +133,17 @@ def _deferral_warnings(allocation: Allocation) -> list[PlanWarning]:
         return []
     warnings = []
     for reason, advice in _ADVICE.items():
-        ids = instance.task_ids[instance.reasons == reason]
-        if len(ids):
-            warnings.append(PlanWarning(code=REASONS[reason], message=advice.format(some_of(ids))))
+        if (instance.reasons == reason).any():
+            warnings.append(PlanWarning(code=REASONS[reason], message=advice.format(_named(instance, reason))))
     if unknown := sorted({leader for leaders in instance.links.unknown.values() for leader in leaders}):
         message = f"Tasks wait for these, which have not arrived: {some_of(unknown)}. Send them, or correct the ids."
         warnings.append(PlanWarning(code="blocked", message=message))
     return warnings
+
+
+def _named(instance: Instance, reason: int) -> str:
+    unlisted = round(instance.backlog.counts[reason]) if instance.backlog else 0
+    return some_of(instance.task_ids[instance.reasons == reason], unlisted)
 
 
 def _hours(seconds: float) -> str:

@@ -21,7 +21,7 @@ def budget_for(settings: Settings) -> Budget:
 
 def search_team(mirror: Mirror, ticket: Ticket, budget: Budget) -> SearchResult:
     team = mirror.team
-    instance = mirror.instance(team.now)
+    instance = mirror.working_instance(team.now)
     seeds = [repair(instance, instance.assignees_from(runner_up)) for runner_up in team.last_search.runners_up]
     found = evolve(repair(instance), budget, ticket.number, seeds)
     return SearchResult(

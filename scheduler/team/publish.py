@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from scheduler.model.allocation import Allocation
 from scheduler.model.warnings import without_hours
+from scheduler.team.arrays.columns import NOT_DEFERRED
 from scheduler.team.arrays.mirror import Mirror
 from scheduler.team.state.team import Team
 from scheduler.team.warnings import standing_warnings
@@ -15,7 +16,7 @@ def publish(mirror: Mirror, allocation: Allocation, cause: Cause) -> Revision | 
     """Make this the published plan. None if that is no news."""
     team = mirror.team
     queues = _changed_queues(team, allocation)
-    deferred = _changed_deferrals(team, allocation)
+    deferred = _changed_deferrals(mirror, allocation)
     warnings = standing_warnings(mirror, allocation, team.now)
     if not (queues or deferred or cause == "recovery" or _are_news(warnings, team.ledger.published.warnings, cause)):
         return None
@@ -53,10 +54,13 @@ def _changed_queues(team: Team, allocation: Allocation) -> dict[str, list[str]]:
     return changed | {analyst: [] for analyst in sorted(team.queues.keys() - lists.keys())}
 
 
-def _changed_deferrals(team: Team, allocation: Allocation) -> dict[str, Deferral | None]:
-    deferrals = allocation.deferrals()
-    changed: dict[str, Deferral | None] = {t: d for t, d in deferrals.items() if d != team.deferred.get(t)}
-    return changed | dict.fromkeys(sorted(team.deferred.keys() - deferrals.keys()))
+def _changed_deferrals(mirror: Mirror, allocation: Allocation) -> dict[str, Deferral | None]:
+    instance = allocation.instance
+    reasons, offered_to = mirror.columns.published_deferrals(instance.rows)
+    is_changed = (reasons != instance.reasons) | (offered_to != allocation.offered_to)
+    changed: dict[str, Deferral | None] = {**allocation.deferrals(allocation.deferred[is_changed[allocation.deferred]])}
+    given_out = instance.task_ids[(allocation.assignees >= 0) & (reasons != NOT_DEFERRED)]
+    return changed | dict.fromkeys(sorted([*given_out, *mirror.columns.closed_but_deferred]))
 
 
 def _record_plan(team: Team, revision: Revision) -> None:

@@ -61,7 +61,7 @@ def step(
     cause = "recovery" if skip_revisions else _cause(causes, searches, found)
 
     # Plan.
-    instance = mirror.instance(team.now)
+    instance = mirror.working_instance(team.now)
     approved = make_approved_moves(team, instance)
     settle_approvals(team, results, approved)
     plans = plan(team, instance, found.assignments if found else None)

@@ -29,13 +29,19 @@ def reading_time(mirror: Mirror, wall: float) -> float:
         return team.now
     wake_at = team.ledger.clock.wake_at
     step_is_due = wake_at is not None and wall >= wake_at
-    if step_is_due or published(mirror, wall).task_lists() != team.queues:
+    if step_is_due or published_work(mirror, wall).task_lists() != team.queues:
         return team.now
     return wall
 
 
 def published(mirror: Mirror, now: float) -> Allocation:
     instance = mirror.instance(now)
+    return Allocation.of(instance, instance.assignees_from(mirror.team.assignee))
+
+
+def published_work(mirror: Mirror, now: float) -> Allocation:
+    """For questions about the queues, which need not look at all of a backlog."""
+    instance = mirror.working_instance(now)
     return Allocation.of(instance, instance.assignees_from(mirror.team.assignee))
 
 

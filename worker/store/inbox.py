@@ -81,6 +81,11 @@ def has_applied(redis: Redis, team: str, entry: bytes) -> bool:
     return position(redis.hget(Keys(team).head, "cursor") or "0-0") >= position(entry)
 
 
+def has_waited_since(redis: Redis, team: str, cursor: str, time: float) -> bool:
+    """Whether an event after the cursor was received by then."""
+    return bool(redis.xrange(Keys(team).events, f"({cursor}", str(int(time * 1000)), count=1))
+
+
 def progress(redis: Redis, team: str) -> tuple[Ledger, int] | None:
     """The team's ledger and its backlog."""
     keys = Keys(team)

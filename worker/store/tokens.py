@@ -5,6 +5,7 @@ A token with an email has no secret. It is for whoever a sign-in proxy says has 
 
 import hashlib
 import secrets
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from enum import StrEnum
 from typing import Literal
@@ -116,12 +117,12 @@ def is_closed(redis: Redis) -> bool:
     return bool(redis.exists(keys.CLOSED))
 
 
-async def look_up(redis: AsyncRedis, secret: str) -> tuple[bool, Token | None]:
-    """Whether the service is closed, and the token with this secret unless it has expired."""
-    pipe = redis.pipeline(transaction=False).exists(keys.CLOSED).hget(keys.TOKENS, hashed(secret)).time()
+async def look_up(redis: AsyncRedis, given: Sequence[str]) -> tuple[bool, dict[str, Token]]:
+    """Whether the service is closed, and the token of each of these secrets that has one which has not expired."""
+    pipe = redis.pipeline(transaction=False).exists(keys.CLOSED).hmget(keys.TOKENS, list(map(hashed, given))).time()
     closed, stored, time = await pipe.execute()
-    token: Token | None = stored and decode(Token, stored)
-    return bool(closed), None if token is None or token.has_expired(seconds(time)) else token
+    found = {secret: decode(Token, each) for secret, each in zip(given, stored, strict=True) if each}
+    return bool(closed), {secret: token for secret, token in found.items() if not token.has_expired(seconds(time))}
 
 
 async def of_person(redis: AsyncRedis, email: str, team: str | None) -> list[Token]:

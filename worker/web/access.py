@@ -2,6 +2,7 @@
 
 import ipaddress
 from collections.abc import Awaitable, Callable
+from contextlib import suppress
 from typing import Annotated
 from urllib.parse import urlsplit
 
@@ -20,10 +21,9 @@ Credentials = Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(
 
 async def identify(request: Request, service: Service, credentials: Credentials) -> Token:
     email = signed_in_as(request, service.options)
-    async with service.lookups:
-        closed, token = await tokens.look_up(service.streaming_redis, credentials.credentials if credentials else "")
-        if email and not token:
-            token = await _token_of(email, request, service)
+    closed, token = await service.lookups.look_up(credentials.credentials if credentials else "")
+    if email and not token:
+        token = await _token_of(email, request, service)
     if token:
         request.state.token = token.id  # for the log, should the request be refused
         return token
@@ -35,7 +35,8 @@ async def identify(request: Request, service: Service, credentials: Credentials)
 
 
 async def _token_of(email: str, request: Request, service: Context) -> Token:
-    found = await tokens.of_person(service.streaming_redis, email, request.path_params.get("team"))
+    async with service.trips:
+        found = await tokens.of_person(service.streaming_redis, email, request.path_params.get("team"))
     if not found:
         raise HTTPException(403, "you are signed in, but have no role here; ask a manager to invite your address")
     request.state.teams = [token.team for token in found]
@@ -61,6 +62,13 @@ def allow(*roles: Role) -> Callable[[Token, str, Request], Awaitable[Token]]:
 
 
 Manager = Annotated[Token, Depends(allow())]
+
+
+async def is_still(caller: Token, request: Request, service: Context, credentials: Credentials) -> bool:
+    """For a stream, which may outlast its token."""
+    with suppress(HTTPException):
+        return (await identify(request, service, credentials)).id == caller.id
+    return False
 
 
 def unauthorised(detail: str) -> HTTPException:

@@ -2,6 +2,7 @@
 
 import asyncio
 import ipaddress
+import os
 import resource
 import socket
 from collections.abc import AsyncIterator
@@ -19,6 +20,7 @@ from worker.store.connection import connect, connect_async
 from worker.store.primary import PrimaryWatch, Witnesses
 from worker.web import (
     asyncapi,
+    desks,
     health,
     invitations,
     managing,
@@ -31,23 +33,41 @@ from worker.web import (
     teams,
     uploads,
 )
+from worker.web.apart import Doors, Helper, Helpers, answer_calls
+from worker.web.changes import Changes
 from worker.web.context import Context
 from worker.web.feed import Feeds
+from worker.web.lookups import Lookups
 from worker.web.openapi import add_event_schemas
 from worker.web.problems import handle_errors
 from worker.web.reading import Reader
 
 _LOOK_EVERY = 0.5
-_LOOKUPS_AT_ONCE = 16
+_TRIPS_AT_ONCE = 16
+_NICENESS: dict[Helper, int] = {"reading": 1, "thinking": 5}
 _OTHER_FILES = 400  # open files that are left for everything but readers of revisions
-_ROUTES = (health, metrics, asyncapi, sending, sheets, uploads, teams, managing, reports, showing, invitations, pages)
+_ROUTES = (
+    health,
+    metrics,
+    asyncapi,
+    sending,
+    sheets,
+    uploads,
+    teams,
+    managing,
+    reports,
+    showing,
+    desks,
+    invitations,
+    pages,
+)
 
 
-def web_app(options: Options, on_loopback: bool) -> FastAPI:
+def _context(options: Options, on_loopback: bool, doors: Doors) -> Context:
     redis = connect(options.redis_url)
     streaming_redis = connect_async(options.redis_url)
-    lookups = asyncio.Semaphore(_LOOKUPS_AT_ONCE)
-    context = Context(
+    trips = asyncio.Semaphore(_TRIPS_AT_ONCE)
+    return Context(
         redis=redis,
         streaming_redis=streaming_redis,
         witnesses=Witnesses(options.redis_url),
@@ -55,9 +75,16 @@ def web_app(options: Options, on_loopback: bool) -> FastAPI:
         on_loopback=on_loopback,
         options=options,
         archive=Archive(options.archive) if options.has_archive else None,
-        feeds=Feeds(streaming_redis, lookups, _most_readers()),
-        lookups=lookups,
+        feeds=Feeds(streaming_redis, trips, _most_readers()),
+        changes=Changes(streaming_redis),
+        helpers=Helpers(doors),
+        lookups=Lookups(streaming_redis),
+        trips=trips,
     )
+
+
+def web_app(options: Options, on_loopback: bool, doors: Doors | None = None) -> FastAPI:
+    context = _context(options, on_loopback, doors or {})
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
@@ -110,9 +137,20 @@ def is_on_loopback(listener: socket.socket) -> bool:
     return ipaddress.ip_address(listener.getsockname()[0]).is_loopback
 
 
-def serve(options: Options, listener: socket.socket) -> None:
+def help_the_api(options: Options, doors: Doors, helper: Helper) -> None:
+    async def run() -> None:
+        context = _context(options, False, {})
+        await asyncio.gather(
+            answer_calls(doors[helper][1], context), _follow_the_primary(PrimaryWatch(options.redis_url), context)
+        )
+
+    os.nice(_NICENESS[helper])
+    asyncio.run(run())
+
+
+def serve(options: Options, listener: socket.socket, doors: Doors) -> None:
     config = uvicorn.Config(
-        web_app(options, is_on_loopback(listener)),
+        web_app(options, is_on_loopback(listener), doors),
         log_config=None,
         access_log=False,
         server_header=False,

@@ -11,7 +11,10 @@ from worker.archive.database import Archive
 from worker.options import Options
 from worker.store.client import AsyncRedis, Redis
 from worker.store.primary import Witnesses
+from worker.web.apart import Helpers
+from worker.web.changes import Changes
 from worker.web.feed import Feeds
+from worker.web.lookups import Lookups
 from worker.web.reading import Reader
 
 STREAM_ID = r"^[0-9]{1,18}-[0-9]{1,18}$"
@@ -27,7 +30,10 @@ class Context:
     options: Options
     archive: Archive | None
     feeds: Feeds
-    lookups: asyncio.Semaphore  # so that a crowd of callers does not open a connection each
+    changes: Changes
+    helpers: Helpers
+    lookups: Lookups
+    trips: asyncio.Semaphore  # to Redis, so that a crowd of callers does not open a connection each
 
 
 async def _context(request: Request) -> Context:

@@ -2,8 +2,8 @@
 
 import asyncio
 from collections import Counter, deque
-from collections.abc import AsyncIterator, Awaitable, Callable
-from contextlib import suppress
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 
 from redis import RedisError
@@ -14,9 +14,10 @@ from worker.store.client import AsyncRedis
 from worker.store.keys import Keys
 from worker.store.outbox import Message, messages_after, messages_in, newest_revision
 
+_PAUSE_AFTER_A_FAULT = 0.5
 _RECENT = 64  # revisions; a reader who is further behind fetches its own
 _JOIN_WITHIN_MS = 100  # a team's first reader is not heard of until the read under way ends
-_LOOK_AGAIN = 2.0
+_LOOK_AGAIN = 5.0
 
 
 @dataclass
@@ -38,19 +39,29 @@ class _Feed:
 
 
 class Feeds:
-    def __init__(self, redis: AsyncRedis, lookups: asyncio.Semaphore, most_readers: int) -> None:
+    def __init__(self, redis: AsyncRedis, trips: asyncio.Semaphore, most_readers: int) -> None:
         self._redis = redis
-        self._lookups = lookups
+        self._trips = trips
         self._most_readers = most_readers
         self._readers: Counter[str] = Counter()
+        self._others = 0
         self._feeds: dict[str, _Feed] = {}
         self._listening: asyncio.Task[None] | None = None
 
     def check_room(self) -> None:
-        if self._readers.total() >= self._most_readers:
+        if self._readers.total() + self._others >= self._most_readers:
             raise Unavailable(
                 f"this API has its limit of {self._most_readers:,} readers; run another, or allow it more open files"
             )
+
+    @contextmanager
+    def counting_another(self) -> Iterator[None]:
+        """A stream of another kind, which takes a connection all the same."""
+        self._others += 1
+        try:
+            yield
+        finally:
+            self._others -= 1
 
     async def revisions_after(
         self, team: str, revision: int, view: Callable[[str], str], is_allowed: Callable[[], Awaitable[bool]]
@@ -78,7 +89,7 @@ class Feeds:
                 await asyncio.wait_for(feed.has_grown.wait(), _LOOK_AGAIN)
         if feed and (messages := feed.after(revision)):
             return messages
-        async with self._lookups:
+        async with self._trips:
             messages = await messages_after(self._redis, team, revision, wait=None)
         if feed and messages and messages[-1].revision < feed.latest and messages[-1].is_resync:
             self._feeds.pop(team, None)  # the server has lost revisions that the feed had seen
@@ -91,8 +102,10 @@ class Feeds:
             try:
                 await self._read()
             except RedisError:
-                self._feeds.clear()  # each reader then asks for itself, and finds out
-                await asyncio.sleep(_LOOK_AGAIN / 4)
+                for feed in self._feeds.values():
+                    feed.add([])  # each reader then asks for itself, and finds out
+                self._feeds.clear()
+                await asyncio.sleep(_PAUSE_AFTER_A_FAULT)
         self._feeds.clear()
 
     async def _read(self) -> None:

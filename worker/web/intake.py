@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Mapping
+from typing import Annotated
 from urllib.parse import unquote_to_bytes
 
-from fastapi import Request
+from fastapi import Depends, Request
 from pydantic_core import to_json
 
 from shared import limits
@@ -32,6 +33,13 @@ async def _body(request: Request, most: int, refusal: str) -> bytes:
         if len(body) > most:
             raise too_large
     return bytes(body)
+
+
+def _events_sent(request: Request, body: Annotated[bytes, Depends(body_of)]) -> list[Event]:
+    return events_in(body, request.headers)
+
+
+Events = Annotated[list[Event], Depends(_events_sent)]
 
 
 def events_in(body: bytes, headers: Mapping[str, str]) -> list[Event]:

@@ -17,8 +17,9 @@ from worker.store import teams
 from worker.store.history import history_of
 from worker.store.tokens import Role, Token
 from worker.web.access import EVERY_TEAM, Caller, Manager, allow
+from worker.web.apart import apart
 from worker.web.context import STREAM_ID, Service, TeamName
-from worker.web.intake import body_of, events_in
+from worker.web.intake import Events
 from worker.web.openapi import EVENTS_BODY
 from worker.web.problems import documented
 
@@ -48,6 +49,7 @@ def get_me(caller: Caller, request: Request, service: Service) -> Identity:
 
 
 @router.get("/teams/{team}/tasks/{id:path}/alternatives")
+@apart("thinking")
 def get_alternatives(
     _: Manager,
     service: Service,
@@ -63,19 +65,16 @@ def get_alternatives(
 
 
 @router.post("/teams/{team}/what-if", responses=documented(413), openapi_extra=EVENTS_BODY)
+@apart("thinking")
 def ask_what_if(
-    _: Annotated[Token, Depends(allow(Role.AUDITOR))],
-    request: Request,
-    service: Service,
-    team: TeamName,
-    body: Annotated[bytes, Depends(body_of)],
+    _: Annotated[Token, Depends(allow(Role.AUDITOR))], service: Service, team: TeamName, events: Events
 ) -> WhatIf:
     """The plan that these events would lead to, worked out on a copy."""
-    events = events_in(body, request.headers)
     return what_if(*service.reader.copy(team), events)
 
 
 @router.get("/teams/{team}/tradeoffs")
+@apart("thinking")
 def get_tradeoffs(_: Manager, service: Service, team: TeamName) -> list[TradeOff]:
     """Plans from "finish the most" to "kindest to people". Configure a plan's weights to choose it."""
     copy, now = service.reader.copy(team)
@@ -83,6 +82,7 @@ def get_tradeoffs(_: Manager, service: Service, team: TeamName) -> list[TradeOff
 
 
 @router.get("/teams/{team}/proposal")
+@apart("reading")
 def get_proposal(_: Manager, service: Service, team: TeamName) -> Proposal | None:
     """The changes that wait for review, or null."""
     with service.reader.read(team) as (mirror, now):

@@ -2,8 +2,9 @@
 
 import threading
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any, TypeVar
 
 from fastapi import HTTPException, Response
 from pydantic import BaseModel
@@ -12,8 +13,9 @@ from scheduler.team.arrays.mirror import Mirror
 from scheduler.team.views import reading_time
 from worker.store import teams
 from worker.store.client import Redis
-from worker.store.replica import Replicas
+from worker.store.replica import Replica, Replicas
 
+T = TypeVar("T")
 _SAME_MOMENT = 2.0
 
 
@@ -32,6 +34,7 @@ class Reader:
         self._lock = threading.Lock()
         self._team_locks: defaultdict[str, threading.Lock] = defaultdict(threading.Lock)
         self._last_read: dict[str, tuple[tuple[str, int], float]] = {}
+        self._built: dict[tuple[str, object], tuple[str, float, Any]] = {}
 
     def copy(self, team: str) -> tuple[Mirror, float]:
         """A copy to work on at leisure, holding up no other request."""
@@ -42,13 +45,7 @@ class Reader:
     @contextmanager
     def read(self, team: str, same_moment: bool = True) -> Iterator[tuple[Mirror, float]]:
         """The team's latest state, and the time to show it at."""
-        if not teams.exists(self._redis, team):
-            raise unknown_team(team)
-        with self._lock:
-            replica = self._replicas.get(team)
-            lock = self._team_locks[team]
-        with lock:
-            replica.refresh()
+        with self._latest(team) as replica:
             # A plan and a problem fetched one after the other should describe the same moment.
             mark = (replica.head.cursor, replica.team.revision)
             now = reading_time(replica.mirror, replica.wall)
@@ -58,3 +55,24 @@ class Reader:
             if same_moment:
                 self._last_read[team] = mark, now
             yield replica.mirror, now
+
+    @contextmanager
+    def shared(self, team: str, build: Callable[[Mirror, float], T]) -> Iterator[tuple[T, Replica]]:
+        """What is built from the team's latest state, once for all who ask at about the same time."""
+        with self._latest(team) as replica:
+            version, wall, built = self._built.get((team, build), ("", 0.0, None))
+            if built is None or version != replica.head.version or replica.wall > wall + _SAME_MOMENT:
+                built = build(replica.mirror, reading_time(replica.mirror, replica.wall))
+                self._built[team, build] = replica.head.version, replica.wall, built
+            yield built, replica
+
+    @contextmanager
+    def _latest(self, team: str) -> Iterator[Replica]:
+        with self._lock:
+            replica = self._replicas.get(team)
+            lock = self._team_locks[team]
+        with lock:
+            replica.refresh()
+            if not (replica.head.version or teams.exists(self._redis, team)):
+                raise unknown_team(team)
+            yield replica

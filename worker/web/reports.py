@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from zoneinfo import ZoneInfo
 
 from fastapi import APIRouter, Depends, HTTPException, Query, Response
+from pydantic_core import to_json
 
 from scheduler.explain.looking_back import Present, latest_word_on, midnight, names_in, present_of
 from scheduler.explain.report import report_of, span_of
@@ -19,6 +20,7 @@ from worker.files.dialect import zone_named
 from worker.files.report_files import report_rows, work_log
 from worker.files.tables import as_csv, as_workbook
 from worker.web.access import Manager
+from worker.web.apart import apart
 from worker.web.context import Context, Service, TeamName
 from worker.web.problems import documented
 
@@ -42,8 +44,9 @@ Day = Annotated[
 ]
 
 
-@router.get("/tasks/{id:path}/history")
-def get_task_history(_: Manager, service: Service, team: TeamName, id: str, response: Response) -> list[Happening]:
+@router.get("/tasks/{id:path}/history", response_model=list[Happening])
+@apart("thinking")
+def get_task_history(_: Manager, service: Service, team: TeamName, id: str) -> Response:
     """Its events, and each assignment with its cause, oldest first. The header Evenhand-Source is archive or redis."""
     with service.reader.read(team) as (mirror, _now):
         names = names_in(mirror.team)
@@ -54,11 +57,11 @@ def get_task_history(_: Manager, service: Service, team: TeamName, id: str, resp
         raise HTTPException(
             404, f"nothing is known of task {quoted(id)}; check the id. {record.sourced.note or ''}".strip()
         )
-    response.headers.update(_headers(record))
-    return history
+    return _json(history, record)
 
 
 @router.get("/report", response_model=Report, responses={200: {"content": {"text/csv": {}, _XLSX: {}}}})
+@apart("thinking")
 def get_report(
     _: Manager,
     service: Service,
@@ -73,30 +76,30 @@ def get_report(
     record = Record(service.redis, service.archive, team)
     report = report_of(present, record.facts(span_of(day, zone)), day, zone).model_copy(update=dict(record.sourced))
     if format == "json":
-        return Response(report.model_dump_json(), headers=_headers(record), media_type="application/json")
+        return _json(report, record)
     content = as_csv(report_rows(report)) if format == "csv" else as_workbook(report_rows(report), "Report")
     headers = _headers(record) | {"Content-Disposition": f'attachment; filename="{team}-{day}.{format}"'}
     return Response(content, headers=headers, media_type="text/csv" if format == "csv" else _XLSX)
 
 
-@router.get("/trends")
+@router.get("/trends", response_model=Trends)
+@apart("thinking")
 def get_trends(
     _: Manager,
-    response: Response,
     service: Service,
     team: TeamName,
     zone: Zone,
     weeks: Annotated[int, Query(ge=1, le=limits.REPORT_WEEKS)] = 12,
-) -> Trends:
+) -> Response:
     """Week by week: due times met, the backlog, how evenly work was shared, and how forecasts came true."""
     present = _present(service, team)
     record = Record(service.redis, service.archive, team)
     facts = record.facts((midnight(first_monday(present.now, weeks, zone), zone), present.now))
-    response.headers.update(_headers(record))
-    return trends_of(present, facts, weeks, zone).model_copy(update=dict(record.sourced))
+    return _json(trends_of(present, facts, weeks, zone).model_copy(update=dict(record.sourced)), record)
 
 
 @router.get("/work-log", include_in_schema=False)
+@apart("thinking")
 def get_work_log(_: Manager, service: Service, team: TeamName) -> Response:
     """The last year's, for `learn` and `simulate`."""
     now = _present(service, team).now
@@ -109,6 +112,10 @@ def _present(service: Context, team: str) -> Present:
     """It is read before the record, so a task that ends between the two is in both and not in neither."""
     with service.reader.read(team) as (mirror, now):
         return present_of(mirror.team, now)
+
+
+def _json(document: object, record: Record) -> Response:
+    return Response(to_json(document), headers=_headers(record), media_type="application/json")
 
 
 def _headers(record: Record) -> dict[str, str]:

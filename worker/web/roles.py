@@ -1,5 +1,7 @@
 """What each role may send, and the part of the plan that an analyst may see."""
 
+from functools import lru_cache
+
 from fastapi import HTTPException
 from pydantic_core import to_json
 
@@ -55,6 +57,12 @@ def own_plan(plan: Plan, analyst: str) -> Plan:
     return plan.model_copy(update={"analysts": queues, "deferred": offers, "warnings": [], "score": score})
 
 
+@lru_cache(maxsize=16)
+def _parsed(event: str) -> AllocationRevised:
+    """Once for all the analysts who are following."""
+    return AllocationRevised.model_validate_json(event)
+
+
 class OwnRevisions:
     """Revisions cut down to one analyst's queue and offers. Colleagues appear as null."""
 
@@ -63,9 +71,9 @@ class OwnRevisions:
         self._offers = offers
 
     def __call__(self, event: str) -> str:
-        revised = AllocationRevised.model_validate_json(event)
+        revised = _parsed(event).model_copy()
+        revised.data = data = revised.data.model_copy()
         me = self._analyst
-        data = revised.data
         data.queues = {analyst: tasks for analyst, tasks in data.queues.items() if analyst == me}
         data.changes = [
             {"task": c["task"], "from": me if c["from"] == me else None, "to": me if c["to"] == me else None}

@@ -12,6 +12,7 @@ from shared.sheets import KeptRows, Known
 from worker.store import inbox, sheets
 from worker.store.tokens import Role
 from worker.web.access import allow
+from worker.web.apart import apart
 from worker.web.context import Context, Service, TeamName
 from worker.web.intake import body_of
 from worker.web.reading import json_response
@@ -22,11 +23,13 @@ SourceName = Annotated[str, Query(max_length=2 * limits.ID_CHARACTERS)]
 
 
 @router.get("/known", dependencies=[Producer])
+@apart("reading")
 def get_known(service: Service, team: TeamName) -> Response:
     return json_response(known_of(service, team))
 
 
 @router.get("/last", dependencies=[Producer])
+@apart("thinking")
 def get_last_sheet(service: Service, team: TeamName, source: SourceName) -> Response:
     return json_response(sheets.last_sheet(service.redis, team, source))
 

@@ -3,15 +3,13 @@
 from collections.abc import Sequence
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
+from fastapi import APIRouter, Depends, Query, Response
 
-from scheduler.explain.desk import desk_of
 from scheduler.explain.pages import board_of, next_shifts_board
 from scheduler.explain.setup import finished_row, setup_of, week_of
 from scheduler.explain.undoing import undoing
 from scheduler.team.state.team import Team
-from shared.board import Desk
-from shared.errors import quoted
+from shared.board import Wanted
 from shared.events import TaskReopened
 from shared.fields import LATEST_TIME, Document
 from shared.setup import Finished, PersonsWeek, Setup, Undo
@@ -20,8 +18,9 @@ from worker.store import finished, teams
 from worker.store.keys import Keys
 from worker.store.tokens import Role, Token
 from worker.web.access import Manager, allow
+from worker.web.apart import apart
 from worker.web.context import Context, Service, TeamName
-from worker.web.intake import body_of, events_in
+from worker.web.intake import Events
 from worker.web.reading import json_response
 from worker.web.roles import permitted
 
@@ -32,30 +31,23 @@ _A_WEEK = 7 * DAY + DAY / 24  # the clocks may go back in it
 
 
 @router.get("/board")
-def get_board(_: Manager, service: Service, team: TeamName, next_shift: bool = False) -> Response:
-    if next_shift:
-        return json_response(next_shifts_board(*service.reader.copy(team)), exclude_none=True)
+@apart("thinking")
+def get_board(_: Manager, service: Service, team: TeamName, wanted: Annotated[Wanted, Query()]) -> Response:
+    if wanted.next_shift:
+        return json_response(next_shifts_board(*service.reader.copy(team), wanted), exclude_none=True)
     with service.reader.read(team, same_moment=False) as (mirror, now):
-        return json_response(board_of(mirror, now), exclude_none=True)
-
-
-@router.get("/desk")
-def get_desk(caller: Analyst, service: Service, team: TeamName, analyst: str) -> Desk:
-    if caller.analyst not in (None, analyst):
-        raise HTTPException(403, f"this token is {quoted(caller.analyst)}'s, and shows only their own queue")
-    with service.reader.read(team, same_moment=False) as (mirror, now):
-        if analyst not in mirror.team.analysts:
-            raise HTTPException(404, f"{quoted(analyst)} is not on team {team}; ask a manager to add them")
-        return desk_of(mirror, now, analyst)
+        return json_response(board_of(mirror, now, wanted), exclude_none=True)
 
 
 @router.get("/setup")
+@apart("reading")
 def get_setup(_: Manager, service: Service, team: TeamName) -> Setup:
     with service.reader.read(team) as (mirror, _now):
         return setup_of(mirror.team)
 
 
 @router.get("/week")
+@apart("reading")
 def get_week(
     _: Manager, service: Service, team: TeamName, start: Annotated[float, Query(ge=DAY, le=LATEST_TIME - 30 * DAY)]
 ) -> list[PersonsWeek]:
@@ -69,11 +61,10 @@ def get_finished(_: Manager, service: Service, team: TeamName) -> list[Finished]
 
 
 @router.post("/undoing")
-def ask_how_to_undo(
-    caller: Analyst, request: Request, service: Service, team: TeamName, body: Annotated[bytes, Depends(body_of)]
-) -> Undo:
+@apart("reading")
+def ask_how_to_undo(caller: Analyst, service: Service, team: TeamName, events: Events) -> Undo:
     """Asked before the events are sent. It changes nothing."""
-    return undo_for(service, team, [permitted(caller, event).data for event in events_in(body, request.headers)])
+    return undo_for(service, team, [permitted(caller, event).data for event in events])
 
 
 def undo_for(service: Context, team: str, payloads: Sequence[Document]) -> Undo:

@@ -1,12 +1,13 @@
 """The routes under /v1/teams/TEAM that programs read."""
 
 from collections.abc import Callable
-from contextlib import suppress
+from functools import partial
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, Header, HTTPException, Query, Request, Response
+from fastapi import APIRouter, Depends, Header, Query, Request, Response
 from sse_starlette import EventSourceResponse
 
+from scheduler.explain.desk import Desks
 from scheduler.explain.forecast import Foresight, forecast_of
 from scheduler.explain.groups import groups_of
 from scheduler.explain.proposal import proposal_of
@@ -18,8 +19,9 @@ from shared.problem import Problem
 from shared.status import Status
 from worker.store import inbox
 from worker.store.tokens import Role, Token
-from worker.web.access import Credentials, Manager, allow, identify
-from worker.web.context import Service, TeamName
+from worker.web.access import Credentials, Manager, allow, is_still
+from worker.web.apart import apart
+from worker.web.context import Context, Service, TeamName
 from worker.web.openapi import REVISIONS
 from worker.web.problems import documented
 from worker.web.reading import json_response, unknown_team
@@ -30,6 +32,7 @@ Follower = Annotated[Token, Depends(allow(Role.NOTIFIER, Role.ANALYST))]
 
 
 @router.get("/plan", response_model=Plan)
+@apart("reading")
 def get_plan(caller: Follower, service: Service, team: TeamName) -> Response:
     """The published plan, scored as of now. An analyst gets their own part."""
     with service.reader.read(team) as (mirror, now):
@@ -39,6 +42,7 @@ def get_plan(caller: Follower, service: Service, team: TeamName) -> Response:
 
 
 @router.get("/problem", response_model=Problem)
+@apart("reading")
 def get_problem(_: Manager, service: Service, team: TeamName) -> Response:
     """The team's state as a problem that `evenhand solve` accepts."""
     with service.reader.read(team) as (mirror, now):
@@ -46,6 +50,7 @@ def get_problem(_: Manager, service: Service, team: TeamName) -> Response:
 
 
 @router.get("/forecast", response_model=Forecast)
+@apart("thinking")
 def get_forecast(_: Manager, service: Service, team: TeamName) -> Response:
     """Each open task's chances this shift, counting the work that the team's last days say is still to arrive."""
     with service.reader.read(team) as (mirror, now):
@@ -53,6 +58,7 @@ def get_forecast(_: Manager, service: Service, team: TeamName) -> Response:
 
 
 @router.get("/groups")
+@apart("thinking")
 def get_groups(_: Manager, service: Service, team: TeamName) -> list[GroupForecast]:
     """Each fund's chance of making its cut-off, the most at risk first."""
     with service.reader.read(team) as (mirror, now):
@@ -60,6 +66,7 @@ def get_groups(_: Manager, service: Service, team: TeamName) -> list[GroupForeca
 
 
 @router.get("/learned")
+@apart("reading")
 def get_learned(_: Manager, service: Service, team: TeamName) -> Learned:
     """The estimates that `learning` has moved, beside what was configured."""
     with service.reader.read(team) as (mirror, _now):
@@ -75,7 +82,7 @@ def get_status(service: Service, team: TeamName) -> Status:
 
 
 @router.get("/allocations", response_class=Response, responses={200: REVISIONS})
-def follow_allocations(
+async def follow_allocations(
     caller: Follower,
     request: Request,
     credentials: Credentials,
@@ -91,14 +98,14 @@ def follow_allocations(
     service.feeds.check_room()
     view: Callable[[str], str] = str
     if caller.analyst:
-        with service.reader.read(team) as (mirror, _):
-            offers = {task for task, why in mirror.team.deferred.items() if why["offered_to"] == caller.analyst}
-        view = OwnRevisions(caller.analyst, offers)
-
-    async def is_still_allowed() -> bool:
-        with suppress(HTTPException):
-            return (await identify(request, service, credentials)).id == caller.id
-        return False
-
-    events = service.feeds.revisions_after(team, last_event_id or after, view, is_still_allowed)
+        view = OwnRevisions(
+            caller.analyst, await service.helpers.ask("reading", _offers_to, team=team, analyst=caller.analyst)
+        )
+    is_allowed = partial(is_still, caller, request, service, credentials)
+    events = service.feeds.revisions_after(team, last_event_id or after, view, is_allowed)
     return EventSourceResponse(events, ping=5, send_timeout=30)
+
+
+def _offers_to(service: Context, team: str, analyst: str) -> set[str]:
+    with service.reader.shared(team, Desks) as (desks, _):
+        return set(desks.offers_to(analyst))

@@ -25,6 +25,7 @@ from worker.files.text import source_of
 from worker.store import replies, sheets
 from worker.store.tokens import Token
 from worker.web.access import Manager
+from worker.web.apart import apart
 from worker.web.context import Context, Service, TeamName
 from worker.web.intake import upload_of
 from worker.web.reading import json_response
@@ -99,6 +100,7 @@ class _FromInside:
 
 
 @router.post("/upload")
+@apart("thinking")
 def upload(caller: Manager, service: Service, team: TeamName, body: Annotated[bytes, Depends(upload_of)]) -> Response:
     asked = validated(Upload, parse_json(body))
     notices: dict[str, None] = {}

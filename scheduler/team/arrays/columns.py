@@ -6,17 +6,21 @@ from collections.abc import Collection
 import numpy as np
 
 from scheduler.kernel.eligibility import NO_OBSTACLE
-from scheduler.kernel.layout import NOBODY, TASK, Floats, Records
+from scheduler.kernel.layout import NOBODY, STRANGER, TASK, Floats, Records
+from scheduler.model.allocation import REASONS
 from scheduler.model.eligibility import obstacles
+from scheduler.model.instance import Instance
 from scheduler.model.overrun import work_left
 from scheduler.model.shifts import Shifts
 from scheduler.model.staff import Staff
 from scheduler.model.tasks import TaskRow, Tasks, Terms, bind, records_of, task_row
 from scheduler.team.arrays.passing import let_pass
 from scheduler.team.arrays.roster import Roster
+from scheduler.team.arrays.shelf import Shelf
 from scheduler.team.state.records import PinTrouble, Task
 from scheduler.team.state.team import Team
 from scheduler.team.state.working_time import WorkingTime
+from shared.revision import Deferral
 from shared.units import HOUR, MINUTE
 
 # What the passing of time acts on, beside what the kernel reads.
@@ -31,7 +35,8 @@ _LIVE = np.dtype(
     ],
     align=True,
 )
-_VACANT = 0  # serials start at 1
+NOT_DEFERRED = -1
+_CODES = {reason: code for code, reason in REASONS.items()}
 _FEWEST_ROWS = 16
 
 _BEST_BY_AGE = 2  # age never makes a task priority 1
@@ -49,6 +54,8 @@ class Columns:
         self._staff = staff
         self.pin_troubles: dict[str, PinTrouble] = {}
         self.contested: set[str] = set()  # tasks that two have reported on, or that someone did not start
+        self.closed_but_deferred: set[str] = set()  # in the published plan
+        self.shelf: Shelf | None = None
         self._rows: dict[str, int] = {}
         self._vacant: list[int] = []
         self._terms: dict[int, Terms] = {}
@@ -56,11 +63,17 @@ class Columns:
         self._records: Records = np.zeros(0, TASK)
         self._live: Records = np.zeros(0, _LIVE)
         self._scores: Records = np.zeros((0, staff.weights.shape[1]))
+        self._is_open: Records = np.zeros(0, bool)
+        self._is_at_hand: Records = np.zeros(0, bool)  # open, and not on the shelf
+        self._has_terms: Records = np.zeros(0, bool)
+        self._deferrals: Records = np.zeros((0, 2), np.int32)  # as published: the reason, and whom it is offered to
 
     def update(self, team: Team, ids: Collection[str]) -> None:
         for id_ in ids:
             if id_ not in team.tasks and id_ in self._rows:
                 self._vacate(id_)
+                if id_ in team.deferred:
+                    self.closed_but_deferred.add(id_)
         tasks = [team.tasks[id_] for id_ in ids if id_ in team.tasks]
         if not tasks:
             return
@@ -68,6 +81,35 @@ class Columns:
         self._records[rows] = records_of([self._record(team, task) for task in tasks])
         self._scores[rows] = [self._staff.scores_of(task) for task in tasks]
         self._live[rows] = np.array([self._live_record(task) for task in tasks], _LIVE)
+        self._is_open[rows] = True
+        self._is_at_hand[rows] = True
+        self._has_terms[rows] = [row in self._terms for row in rows]
+        self._deferrals[rows] = NOT_DEFERRED
+        if team.deferred:
+            self.note_deferrals(team, [task.id for task in tasks if task.id in team.deferred])
+
+    def note_deferrals(self, team: Team, ids: Collection[str]) -> None:
+        for id_ in ids:
+            deferral = team.deferred.get(id_)
+            row = self._rows.get(id_)
+            self.closed_but_deferred.discard(id_)
+            if row is not None:
+                self._unshelve(row)
+                self._deferrals[row] = self._coded(deferral) if deferral else NOT_DEFERRED
+            elif deferral:
+                self.closed_but_deferred.add(id_)
+
+    def published_deferrals(self, rows: Records) -> Records:
+        """Their reasons, and whom they are offered to."""
+        return self._deferrals[rows].T
+
+    def shelve(self, instance: Instance, later: Instance, span: tuple[float, float]) -> None:
+        is_free = (self._live["holder"] == NOBODY) & (self._live["returns_to"] == NOBODY)
+        reasons, offered_to = self.published_deferrals(instance.rows)
+        is_free[instance.rows] &= (reasons == instance.reasons) & (offered_to == NOBODY)
+        self.shelf = Shelf(instance, later, is_free, int((reasons != NOT_DEFERRED).sum()), span)
+        self._is_at_hand = self._is_open.copy()
+        self._is_at_hand[self.shelf.rows] = False
 
     def reassign(self, team: Team, ids: Collection[str]) -> None:
         incumbents = self._records["incumbent"]
@@ -75,15 +117,18 @@ class Columns:
             if id_ in self._rows:
                 incumbents[self._rows[id_]] = self._staff.index.get(team.assignee.get(id_, ""), NOBODY)
 
-    def at(self, now: float, roster: Roster, shifts: Shifts, working_time: WorkingTime) -> Tasks:
-        """The values in force at that time."""
-        rows = np.flatnonzero(self._live["serial"] != _VACANT)
+    def at(self, now: float, roster: Roster, shifts: Shifts, working_time: WorkingTime, shelf: Shelf | None) -> Tasks:
+        """The values in force at that time, of all tasks but those on the shelf."""
+        rows = np.flatnonzero(self._is_at_hand if shelf else self._is_open)
         rows = rows[np.lexsort((self._live["serial"][rows], self._live["arrived"][rows]))]
         records = self._records.take(rows)
         live = self._live.take(rows)
         terms = self._terms_in(rows)
         bars = bind(self._staff, records, terms, now)
-        tasks = Tasks(self._ids[rows], records, self._scores.take(rows, axis=0), now - live["arrived"], terms, bars)
+        scores = self._scores.take(rows, axis=0)
+        tasks = Tasks(
+            self._ids[rows], records, scores, now - live["arrived"], terms, bars, rows, shelf.backlog if shelf else None
+        )
         records["due"] -= now
         self._age(records, working_time.since(live["arrived"], now))
         records["inertia"][records["priority"] > 1] *= self._staff.tuning.ordinary_inertia
@@ -105,9 +150,8 @@ class Columns:
         """By each task's place among these rows."""
         if not self._terms:
             return {}
-        position = np.empty(len(self._live), np.intp)
-        position[rows] = np.arange(len(rows))
-        return dict(zip(position[list(self._terms)].tolist(), self._terms.values(), strict=True))
+        places = np.flatnonzero(self._has_terms[rows])
+        return dict(zip(places.tolist(), map(self._terms.__getitem__, rows[places].tolist()), strict=True))
 
     def _keep(self, tasks: Tasks, claimants: Records, available: Floats) -> Records:
         """Leave each task with its claimant, as started, if they can carry on with it. Returns those tasks."""
@@ -140,9 +184,20 @@ class Columns:
         records["work"][in_hand] = left
         records["in_hand"][in_hand] = True
 
+    def _coded(self, deferral: Deferral) -> tuple[int, int]:
+        offered_to = deferral["offered_to"]
+        return _CODES[deferral["reason"]], self._staff.index.get(offered_to, STRANGER) if offered_to else NOBODY
+
+    def _unshelve(self, row: int) -> None:
+        if self.shelf:
+            self.shelf.release(row)
+            self._is_at_hand[row] = True
+
     def _vacate(self, id_: str) -> None:
         row = self._rows.pop(id_)
-        self._live["serial"][row] = _VACANT
+        self._unshelve(row)
+        self._is_open[row] = False
+        self._is_at_hand[row] = False
         self._terms.pop(row, None)
         self.pin_troubles.pop(id_, None)
         self.contested.discard(id_)
@@ -156,10 +211,14 @@ class Columns:
             row = self._vacant.pop()
             self._rows[task.id] = row
             self._ids[row] = task.id
+        self._unshelve(row)
         if task.is_plain:
             self._terms.pop(row, None)
         else:
             self._terms[row] = _terms_of(team, task)
+            for leader in self._terms[row].waits_for:
+                if leader in self._rows:
+                    self._unshelve(self._rows[leader])
         if task.also_with or task.passed_over:
             self.contested.add(task.id)
         else:
@@ -177,6 +236,10 @@ class Columns:
         self._records = _longer(self._records, extra)
         self._live = _longer(self._live, extra)
         self._scores = _longer(self._scores, extra)
+        self._is_open = _longer(self._is_open, extra)
+        self._is_at_hand = _longer(self._is_at_hand, extra)
+        self._has_terms = _longer(self._has_terms, extra)
+        self._deferrals = _longer(self._deferrals, extra)
         self._vacant = list(reversed(range(size, size + extra)))
 
     def _record(self, team: Team, task: Task) -> TaskRow:

@@ -5,17 +5,22 @@ import math
 from scheduler.model.instance import Instance
 from scheduler.model.staff import Staff
 from scheduler.model.tuning import TUNED, Tuning
-from scheduler.team.arrays.columns import Columns
+from scheduler.team.arrays.columns import NOT_DEFERRED, Columns
 from scheduler.team.arrays.names import SimilarNames
 from scheduler.team.arrays.roster import Roster
+from scheduler.team.arrays.shelf import Shelf
 from scheduler.team.state.records import Done
 from scheduler.team.state.team import Team
+from shared.units import MINUTE
 
+_SHELF_LASTS = 5 * MINUTE
 _MOST_DONE = 2_000  # for one analyst; past it, the older half is forgotten
 
 
 class Mirror:
     """A cache: it changes nothing that is stored."""
+
+    shelves_from = 1_000  # deferred tasks; with fewer, a shelf costs more than it saves
 
     def __init__(self, team: Team, tuning: Tuning = TUNED) -> None:
         self.team = team
@@ -23,9 +28,24 @@ class Mirror:
         self._rebuild()
 
     def instance(self, now: float) -> Instance:
+        """With every open task."""
         self._refresh(now)
-        shifts = self.roster.shifts(now)
-        return Instance(self.staff, shifts, self.columns.at(now, self.roster, shifts, self.team.working_time))
+        return self._instance(now, None)
+
+    def working_instance(self, now: float) -> Instance:
+        """It has the same plan and warnings, but may leave out the depths of a large backlog."""
+        self._refresh(now)
+        shelf = self.columns.shelf
+        if shelf and shelf.span[0] <= now < shelf.span[1]:
+            instance = self._instance(now, shelf)
+            if shelf.holds_for(instance) and not self._has_piled_up(instance, shelf):
+                return instance
+        self.columns.shelf = None
+        instance = self._instance(now, None)
+        if len(self.team.deferred) >= self.shelves_from:
+            until = min(now + _SHELF_LASTS, math.nextafter(self.next_shift_change(), 0))
+            self.columns.shelve(instance, self._instance(until, None), (now, until))
+        return instance
 
     def next_shift_change(self) -> float:
         return float(self.roster.holds_until.min(initial=math.inf))
@@ -50,6 +70,15 @@ class Mirror:
         self._to_prune.clear()
         return outdated
 
+    def _instance(self, now: float, shelf: Shelf | None) -> Instance:
+        shifts = self.roster.shifts(now)
+        return Instance(self.staff, shifts, self.columns.at(now, self.roster, shifts, self.team.working_time, shelf))
+
+    def _has_piled_up(self, instance: Instance, shelf: Shelf) -> bool:
+        """Tasks can be shelved only once they are published as deferred, so new ones wait for the next shelf."""
+        reasons, _ = self.columns.published_deferrals(instance.rows)
+        return int((reasons != NOT_DEFERRED).sum()) > shelf.deferred_beside_it + self.shelves_from
+
     def _rebuild(self) -> None:
         team = self.team
         profiles = [team.profile_in_force(id_) for id_ in sorted(team.analysts)]
@@ -58,6 +87,7 @@ class Mirror:
         self.similar_names = SimilarNames(self.staff, profiles)
         self.columns = Columns(self.staff)
         self.columns.update(team, team.tasks)
+        self.columns.note_deferrals(team, team.deferred.keys() - team.tasks.keys())
         self._to_prune: set[str] = set()
         self._mark_caught_up()
 
@@ -70,7 +100,10 @@ class Mirror:
         for analyst in changed:
             staff.set_profile(team.profile_in_force(analyst))
             self.similar_names.set_profile(team.analysts[analyst].profile)
-        changed.update(staff.ids[row] for row in self.roster.outdated(now))
+        outdated = self.roster.outdated(now)
+        if outdated or team.analysts.stale:
+            self.columns.shelf = None
+        changed.update(staff.ids[row] for row in outdated)
         for analyst in changed:
             self.roster.set(staff.index[analyst], team.analysts[analyst].hours.windows(now, team.rest), now)
         self._to_prune |= changed
@@ -78,6 +111,7 @@ class Mirror:
         if team.groups.stale:
             team.tasks.stale.update(id_ for id_, task in team.tasks.items() if task.group in team.groups.stale)
         self.columns.update(team, team.tasks.stale)
+        self.columns.note_deferrals(team, team.deferred.stale)
         self.columns.reassign(team, team.reassigned)
         self._mark_caught_up()
 

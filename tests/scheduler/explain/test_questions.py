@@ -1,4 +1,4 @@
-from scheduler.explain.desk import desk_of
+from scheduler.explain.desk import Desks
 from scheduler.explain.pages import board_of
 from scheduler.explain.proposal import proposal_of
 from scheduler.team.planning import plan
@@ -17,7 +17,7 @@ def test_questions_change_nothing_even_when_asked_about_a_later_time():
 
     for now in (mirror.team.now + hours * HOUR for hours in (0, 1, 9, 72)):
         plan(mirror.team, mirror.instance(now), {"t2": "c"})
-        desk_of(mirror, now, "a")
+        Desks(mirror, now).of("a")
         learned_by(mirror.team)
         for question in (board_of, proposal_of, problem_of, published_plan, reading_time):
             question(mirror, now)

@@ -15,12 +15,11 @@ export const keepToken = (secret) => localStorage.setItem(STORED, secret);
 
 export const request = async (path, body, seconds) => (await respond(path, body, seconds)).json();
 
-async function respond(path, body, seconds = 30) {
+async function respond(path, body, seconds = 30, signal = AbortSignal.timeout(seconds * 1000)) {
   const headers = { "Content-Type": "application/json", ...(token() && { Authorization: `Bearer ${token()}` }) };
   const options = { method: body ? "POST" : "GET", headers, body: JSON.stringify(body) };
   let response;
   try {
-    const signal = AbortSignal.timeout(seconds * 1000);
     response = await fetch(new URL(`v1/${path}`, site), { ...options, cache: "no-store", signal });
   } catch {
     throw new Error("Evenhand cannot be reached. Try again in a moment.");
@@ -40,6 +39,18 @@ export const post = (path, body, seconds) => request(`teams/${team}/${path}`, bo
 export async function getWithNote(path) {
   const response = await respond(`teams/${team}/${path}`);
   return [await response.json(), response.headers.get("Evenhand-Note")];
+}
+
+// Server-sent events, read by hand since EventSource cannot send the token.
+export async function* stream(path, signal) {
+  const response = await respond(`teams/${team}/${path}`, undefined, 0, signal);
+  const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
+  let pending = "";
+  for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
+    const messages = (pending + chunk.value).split("\r\n\r\n");
+    pending = messages.pop();
+    for (const message of messages) if (message.startsWith("data: ")) yield JSON.parse(message.slice("data: ".length));
+  }
 }
 
 // A plain link would not carry the token.

@@ -11,21 +11,21 @@ import { reports } from "./reports.js";
 import { taskList } from "./tasklist.js";
 import { today } from "./today.js";
 import { types } from "./types.js";
-import { take, view } from "./view.js";
+import { boardPath, take, view } from "./view.js";
 import { week } from "./week.js";
 
 // Each has a label, an element, and a draw. Its load, if it has one, fetches what only it shows.
-/** @type {Record<string, {label: string, element: HTMLElement, draw: Function, load?: Function}>} */
+/** @type {Record<string, {label: string, element: HTMLElement, draw: Function, load?: Function, wanted?: Function}>} */
 const SCREENS = { today, tasks: taskList, people, week, types, reports, files, access };
 const main = h("main", { id: "main", tabindex: -1 });
 const links = Object.entries(SCREENS).map(([name, { label }], place) =>
   h("a", { href: `#${name}`, accesskey: place + 1 }, label),
 );
-const current = () => SCREENS[location.hash.slice(1)] ?? today;
+const current = () => SCREENS[location.hash.slice(1)] ?? SCREENS.today;
 
 async function refresh() {
   const screen = current();
-  const [board, setAside] = await Promise.all([get("board"), get("set-aside")]);
+  const [board, setAside] = await Promise.all([get(boardPath(screen.wanted?.())), get("set-aside")]);
   const shown = await screen.load?.(board);
   if (view.dragged || screen !== current()) return false; // redrawing would pull the task out from under the pointer
   take(shown ?? board);
@@ -44,6 +44,7 @@ function layOut() {
   const oninput = (typed) => {
     view.query = typed.target.value.trim().toLowerCase();
     if (current().element.isConnected) current().draw();
+    if (view.board?.summary.deferred_tasks) refreshSoon();
   };
   const find = "Find a task, person or fund";
   document.body.replaceChildren(

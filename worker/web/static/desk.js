@@ -14,7 +14,7 @@ import {
   windowsOf,
   working,
 } from "./hours.js";
-import { act, actAll, keepCurrent, liveness, undoButton } from "./live.js";
+import { act, actAll, follow, liveness, undoButton } from "./live.js";
 import { drawQueue } from "./queue.js";
 import { clock, clockOn, count, duration, localInput, nameOf } from "./words.js";
 
@@ -150,8 +150,7 @@ function drawRatings(preference) {
   ];
 }
 
-async function refresh() {
-  const desk = await deskOf(analyst);
+function draw(desk) {
   title.textContent = nameOf(desk.analyst);
   update(queue, [desk.analyst, desk.offers, desk.waiting, desk.left_over, desk.windows[0]], () => drawQueue(desk));
   update(myDay, [desk.done, desk.estimates, desk.qualifications], () => drawDay(desk));
@@ -167,4 +166,4 @@ document.body.replaceChildren(
   h("header.top", {}, title, liveness, h("div.actions", {}, undoButton, signOutButton())),
   h("main.narrow", {}, queue, myDay, hours, ratings),
 );
-keepCurrent(refresh);
+follow(`desk/changes?analyst=${encodeURIComponent(analyst)}`, draw);

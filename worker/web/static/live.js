@@ -1,6 +1,6 @@
-// Keeping a page current. It polls, because progress and proposals change it without publishing a revision.
+// Keeping a page current. The board polls, because progress and proposals change it without publishing a revision.
 
-import { event, get, post, signOutButton, site } from "./api.js";
+import { event, get, post, signOutButton, site, stream } from "./api.js";
 import { button, closeDialog, h, notice } from "./dom.js";
 import { clock, inLocalTime } from "./words.js";
 
@@ -34,17 +34,44 @@ export async function keepCurrent(refresh) {
           `Stale: ${status.backlog} events are waiting, and no worker is applying them`,
       );
     } catch (error) {
-      if (error.status === 401) return location.reload();
-      if (error.status === 403) return refuse(error.message);
       mark = undefined;
-      show(
-        error.status === 404
-          ? `Waiting: ${error.message}`
-          : `Stale${heard ? ` since ${clock(heard)}` : ""}: reconnecting`,
-      );
+      if (!canGoOnAfter(error, heard)) return;
     }
     await new Promise((resolve) => setTimeout((wake = resolve), document.hidden ? 5 * POLL : POLL));
   }
+}
+
+// For a page of which there are many. It is sent what it shows, and only while it is being looked at.
+export async function follow(path, draw) {
+  let heard;
+  let connection;
+  document.addEventListener("visibilitychange", () => (document.hidden ? connection?.abort() : wake()));
+  for (;;) {
+    connection = new AbortController();
+    const giveUp = () => setTimeout(() => connection.abort(), 3 * REDRAW);
+    let silence = giveUp();
+    try {
+      for await (const shown of document.hidden ? [] : stream(path, connection.signal)) {
+        clearTimeout(silence);
+        silence = giveUp();
+        heard = Date.now();
+        draw(shown);
+        show(shown.is_behind && "Stale: events are waiting, and no worker is applying them");
+      }
+    } catch (error) {
+      if (!document.hidden && !canGoOnAfter(error, heard)) return;
+    }
+    clearTimeout(silence);
+    await new Promise((resolve) => setTimeout((wake = resolve), POLL * (1 + Math.random())));
+  }
+}
+
+function canGoOnAfter(error, heard) {
+  if (error.status === 401) location.reload();
+  else if (error.status === 403) refuse(error.message);
+  else if (error.status === 404) show(`Waiting: ${error.message}`);
+  else show(`Stale${heard ? ` since ${clock(heard)}` : ""}: reconnecting`);
+  return ![401, 403].includes(error.status);
 }
 
 function show(trouble) {

@@ -11,7 +11,6 @@ const SAID_ELSEWHERE = new Set([
   "underload",
   ...Object.keys(REASONS).filter((reason) => reason !== "blocked"),
 ]);
-const MOST_DEFERRED = 150;
 
 export function drawSummary({ summary, warnings }) {
   const card = (tone = "plain", headline = "", detail = "") =>
@@ -43,18 +42,19 @@ export function drawDeferred(deferred) {
     );
   const group = ([reason, text]) => {
     const tasks = found.filter((task) => task.reason === reason);
+    const all = view.board.deferred_counts[reason];
     const more =
-      tasks.length > MOST_DEFERRED && h("p.quiet", {}, `And ${tasks.length - MOST_DEFERRED} more. Search to find one.`);
+      all > tasks.length && h("p.quiet", {}, `And ${(all - tasks.length).toLocaleString()} more. Search to find one.`);
     return (
-      tasks.length > 0 && [
-        h("h3", {}, `${text} (${tasks.length})`),
-        h("div.chips", {}, tasks.slice(0, MOST_DEFERRED).map(chip)),
-        more,
-      ]
+      tasks.length > 0 && [h("h3", {}, `${text} (${all?.toLocaleString()})`), h("div.chips", {}, tasks.map(chip)), more]
     );
   };
-  const none = h("p.quiet", {}, deferred.length ? "None matches." : "Every open task is in a queue.");
-  return [h("h2", {}, `Not in a queue (${deferred.length})`), found.length ? Object.entries(REASONS).map(group) : none];
+  const count = view.board.summary.deferred_tasks;
+  const none = h("p.quiet", {}, count ? "None matches." : "Every open task is in a queue.");
+  return [
+    h("h2", {}, `Not in a queue (${count.toLocaleString()})`),
+    found.length ? Object.entries(REASONS).map(group) : none,
+  ];
 }
 
 const until = (windows) =>

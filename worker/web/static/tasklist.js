@@ -33,8 +33,14 @@ export const taskList = {
   label: "Tasks",
   element: h("section.sheet.stack", {}, h("h2", {}, "Tasks"), choices, actions, list),
   load,
+  wanted,
   draw,
 };
+
+function wanted() {
+  const { type, group, priority, state } = filters;
+  return { type, group, priority, late: state === "late", most: most + 1 };
+}
 
 async function load() {
   if (filters.state === FINISHED) finished = await get("finished");
@@ -44,20 +50,21 @@ function draw() {
   const isOpen = filters.state !== FINISHED;
   const all = isOpen ? [...view.tasks.values()] : finished;
   const found = all.filter(passes);
-  const ids = new Set(found.map((task) => task.id));
+  const ids = new Set(found.slice(0, most).map((task) => task.id));
   for (const id of chosen) if (!ids.has(id)) chosen.delete(id); // nothing is done to what cannot be seen
   const groups = view.board.groups.map((group) => group.id).sort();
   update(choices, [everyone(), view.board.types, groups], () => drawFilters(groups));
   update(actions, [chosen.size, isOpen], () => isOpen && drawActions());
   update(list, [found.slice(0, most), found.length, [...chosen], isOpen], () => [
-    found.length ? (isOpen ? drawOpen : drawFinished)(found) : h("p.quiet", {}, "There are none."),
-    found.length > most && h("p", {}, button(`Show more of ${found.length.toLocaleString()}`, showMore)),
+    found.length ? (isOpen ? drawOpen : drawFinished)(found.slice(0, most)) : h("p.quiet", {}, "There are none."),
+    found.length > most && h("p", {}, button("Show more", showMore)),
   ]);
 }
 
 function showMore() {
   most += PAGE;
   draw();
+  refreshSoon();
 }
 
 function passes(task) {
@@ -172,7 +179,7 @@ function drawOpen(tasks) {
     `Choose all ${tasks.length}`,
     tasks.map((task) => task.id),
   );
-  return table([all, "Task", "Title", "Type", "Fund", "Priority", "Due", "Where it is"], tasks.slice(0, most).map(row));
+  return table([all, "Task", "Title", "Type", "Fund", "Priority", "Due", "Where it is"], tasks.map(row));
 }
 
 function drawFinished(tasks) {
@@ -187,5 +194,5 @@ function drawFinished(tasks) {
     ending !== "split" &&
       button("Reopen", () => act(`${id} is open again`, "task.reopened", { id }), { "aria-label": `Reopen ${id}` }),
   ];
-  return table(["Task", "Title", "Type", "Fund", "Ending", "By", "When", ""], tasks.slice(0, most).map(row));
+  return table(["Task", "Title", "Type", "Fund", "Ending", "By", "When", ""], tasks.map(row));
 }

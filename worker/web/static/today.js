@@ -9,7 +9,7 @@ import { drawDeferred, drawHistory, drawSummary } from "./panels.js";
 import { drawProposal, reviewChooser } from "./review.js";
 import { drawSetAside } from "./setaside.js";
 import { drawTimeline, timeline, zoomBy } from "./timeline.js";
-import { view } from "./view.js";
+import { boardPath, view } from "./view.js";
 import { askAboutJoiner, showTradeOffs } from "./whatif.js";
 import { clock, day, zone } from "./words.js";
 
@@ -74,13 +74,13 @@ export const today = { label: "Today", element: h("div.stack", {}, firstSteps, t
 async function load({ summary: now }) {
   history = await get("history");
   isNextShift = !now.available_hours && Number.isFinite(now.next_shift_seconds);
-  return isNextShift ? get("board?next_shift=true") : null;
+  return isNextShift ? get(boardPath({ next_shift: true })) : null;
 }
 
 function draw() {
   const { board, query, setAside } = view;
   const lacks = [!board.types.length, !board.analysts.length];
-  theDay.hidden = lacks.every(Boolean) && !board.deferred.length;
+  theDay.hidden = lacks.every(Boolean) && !board.summary.deferred_tasks;
   review.textContent = `Review: ${board.settings.review}`;
   update(firstSteps, [lacks, isNextShift && view.now], () =>
     lacks.some(Boolean) ? drawFirstSteps(lacks[0], lacks[1]) : drawNextShift(),
@@ -89,7 +89,7 @@ function draw() {
   update(proposal, board.proposal ?? null, () => board.proposal && drawProposal(board.proposal));
   update(notDone, setAside, () => drawSetAside(setAside));
   update(funds, [board.groups, query], () => drawFunds(board.groups));
-  update(deferred, [board.deferred, query], () => drawDeferred(board.deferred));
+  update(deferred, [board.deferred, board.deferred_counts, query], () => drawDeferred(board.deferred));
   update(changes, [history, query], () => drawHistory(history));
   drawTimeline();
 }

@@ -39,6 +39,8 @@ function shortened(ids) {
   return new Map(ids.map((id, place) => [id, short(id, place)]));
 }
 
+// The service sends only the deferred tasks that would be on screen.
+export const boardPath = (wanted = {}) => `board?${new URLSearchParams({ query: view.query, ...wanted })}`;
 export const shortId = (id) => view.shortIds.get(id) ?? id;
 export const name = (id) => nameOf(view.analysts.get(id) ?? { id });
 export const idOf = (typed) =>
