@@ -18,9 +18,11 @@ from scheduler.simulation.paper import PAPER_TYPES
 from tests.support.builders import event
 from tests.support.live import Service
 from tests.support.processes import descendants, until
+from worker.store import archived
 
 TYPES = {name: kind.model_dump() for name, kind in PAPER_TYPES.items()}
 NO_SEARCH = {"drift_threshold": 1e12}
+LATENCY_CASES = {"With no searches": NO_SEARCH, "With a third of the tasks urgent": {"priorities": (1, 2, 3)}}
 
 
 @contextmanager
@@ -87,6 +89,7 @@ def folding_rate(traffic):
     folded = len(payloads) / (time.perf_counter() - began)
     redis.delete("bare")
     team.settle(60)
+    until(lambda: archived.waiting_since(redis, team.name) is None, 60)  # or it would slow whatever is timed next
     return bare, folded
 
 
@@ -131,7 +134,7 @@ def latencies(service, teams, seconds, rate=100):
     finally:
         finished.set()
         reader.join()
-    return [f"{ms:.0f} ms" for ms in np.percentile([1000 * (seen[key] - sent[key]) for key in sent], [50, 99])]
+    return np.percentile([1000 * (seen[key] - sent[key]) for key in sent], [50, 99])
 
 
 def processor_seconds(service):
@@ -146,13 +149,14 @@ def processor_seconds(service):
 def latency():
     heading("Arrival to revision, at 100 events a second", "Median", "p99", "Searches")
     with running() as service:
-        for label, options in (
-            ("Drift threshold out of reach", NO_SEARCH),
-            ("Defaults, a third urgent", {"priorities": (1, 2, 3)}),
-        ):
+        for label, options in LATENCY_CASES.items():
             traffic = Traffic(service, 50, **options)
             before = traffic.team.settle()["searches"]
-            row(label, *latencies(service, [traffic], 20), traffic.team.settle()["searches"] - before)
+            row(
+                label,
+                *(f"{ms:.0f} ms" for ms in latencies(service, [traffic], 20)),
+                traffic.team.settle()["searches"] - before,
+            )
 
 
 def many_teams():
@@ -170,7 +174,7 @@ def many_teams():
         assert flooded.team.get("status")["backlog"], "the flood was over before the measurement"
     heading("200 teams, each with open tasks", "Measured")
     row("Idle, share of a core with Redis", f"{idle:.1%}")
-    row("One flooded: the others' median and p99", ", ".join(figures))
+    row("One flooded: the others' median and p99", ", ".join(f"{ms:.0f} ms" for ms in figures))
 
 
 SECTIONS = {"throughput": throughput, "latency": latency, "teams": many_teams}

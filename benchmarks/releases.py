@@ -5,18 +5,18 @@ import os
 import subprocess
 import sys
 import tempfile
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import numpy as np
 
 from benchmarks.common import BEST, FOLDER, heading, row, spread
-from benchmarks.load import Traffic, folding_rate, running
+from benchmarks.load import LATENCY_CASES, Traffic, folding_rate, latencies, running
 
 HERE = Path(__file__).parents[1]
 EARLIER = os.environ.get("AGAINST", "02c6004")
 _ROUNDS = 3
-_LOAD_ROUNDS = 9
+_LOAD_ROUNDS = 5
 _SEARCHES = (("65x10-completion", 0.1), ("65x10-all", 0.1), ("325x50", 1), ("3250x500", 1))
 _SOLVE = """
 import json, sys
@@ -50,11 +50,27 @@ def against_a_release():
             rounds = [[gaps(side, prefix, seconds, seed) for side in sides] for seed in range(_ROUNDS)]
             by_side = np.concatenate(rounds, axis=1)
             row(f"{prefix} at {seconds} s: behind the best, per analyst", *(spread(g, ".4f") for g in by_side))
-        with running(**sides[0]) as earlier, running(**sides[1]) as current:
-            for analysts in (50, 500):
-                teams = [Traffic(service, analysts, priorities=(1, 2, 3)) for service in (earlier, current)]
-                rates = np.median([[folding_rate(team)[1] for team in teams] for _ in range(_LOAD_ROUNDS)], axis=0)
-                row(f"Events folded a second, {analysts} analysts", *(f"{rate:,.0f}" for rate in rates))
 
 
-SECTIONS = {"release": against_a_release}
+def service_against_a_release():
+    """This checkout is timed with its archive on, and without."""
+    heading("Measure", EARLIER, "This checkout", "With no archive")
+    with checkouts() as sides, ExitStack() as stack:
+        set_ups = ([], sides[0]), ([], sides[1]), (["--archive", "none"], sides[1])
+        services = [stack.enter_context(running(*options, **variables)) for options, variables in set_ups]
+        for analysts in (50, 500):
+            teams = [Traffic(service, analysts, priorities=(1, 2, 3)) for service in services]
+            rates = np.median([[folding_rate(team) for team in teams] for _ in range(_LOAD_ROUNDS)], axis=0)
+            row(f"Events a second, {analysts} analysts; over bare", *(f"{r:,.0f}; {r / bare:.2f}" for bare, r in rates))
+        for label, options in LATENCY_CASES.items():
+            teams = [Traffic(service, 50, **options) for service in services]
+            runs = np.array([[latencies(team.team.service, [team], 8) for team in teams] for _ in range(5)])
+            row(f"{label}: median; each p99", *map(_summary, runs.transpose(1, 2, 0)))
+
+
+def _summary(figures):
+    medians, p99s = figures
+    return f"{np.median(medians):.0f} ms; {', '.join(f'{ms:.0f}' for ms in p99s)}"
+
+
+SECTIONS = {"release-search": against_a_release, "release-service": service_against_a_release}

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from scheduler.simulation.day import Day, Job
 from scheduler.simulation.funds import FundDays
+from shared.settings import Settings
 
 URGENT = "URGENT-price"
 _SEED = 3
@@ -14,4 +15,5 @@ def showcase_day(start: float, tag: str = "") -> Day:
     day = FundDays(analysts=_ANALYSTS, start=start, tag=tag).day(_SEED)
     last_fund = list(day.funds)[-1]
     urgent = Job(URGENT + tag, "price", 1, 0.95, start + 0.6 * (day.end - start), 1500, group=last_fund)
-    return replace(day, jobs=[*day.jobs, urgent])
+    settings = Settings(search_generations=1)  # a whole day passes in a minute, and should come out the same each time
+    return replace(day, jobs=[*day.jobs, urgent], settings=settings)

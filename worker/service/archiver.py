@@ -17,7 +17,7 @@ from worker.store.primary import Witnesses
 
 log = structlog.get_logger()
 _GATHER = 0.5  # seconds; a transaction costs as much as a few hundred rows
-_SWEEP_EVERY = 10.0
+_SWEEP_EVERY = 3.0
 _PAUSE = 1.0
 _REMIND_EVERY = 60.0
 _NICENESS = 10
@@ -50,7 +50,7 @@ class _Archiver:
         for id_, fields in self._redis.xrange(keys.SIGNALS, b"(" + self._signal):
             self._signal = id_
             self._behind.add(fields[b"team"].decode())
-        if time.monotonic() > self._sweep_at:  # signals are only hints
+        if time.monotonic() > self._sweep_at:  # a team that is never idle sends no signal
             self._sweep_at = time.monotonic() + _SWEEP_EVERY
             names = teams.names(self._redis)
             self._behind.update(team for team in names if archived.waiting_since(self._redis, team) is not None)

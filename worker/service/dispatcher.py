@@ -22,8 +22,6 @@ from worker.store.keys import Keys
 from worker.store.primary import Server
 
 log = structlog.get_logger()
-# While a team's lease lasts, no dispatcher wakes it again. If the wake-up is lost, the lease running out repeats it.
-LEASE = 2.0
 _PACE_PER_TEAM = 1e-4  # seconds between reads
 _SWEEP_EVERY = 1.0
 _HEARTBEAT_EVERY = 2.0
@@ -101,12 +99,12 @@ class Dispatcher:
                 self._look_up(watch)
             if watch.wanted or 0 < watch.wake_at <= now:
                 watch.wanted = False
-                if self._redis.set(watch.keys.lease, 1, nx=True, px=int(LEASE * 1000)):
-                    watch.busy_until = now + LEASE + 0.05
+                if self._redis.set(watch.keys.lease, 1, nx=True, px=int(keys.LEASE_SECONDS * 1000)):
+                    watch.busy_until = now + keys.LEASE_SECONDS + 0.05
                     self._app.send_task(STEP_TASK, (team,))
                 else:
                     watch.unsure = True
-                    watch.busy_until = now + LEASE / 3
+                    watch.busy_until = now + keys.LEASE_SECONDS / 3
 
     def _listen(self) -> None:
         """Block until a signal comes, an idle team's stream grows, or something falls due."""

@@ -15,18 +15,27 @@ from shared import limits
 from shared.errors import BadInput
 from shared.events import Event, parse_json
 from worker.store.batch import BATCH, Batch, read_batch
-from worker.store.commit import commit
+from worker.store.commit import commit, release
 from worker.store.primary import revisions_to_skip
 from worker.store.replica import Replica
 from worker.store.retention import Tidying, plan_tidying
 
 log = structlog.get_logger()
-_TURN = 0.4  # seconds; well within the dispatcher's lease
+_TURN = 0.4  # seconds that a team with a backlog may keep others waiting
+_LINGER = 0.025  # seconds to wait for the next event of a team whose last two came as close as that
 
 
 class Committed(NamedTuple):
     search: Ticket | None
     kept_lease: bool  # for another step straight away
+    drained: bool
+
+
+class Turn(NamedTuple):
+    """A process's stay with one team."""
+
+    ends: float  # after which it gives way to any team that is waiting
+    last: Committed | None = None
 
 
 class _Culprit(NamedTuple):
@@ -42,22 +51,23 @@ class _StepFailed(Exception):
 
 
 def take_turn(replica: Replica, start_search: Callable[[Ticket], None]) -> None:
-    """Staying with a team for several steps saves the next process from catching up on it."""
-    turn_ends = time.monotonic() + _TURN
-    while committed := take_step(replica, may_go_on=time.monotonic() < turn_ends):
+    """Staying with a busy team saves a wake-up for each step, and the next process from catching up on it."""
+    turn = Turn(time.monotonic() + _TURN)
+    while committed := take_step(replica, turn):
         if committed.search:
             start_search(committed.search)
         if not committed.kept_lease:
             return
+        turn = turn._replace(last=committed)
 
 
-def take_step(replica: Replica, may_go_on: bool = False) -> Committed | None:
+def take_step(replica: Replica, turn: Turn | None = None) -> Committed | None:
     """Apply the team's next batch. None if another process got there first, or the team is gone."""
     most = BATCH
     culprit = None
     while True:
         try:
-            return _attempt(replica, most, culprit, may_go_on)
+            return _attempt(replica, most, culprit, turn)
         except _StepFailed as failure:
             # A fault of ours must not let one event block its team: narrow it down and set it aside.
             if culprit or not failure.batch.entries:
@@ -68,15 +78,21 @@ def take_step(replica: Replica, may_go_on: bool = False) -> Committed | None:
                 culprit = _Culprit(failure.batch.cursor, f"Evenhand failed on it: {failure.__cause__!r}")
 
 
-def _attempt(replica: Replica, most: int, culprit: _Culprit | None, may_go_on: bool) -> Committed | None:
-    replica.refresh()
-    batch = read_batch(replica, most)
+def _attempt(replica: Replica, most: int, culprit: _Culprit | None, turn: Turn | None) -> Committed | None:
+    last = turn.last if turn and replica.head.version else None
+    if last is None:  # or else its own commit is the latest, and the next will fail if not
+        replica.refresh()
+    lingers = last is not None and last.drained
+    batch = read_batch(replica, most, _LINGER if lingers else None)
     if batch is None:
+        return None
+    if lingers and not (batch.entries or batch.found):
+        release(replica)
         return None
     tidying = plan_tidying(replica)
     if culprit and culprit.cursor == batch.cursor:
         batch.entries = [Unusable(e.raw, culprit.reason, e) if isinstance(e, Event) else e for e in batch.entries]
-    going_on = may_go_on and not batch.drained
+    going_on = turn is not None and _is_worth_staying(replica, batch, turn)
     committed = False
     try:
         taken = _step(replica, batch, tidying)
@@ -87,7 +103,14 @@ def _attempt(replica: Replica, most: int, culprit: _Culprit | None, may_go_on: b
     if not committed:
         return None
     _log(replica, taken)
-    return Committed(taken.search, going_on)
+    return Committed(taken.search, going_on, batch.drained)
+
+
+def _is_worth_staying(replica: Replica, batch: Batch, turn: Turn) -> bool:
+    if not batch.drained:
+        return time.monotonic() < turn.ends or not batch.others_waiting
+    is_busy = bool(batch.entries) and replica.wall - replica.head.committed_at < _LINGER
+    return is_busy and not batch.others_waiting
 
 
 def _step(replica: Replica, batch: Batch, tidying: Tidying | None) -> Step:

@@ -14,11 +14,12 @@ from worker.store import finished
 from worker.store.client import Fields
 from worker.store.codec import decode, digest
 from worker.store.connection import received_at, seconds
+from worker.store.keys import WAKE_UPS
 from worker.store.primary import INFO, Server
 from worker.store.replica import Replica
 from worker.store.replies import request_in
 
-BATCH = 1_000
+BATCH = 2_000
 
 
 @dataclass
@@ -28,38 +29,45 @@ class Batch:
     cursor: str
     consumed: int
     drained: bool
+    others_waiting: int  # wake-ups that no process has taken
     server: Server
     digests: dict[tuple[str, str], bytes]  # of its events, by source and id
 
 
-def read_batch(replica: Replica, most: int = BATCH) -> Batch | None:
-    """None if the team has been deleted."""
+def read_batch(replica: Replica, most: int = BATCH, wait: float | None = None) -> Batch | None:
+    """None if the team has been deleted. It may first wait that many seconds for there to be an event."""
     keys = replica.keys
     head = replica.head
-    with replica.redis.pipeline() as pipe:
-        pipe.time()
-        pipe.execute_command(*INFO)
-        pipe.get(keys.result)
+    with replica.redis.pipeline(transaction=False) as pipe:
+        if wait:
+            pipe.execute_command("XREAD", "COUNT", 1, "BLOCK", int(wait * 1000), "STREAMS", keys.events, head.cursor)
         pipe.xrange(keys.events, f"({head.cursor}", count=most)
+        pipe.get(keys.result)
+        pipe.execute_command("LLEN", WAKE_UPS)
+        pipe.execute_command(*INFO)
+        pipe.time()
         pipe.xinfo_stream(keys.events)
         *replies, stream = pipe.execute(raise_on_error=False)
     for reply in replies:
         if isinstance(reply, Exception):
             raise reply
-    time, info, found, stored = replies
+    *_, stored, found, others_waiting, info, time = replies
     has_stream = not isinstance(stream, ResponseError)
     if not has_stream and not head.version:
         return None
     replica.wall = seconds(time)
     drained = len(stored) < most
     entries = [parse_entry(id_, fields) for id_, fields in stored]
+    cursor = stored[-1][0] if stored else head.cursor.encode()
+    has_read_all = has_stream and stream["last-generated-id"] == cursor
     return Batch(
         entries=entries,
         found=decode(SearchResult, found) if found else None,
-        cursor=stored[-1][0].decode() if stored else head.cursor,
+        cursor=cursor.decode(),
         # Taking the server's count when there is no backlog puts ours right if a producer trimmed the stream.
-        consumed=stream["entries-added"] if drained and has_stream else head.consumed + len(stored),
+        consumed=stream["entries-added"] if has_read_all else head.consumed + len(stored),
         drained=drained,
+        others_waiting=others_waiting,
         server=Server.of(info),
         digests=_recall(replica, [entry for entry in entries if isinstance(entry, Event)]),
     )

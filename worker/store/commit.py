@@ -2,7 +2,7 @@
 
 import secrets
 from collections.abc import Iterable
-from typing import Any, cast
+from typing import Any
 
 import structlog
 from pydantic_core import to_json
@@ -23,7 +23,7 @@ from worker.store.connection import position
 from worker.store.counters import count_latencies
 from worker.store.head import Head
 from worker.store.history import record_actions
-from worker.store.keys import LASTING
+from worker.store.keys import LASTING, LEASE_SECONDS
 from worker.store.outbox import source_of
 from worker.store.record import rows_of
 from worker.store.replica import Replica
@@ -44,8 +44,7 @@ def commit(replica: Replica, batch: Batch, taken: Step, tidying: Tidying | None,
         # Redis does not undo the rest of a transaction when one command in it fails. So all that could make one fail
         # is checked first, and watched from before the check.
         pipe.watch(*_checked_keys(replica).keys() - {keys.record})  # others add to that too
-        version = cast(bytes | None, pipe.hget(keys.head, "version"))  # a watching pipeline answers at once
-        if (version or b"").decode() != replica.head.version or not _can_be_written(replica, taken):
+        if not _can_be_written(replica, taken):
             return False
         pipe.multi()
         _write_state(pipe, replica, head)
@@ -58,9 +57,10 @@ def commit(replica: Replica, batch: Batch, taken: Step, tidying: Tidying | None,
             pipe.xadd(keys.allocations, {"event": revised}, id=f"{taken.revision.revision}-0")
         add_rows(pipe, keys, rows_of(replica.team, taken, revised), (replica.head.cursor, batch.cursor))
         _write_hints(pipe, replica, batch, taken)
-        if not going_on:
-            pipe.delete(keys.lease)
-            signal_stepped(pipe, replica.name, head)
+        if going_on:
+            pipe.set(keys.lease, 1, px=int(LEASE_SECONDS * 1000))
+        else:
+            _release(pipe, replica, head)
         try:
             answers = pipe.execute(raise_on_error=False)
         except WatchError:
@@ -71,6 +71,17 @@ def commit(replica: Replica, batch: Batch, taken: Step, tidying: Tidying | None,
     replica.journal_id = answers[0]
     replica.head = head
     return True
+
+
+def release(replica: Replica) -> None:
+    with replica.redis.pipeline() as pipe:
+        _release(pipe, replica, replica.head)
+        pipe.execute()
+
+
+def _release(pipe: Pipeline, replica: Replica, head: Head) -> None:
+    pipe.delete(replica.keys.lease)
+    signal_stepped(pipe, replica.name, head)
 
 
 def _next_head(replica: Replica, batch: Batch, tidying: Tidying | None) -> Head:
@@ -103,23 +114,21 @@ def _can_be_written(replica: Replica, taken: Step) -> bool:
         pipe.exists(keys.head, keys.events)
         if taken.revision:
             pipe.xinfo_stream(keys.allocations)
-        found = pipe.execute(raise_on_error=False)
+        # Last, since another process's commit between these could look like damage.
+        *found, version = pipe.hget(keys.head, "version").execute(raise_on_error=False)
+    if not isinstance(version, Exception) and (version or b"").decode() != replica.head.version:
+        return False
     for (key, kind), actual in zip(checked.items(), found, strict=False):
         if actual not in (b"none", kind.encode()):
             raise Unavailable(f"the key {key} should be a {kind}; rename or delete it, and the team carries on")
     if taken.revision and isinstance(found[-1], dict):
         last = found[-1]["last-generated-id"].decode()
-        # Another process's commit looks the same, but it would have changed the version too.
-        if position(last) >= (taken.revision.revision, 0) and _is_still_current(replica):
+        if position(last) >= (taken.revision.revision, 0):
             raise Unavailable(
                 f"the stream {keys.allocations} has the entry {last}, which Evenhand did not write;"
                 " rename or delete the stream, and the team carries on"
             )
     return bool(found[len(checked)])  # or else it was deleted before its first commit
-
-
-def _is_still_current(replica: Replica) -> bool:
-    return (replica.redis.hget(replica.keys.head, "version") or b"").decode() == replica.head.version
 
 
 def _write_state(pipe: Pipeline, replica: Replica, head: Head) -> None:

@@ -20,6 +20,10 @@ _EVENT_STREAM = re.compile(rf"evenhand:\{{({TEAM_PATTERN})\}}:events".encode())
 # Celery's queues.
 EVENTS_QUEUE = "events"
 SEARCH_QUEUE = "search"
+WAKE_UPS = CELERY_PREFIX + EVENTS_QUEUE  # the list that Celery keeps that queue in
+
+# While a team's lease lasts, no dispatcher wakes it again. If the wake-up is lost, the lease running out repeats it.
+LEASE_SECONDS = 2.0
 
 KeyType = Literal["string", "hash", "zset", "list", "stream"]
 # All that a team is, by its name in `Keys`. An export holds these, and a commit checks their types.
