@@ -37,7 +37,11 @@ def history(
     table = Table("When", "What", "By", "Details", box=box.SIMPLE_HEAD)
     for each in map(Happening.model_validate, document):
         what = each.type.removeprefix("evenhand.task.") + ("" if each.outcome == "applied" else f" ({each.outcome})")
-        stated = ", ".join(f"{name} {value}" for name, value in each.data.items() if name != "id")
+        stated = ", ".join(
+            f"{name} {round(value, 2) if isinstance(value, float) else value}"
+            for name, value in each.data.items()
+            if name != "id"
+        )
         details = [f"{each.reason} ({each.data['cause']})"] if each.type == "assignment" else [stated, each.reason]
         cells = what, each.by, in_local_time("; ".join(filter(None, details)))
         table.add_row(f"{each.time.astimezone():%Y-%m-%d %H:%M:%S}", *map(printable, cells))

@@ -1,5 +1,6 @@
 """A process-mining log in XES (IEEE 1849), as the table that its tools would export."""
 
+import codecs
 import io
 from collections.abc import Iterator
 from xml.etree import ElementTree
@@ -12,8 +13,11 @@ _EVENT_KEYS = ("concept:name", "org:resource", "lifecycle:transition", "time:tim
 
 def xes_rows(source: Source) -> Iterator[list[str]]:
     yield ["case:concept:name", *_EVENT_KEYS]
+    # An editor that saves it as UTF-16 leaves its declaration saying UTF-8.
+    is_wide = source.content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    file = io.StringIO(source.text(None)) if is_wide else io.BytesIO(source.content)
     try:
-        traces = (found for _, found in ElementTree.iterparse(io.BytesIO(source.content)) if _is(found, "trace"))
+        traces = (found for _, found in ElementTree.iterparse(file) if _is(found, "trace"))
         for case, trace in enumerate(traces):
             for event in trace:
                 if _is(event, "event"):

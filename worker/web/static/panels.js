@@ -3,7 +3,7 @@
 import { h } from "./dom.js";
 import { draggable, openTask } from "./task.js";
 import { matches, name, shortId, taskMatches, view } from "./view.js";
-import { REASONS, about, change, clockOn, timeOutlook, urgentOutlook, waitOf, workOutlook } from "./words.js";
+import { CAUSES, REASONS, about, change, clockOn, timeOutlook, urgentOutlook, waitOf, workOutlook } from "./words.js";
 
 const SIGNS = { good: "✓", warn: "!", bad: "✕", plain: "i" };
 const SAID_ELSEWHERE = new Set([
@@ -102,12 +102,6 @@ const SENDERS = new Map([
   ["evenhand-desk", "An analyst's page"],
   ["evenhand-file", "A spreadsheet"],
 ]);
-const CAUSES = {
-  drift: "rebalanced",
-  time: "time passed",
-  request: "search asked for",
-  recovery: "recovered from a fault",
-};
 
 export const sender = (by) => SENDERS.get(by) ?? by;
 

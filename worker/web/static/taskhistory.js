@@ -3,7 +3,14 @@
 import { getWithNote } from "./api.js";
 import { awaiting, dialog, h, table } from "./dom.js";
 import { name } from "./view.js";
-import { inLocalTime } from "./words.js";
+import { CAUSES, duration, inLocalTime, percent } from "./words.js";
+
+const plainly = (value, key) => `${key.replaceAll("_", " ")} ${JSON.stringify(value)}`;
+const WORDED = {
+  analyst: name,
+  progress: (value) => `${percent(value)} done`,
+  spent_seconds: (value) => `took ${duration(value)}`,
+};
 
 export function showHistory(id) {
   const found = getWithNote(`tasks/${encodeURIComponent(id)}/history`);
@@ -14,8 +21,8 @@ function drawHistory([happenings, note]) {
   const row = ({ time, type, by, data, outcome, reason }) => {
     const stated = Object.entries(data)
       .filter(([key, value]) => key !== "id" && value !== null)
-      .map(([key, value]) => `${key.replaceAll("_", " ")} ${key === "analyst" ? name(value) : JSON.stringify(value)}`);
-    const what = type === "assignment" ? `After ${data.cause}` : type.replace("evenhand.task.", "");
+      .map(([key, value]) => (WORDED[key] ?? plainly)(value, key));
+    const what = type === "assignment" ? (CAUSES[data.cause] ?? data.cause) : type.replace("evenhand.task.", "");
     return [
       new Date(time).toLocaleString([], { dateStyle: "medium", timeStyle: "short" }),
       what + (outcome === "applied" ? "" : ` (${outcome})`),

@@ -25,18 +25,20 @@ export function take(board) {
     [...board.analysts.flatMap((analyst) => analyst.tasks), ...board.deferred].map((task) => [task.id, task]),
   );
   view.assignees = new Map(board.analysts.flatMap((analyst) => analyst.tasks.map((task) => [task.id, analyst.id])));
-  view.shortIds = shortened([...view.tasks.keys()].sort());
+  view.shortIds = shortened([...view.tasks.keys()]);
 }
 
-// A narrow box cuts off an id's end, so a long start that it shares with the ids beside it is left out.
+// A narrow box cuts off an id's end, so a long start that many ids share is left out.
 function shortened(ids) {
-  const shared = (one, other = "") => [...one].findIndex((character, place) => character !== other[place]);
-  const short = (id, place) => {
-    const alike = id.slice(0, Math.max(shared(id, ids[place - 1]), shared(id, ids[place + 1]), 0));
-    const start = Math.max(alike.search(/[^-_ /:]*$/), alike.length - 4);
-    return id.length > SHORT_ENOUGH && start > 4 ? `…${id.slice(start)}` : id;
+  const startsOf = (id) => [...id.matchAll(/[-_ /:]|.(?=.{4}$)/g)].map(({ index }) => id.slice(0, index + 1));
+  const counts = new Map();
+  for (const start of ids.flatMap(startsOf)) counts.set(start, (counts.get(start) ?? 0) + 1);
+  const isCommon = (id, start) => counts.get(start) > Math.max(ids.length / 3, 1) && id.length - start.length >= 3;
+  const short = (id) => {
+    const start = startsOf(id).findLast((each) => isCommon(id, each)) ?? "";
+    return id.length > SHORT_ENOUGH && start.length > 4 ? `…${id.slice(start.length)}` : id;
   };
-  return new Map(ids.map((id, place) => [id, short(id, place)]));
+  return new Map(ids.map((id) => [id, short(id)]));
 }
 
 // The service sends only the deferred tasks that would be on screen.

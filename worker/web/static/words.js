@@ -175,3 +175,10 @@ export function workOutlook(summary) {
     detail,
   ];
 }
+
+export const CAUSES = {
+  drift: "rebalanced",
+  time: "time passed",
+  request: "search asked for",
+  recovery: "recovered from a fault",
+};
