@@ -45,7 +45,7 @@ def price_waits(staff: Staff, records: Records, seconds: Floats, shift: float) -
     """Fill in each task's band, weight and stake."""
     tuning = staff.tuning
     urgency = staff.settings.urgency
-    waits = urgency * np.array([tuning.wait_of_priority_1, tuning.wait_of_priority_2, tuning.wait_of_the_rest])
+    waits = urgency * tuning.urgent_wait * tuning.lesser_wait ** np.arange(BANDS)
     prices = Prices(waits / shift, waits * tuning.unfinished_wait, urgency * tuning.unfinished_work / shift)
     bands = np.where(records["due"] <= 0, 0, np.minimum(records["priority"], BANDS) - 1)
     records["weight"] = prices.band_weights[bands]

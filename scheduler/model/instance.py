@@ -150,7 +150,7 @@ class Instance:
             balance=float(settings.balance),
             day_length=self.task_length,
             move_cost=float(settings.move_cost),
-            move_growth=staff.tuning.move_growth / self.task_length,
+            move_growth=1 / self.task_length,
             lateness=float(settings.lateness),
             doubt=staff.tuning.doubt,
         )
@@ -174,7 +174,7 @@ def _usual_order(tuning: Tuning, tasks: Tasks, pressing: Flags) -> Records:
     records = tasks.records
     priority = records["priority"]
     # A short task passes a longer one that came only a little before it, so none is passed for ever.
-    turn = np.where(priority == 1, tuning.urgent_lag, tuning.ordinary_lag) * records["size"] - tasks.ages
+    turn = tuning.lag * records["size"] - tasks.ages
     rank = np.where(records["due"] <= 0, np.minimum(priority, 1.5), priority)
     rank = np.where(records["in_hand"], -np.inf, np.where(records["next"], -records["next"], rank))
     return np.lexsort((turn, np.where(pressing, records["due"], np.inf), ~records["started"], rank))

@@ -9,7 +9,7 @@ from shared.settings import Settings
 from tests.support.builders import HOUR
 from tests.support.reference import desks
 
-_WAITS = (TUNED.wait_of_priority_1, TUNED.wait_of_priority_2, TUNED.wait_of_the_rest)
+_WAITS = [TUNED.urgent_wait * TUNED.lesser_wait**band for band in range(3)]
 
 
 def plain_objective(problem, lists):
@@ -119,7 +119,7 @@ class _Costs:
         walked = len(desk.tasks) if has_due_time else WALKED
         cost = worked = variance = 0
         for task in desk.tasks[:walked]:
-            cost += self.move(desk, task) * TUNED.move_growth * _clock(desk, worked, True) / self.length
+            cost += self.move(desk, task) * _clock(desk, worked, True) / self.length
             ends = _clock(desk, worked + math.sqrt(variance) / 2 + desk.left(task))
             worked += desk.left(task)
             variance += self.variance(task)
@@ -131,7 +131,7 @@ class _Costs:
 
     def the_rest(self, desk, tasks, worked):
         moves = sum(self.move(desk, task) for task in tasks)
-        cost = moves * TUNED.move_growth * _clock(desk, worked, True) / self.length
+        cost = moves * _clock(desk, worked, True) / self.length
         for band in range(3):
             if block := [desk.left(task) for task in tasks if _band(task) == band]:
                 spread = sum(map(self.variance, desk.tasks)) / sum(map(desk.left, desk.tasks))

@@ -33,6 +33,8 @@ class Scrubber:
         is_distinctive = sum(map(str.isalpha, analyst)) >= _DISTINCTIVE
         words = sorted(self._names | ({analyst} if is_distinctive else set()), key=len, reverse=True)
         patterns = [rf"(?<![^\W_])(?i:{re.escape(word)})(?![^\W_])" for word in words]
+        if not is_distinctive and len(analyst) >= _DISTINCTIVE:  # such as 007, which may be part of a task's id
+            patterns.append(rf"(?<![\w.,:-]){re.escape(analyst)}(?![\w:-]|[.,]\d)")
         self._pattern = re.compile("|".join([rf"(?<='){re.escape(analyst)}(?=')", *patterns]))
         self._signs = {word.lower() for word in (analyst, *self._names)}
 

@@ -18,6 +18,7 @@ from worker.store.inbox import BacklogFull
 
 log = structlog.get_logger()
 MEDIA_TYPE = "application/problem+json"
+_LOGGED = (401, 403, 413, 422, 429)
 _PATH_LOGGED = 200  # characters
 _REFUSALS = {
     "maxmemory": "full",
@@ -67,19 +68,27 @@ def handle_errors(app: FastAPI) -> None:
         app.add_exception_handler(kind, _respond)
 
 
-def _log_refusal(request: Request, error: HTTPException) -> None:
+def _log_refusal(request: Request, status: int, error: Exception) -> None:
+    """What was wrong with a body is left out, since it quotes the body."""
     log.warning(
         "request refused",
-        status=error.status_code,
+        status=status,
         method=request.method,
         path=request.scope["path"][:_PATH_LOGGED],
         client=request.client and request.client.host,
         token=getattr(request.state, "token", None),
-        reason=error.detail,
+        reason=error.detail if isinstance(error, HTTPException) else HTTPStatus(status).phrase,
     )
 
 
 async def _respond(request: Request, error: Exception) -> Response:
+    response = _problem_for(request, error)
+    if response.status_code in _LOGGED:
+        _log_refusal(request, response.status_code, error)
+    return response
+
+
+def _problem_for(request: Request, error: Exception) -> Response:
     match error:
         case RequestValidationError():
             faults = [Fault(str(e["loc"][-1]), f"{e['msg']}, not {quoted(e.get('input'))}") for e in error.errors()]
@@ -89,8 +98,6 @@ async def _respond(request: Request, error: Exception) -> Response:
         case BacklogFull():
             return problem(429, str(error), headers={"Retry-After": "5"})
         case HTTPException():
-            if error.status_code in (401, 403):
-                _log_refusal(request, error)
             return problem(error.status_code, error.detail, headers=error.headers)
         case ClientDisconnect():
             return problem(400, "the request was cut short, and nothing is stored; send it again")

@@ -95,3 +95,4 @@ def test_a_short_id_is_replaced_only_where_it_names_an_analyst():
     assert scrubbed == (
         b'{"id":"a","type":"a","after":["a"],"holder":"gone","title":"a task","reason":"analyst \'gone\' left"}'
     )
+    assert Scrubber("007", [], "gone").text("CHK-007 (by 007), 1.007") == "CHK-007 (by gone), 1.007"
