@@ -1,9 +1,10 @@
 """The facts of a stretch of time, as columns."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
+from functools import cached_property
 from operator import attrgetter
 from zoneinfo import ZoneInfo
 
@@ -49,8 +50,20 @@ def midnight(day: date, zone: ZoneInfo) -> float:
     return datetime.combine(day, time(), zone).timestamp()
 
 
-def latest_word_on(lives: Iterable[Life]) -> list[Life]:
-    return list({(life.task, life.began): life for life in lives}.values())
+def latest_word_on(lives: list[Life]) -> list[Life]:
+    if len(set(map(attrgetter("task"), lives))) == len(lives):  # as is usual, and far quicker to find out
+        return lives
+    kept: dict[tuple[str, float], Life] = {}
+    for life in lives:
+        other = kept.setdefault((life.task, life.began), life)
+        if other is not life and _how_final(life) > _how_final(other):
+            kept[life.task, life.began] = life
+    return list(kept.values())
+
+
+def _how_final(life: Life) -> tuple[bool, ...]:
+    """A split can be undone, an open task can end, and a completion's time or verdict can come after it."""
+    return life.ending != "split", life.ending is not None, life.spent is not None, life.true_error is not None
 
 
 class Past:
@@ -86,12 +99,16 @@ class Past:
     def completed_in(self, span: Span) -> Flags:
         return self.completed & _inside(self.ended, span)
 
-    def falls_due_in(self, span: Span) -> Flags:
+    @cached_property
+    def _falls_due(self) -> Floats:
         """One that comes overdue falls due as it comes. One that is cancelled or split in time never does."""
         falls_due = np.maximum(self.due, self.began)
         is_settled = (falls_due <= self.now) | self.completed
         is_wanted = ~self.was_split & ~(self.cancelled & (self.ended <= falls_due))
-        return _inside(falls_due, span) & is_settled & is_wanted
+        return np.where(is_settled & is_wanted, falls_due, np.nan)
+
+    def falls_due_in(self, span: Span) -> Flags:
+        return _inside(self._falls_due, span)
 
     def missed_due_in(self, span: Span) -> Flags:
         return self.falls_due_in(span) & (self.ended > self.due)
@@ -122,7 +139,7 @@ class Past:
 
     def _column(self, name: str) -> Floats:
         """None becomes NaN."""
-        return np.array(list(map(attrgetter(name), self.lives)), float)
+        return np.fromiter(map(attrgetter(name), self.lives), float, len(self.lives))
 
 
 def _inside(times: Floats, span: Span) -> Flags:
@@ -132,4 +149,4 @@ def _inside(times: Floats, span: Span) -> Flags:
 def _numbered(ids: Sequence[str | None]) -> tuple[list[str], Records]:
     known = sorted(filter(None, set(ids)))
     numbers = {None: 0} | {id_: number for number, id_ in enumerate(known, start=1)}
-    return ["", *known], np.array(list(map(numbers.__getitem__, ids)), np.intp)
+    return ["", *known], np.fromiter(map(numbers.__getitem__, ids), np.intp, len(ids))

@@ -68,8 +68,10 @@ def _cut_offs_met(past: Past, fell_due: Flags, missed: Flags) -> float | None:
     """A group's cut-off is met if all of its tasks with that due time are on time."""
 
     def cut_offs(flags: Flags) -> int:
-        chosen = flags & (past.groups > 0) & (past.due <= past.now)
-        return len(set(zip(past.groups[chosen].tolist(), past.due[chosen].tolist(), strict=True)))
+        groups = past.groups[flags]
+        due = past.due[flags]
+        has_passed = (groups > 0) & (due <= past.now)
+        return len(set(zip(groups[has_passed].tolist(), due[has_passed].tolist(), strict=True)))
 
     every = cut_offs(fell_due)
     return round(1 - cut_offs(missed) / every, 3) if every else None

@@ -17,6 +17,7 @@ _SQLITE = (
     "synchronous = NORMAL",  # a power cut may lose the last rows whole, and they are then taken from Redis again
     "secure_delete = ON",
     "cache_size = -64000",
+    "mmap_size = 2000000000",
     "wal_autocheckpoint = 10000",
 )
 # A frozen worker must not keep a team's rows locked, and a server that has gone must not be waited on.

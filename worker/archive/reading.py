@@ -1,12 +1,12 @@
 """Reading a team's record: the archive's rows, and then those in Redis that it has yet to take."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from operator import itemgetter
 from typing import Any
 
 import msgspec
 import structlog
-from sqlalchemy import select
+from sqlalchemy import case, func, select
 
 from scheduler.explain.looking_back import Facts
 from scheduler.model.shifts import Span
@@ -24,6 +24,7 @@ from worker.store.unrecorded import unrecorded_rows
 
 log = structlog.get_logger()
 _FROM_REDIS = "so this is from what Redis holds, which goes back only as far as retention"
+_FACTS: dict[str, Any] = {"life": list[Life], "attendance": list[Attendance], "forecast": list[Foreseen]}
 _OF_A_ROW = [ROWS.c[name] for name in Row.__struct_fields__]
 
 
@@ -37,44 +38,40 @@ class Record:
         self.sourced = Sourced()
 
     def about(self, task: str) -> list[Row]:
-        stored, position = self._archived(_OF_A_ROW, ROWS.c.task == storable(task))
+        stored, position = self._archived([*_OF_A_ROW, ROWS.c.number], ROWS.c.task == storable(task))
+        # Asked to sort them, a database may scan the team's every row in order instead of using an index.
+        stored.sort(key=itemgetter(-1))
         rows = [Row(kind, time / 1000, task, body.encode(), *rest) for kind, time, _, body, *rest, _ in stored]
         return rows + list(self._in_redis(position, lambda row: row.task == task, task.encode()))
 
     def facts(self, span: Span) -> Facts:
-        """Those that touch the span."""
+        """Those that touch the span, in no order."""
         start, end = span
         touches = ROWS.c.began.is_not(None), ROWS.c.time >= milliseconds(start), ROWS.c.began <= milliseconds(end)
-        stored, position = self._archived([ROWS.c.kind, ROWS.c.body], *touches)
-        bodies = defaultdict(list)
-        for kind, body, _ in stored:
-            bodies[kind].append(body)
+        # Joined by the database, since a year has over 100,000.
+        joined = [func.aggregate_strings(case((ROWS.c.kind == kind, ROWS.c.body)), ",") for kind in _FACTS]
+        stored, position = self._archived(joined, *touches)
+        bodies = {kind: [row[place] for row in stored if row[place]] for place, kind in enumerate(_FACTS)}
         for row in self._in_redis(
             position, lambda row: row.began is not None and row.began <= end and row.time >= start
         ):
             bodies[row.kind].append(row.body.decode())
-
-        def decoded(kind: str, fact: Any) -> Any:
-            return msgspec.json.decode(f"[{','.join(bodies[kind])}]", type=list[fact])
-
-        return Facts(decoded("life", Life), decoded("attendance", Attendance), decoded("forecast", Foreseen))
+        return Facts(*(msgspec.json.decode(f"[{','.join(bodies[kind])}]", type=each) for kind, each in _FACTS.items()))
 
     def _archived(self, columns: Sequence[Any], *conditions: Any) -> tuple[list[Any], str]:
-        """These columns and the number of each row, in order; and how far into Redis's record they go."""
+        """With how far into the record in Redis the archive goes."""
         if self._archive is None:
             self.sourced = Sourced(source="redis", note=f"There is no archive, {_FROM_REDIS}.")
             return [], ""
         try:
             with self._archive.reading() as connection:
                 position = connection.scalar(select(ENDS.c.position).where(ENDS.c.team == self._team))
-                query = select(*columns, ROWS.c.number).where(ROWS.c.team == self._team, *conditions)
-                rows = connection.execute(query).all()
+                rows = connection.execute(select(*columns).where(ROWS.c.team == self._team, *conditions)).all()
         except Unavailable as error:
             log.warning("the archive cannot be read", team=self._team, error=str(error))
             self.sourced = Sourced(source="redis", note=f"The archive cannot be reached, {_FROM_REDIS}.")
             return [], ""
-        # Asked to sort them, a database may scan the team's every row in order instead of using an index.
-        return sorted(rows, key=lambda row: row[-1]), position or ""
+        return list(rows), position or ""
 
     def _in_redis(self, position: str, is_wanted: Callable[[Row], bool], sign: bytes = b"") -> Iterator[Row]:
         if not position:

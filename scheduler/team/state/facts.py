@@ -8,7 +8,7 @@ from scheduler.model.shifts import Span
 
 
 class Life(msgspec.Struct, omit_defaults=True, gc=False):
-    """A task from its arrival or reopening to its ending. Of two that began together, the later is the truer."""
+    """A task from its arrival or reopening to its ending. One may be noted again, when more is known."""
 
     task: str
     type: str
