@@ -16,7 +16,7 @@ from benchmarks.load import LATENCY_CASES, Traffic, folding_rate, latencies, run
 HERE = Path(__file__).parents[1]
 EARLIER = os.environ.get("AGAINST", "02c6004")
 _ROUNDS = 3
-_LOAD_ROUNDS = 5
+_LOAD_ROUNDS = 3
 _SEARCHES = (("65x10-completion", 0.1), ("65x10-all", 0.1), ("325x50", 1), ("3250x500", 1))
 _SOLVE = """
 import json, sys
@@ -64,7 +64,7 @@ def service_against_a_release():
             row(f"Events a second, {analysts} analysts; over bare", *(f"{r:,.0f}; {r / bare:.2f}" for bare, r in rates))
         for label, options in LATENCY_CASES.items():
             teams = [Traffic(service, 50, **options) for service in services]
-            runs = np.array([[latencies(team.team.service, [team], 8) for team in teams] for _ in range(5)])
+            runs = np.array([[latencies(team.team.service, [team], 5) for team in teams] for _ in range(5)])
             row(f"{label}: median; each p99", *map(_summary, runs.transpose(1, 2, 0)))
 
 
