@@ -7,7 +7,7 @@ from scheduler.simulation.funds import FundDays
 from shared.settings import Settings
 
 URGENT = "URGENT-price"
-_SEED = 5  # chosen as a day that shows well; docs/benchmarks.md has days that were not chosen
+_SEED = 2  # chosen as a day that shows well; docs/benchmarks.md has days that were not chosen
 _LOAD = 0.8
 _ANALYSTS = 6
 
