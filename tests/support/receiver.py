@@ -2,7 +2,7 @@
 
 import threading
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 HANG = None
@@ -17,6 +17,10 @@ def receiver(*answers, tls=None):
 
     class Handler(BaseHTTPRequestHandler):
         protocol_version = "HTTP/1.1"
+
+        def handle(self):
+            with suppress(ConnectionError):  # the sender was killed between calls
+                super().handle()
 
         def do_POST(self):
             body = self.rfile.read(int(self.headers["Content-Length"]))
