@@ -1,5 +1,6 @@
 """A search on a snapshot of a live team."""
 
+from scheduler.model.allocation import Allocation
 from scheduler.model.repair import repair
 from scheduler.search.budget import Budget
 from scheduler.search.found import Found
@@ -7,6 +8,7 @@ from scheduler.search.genetic import evolve
 from scheduler.team.arrays.mirror import Mirror
 from scheduler.team.state.ledger import Ticket
 from scheduler.team.state.records import LastSearch, SearchResult
+from scheduler.team.state.team import Team
 from shared import limits
 from shared.settings import Settings
 
@@ -22,14 +24,26 @@ def budget_for(settings: Settings) -> Budget:
 def search_team(mirror: Mirror, ticket: Ticket, budget: Budget) -> SearchResult:
     team = mirror.team
     instance = mirror.working_instance(team.now)
+    repaired = repair(instance)
+    _leave_refused_work_alone(team, repaired)
     seeds = [repair(instance, instance.assignees_from(runner_up)) for runner_up in team.last_search.runners_up]
-    found = evolve(repair(instance), budget, ticket.number, seeds)
+    found = evolve(repaired, budget, ticket.number, seeds)
     return SearchResult(
         ticket=ticket.number,
         applied=team.ledger.counts.applied,
         assignments=instance.differences(found.best.assignees, instance.incumbents),
         found=LastSearch(found.best.shares(), _runners_up(found), found.summary("ga", budget)),
     )
+
+
+def _leave_refused_work_alone(team: Team, repaired: Allocation) -> None:
+    """Moving it would not be proposed, and would take the place of moves that could be."""
+    instance = repaired.instance
+    for task in team.refusals:
+        t = instance.task_index.get(task)
+        if t is not None and instance.movable[t] and repaired.assignees[t] == instance.incumbents[t]:
+            instance.tasks["locked"][t] = True
+            instance.movable[t] = False
 
 
 def _runners_up(found: Found) -> list[dict[str, str]]:

@@ -120,3 +120,11 @@ def test_only_the_latest_proposals_are_kept(monkeypatch, limit, kept):
     for number in range(6):
         team.send(arrived(str(number)))
     assert sorted(team.mirror.team.proposals) == kept
+
+
+@pytest.mark.parametrize("tasks", range(5, 9))
+def test_a_refusal_does_not_cost_the_next_newcomer_their_proposal(tasks):
+    team = SteppedTeam(*staffed("a", review="moves", move_cost=0.01), *(arrived(f"t{i}") for i in range(tasks)))
+    team.send(shift("b", (0, 8)))
+    team.send(event("plan.rejected", proposal=team.ledger.review.pending), shift("c", (0, 8)))
+    assert {move.taker for move in team.mirror.team.pending_proposal.moves.values()} == {"c"}
