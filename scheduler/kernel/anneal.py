@@ -1,8 +1,10 @@
 """Simulated annealing over exchanges of tasks between two analysts."""
 
-import math
+from typing import NamedTuple
 
-from scheduler.kernel.dice import Dice, roll, uniform
+import numpy as np
+
+from scheduler.kernel.dice import Dice, roll
 from scheduler.kernel.eligibility import can_take
 from scheduler.kernel.jit import hot, inlined
 from scheduler.kernel.layout import Floats, Ints, Model, Queues
@@ -13,13 +15,23 @@ from scheduler.kernel.waiting import delay_cost
 MOST_MOVED = 28  # tasks in one exchange
 LOGGED = 1024  # how many of the latest exchanges' changes are kept; a power of two
 
-# Out of 100, where each style of exchange ends, as tuned on the benchmark problems.
+# Out of 100, where each style of exchange ends, as tuned on generated problems.
 # The rest trade several tasks of about the same total length.
-_WHOLE_QUEUES = 3
-_ONE_TASK = 12
-_ONE_FOR_ONE = 30
+_WHOLE_QUEUES = 10
+_ONE_TASK = 16
+_ONE_FOR_ONE = 20
+_LIKE_MINDED = 85  # out of 100 partners
 _MOST_DRAWS = 7
+_MOST_OVERSHOOT = 3  # times the smallest task in a trade; a repayment past that would start a second trade
 _NO_TASK = -1
+_LOG_UNIFORM = np.log((np.arange(1024) + 0.5) / 1024)
+
+
+class Kin(NamedTuple):
+    """The movable tasks, type by type. With none, partners are drawn blindly."""
+
+    tasks: Ints
+    first: Ints  # where each type starts
 
 
 @inlined
@@ -57,9 +69,11 @@ def _even_out(model: Model, queues: Queues, dice: Dice, a: int, b: int, moved: I
         t = _draw(model, queues, dice, giver, a + b - giver, moved, count)
         if t == _NO_TASK:
             continue
+        work = model.tasks[t].work
+        if giver == a and work > _MOST_OVERSHOOT * smallest - owed:
+            continue
         moved[count] = t
         count += 1
-        work = model.tasks[t].work
         owed += -work if owed > 0 else work
         smallest = min(smallest, work)
         if abs(owed) < 0.5 * smallest:
@@ -68,14 +82,26 @@ def _even_out(model: Model, queues: Queues, dice: Dice, a: int, b: int, moved: I
 
 
 @inlined
-def _choose_exchange(model: Model, queues: Queues, dice: Dice, a: int, b: int, moved: Ints) -> int:
-    """Fill `moved` with tasks for a and b to exchange, and return how many."""
+def _partner(model: Model, queues: Queues, members: Ints, kin: Kin, dice: Dice, a: int, t: int) -> int:
+    """Mostly someone who has work of the same type as a's task: in a large team, few others would want it."""
+    kind = model.tasks[t].type
+    count = kin.first[kind + 1] - kin.first[kind]
+    b: int = a
+    if count and roll(dice, 100) < _LIKE_MINDED:
+        b = queues.assignee[kin.tasks[kin.first[kind] + roll(dice, count)]]
+    if b == a:
+        b = members[roll(dice, len(members) - 1)]
+    return b if b != a else members[len(members) - 1]
+
+
+@inlined
+def _choose_exchange(model: Model, queues: Queues, dice: Dice, a: int, b: int, t: int, moved: Ints) -> int:
+    """Fill `moved` with tasks for a and b to exchange, starting from a's task t, and return how many."""
     style = roll(dice, 100)
     if style < _WHOLE_QUEUES and queues.length[a] + queues.length[b] <= MOST_MOVED:
         count = _add_queue(model, queues, b, a, moved, 0)
         return _add_queue(model, queues, a, b, moved, count)
-    t = _draw(model, queues, dice, a, b, moved, 0)
-    if t == _NO_TASK:
+    if model.tasks[t].locked or not can_take(model, b, t):
         return 0
     moved[0] = t
     if style < _ONE_TASK:
@@ -136,6 +162,7 @@ def anneal(
     model: Model,
     queues: Queues,
     members: Ints,
+    kin: Kin,
     dice: Dice,
     moved: Ints,
     changes: Floats,
@@ -148,11 +175,12 @@ def anneal(
     cooling = (cold / hot) ** (1 / max(trials, 1))
     for trial in range(trials):
         temperature *= cooling
-        i = roll(dice, len(members))
-        j = roll(dice, len(members) - 1)
-        a = members[i]
-        b = members[j + (j >= i)]  # skipping over a
-        count = _choose_exchange(model, queues, dice, a, b, moved)
+        a = members[roll(dice, len(members))]
+        if queues.length[a] == 0:
+            continue
+        t = queues.slots[queues.first[a] + roll(dice, queues.length[a])]
+        b = _partner(model, queues, members, kin, dice, a, t)
+        count = _choose_exchange(model, queues, dice, a, b, t, moved)
         if count:
-            least = temperature * math.log(uniform(dice))  # the Metropolis rule, as a threshold
+            least = temperature * _LOG_UNIFORM[roll(dice, len(_LOG_UNIFORM))]  # the Metropolis rule, as a threshold
             changes[trial & (LOGGED - 1)] = try_exchange(model, queues, a, b, moved, count, least)

@@ -19,18 +19,25 @@ ON_HOLD, BLOCKED, NOT_PERMITTED, DECLINED = range(7, 11)
 
 NO_GROUP = 0
 
+# What every trial of the search reads comes first, to share a cache line.
 TASK = np.dtype(
     [
         ("work", "f8"),  # mean seconds left at efficiency 1
         ("variance", "f8"),
         ("size", "f8"),  # mean seconds from start to finish at efficiency 1
-        ("due", "f8"),  # seconds from now
-        ("ready", "f8"),  # seconds until a hold ends; infinite if that, or a task that it waits for, is not known
         ("inertia", "f8"),  # how many times the move cost it takes to move
         ("type", "i4"),  # column of Model.pace; the last one stands for unknown types
+        ("incumbent", "i4"),  # who has it in the published plan
+        ("level", "i4"),  # rank of the priority among those in use
+        ("band", "i4"),  # which of the BANDS of weight it is in
+        ("barred_from", "i4"),  # its slice of Model.barred
+        ("barred_to", "i4"),
+        ("locked", "?"),  # it must stay with its incumbent
+        ("pressing", "?"),  # it has a due time that no later shift can meet
+        ("due", "f8"),  # seconds from now
+        ("ready", "f8"),  # seconds until a hold ends; infinite if that, or a task that it waits for, is not known
         ("pool", "i4"),  # row of Model.pools
         ("priority", "i4"),
-        ("incumbent", "i4"),  # who has it in the published plan
         ("pin", "i4"),
         ("next", "i8"),  # above 0 if a manager put it first; the highest leads
         ("not_ready", "i1"),  # ON_HOLD or BLOCKED, or else 0
@@ -39,15 +46,9 @@ TASK = np.dtype(
         ("started", "?"),
         ("withdrawn", "?"),  # given out before, and now deferred for want of room
         ("may_pass", "?"),  # started, but its holder is away until too late, so it may be handed on
-        ("pressing", "?"),  # it has a due time that no later shift can meet
-        ("locked", "?"),  # it must stay with its incumbent
-        ("level", "i4"),  # rank of the priority among those in use
-        ("barred_from", "i4"),  # its slice of Model.barred
-        ("barred_to", "i4"),
         ("group", "i4"),
         ("ties_from", "i4"),  # its slice of Model.ties
         ("ties_to", "i4"),
-        ("band", "i4"),  # which of the BANDS of weight it is in
         ("weight", "f8"),  # the cost of each second until it is finished
         ("stake", "f8"),  # the cost of its not being finished this shift
     ],

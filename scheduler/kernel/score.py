@@ -35,12 +35,14 @@ def tally(model: Model, sums: Floats, row: int, analyst: int, t: int, sign: floa
     mean = sign * task.work * pace
     variance = sign * task.variance
     size = sign * task.size * pace if model.by_time else sign
+    price = sign * move_price(model, analyst, t)
+    liking = size * model.liking[analyst, task.type]
     sums[row, COUNT] += sign
     sums[row, MEAN] += mean
     sums[row, VARIANCE] += variance
-    sums[row, PRICE] += sign * move_price(model, analyst, t)
+    sums[row, PRICE] += price
     sums[row, SIZE] += size
-    sums[row, LIKING] += size * model.liking[analyst, task.type]
+    sums[row, LIKING] += liking
     scores = model.scores.shape[1]
     for k in range(scores):
         sums[row, SCORES + k] += size * model.scores[t, k]
@@ -77,18 +79,25 @@ def log_well_being(model: Model, sums: Floats, row: int, analyst: int, padding: 
     """Over their day's work, with that much of the usual sort added."""
     if sums[row, COUNT] == 0 and model.done[analyst, SIZE] + padding == 0:
         return 0.0
-    total = 0.0
     each = 1 / max(sums[row, SIZE] + padding, 1e-300)
+    liking = sums[row, LIKING] + padding * model.analysts[analyst].usual_liking
+    # Neighbouring factors of one weight share a logarithm, which is the slowest part of a trial.
+    total = 0.0
     weight = model.analysts[analyst].preference_weight
-    if weight:
-        liking = sums[row, LIKING] + padding * model.analysts[analyst].usual_liking
-        total += weight * math.log(max(liking * each, SCORE_FLOOR))
+    product = max(liking * each, SCORE_FLOOR)
     for k in range(model.scores.shape[1]):
-        weight = model.weights[analyst, k]
-        if weight:
-            score = sums[row, SCORES + k] + padding * model.usual_scores[k]
-            total += weight * math.log(max(score * each, SCORE_FLOOR))
-    return total
+        if model.weights[analyst, k] != weight:
+            total += _weighted_log(weight, product)
+            weight = model.weights[analyst, k]
+            product = 1.0
+        score = sums[row, SCORES + k] + padding * model.usual_scores[k]
+        product *= max(score * each, SCORE_FLOOR)
+    return total + _weighted_log(weight, product)
+
+
+@inlined
+def _weighted_log(weight: float, value: float) -> float:
+    return weight * math.log(value) if weight else 0.0
 
 
 @inlined

@@ -5,27 +5,34 @@ import math
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from scheduler.kernel.anneal import LOGGED, MOST_MOVED, anneal
+from scheduler.kernel.anneal import LOGGED, MOST_MOVED, Kin, anneal
 from scheduler.kernel.bundles import LARGEST_BUNDLE, score_bundles, take_bundles
 from scheduler.kernel.crossover import MIN_GAIN, partition_crossover
 from scheduler.kernel.dice import new_dice
-from scheduler.kernel.layout import NOBODY, Floats, Ints, empty_queues
+from scheduler.kernel.layout import NOBODY, Flags, Floats, Ints, empty_queues
 from scheduler.kernel.place import place
 from scheduler.kernel.queues import load, score_all
 from scheduler.model.instance import Instance
 from scheduler.search.budget import Budget
 
-# The schedule, as tuned on the benchmark problems.
+# The schedule, as tuned on generated problems.
 _DESCENT_TRIALS = 40  # for each movable task
 _DESCENT_SHARE = 0.3  # the most of the budget that the descent may take
 _SMALL_LOSS_QUANTILE = 0.15  # of the losses that the descent turned down
-_TEMPERATURE_OVER_SMALL_LOSS = 0.4  # so that such a loss is first accepted about one time in twelve
-_COOLING = 25.0  # from the first temperature to the last
-_FREEZE_FROM = 0.95  # of the way through, after which only gains are taken
+_TEMPERATURE_OVER_SMALL_LOSS = 0.5  # so that such a loss is first accepted about one time in seven
+_COOLING = 30.0  # from the first temperature to the last
+_FREEZE_FROM = 0.94  # of the way through, after which only gains are taken
 _BUNDLE_TASKS = (1, 1, 2, 3, 5)  # a bundle is as long as this many tasks drawn at random
 
 _STRETCH = 2_000  # trials between looks at the clock
 _FROZEN = 1e-9
+
+
+def kin_of(instance: Instance, included: Flags) -> Kin:
+    tasks = np.flatnonzero(included).astype(np.int32)
+    types = instance.tasks["type"][tasks]
+    counts = np.bincount(types, minlength=instance.model.pace.shape[1])
+    return Kin(tasks[np.argsort(types, kind="stable")], np.append(0, counts.cumsum()).astype(np.int32))
 
 
 class Annealer:
@@ -40,9 +47,11 @@ class Annealer:
         self.trials_per_second = math.inf
         self._model = instance.model
         self._queues = empty_queues(instance.model)
+        self._kin = kin_of(instance, instance.movable)
+        self._no_kin = kin_of(instance, np.zeros_like(instance.movable))
         self._dice = new_dice(random)
-        self._moved = np.zeros(MOST_MOVED, np.int32)
         self._changes = np.zeros(LOGGED)
+        self._scratch = self._dice, np.zeros(MOST_MOVED, np.int32), self._changes
 
     def objectives(self, population: Ints) -> Floats:
         objectives = np.empty(len(population))
@@ -64,7 +73,9 @@ class Annealer:
         """Take the easy gains, and learn from the exchanges turned down how hot this problem should be annealed."""
         began = self.budget.elapsed()
         trials = max(_DESCENT_TRIALS * self.movable, LOGGED)
-        tried = self._run(assignees, self.instance.present, _FROZEN, trials, _DESCENT_SHARE * self.budget.left())
+        seconds = _DESCENT_SHARE * self.budget.left()
+        # Losses between kin are too small to tell how hot it must be for work to change hands between types.
+        tried = self._run(assignees, self.instance.present, self._no_kin, _FROZEN, trials, seconds)
         self.trials_per_second = tried / max(self.budget.elapsed() - began, 1e-9)
         losses = np.sort(-self._changes[self._changes < -_FROZEN])
         if len(losses):
@@ -74,7 +85,8 @@ class Annealer:
 
     def anneal(self, assignees: Ints, members: Ints, trials: float, seconds: float, heat: float = 1.0) -> Ints:
         """Cool over that many trials or seconds, whichever runs out first."""
-        self._run(assignees, members, heat * self.temperature, trials, seconds)
+        kin = self._kin if len(members) == len(self.instance.present) else self._no_kin  # kin may be with anyone
+        self._run(assignees, members, kin, heat * self.temperature, trials, seconds)
         return self._queues.assignee.copy()
 
     def cyclic_exchange(self, assignees: Ints, members: Ints) -> Ints:
@@ -95,7 +107,7 @@ class Annealer:
             assignees[bundles[taken[i], : sizes[taken[i]]]] = members[i]
         return assignees
 
-    def _run(self, assignees: Ints, members: Ints, hot: float, trials: float, seconds: float) -> int:
+    def _run(self, assignees: Ints, members: Ints, kin: Kin, hot: float, trials: float, seconds: float) -> int:
         """Leaves the result in the queues, and returns how many trials it made."""
         load(self._model, self._queues, assignees)
         cold = min(self.temperature / _COOLING, hot)
@@ -107,7 +119,7 @@ class Annealer:
             stretch = int(min(_STRETCH, trials * ((1 if frozen else _FREEZE_FROM) - progress) + 1))
             first = _FROZEN if frozen else hot * (cold / hot) ** progress
             last = _FROZEN if frozen else hot * (cold / hot) ** (progress + stretch / trials)
-            anneal(self._model, self._queues, members, self._dice, self._moved, self._changes, first, last, stretch)
+            anneal(self._model, self._queues, members, kin, *self._scratch, first, last, stretch)
             tried += stretch
             progress = max(tried / trials, (self.budget.elapsed() - began) / seconds)
         return tried

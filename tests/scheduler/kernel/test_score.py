@@ -11,6 +11,7 @@ from scheduler.kernel.anneal import LOGGED, MOST_MOVED, anneal
 from scheduler.model.allocation import Allocation
 from scheduler.model.problems import instance_of
 from scheduler.model.repair import repair
+from scheduler.search.annealer import kin_of
 from shared.problem import Problem
 from tests.support.builders import HOUR, problem
 from tests.support.generated import awkward_problem
@@ -40,7 +41,9 @@ def test_times_count_breaks():
 
 def shake(allocation, seed):
     scratch = np.array([seed], np.uint64), np.zeros(MOST_MOVED, np.int32), np.zeros(LOGGED)
-    anneal(allocation.instance.model, allocation.queues, allocation.instance.present, *scratch, 5.0, 0.01, 3000)
+    instance = allocation.instance
+    kin = kin_of(instance, instance.movable)
+    anneal(instance.model, allocation.queues, instance.present, kin, *scratch, 5.0, 0.01, 3000)
 
 
 def annealed(document, seed):
