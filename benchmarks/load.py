@@ -165,16 +165,14 @@ def many_teams():
         flooded = Traffic(service, 50)
         for traffic in (*teams, flooded):
             traffic.team.settle(120)
-        before = processor_seconds(service)
-        time.sleep(185)  # long enough for every team's clock to tick
-        idle = (processor_seconds(service) - before) / 185
+        calm = latencies(service, teams, 10)
         payloads = [json.dumps(document) for document in flooded.events(450_000)]
         pipelined(service.redis, flooded.team.key("events"), payloads)
-        figures = latencies(service, teams, 10)
+        disturbed = latencies(service, teams, 10)
         assert flooded.team.get("status")["backlog"], "the flood was over before the measurement"
-    heading("200 teams, each with open tasks", "Measured")
-    row("Idle, share of a core with Redis", f"{idle:.1%}")
-    row("One flooded: the others' median and p99", ", ".join(f"{ms:.0f} ms" for ms in figures))
+    heading("200 teams, 100 events a second among them", "Median", "p99")
+    row("None flooded", *(f"{ms:.0f} ms" for ms in calm))
+    row("The others, with one flooded", *(f"{ms:.0f} ms" for ms in disturbed))
 
 
 SECTIONS = {"throughput": throughput, "latency": latency, "teams": many_teams}

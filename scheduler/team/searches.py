@@ -8,6 +8,7 @@ from shared.revision import SearchCause
 
 SEARCH_LATE = 1.0  # seconds past its budget after which the repaired plan is published
 SEARCH_LOST = 3.0  # and after which it is asked for again
+BURST = 0.04  # seconds after a search is asked for in which more events are taken to belong with its cause
 
 
 class Searches:
@@ -58,6 +59,11 @@ class Searches:
             return None
         # A result is never held back for the next search, or a busy team would hear nothing.
         return self._ask(cause, wall, hold_back=merged is None)
+
+    def hear_of(self, received: float) -> None:
+        """A team whose events keep coming would otherwise have them all wait for a search that few of them need."""
+        if self.ticket and self.ticket.burst_ends and received > self.ticket.burst_ends:
+            self.stop_holding_back()
 
     def stop_holding_back(self) -> None:
         if self.ticket:
@@ -113,6 +119,8 @@ class Searches:
             cause=cause,
             publish_by=ends + SEARCH_LATE if hold_back else None,
             retry_at=ends + SEARCH_LOST,
+            # When the staff changes, the repaired plan is seldom the last word, so it is always worth the wait.
+            burst_ends=None if cause in ("analyst joined", "analyst left") else wall + BURST,
         )
         return self._state.ticket
 

@@ -68,6 +68,8 @@ def step(
 
     # Decide to search.
     watch(mirror, plans.publishable)
+    if results and (latest := results[-1].event):
+        searches.hear_of(latest.received)
     ticket = searches.decide(plans.wanted, found, wall)
     if approved or skip_revisions:
         searches.stop_holding_back()  # neither is kept anywhere but in the revision

@@ -36,6 +36,7 @@ class Ticket:
     cause: SearchCause
     publish_by: float | None  # until then, changes are held back to be published with its result
     retry_at: float
+    burst_ends: float | None = None  # an event received after then has everything published at once
 
 
 @dataclass(slots=True)

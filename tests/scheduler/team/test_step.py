@@ -1,4 +1,4 @@
-from scheduler.team.searches import SEARCH_LATE, SEARCH_LOST
+from scheduler.team.searches import BURST, SEARCH_LATE, SEARCH_LOST
 from tests.support.builders import arrived, assignees, event, progressed, shift, staffed
 from tests.support.reference import assert_folds_to
 from tests.support.stepped import SteppedTeam
@@ -16,6 +16,23 @@ def test_an_event_that_starts_a_search_is_announced_once_with_its_result():
     assert_folds_to(team.revisions, team.plan())
 
     assert "urgent" in [change["task"] for change in team.step(result=team.search()).revision.changes]
+
+
+def test_a_burst_waits_for_its_search_but_events_that_keep_coming_do_not():
+    team = busy_team()
+    team.step(arrived("urgent", priority=1))
+    team.wall += BURST / 2
+    assert team.step(arrived("with it")).revision is None
+    team.wall += BURST
+    revision = team.step(arrived("after it")).revision
+    assert {change["task"] for change in revision.changes} == {"urgent", "with it", "after it"}
+
+
+def test_a_change_of_staff_waits_for_its_search_whatever_follows():
+    team = busy_team()
+    team.step(shift("c", (0, 8)))
+    team.wall += 2 * BURST
+    assert team.step(arrived("after it")).revision is None
 
 
 def test_a_late_search_gives_way_to_the_repaired_plan_and_a_lost_one_is_asked_for_again():
