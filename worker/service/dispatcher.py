@@ -22,7 +22,7 @@ from worker.store.keys import Keys
 from worker.store.primary import Server
 
 log = structlog.get_logger()
-_PACE_PER_TEAM = 1e-4  # seconds between reads
+_PACE_PER_TEAM = 5e-5  # seconds between reads
 _SWEEP_EVERY = 1.0
 _HEARTBEAT_EVERY = 2.0
 

@@ -29,6 +29,7 @@ class Committed(NamedTuple):
     search: Ticket | None
     kept_lease: bool  # for another step straight away
     drained: bool
+    next_in_line: bytes | None
 
 
 class Turn(NamedTuple):
@@ -103,14 +104,16 @@ def _attempt(replica: Replica, most: int, culprit: _Culprit | None, turn: Turn |
     if not committed:
         return None
     _log(replica, taken)
-    return Committed(taken.search, going_on, batch.drained)
+    return Committed(taken.search, going_on, batch.drained, batch.next_in_line)
 
 
 def _is_worth_staying(replica: Replica, batch: Batch, turn: Turn) -> bool:
     if not batch.drained:
-        return time.monotonic() < turn.ends or not batch.others_waiting
+        # A wake-up is usually about to be taken by another process. One that has waited through a batch is not.
+        is_in_the_way = batch.next_in_line and turn.last and turn.last.next_in_line == batch.next_in_line
+        return time.monotonic() < turn.ends or not is_in_the_way
     is_busy = bool(batch.entries) and replica.wall - replica.head.committed_at < _LINGER
-    return is_busy and not batch.others_waiting
+    return is_busy and not batch.next_in_line
 
 
 def _step(replica: Replica, batch: Batch, tidying: Tidying | None) -> Step:

@@ -18,7 +18,8 @@ from worker.store.connection import received_at
 from worker.store.keys import Keys
 from worker.store.rows import Row, unpacked
 
-_PAGE = 100  # entries
+_PAGE_BYTES = 1_000_000  # an entry can have a row or thousands, and Redis serves nobody else while it sends a page
+_MOST_IN_A_PAGE = 256
 _encode = msgspec.json.Encoder().encode
 _ABOUT_A_TASK = (events.TaskEvent, events.TaskArrived)
 
@@ -97,10 +98,13 @@ def _assignment(
 def entries_after(redis: Redis, team: str, position: str) -> Iterable[Entry]:
     """It ends with the first page that is not full, so a busy team cannot keep it going for ever."""
     after = position.encode()
+    count = 4
     while True:
-        page = redis.xrange(Keys(team).record, b"(" + after, count=_PAGE)
+        page = redis.xrange(Keys(team).record, b"(" + after, count=count)
         for after, fields in page:
             cursors = (fields[b"from"].decode(), fields[b"to"].decode()) if b"to" in fields else None
             yield Entry(after, cursors, fields[b"rows"])
-        if len(page) < _PAGE:
+        if len(page) < count:
             return
+        fitting = count * _PAGE_BYTES // sum(len(fields[b"rows"]) for _, fields in page)
+        count = max(min(fitting, 4 * count, _MOST_IN_A_PAGE), 2)
