@@ -28,7 +28,6 @@ class Level(StrEnum):
 
 
 _CORES = os.cpu_count() or 1
-_FOLD_PROCESSES = 2
 _SHORTEST_SECRET = 16
 _SEARCH_PROCESSES = min(_CORES, 4)
 
@@ -74,7 +73,7 @@ def up(
     host: Host = Options.host,
     port: Port = Options.port,
     redis_url: RedisUrl = "",
-    fold_processes: FoldProcesses = _FOLD_PROCESSES,
+    fold_processes: FoldProcesses = Options.fold_processes,
     search_processes: SearchProcesses = _SEARCH_PROCESSES,
     retention_days: Retention = Options.retention_days,
     archive: ArchiveAddress = "",
@@ -118,7 +117,7 @@ def demo(
 
 def worker(
     redis_url: RedisUrl,
-    fold_processes: FoldProcesses = _FOLD_PROCESSES,
+    fold_processes: FoldProcesses = Options.fold_processes,
     search_processes: SearchProcesses = _SEARCH_PROCESSES,
     retention_days: Retention = Options.retention_days,
     archive: ArchiveAddress = "",

@@ -25,4 +25,5 @@ def test_a_burst_is_waited_out_so_that_it_makes_one_search(server, monkeypatch):
         searcher = Replica(redis, "nav")
         searching.search(searcher, ticket.number)
 
-        assert len(decode(SearchResult, redis.get(searcher.keys.result)).assignments) == 5
+        assert not burst
+        assert decode(SearchResult, redis.get(searcher.keys.result)).applied == len(staffed("a", "b")) + 5
