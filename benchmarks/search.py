@@ -15,7 +15,14 @@ from benchmarks.generate import FAMILIES, family, generate
 from scheduler import solve
 from tests.support.reference import assert_valid
 
-CASES = [("65x10-completion", 0.1), ("65x10-completion", 1), ("65x10-all", 1), ("325x50", 1), ("3250x500", 10)]
+CASES = [
+    ("65x10-completion", 0.1),
+    ("65x10-completion", 1),
+    ("65x10-all", 1),
+    ("325x50", 1),
+    ("3250x500", 1),
+    ("3250x500", 10),
+]
 _MEASURE = """
 import json, re, sys
 from scheduler import solve

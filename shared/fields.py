@@ -76,6 +76,10 @@ Amount = Annotated[float, Field(strict=True, ge=0, le=limits.AMOUNT)]
 Weights = Annotated[dict[Id, Amount], Field(max_length=limits.WEIGHT_NAMES)]
 
 
+def omitted_when_none() -> Any:
+    return Field(default=None, exclude_if=lambda value: value is None)
+
+
 def omitted_when_empty(default: Any = ()) -> Any:
     """For what most teams never use, so that their documents stay short."""
     return Field(default=default, exclude_if=not_)

@@ -4,7 +4,7 @@ from datetime import datetime
 
 from pydantic import BaseModel, Field
 
-from shared.plan import omitted_when_none
+from shared.fields import omitted_when_none
 
 
 class TaskForecast(BaseModel):

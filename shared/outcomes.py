@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import BaseModel
 
-from shared.plan import omitted_when_none
+from shared.fields import omitted_when_none
 
 OutcomeName = Literal["applied", "duplicate", "waiting", "ignored", "rejected"]
 

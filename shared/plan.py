@@ -1,10 +1,12 @@
 """A plan: who does what, in which order, and how likely it is to get done."""
 
 from datetime import datetime
-from typing import Any, Literal
+from typing import Literal
 
 from pydantic import BaseModel, Field
 from typing_extensions import TypedDict
+
+from shared.fields import omitted_when_none
 
 Reason = Literal[
     "overload",
@@ -21,11 +23,21 @@ Reason = Literal[
 ]
 
 
+REASONS_IN_WORDS: dict[Reason, str] = {
+    "overload": "no time is left for it",
+    "too_long": "longer than anyone has left",
+    "no_skill": "nobody has the skill",
+    "no_one_available": "nobody who can do it is in",
+    "pinned_analyst_absent": "pinned to someone who is out",
+    "unknown_type": "its type is not set up",
+    "awaiting_review": "waiting for review",
+    "on_hold": "on hold",
+    "blocked": "waiting for other tasks",
+    "not_permitted": "nobody is permitted",
+    "declined": "everyone has declined it",
+}
+
 Change = TypedDict("Change", {"task": str, "from": str | None, "to": str | None})
-
-
-def omitted_when_none() -> Any:
-    return Field(default=None, exclude_if=lambda value: value is None)
 
 
 class PlannedTask(BaseModel):

@@ -99,7 +99,7 @@ class Analyst(Profile):
     breaks: Annotated[list[tuple[Seconds, Seconds]], Field(max_length=1000)] = Field(default_factory=list)
     done: list[Work] = Field(default_factory=list)
     worked_seconds: Seconds | None = None  # at work so far this shift; without it, as long as `done` would take
-    next_shift_seconds: Annotated[float, Field(strict=True, ge=0, le=1e12)] | None = None
+    next_shift_seconds: Seconds | None = None
 
     @field_validator("breaks")
     @classmethod

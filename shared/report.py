@@ -5,8 +5,8 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
+from shared.fields import omitted_when_none
 from shared.outcomes import OutcomeName
-from shared.plan import omitted_when_none
 
 Source = Literal["archive", "redis"]
 

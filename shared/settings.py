@@ -8,7 +8,7 @@ from shared import limits
 from shared.fields import Amount, Count, Document, Flag, Weights
 
 DEFAULT_WEIGHTS = {"completion": 1.0, "precision": 1.0, "preference": 1.0}
-Positive = Annotated[float, Field(strict=True, gt=0, le=1e6)]
+Positive = Annotated[float, Field(strict=True, gt=0, le=limits.AMOUNT)]
 
 
 class Settings(Document):

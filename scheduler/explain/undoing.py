@@ -82,9 +82,8 @@ class _Undoer:
             case events.TaskUpdated():
                 before = {name: getattr(task, name) for name in _stated(data)}
                 before |= {name: _time(before[name]) for name in before.keys() & {"due", "not_before"}}
-                before |= (
-                    {"scores": {name: task.scores.get(name, UNSCORED) for name in data.scores}} if data.scores else {}
-                )
+                if data.scores:
+                    before["scores"] = {name: task.scores.get(name, UNSCORED) for name in data.scores}
                 yield _draft("task.updated", id=task.id, **before)
                 return
             case events.TaskCompleted() | events.TaskCancelled():

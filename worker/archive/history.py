@@ -11,6 +11,7 @@ from shared.errors import BadInput
 from shared.events import parse_event, parse_json
 from shared.fields import moment
 from shared.outcomes import OutcomeName
+from shared.plan import REASONS_IN_WORDS
 from shared.report import Happening
 from worker.store.record import Assignment
 from worker.store.rows import Row
@@ -26,19 +27,6 @@ _GROUNDS: dict[Ground, str] = {
     "free": "they could start it at once",
 }
 _OTHERWISE = "it fitted the plan best there, for waiting, load and well-being"
-_DEFERRED = {
-    "overload": "more important work filled the time",
-    "too_long": "it was longer than anyone had left",
-    "no_skill": "nobody had the skill",
-    "no_one_available": "nobody who could do it was in",
-    "pinned_analyst_absent": "the person that it is pinned to was not in",
-    "unknown_type": "its type was not set up",
-    "on_hold": "it was on hold",
-    "blocked": "it waited for other tasks",
-    "not_permitted": "nobody with the skill was permitted",
-    "declined": "everyone who could do it had declined",
-    "awaiting_review": "it waited for a manager's review",
-}
 
 
 def history_from(rows: Iterable[Row], names: Mapping[str, str | None]) -> list[Happening]:
@@ -76,8 +64,9 @@ def _assignment(row: Row, names: Mapping[str, str | None]) -> Happening:
         why = "; ".join(_GROUNDS[ground] for ground in made.grounds) or _OTHERWISE
         reason = f"given to {names.get(made.taker) or made.taker}{giver}: {why}"
     else:
+        assert made.deferred is not None
         data["deferred"] = made.deferred
-        reason = f"in nobody's queue: {_DEFERRED[made.deferred or '']}"
+        reason = f"in nobody's queue: {REASONS_IN_WORDS[made.deferred]}"
     return Happening(time=_time(row), type="assignment", by="evenhand", data=data, outcome="applied", reason=reason)
 
 

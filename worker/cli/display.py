@@ -6,25 +6,12 @@ from collections.abc import Mapping
 from rich import box
 from rich.table import Table
 
-from shared.plan import Change, Plan, Reason, TradeOff
+from shared.plan import REASONS_IN_WORDS, Change, Plan, TradeOff
 from shared.revision import AllocationRevised
 from shared.units import HOUR
 from worker.cli.terminal import console, printable
 
 _LISTED = 30
-_REASONS: dict[Reason, str] = {
-    "overload": "no time is left for it",
-    "too_long": "longer than anyone has left",
-    "no_skill": "nobody has the skill",
-    "no_one_available": "nobody who can do it is in",
-    "pinned_analyst_absent": "pinned to someone who is out",
-    "unknown_type": "its type is not set up",
-    "awaiting_review": "waiting for review",
-    "on_hold": "on hold",
-    "blocked": "waiting for other tasks",
-    "not_permitted": "nobody is permitted",
-    "declined": "everyone has declined it",
-}
 _ENDINGS = {"completion": "done", "progress": "done", "cancellation": "cancelled", "split": "split"}  # by cause
 
 
@@ -49,7 +36,7 @@ def show_plan(plan: Plan) -> None:
         offer = f" (offered to {names.get(task.offered_to, task.offered_to)})" if task.offered_to else ""
         by_reason[task.reason].append(task.id + offer)
     for reason, ids in by_reason.items():
-        out.print(f"Deferred, {_REASONS[reason]}: {_listed(ids)}")
+        out.print(f"Deferred, {REASONS_IN_WORDS[reason]}: {_listed(ids)}")
     for warning in plan.warnings:
         out.print(printable(f"Warning: {warning.message}"), style="yellow")
     if proposal := plan.proposal:
@@ -68,7 +55,7 @@ def show_revision(event: AllocationRevised) -> None:
     news = [_change(change, {}, ending) for change in revision.changes if change["task"] not in deferred]
     for task, deferral in deferred.items():
         offer = f", offered to {deferral['offered_to']}" if deferral["offered_to"] else ""
-        news.append(f"{task} deferred ({_REASONS[deferral['reason']]}{offer})")
+        news.append(f"{task} deferred ({REASONS_IN_WORDS[deferral['reason']]}{offer})")
     news = news or [f"{analyst}'s queue reordered" for analyst in revision.queues]
     news = news or [warning.message for warning in revision.warnings] or ["no warnings stand"]
     heading = f"{event.time.astimezone():%H:%M:%S}  revision {revision.revision:<4} {revision.cause:<16}"

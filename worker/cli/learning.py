@@ -9,6 +9,7 @@ import typer
 from rich import box
 from rich.table import Table
 
+from shared import limits
 from shared.learned import Learned
 from worker.cli import options
 from worker.cli.client import Client
@@ -118,7 +119,7 @@ def _document(whole: "Log", usable: "Log", unseen: Unseen, judged: bool) -> dict
     timed = usable.by_type() > 0
     has_done = whole.by_pair() > 0
     types = {
-        name: {"mean_seconds": _figure(min(found.mean[k], 1e9)), "sd_seconds": _figure(found.sd[k])}
+        name: {"mean_seconds": _figure(min(found.mean[k], limits.MEAN_SECONDS)), "sd_seconds": _figure(found.sd[k])}
         | ({"precision": round(float(found.precision[k]), 3)} if judged else {})
         for k, name in enumerate(usable.types)
         if timed[k]

@@ -1,7 +1,6 @@
 """What the events queue runs: steps of one team, each committed whole or not at all."""
 
 import logging
-import time
 from collections.abc import Callable
 from contextlib import suppress
 from typing import NamedTuple
@@ -21,7 +20,6 @@ from worker.store.replica import Replica
 from worker.store.retention import Tidying, plan_tidying
 
 log = structlog.get_logger()
-_TURN = 0.4  # seconds that a team with a backlog may keep others waiting
 _LINGER = 0.025  # seconds to wait for the next event of a team whose last two came as close as that
 
 
@@ -29,14 +27,6 @@ class Committed(NamedTuple):
     search: Ticket | None
     kept_lease: bool  # for another step straight away
     drained: bool
-    next_in_line: bytes | None
-
-
-class Turn(NamedTuple):
-    """A process's stay with one team."""
-
-    ends: float  # after which it gives way to any team that is waiting
-    last: Committed | None = None
 
 
 class _Culprit(NamedTuple):
@@ -53,22 +43,21 @@ class _StepFailed(Exception):
 
 def take_turn(replica: Replica, start_search: Callable[[Ticket], None]) -> None:
     """Staying with a busy team saves a wake-up for each step, and the next process from catching up on it."""
-    turn = Turn(time.monotonic() + _TURN)
-    while committed := take_step(replica, turn):
-        if committed.search:
-            start_search(committed.search)
-        if not committed.kept_lease:
+    last = None
+    while last := take_step(replica, may_stay=True, last=last):
+        if last.search:
+            start_search(last.search)
+        if not last.kept_lease:
             return
-        turn = turn._replace(last=committed)
 
 
-def take_step(replica: Replica, turn: Turn | None = None) -> Committed | None:
+def take_step(replica: Replica, may_stay: bool = False, last: Committed | None = None) -> Committed | None:
     """Apply the team's next batch. None if another process got there first, or the team is gone."""
     most = BATCH
     culprit = None
     while True:
         try:
-            return _attempt(replica, most, culprit, turn)
+            return _attempt(replica, most, culprit, may_stay, last if replica.head.version else None)
         except _StepFailed as failure:
             # A fault of ours must not let one event block its team: narrow it down and set it aside.
             if culprit or not failure.batch.entries:
@@ -79,8 +68,9 @@ def take_step(replica: Replica, turn: Turn | None = None) -> Committed | None:
                 culprit = _Culprit(failure.batch.cursor, f"Evenhand failed on it: {failure.__cause__!r}")
 
 
-def _attempt(replica: Replica, most: int, culprit: _Culprit | None, turn: Turn | None) -> Committed | None:
-    last = turn.last if turn and replica.head.version else None
+def _attempt(
+    replica: Replica, most: int, culprit: _Culprit | None, may_stay: bool, last: Committed | None
+) -> Committed | None:
     if last is None:  # or else its own commit is the latest, and the next will fail if not
         replica.refresh()
     lingers = last is not None and last.drained
@@ -93,7 +83,7 @@ def _attempt(replica: Replica, most: int, culprit: _Culprit | None, turn: Turn |
     tidying = plan_tidying(replica)
     if culprit and culprit.cursor == batch.cursor:
         batch.entries = [Unusable(e.raw, culprit.reason, e) if isinstance(e, Event) else e for e in batch.entries]
-    going_on = turn is not None and _is_worth_staying(replica, batch, turn)
+    going_on = may_stay and _is_worth_staying(replica, batch)
     committed = False
     try:
         taken = _step(replica, batch, tidying)
@@ -104,16 +94,12 @@ def _attempt(replica: Replica, most: int, culprit: _Culprit | None, turn: Turn |
     if not committed:
         return None
     _log(replica, taken)
-    return Committed(taken.search, going_on, batch.drained, batch.next_in_line)
+    return Committed(taken.search, going_on, batch.drained)
 
 
-def _is_worth_staying(replica: Replica, batch: Batch, turn: Turn) -> bool:
-    if not batch.drained:
-        # A wake-up is usually about to be taken by another process. One that has waited through a batch is not.
-        is_in_the_way = batch.next_in_line and turn.last and turn.last.next_in_line == batch.next_in_line
-        return time.monotonic() < turn.ends or not is_in_the_way
+def _is_worth_staying(replica: Replica, batch: Batch) -> bool:
     is_busy = bool(batch.entries) and replica.wall - replica.head.committed_at < _LINGER
-    return is_busy and not batch.next_in_line
+    return (is_busy or not batch.drained) and not batch.others_wait
 
 
 def _step(replica: Replica, batch: Batch, tidying: Tidying | None) -> Step:

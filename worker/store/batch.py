@@ -29,7 +29,7 @@ class Batch:
     cursor: str
     consumed: int
     drained: bool
-    next_in_line: bytes | None  # the oldest wake-up that no process has taken
+    others_wait: bool  # there is a wake-up that no process has taken
     server: Server
     digests: dict[tuple[str, str], bytes]  # of its events, by source and id
 
@@ -43,7 +43,7 @@ def read_batch(replica: Replica, most: int = BATCH, wait: float | None = None) -
             pipe.execute_command("XREAD", "COUNT", 1, "BLOCK", int(wait * 1000), "STREAMS", keys.events, head.cursor)
         pipe.xrange(keys.events, f"({head.cursor}", count=most)
         pipe.get(keys.result)
-        pipe.execute_command("LINDEX", WAKE_UPS, -1)
+        pipe.exists(WAKE_UPS)
         pipe.execute_command(*INFO)
         pipe.time()
         pipe.xinfo_stream(keys.events)
@@ -51,7 +51,7 @@ def read_batch(replica: Replica, most: int = BATCH, wait: float | None = None) -
     for reply in replies:
         if isinstance(reply, Exception):
             raise reply
-    *_, stored, found, next_in_line, info, time = replies
+    *_, stored, found, others_wait, info, time = replies
     has_stream = not isinstance(stream, ResponseError)
     if not has_stream and not head.version:
         return None
@@ -67,7 +67,7 @@ def read_batch(replica: Replica, most: int = BATCH, wait: float | None = None) -
         # Taking the server's count when there is no backlog puts ours right if a producer trimmed the stream.
         consumed=stream["entries-added"] if has_read_all else head.consumed + len(stored),
         drained=drained,
-        next_in_line=next_in_line,
+        others_wait=bool(others_wait),
         server=Server.of(info),
         digests=_recall(replica, [entry for entry in entries if isinstance(entry, Event)]),
     )

@@ -155,9 +155,8 @@ def _put_in_place(redis: Redis, team: str, staged: dict[str, str], contents: _Co
         for endpoint in contents.endpoints:
             webhooks.store(pipe, team, replace(endpoint, paused=True))
         for digest, token in contents.tokens.items():
-            if (
-                token.email or digest not in known_tokens
-            ):  # a copy on the same server must not take the original's tokens
+            # A copy on the same server must not take the original's tokens.
+            if token.email or digest not in known_tokens:
                 tokens.store(pipe, digest.decode(), replace(token, team=team))
         signal_wanted(pipe, team)
         try:

@@ -11,7 +11,7 @@ from scheduler.team.state.facts import Attendance, Fact, Foreseen, Life
 from scheduler.team.state.team import Team
 from scheduler.team.step import Step
 from shared import events
-from shared.plan import Change
+from shared.plan import Change, Reason
 from shared.revision import Revision
 from worker.store.client import Redis
 from worker.store.connection import received_at
@@ -30,7 +30,7 @@ class Assignment(msgspec.Struct, omit_defaults=True, gc=False):
     giver: str | None = None
     taker: str | None = None
     grounds: list[Ground] = []
-    deferred: str | None = None
+    deferred: Reason | None = None
 
 
 class Entry(NamedTuple):
@@ -89,7 +89,7 @@ def revision_rows(revision: Revision, revised: bytes, now: float, team: Team | N
 
 
 def _assignment(
-    revision: Revision, now: float, change: Change, grounds: list[Ground], deferred: str | None = None
+    revision: Revision, now: float, change: Change, grounds: list[Ground], deferred: Reason | None = None
 ) -> Row:
     made = Assignment(revision.revision, revision.cause, change["from"], change["to"], grounds, deferred)
     return Row("assignment", now, change["task"], _encode(made))

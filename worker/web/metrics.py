@@ -83,14 +83,12 @@ def _counter(name: str, meaning: str, *labels: str) -> CounterMetricFamily:
 )
 def get_metrics(request: Request, service: Service, credentials: Credentials) -> Response:
     """Every team's counts: for the metrics token if one is set, and otherwise for callers on this machine."""
+    host = request.client.host if request.client else ""
     if metrics_token := service.options.metrics_token:
-        if not secrets.compare_digest(
-            (credentials.credentials if credentials else "").encode(), metrics_token.encode()
-        ):
+        sent = credentials.credentials if credentials else ""
+        if not secrets.compare_digest(sent.encode(), metrics_token.encode()):
             raise unauthorised("send the metrics token as Authorization: Bearer")
-    elif request.client and is_loopback(
-        f"[{request.client.host}]" if ":" in request.client.host else request.client.host
-    ):
+    elif is_loopback(f"[{host}]" if ":" in host else host):
         check_local(request)
     else:
         raise unauthorised("set EVENHAND_METRICS_TOKEN to scrape from another machine")

@@ -13,7 +13,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from shared.errors import BadInput, Fault, TooLarge, Unavailable, quoted
-from shared.plan import omitted_when_none
+from shared.fields import omitted_when_none
 from worker.store.inbox import BacklogFull
 
 log = structlog.get_logger()

@@ -56,9 +56,8 @@ def manager_balance(start: Allocation, budget: Budget, seed: int) -> Found:
     instance = start.instance
     assignees = start.instance.locked_assignees()
     random = np.random.default_rng(seed)
-    counts = np.bincount(assignees[assignees >= 0], minlength=len(instance.available)) + random.random(
-        len(instance.available)
-    )
+    analysts = len(instance.available)
+    counts = np.bincount(assignees[assignees >= 0], minlength=analysts) + random.random(analysts)  # which breaks ties
     for t in random.permutation(np.flatnonzero(instance.movable)):
         able = instance.able(t)
         assignees[t] = able[counts[able].argmin()]

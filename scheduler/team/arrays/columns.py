@@ -5,44 +5,23 @@ from collections.abc import Collection
 
 import numpy as np
 
-from scheduler.kernel.eligibility import NO_OBSTACLE
-from scheduler.kernel.layout import NOBODY, STRANGER, TASK, Floats, Records
+from scheduler.kernel.layout import NOBODY, STRANGER, TASK, Records
 from scheduler.model.allocation import REASONS
-from scheduler.model.eligibility import obstacles
 from scheduler.model.instance import Instance
-from scheduler.model.overrun import work_left
 from scheduler.model.shifts import Shifts
 from scheduler.model.staff import Staff
 from scheduler.model.tasks import TaskRow, Tasks, Terms, bind, records_of, task_row
-from scheduler.team.arrays.passing import let_pass
+from scheduler.team.arrays.in_force import LIVE, bring_to
 from scheduler.team.arrays.roster import Roster
 from scheduler.team.arrays.shelf import Shelf
 from scheduler.team.state.records import PinTrouble, Task
 from scheduler.team.state.team import Team
 from scheduler.team.state.working_time import WorkingTime
 from shared.revision import Deferral
-from shared.units import HOUR, MINUTE
 
-# What the passing of time acts on, beside what the kernel reads.
-_LIVE = np.dtype(
-    [
-        ("serial", "i8"),
-        ("arrived", "f8"),
-        ("holder", "i4"),
-        ("returns_to", "i4"),
-        ("in_hand_since", "f8"),
-        ("shared", "?"),
-    ],
-    align=True,
-)
 NOT_DEFERRED = -1
 _CODES = {reason: code for code, reason in REASONS.items()}
 _FEWEST_ROWS = 16
-
-_BEST_BY_AGE = 2  # age never makes a task priority 1
-# Work in hand is silent once it has gone unreported for both this many times its estimate and this many spreads more.
-_SILENT_ESTIMATES = 2.5
-_SILENT_SPREADS = 3.0
 
 
 def inertia_after(moves: int) -> int:
@@ -61,7 +40,7 @@ class Columns:
         self._terms: dict[int, Terms] = {}
         self._ids: Records = np.empty(0, object)
         self._records: Records = np.zeros(0, TASK)
-        self._live: Records = np.zeros(0, _LIVE)
+        self._live: Records = np.zeros(0, LIVE)
         self._scores: Records = np.zeros((0, staff.weights.shape[1]))
         self._is_open: Records = np.zeros(0, bool)
         self._is_at_hand: Records = np.zeros(0, bool)  # open, and not on the shelf
@@ -80,7 +59,7 @@ class Columns:
         rows = [self._occupy(team, task) for task in tasks]
         self._records[rows] = records_of([self._record(team, task) for task in tasks])
         self._scores[rows] = [self._staff.scores_of(task) for task in tasks]
-        self._live[rows] = np.array([self._live_record(task) for task in tasks], _LIVE)
+        self._live[rows] = np.array([self._live_record(task) for task in tasks], LIVE)
         self._is_open[rows] = True
         self._is_at_hand[rows] = True
         self._has_terms[rows] = [row in self._terms for row in rows]
@@ -129,22 +108,8 @@ class Columns:
         tasks = Tasks(
             self._ids[rows], records, scores, now - live["arrived"], terms, bars, rows, shelf.backlog if shelf else None
         )
-        records["due"] -= now
-        self._age(records, working_time.since(live["arrived"], now))
-        records["inertia"][records["priority"] > 1] *= self._staff.tuning.ordinary_inertia
-
-        published = records["incumbent"].copy()
-        returned = self._keep(tasks, live["returns_to"], shifts.available * shifts.at_work())
-        held = self._keep(tasks, live["holder"], shifts.available)
-        self._advance(records, live, held[~np.isnan(live["in_hand_since"][held])], roster, now)
-        let_pass(records, live["shared"], self._staff.pace, shifts)
-        passed = returned[records["may_pass"][returned] & (published[returned] >= 0)]
-        records["incumbent"][passed] = published[passed]  # or it would go back and forth
+        bring_to(now, tasks, live, self._staff, roster, shifts, working_time)
         return tasks
-
-    def _age(self, records: Records, working_seconds: Floats) -> None:
-        gained = working_seconds // (self._staff.settings.ageing_hours * HOUR)
-        records["priority"] = np.maximum(records["priority"] - gained, np.minimum(records["priority"], _BEST_BY_AGE))
 
     def _terms_in(self, rows: Records) -> dict[int, Terms]:
         """By each task's place among these rows."""
@@ -152,37 +117,6 @@ class Columns:
             return {}
         places = np.flatnonzero(self._has_terms[rows])
         return dict(zip(places.tolist(), map(self._terms.__getitem__, rows[places].tolist()), strict=True))
-
-    def _keep(self, tasks: Tasks, claimants: Records, available: Floats) -> Records:
-        """Leave each task with its claimant, as started, if they can carry on with it. Returns those tasks."""
-        claimed = np.flatnonzero(claimants >= 0)
-        if not len(claimed):
-            return claimed
-        analysts = claimants[claimed]
-        records = tasks.records.take(claimed)
-        able = obstacles(records, analysts, self._staff.pace, tasks.bars.barred, available) == NO_OBSTACLE
-        able &= (records["not_ready"] == 0) & ((records["pin"] == NOBODY) | (records["pin"] == analysts))
-        kept: Records = claimed[able]
-        tasks.records["incumbent"][kept] = claimants[kept]
-        tasks.records["started"][kept] = True
-        return kept
-
-    def _advance(self, records: Records, live: Records, in_hand: Records, roster: Roster, now: float) -> None:
-        """Assume that work in hand has gone on since it was last reported, and is not over."""
-        holders = live["holder"][in_hand]
-        pace = self._staff.pace[holders, records["type"][in_hand]]
-        work = records["work"][in_hand]
-        worked = roster.worked(holders, live["in_hand_since"][in_hand], now) / pace
-        left = work_left(work, records["variance"][in_hand], worked)
-        spreads = _SILENT_SPREADS * np.sqrt(records["variance"][in_hand])
-        patience = self._staff.settings.patience_minutes * MINUTE / pace
-        is_silent = worked > np.maximum(_SILENT_ESTIMATES * work, work + np.maximum(spreads, patience))
-        left[is_silent] = np.maximum(left, work)[is_silent]  # nothing suggests that it has gone on at all
-        records["silent"][in_hand] = is_silent
-        records["variance"][in_hand] *= np.minimum(left / work, 1)
-        records["size"][in_hand] *= np.maximum(left / work, 1)  # it has proved to be a larger task
-        records["work"][in_hand] = left
-        records["in_hand"][in_hand] = True
 
     def _coded(self, deferral: Deferral) -> tuple[int, int]:
         offered_to = deferral["offered_to"]

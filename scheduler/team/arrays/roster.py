@@ -43,12 +43,12 @@ class Roster:
         self.holds_until[row] = min(until, midnight + DAY)
 
     def shifts(self, now: float) -> Shifts:
+        ahead = self._ends - np.maximum(self._starts, now)
+        behind = np.minimum(self._ends, now) - np.maximum(self._starts, self.day_began[:, None])
         return Shifts(
-            available=np.maximum(self._ends - np.maximum(self._starts, now), 0).sum(axis=1),
+            available=np.maximum(ahead, 0).sum(axis=1),
             breaks=self._breaks(now),
-            worked=np.maximum(np.minimum(self._ends, now) - np.maximum(self._starts, self.day_began[:, None]), 0).sum(
-                axis=1
-            ),
+            worked=np.maximum(behind, 0).sum(axis=1),
             next_start=self._next_start - now,
         )
 

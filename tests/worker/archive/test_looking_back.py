@@ -130,7 +130,7 @@ def test_history_says_why_and_shows_a_report_that_waited_once(team):
         ("applied", None),
         ("applied", "given to b from a: it is pinned to them"),
         ("applied", None),
-        ("applied", "in nobody's queue: it was on hold"),
+        ("applied", "in nobody's queue: on hold"),
     ]
     assert team.service.http.get(f"{team.path}/tasks/never/history").status_code == 404
 
