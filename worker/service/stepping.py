@@ -1,6 +1,7 @@
 """What the events queue runs: steps of one team, each committed whole or not at all."""
 
 import logging
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from typing import NamedTuple
@@ -21,6 +22,9 @@ from worker.store.retention import Tidying, plan_tidying
 
 log = structlog.get_logger()
 _LINGER = 0.025  # seconds to wait for the next event of a team whose last two came as close as that
+# Redis serves nobody else during a commit, so a flood that has lately been in another team's way goes in short batches.
+_SHORT_BATCH = 500
+_LATELY = 3.0
 
 
 class Committed(NamedTuple):
@@ -53,7 +57,7 @@ def take_turn(replica: Replica, start_search: Callable[[Ticket], None]) -> None:
 
 def take_step(replica: Replica, may_stay: bool = False, last: Committed | None = None) -> Committed | None:
     """Apply the team's next batch. None if another process got there first, or the team is gone."""
-    most = BATCH
+    most = _SHORT_BATCH if time.monotonic() < replica.in_the_way_at + _LATELY else BATCH
     culprit = None
     while True:
         try:
@@ -80,6 +84,8 @@ def _attempt(
     if lingers and not (batch.entries or batch.found):
         release(replica)
         return None
+    if batch.others_wait and not batch.drained:
+        replica.in_the_way_at = time.monotonic()
     tidying = plan_tidying(replica)
     if culprit and culprit.cursor == batch.cursor:
         batch.entries = [Unusable(e.raw, culprit.reason, e) if isinstance(e, Event) else e for e in batch.entries]
