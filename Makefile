@@ -1,7 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Many tests mostly wait for a server, so there are more processes than a small machine has cores.
+PYTEST := $(BIN)/pytest --numprocesses 3 --dist worksteal
 
-.PHONY: install demo test lint bench paper docs pins
+.PHONY: install demo test test-long lint bench paper docs pins
 
 install: .venv/installed
 
@@ -14,9 +16,11 @@ install: .venv/installed
 demo: install
 	$(BIN)/evenhand demo
 
-# Many tests mostly wait for a server, so there are more processes than a small machine has cores.
 test: install
-	$(BIN)/pytest --numprocesses 3 --dist worksteal
+	$(PYTEST) -m 'not long'
+
+test-long: install
+	$(PYTEST) -m long
 
 node_modules/.installed: package.json
 	npm install --no-audit --no-fund

@@ -20,7 +20,7 @@ from shared import limits
 from tests.support.builders import arrived, configured, event, shift
 from tests.support.faults.run import FaultRun
 from tests.support.faults.servers import OneAddress, OneServer, Sentinels
-from tests.support.processes import EVENHAND, descendants, evenhand
+from tests.support.processes import EVENHAND, evenhand, roles_of
 
 _MEMORY_CAP = 3 * 2**30  # of address space, for each process
 _FAULT_RUNS = [(Sentinels, 60), *[(OneServer, 100)] * 8, (OneAddress, 70), (OneAddress, 70)]
@@ -103,7 +103,7 @@ def _team(service):
 def _backlog(service):
     team = service.team()
     tick = event("clock.ticked")
-    consumers = [pid for pid in descendants(service.popen.pid) if descendants(pid)]
+    consumers = roles_of(service.popen.pid, "events")
     for pid in consumers:
         os.kill(pid, signal.SIGSTOP)
     pipelined(service.redis, team.key("events"), [json.dumps(tick)] * (limits.BACKLOG_EVENTS - 1))

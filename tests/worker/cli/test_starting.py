@@ -63,6 +63,7 @@ def test_a_redis_that_evicts_is_refused_and_one_that_forgets_is_warned_of(server
         api.says("appendonly yes")
 
 
+@pytest.mark.long
 def test_the_roles_run_one_by_one_on_the_systems_redis(tmp_path):
     with (
         Server(tmp_path / "redis", program=installed("redis-server")) as server,
@@ -78,6 +79,7 @@ def test_the_roles_run_one_by_one_on_the_systems_redis(tmp_path):
         assert assignees(http.get("/v1/teams/nav/plan").json()) == {"x": "a"}
 
 
+@pytest.mark.long
 def test_the_demo_plays_a_day():
     result = evenhand("demo", "--seconds", 0)
     assert result.returncode == 0, result.stderr

@@ -168,6 +168,7 @@ def test_the_command_says_what_it_chose_and_sends_the_result_to_a_team(team):
 
 @pytest.mark.skipif("TEST_DATA" not in os.environ, reason="TEST_DATA does not name a folder of real work logs")
 @pytest.mark.parametrize(("name", "most"), [("BPIC_2012_W.csv.gz", 0.28), ("CESAW_time_fact.csv.xz", 0.44)])
+@pytest.mark.long
 def test_real_logs_are_predicted_well_and_honestly(name, most):
     score = back_test(read_work_log(read_source(Path(os.environ["TEST_DATA"], name)), Dialect()).log).learned
     assert score.error <= most

@@ -8,6 +8,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import httpx
+import pytest
 import yaml
 
 from tests.support.builders import arrived, assignees, staffed
@@ -24,6 +25,7 @@ def test_the_file_keeps_redis_private_and_the_image_unprivileged():
     assert re.findall(r"^USER (\S+)", (ROOT / "Dockerfile").read_text(), re.MULTILINE) == ["10001"]
 
 
+@pytest.mark.long
 def test_its_commands_run_a_working_service(tmp_path, postgres):
     installed("redis-server")
     text = (ROOT / "docker-compose.yml").read_text()

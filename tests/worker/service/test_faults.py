@@ -25,6 +25,7 @@ def test_nothing_is_lost_under_each_kind_of_fault_and_the_ledger_would_notice(tm
 
 
 @pytest.mark.parametrize("servers", [Sentinels, OneAddress])
+@pytest.mark.long
 def test_nothing_is_lost_when_the_primary_changes_and_readers_are_told(tmp_path, servers):
     with FaultRun(tmp_path, seed=1, servers=servers, teams=1) as run:
         _, [totals] = run.run(2)

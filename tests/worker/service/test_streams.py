@@ -113,6 +113,7 @@ def test_an_event_that_crashes_the_fold_is_set_aside(server, monkeypatch):
 
 
 @pytest.mark.skipif("TEST_DATA" not in os.environ, reason="TEST_DATA does not name a folder of real work logs")
+@pytest.mark.long
 def test_a_real_day_goes_through(team):
     day = list(map(json.loads, Path(os.environ["TEST_DATA"], "loan-office-day.jsonl").read_text().splitlines()))
     for start in range(0, len(day), 120):

@@ -66,6 +66,7 @@ def test_metrics_count_across_processes(team):
     assert total("searches_total") == team.get("status")["searches"] > 0
 
 
+@pytest.mark.long
 def test_schemathesis_finds_nothing(team, tmp_path):
     team.send(*staffed("a", "b"), arrived("x"))
     (tmp_path / "schemathesis.toml").write_text(f'[parameters]\n"path.team" = "{team.name}"\n')

@@ -100,6 +100,7 @@ def take_next_weeks_rota(page, today):
     expect(ana).to_have_text(["Ana", "06:00–14:00", "Off", *["09:00–17:00"] * 5])
 
 
+@pytest.mark.long
 def test_set_up_a_day_a_sick_call_and_next_weeks_rota(page, browser, timezone, tmp_path):
     today = datetime.now(ZoneInfo(timezone)).date()
     with Service(tmp_path) as service, browser.new_context(timezone_id=timezone) as elsewhere:
