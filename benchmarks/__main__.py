@@ -5,9 +5,22 @@ import sys
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
-from benchmarks import days, hindsight, load, neighbours, race, releases, search, sizes, stress, yardsticks, year
+from benchmarks import (
+    days,
+    hindsight,
+    load,
+    neighbours,
+    race,
+    releases,
+    search,
+    sizes,
+    sizing,
+    stress,
+    yardsticks,
+    year,
+)
 
-_MODULES = (search, race, days, hindsight, yardsticks, load, neighbours, year, sizes, stress, releases)
+_MODULES = (search, race, days, hindsight, yardsticks, load, neighbours, year, sizes, sizing, stress, releases)
 SECTIONS = {name: section for module in _MODULES for name, section in module.SECTIONS.items()}
 
 if unknown := set(sys.argv[1:]) - set(SECTIONS):

@@ -138,11 +138,12 @@ def latencies(service, teams, seconds, rate=100):
 
 
 def processor_seconds(service):
-    stats = (
-        Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
-        for pid in (service.popen.pid, *descendants(service.popen.pid))
-        if Path(f"/proc/{pid}").exists()
-    )
+    return seconds_used_by([service.popen.pid, *descendants(service.popen.pid)])
+
+
+def seconds_used_by(pids):
+    paths = (Path(f"/proc/{pid}/stat") for pid in pids)
+    stats = (path.read_text().rpartition(")")[2].split() for path in paths if path.exists())
     return sum(int(stat[11]) + int(stat[12]) for stat in stats) / os.sysconf("SC_CLK_TCK")
 
 
