@@ -1,7 +1,7 @@
 """Field types that events and documents have in common."""
 
 import re
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime, tzinfo
 from operator import not_
 from typing import Annotated, Any, Literal
 
@@ -96,6 +96,10 @@ def team_name(name: str) -> str:
 
 def moment(timestamp: float) -> datetime:
     return datetime.fromtimestamp(timestamp, UTC)
+
+
+def midnight(day: date, zone: tzinfo) -> float:
+    return datetime(day.year, day.month, day.day, tzinfo=zone).timestamp()
 
 
 def readable_time(timestamp: float) -> str:

@@ -3,10 +3,8 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from datetime import date, datetime, time
 from functools import cached_property
 from operator import attrgetter
-from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -44,10 +42,6 @@ def present_of(team: Team, now: float) -> Present:
 def names_in(team: Team) -> dict[str, str | None]:
     leavers = {id_: departure.profile.name for id_, departure in team.departed.items()}
     return leavers | {id_: analyst.profile.name for id_, analyst in team.analysts.items()}
-
-
-def midnight(day: date, zone: ZoneInfo) -> float:
-    return datetime.combine(day, time(), zone).timestamp()
 
 
 def latest_word_on(lives: list[Life]) -> list[Life]:

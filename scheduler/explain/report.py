@@ -7,9 +7,10 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from scheduler.explain.looking_back import Facts, Past, Present, midnight
+from scheduler.explain.looking_back import Facts, Past, Present
 from scheduler.kernel.layout import Flags, Records
 from scheduler.model.shifts import Span
+from shared.fields import midnight
 from shared.report import AnalystsDay, GroupsDay, Report
 from shared.units import HOUR
 

@@ -6,9 +6,10 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from scheduler.explain.looking_back import Facts, Past, Present, midnight
+from scheduler.explain.looking_back import Facts, Past, Present
 from scheduler.kernel.layout import Flags, Floats
 from scheduler.model.shifts import Span
+from shared.fields import midnight
 from shared.report import Spread, Trends, Week
 from shared.units import HOUR
 

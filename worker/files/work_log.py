@@ -15,6 +15,7 @@ from scheduler.kernel.layout import Floats
 from scheduler.learning.history import LONGEST_SITTING, Codes, Log
 from shared import limits
 from shared.errors import BadInput, TooLarge, quoted
+from shared.units import DAY
 from worker.files.cells import Numbers, flag_of, id_of, is_blank, text_of
 from worker.files.dates import Dates
 from worker.files.dialect import Ambiguous, BadCell, Dialect
@@ -23,7 +24,6 @@ from worker.files.sheet import Sheet, read_sheets
 from worker.files.text import Source
 from worker.files.words import key_of
 
-_DAY = 86_400.0
 _EARLIEST = 0.0  # 1970
 _LATEST = 4.2e9  # about 2100
 _MOST_PAIRS = 20_000_000
@@ -127,7 +127,7 @@ class _Reader:
         starts = self._moments("start")
         seconds = ends - starts
         if "end_date" not in self._used and "start_date" in self._used:
-            seconds[seconds < 0] += _DAY  # it crossed midnight
+            seconds[seconds < 0] += DAY  # it crossed midnight
         if is_a_tickets_life(self._sheet, columns):
             self._doubt_elapsed_time(seconds)
         return starts, seconds

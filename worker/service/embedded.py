@@ -15,6 +15,7 @@ from urllib.parse import urlsplit
 import redis
 
 from shared.errors import Unavailable
+from worker.files.replacing import replace_private_file
 from worker.service.append_log import mend_tail
 from worker.service.processes import Supervisor
 from worker.store import keys
@@ -53,9 +54,9 @@ def start_server(supervisor: Supervisor, folder: Path) -> str:
     """Start the server in a locked folder, and return its address once it answers."""
     port, password = _address(folder / "redis.url")
     url = f"redis://:{password}@127.0.0.1:{port}/0"
-    _write_private(folder / "valkey.conf", _CONFIGURATION.format(port=port, password=password))
+    replace_private_file(folder / "valkey.conf", _CONFIGURATION.format(port=port, password=password).splitlines())
     _wait_until_loaded(supervisor.start("valkey", partial(_become_server, binary(), folder)), url, folder)
-    _write_private(folder / "redis.url", url + "\n")
+    replace_private_file(folder / "redis.url", [url])
     return url
 
 
@@ -81,14 +82,6 @@ def _address(record: Path) -> tuple[int, str]:
         if last.port and last.password and last.password.isalnum():
             return free_port(last.port), last.password
     return free_port(), secrets.token_hex(24)
-
-
-def _write_private(path: Path, text: str) -> None:
-    draft = path.with_suffix(".new")
-    draft.unlink(missing_ok=True)
-    with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "w") as file:
-        file.write(text)
-    draft.replace(path)
 
 
 def _become_server(program: Path, folder: Path) -> None:

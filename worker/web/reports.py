@@ -7,11 +7,12 @@ from zoneinfo import ZoneInfo
 from fastapi import APIRouter, Depends, HTTPException, Query, Response
 from pydantic_core import to_json
 
-from scheduler.explain.looking_back import Present, latest_word_on, midnight, names_in, present_of
+from scheduler.explain.looking_back import Present, latest_word_on, names_in, present_of
 from scheduler.explain.report import report_of, span_of
 from scheduler.explain.trends import first_monday, trends_of
 from shared import limits
 from shared.errors import BadInput, Fault, quoted
+from shared.fields import midnight
 from shared.report import Happening, Report, Trends
 from shared.units import DAY
 from worker.archive.history import history_from

@@ -7,12 +7,12 @@ from typing import Any
 
 from scheduler.model.shifts import Span, merged, windows_around, within
 from shared.errors import BadInput
-from shared.fields import moment
+from shared.fields import midnight, moment
 from shared.problem import UNRATED
 from shared.sheets import Cells
 from shared.units import DAY
 from worker.files.team.changes import Change, Following, What, cells_of, differing, nested
-from worker.files.team.roster import Rostered, midnight
+from worker.files.team.roster import Rostered
 from worker.files.team.roster_hours import breaks_from_now
 from worker.files.team.rota_cells import A_DAY, WEEKDAYS, Minutes
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from scheduler.model.shifts import Span, current_shift, merged, without
 from shared.errors import BadInput, nearest, quoted, some_of, validated
-from shared.fields import Document, Id, moment
+from shared.fields import Document, Id, midnight, moment
 from shared.problem import Analyst, Group, Problem, Profile, Task, TaskType
 from shared.settings import Settings
 from shared.task import leaders_of
@@ -16,7 +16,7 @@ from worker.files.dialect import Dialect
 from worker.files.documents import document_in
 from worker.files.team.contents import File, read_contents
 from worker.files.team.names import Names
-from worker.files.team.roster import Rostered, midnight
+from worker.files.team.roster import Rostered
 from worker.files.team.roster_hours import breaks_from_now
 from worker.files.team.rota_cells import WEEKDAYS
 from worker.files.team.statuses import CLOSED

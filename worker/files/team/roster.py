@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import UTC, date, datetime, timedelta, tzinfo
+from datetime import UTC, date, timedelta, tzinfo
 from itertools import pairwise
 from typing import Any
 
@@ -254,7 +254,3 @@ def _with_short_gaps(days: Iterable[date]) -> list[date]:
     ordered = sorted(days)
     gaps = (range(1, (later - day).days) if later - day <= _LONGEST_GAP else () for day, later in pairwise(ordered))
     return ordered + [day + timedelta(n) for day, gap in zip(ordered, gaps, strict=False) for n in gap]
-
-
-def midnight(day: date, zone: tzinfo) -> float:
-    return datetime(day.year, day.month, day.day, tzinfo=zone).timestamp()
