@@ -34,7 +34,8 @@ _NUMBER = re.compile(r"[-+]?(\d[\d.,]*|[.,]\d+)([eE][-+]?\d+)?")
 _COULD_BE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _CLOCK = re.compile(r"(\d+):([0-5]?\d)(?::([0-5]?\d(?:[.,]\d+)?))?\s*h?")
 _AMOUNT = re.compile(r"([\d.,]+)\s*([a-z]+)\.?[\s,]*")
-_EXCEL_EPOCH = datetime(1899, 12, 31)  # noqa: DTZ001
+# Excel shows a duration of over a day as a date in January 1900.
+_ZERO_DURATION = datetime(1899, 12, 31)  # noqa: DTZ001
 
 
 def text_of(cell: Any) -> str:
@@ -114,7 +115,7 @@ class Numbers:
         if isinstance(cell, time):
             return cell.hour * 3600 + cell.minute * 60 + cell.second + cell.microsecond / 1e6
         if isinstance(cell, timedelta) or (isinstance(cell, datetime) and cell.year == 1900):
-            return (cell if isinstance(cell, timedelta) else cell - _EXCEL_EPOCH).total_seconds()
+            return (cell if isinstance(cell, timedelta) else cell - _ZERO_DURATION).total_seconds()
         text = text_of(cell).lower()
         if match := _CLOCK.fullmatch(text):
             return int(match[1]) * 3600 + int(match[2]) * 60 + float((match[3] or "0").replace(",", "."))
