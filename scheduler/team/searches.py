@@ -42,23 +42,30 @@ class Searches:
             self._state.wanted = cause
         self._state.wanted_at = self._team.ledger.counts.applied
 
-    def decide(self, allocation: Allocation, merged: SearchResult | None, wall: float) -> Ticket | None:
-        """Close the search that was merged into this allocation, and return the one to start now, if any."""
+    def decide(self, allocation: Allocation, merged: SearchResult | None, wall: float) -> None:
+        """Close the search that was merged into this allocation, and make a ticket if another is called for."""
         if merged:
             self._close(merged, allocation)
         shares = allocation.shares()
         self._observe(allocation, shares)
         cause = self._cause(shares)
         if self.ticket:
-            return self._chase(self.ticket, wall)
-        if cause is None:
+            if self.ticket.publish_by and wall >= self.ticket.publish_by:
+                self.stop_holding_back()
+        elif cause:
+            self._state.wanted = None
+            if cause == "request" or allocation.instance.has_choices:
+                # A result is never held back for the next search, or a busy team would hear nothing.
+                self._ask(cause, wall, hold_back=merged is None)
+            else:
+                self._measure_drift_from(shares)
+
+    def to_start(self, wall: float) -> Ticket | None:
+        """The ticket if it is new, or its search seems lost: nothing else would notice a worker dying with it."""
+        if self.ticket is None or wall < self.ticket.retry_at:
             return None
-        self._state.wanted = None
-        if cause != "request" and not allocation.instance.has_choices:
-            self._measure_drift_from(shares)
-            return None
-        # A result is never held back for the next search, or a busy team would hear nothing.
-        return self._ask(cause, wall, hold_back=merged is None)
+        self.ticket.retry_at = wall + self._team.settings.search_seconds + SEARCH_LOST
+        return self.ticket
 
     def hear_of(self, received: float) -> None:
         """A team whose events keep coming would otherwise have them all wait for a search that few of them need."""
@@ -112,23 +119,13 @@ class Searches:
         self._team.last_searches.touch(ONLY)
         self._state.drift = 0.0
 
-    def _ask(self, cause: SearchCause, wall: float, hold_back: bool) -> Ticket:
+    def _ask(self, cause: SearchCause, wall: float, hold_back: bool) -> None:
         ends = wall + self._team.settings.search_seconds
         self._state.ticket = Ticket(
             number=sum(self._state.finished.values()) + 1,
             cause=cause,
             publish_by=ends + SEARCH_LATE if hold_back else None,
-            retry_at=ends + SEARCH_LOST,
+            retry_at=wall,
             # When the staff changes, the repaired plan is seldom the last word, so it is always worth the wait.
             burst_ends=None if cause in ("analyst joined", "analyst left") else wall + BURST,
         )
-        return self._state.ticket
-
-    def _chase(self, ticket: Ticket, wall: float) -> Ticket | None:
-        """The ticket again, if its search seems lost: nothing else would notice a worker dying with it."""
-        if ticket.publish_by and wall >= ticket.publish_by:
-            self.stop_holding_back()
-        if wall < ticket.retry_at:
-            return None
-        ticket.retry_at = wall + self._team.settings.search_seconds + SEARCH_LOST
-        return ticket

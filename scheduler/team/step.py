@@ -44,8 +44,12 @@ def step(
     found: SearchResult | None = None,
     expiry: Expiry | None = None,
     skip_revisions: int = 0,
+    is_behind: bool = False,
 ) -> Step:
-    """`skip_revisions` passes over numbers that readers may have seen from a server that was then lost."""
+    """`skip_revisions` passes over numbers that readers may have seen from a server that was then lost.
+
+    While the team `is_behind`, with more events already waiting, no search starts: they would outdate its answer.
+    """
     team = mirror.team
     searches = Searches(team)
     if found and not searches.awaits(found):
@@ -70,7 +74,8 @@ def step(
     watch(mirror, plans.publishable)
     if results and (latest := results[-1].event):
         searches.hear_of(latest.received)
-    ticket = searches.decide(plans.wanted, found, wall)
+    searches.decide(plans.wanted, found, wall)
+    ticket = None if is_behind else searches.to_start(wall)
     if approved or skip_revisions:
         searches.stop_holding_back()  # neither is kept anywhere but in the revision
 

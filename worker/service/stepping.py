@@ -112,7 +112,7 @@ def _step(replica: Replica, batch: Batch, tidying: Tidying | None) -> Step:
     expiry = Expiry(tidying.expired.wall, tidying.expired.now) if tidying and tidying.expired else None
     skip = revisions_to_skip(replica.head, batch.server, replica.redis, replica.wall)
     try:
-        return step(replica.mirror, batch.entries, replica.wall, batch.found, expiry, skip)
+        return step(replica.mirror, batch.entries, replica.wall, batch.found, expiry, skip, is_behind=not batch.drained)
     except Exception as error:
         raise _StepFailed(batch) from error
 

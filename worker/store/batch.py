@@ -56,7 +56,6 @@ def read_batch(replica: Replica, most: int = BATCH, wait: float | None = None) -
     if not has_stream and not head.version:
         return None
     replica.wall = seconds(time)
-    drained = len(stored) < most
     entries = [parse_entry(id_, fields) for id_, fields in stored]
     cursor = stored[-1][0] if stored else head.cursor.encode()
     has_read_all = has_stream and stream["last-generated-id"] == cursor
@@ -66,7 +65,7 @@ def read_batch(replica: Replica, most: int = BATCH, wait: float | None = None) -
         cursor=cursor.decode(),
         # Taking the server's count when there is no backlog puts ours right if a producer trimmed the stream.
         consumed=stream["entries-added"] if has_read_all else head.consumed + len(stored),
-        drained=drained,
+        drained=has_read_all or len(stored) < most,
         others_wait=bool(others_wait),
         server=Server.of(info),
         digests=_recall(replica, [entry for entry in entries if isinstance(entry, Event)]),

@@ -35,7 +35,7 @@ class Ticket:
     number: int  # a result must quote it, so one that comes twice or too late is not merged
     cause: SearchCause
     publish_by: float | None  # until then, changes are held back to be published with its result
-    retry_at: float
+    retry_at: float  # when to start its search, or start it again
     burst_ends: float | None = None  # an event received after then has everything published at once
 
 

@@ -45,6 +45,16 @@ def test_a_late_search_gives_way_to_the_repaired_plan_and_a_lost_one_is_asked_fo
     assert team.step().search.number == ticket.number
 
 
+def test_a_search_starts_only_once_a_backlog_is_cleared_and_people_still_hear_once():
+    team = busy_team()
+    behind = team.step(arrived("urgent", priority=1), is_behind=True)
+    assert (behind.search, behind.revision) == (None, None)
+    assert team.step(arrived("last of the backlog")).search.cause == "urgent task"
+    assert team.step().search is None
+    changes = team.step(result=team.search()).revision.changes
+    assert {"urgent", "last of the backlog"} <= {change["task"] for change in changes}
+
+
 def test_a_result_is_merged_into_a_state_that_has_moved_on():
     likes = [event("analyst.updated", id=a, preference={kind: 1}) for a, kind in (("a", "check"), ("b", "short"))]
     pins = [arrived("x", pinned_to="a"), arrived("y", type="short", complexity=6, pinned_to="b")]

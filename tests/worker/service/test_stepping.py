@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from tests.support.builders import arrived, configured
+from tests.support.builders import arrived, configured, staffed
 from worker.service import stepping
 from worker.store import inbox
 from worker.store.connection import connect
@@ -34,3 +34,17 @@ def test_a_flooded_team_gives_way_after_one_batch_and_then_takes_shorter_ones(fl
 def test_it_is_stayed_with_while_no_other_team_waits(flooded):
     stepping.take_turn(flooded, print)
     assert flooded.head.consumed == 9
+
+
+def test_a_backlog_that_ends_with_a_full_batch_gets_one_search_of_all_of_it(server, monkeypatch):
+    events = [*staffed("a", "b"), *(arrived(f"t{i}", priority=1) for i in range(9))][:12]
+    monkeypatch.setattr(stepping, "BATCH", 4)
+    monkeypatch.setattr(stepping, "_SHORT_BATCH", 4)
+    started_at = []
+    with connect(server.url) as redis:
+        inbox.append(redis, "nav", [json.dumps(event).encode() for event in events])
+        redis.execute_command("LPUSH", WAKE_UPS, "another team")
+        replica = Replica(redis, "nav")
+        for _ in range(3):
+            stepping.take_turn(replica, lambda _: started_at.append(replica.head.consumed))
+    assert started_at == [12]
