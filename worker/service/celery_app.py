@@ -62,6 +62,8 @@ def celery_app(options: Options) -> Celery:
 
 
 def _add_tasks(app: Celery, options: Options) -> None:
+    turns = stepping.Turns()
+
     @cache
     def replicas() -> Replicas:
         return Replicas(connect(options.redis_url))
@@ -70,7 +72,7 @@ def _add_tasks(app: Celery, options: Options) -> None:
         def start_search(ticket: Ticket) -> None:
             app.send_task(SEARCH_TASK, (team, ticket.number))
 
-        stepping.take_turn(replicas().get(team), start_search)
+        turns.take(replicas().get(team), start_search)
 
     def search(team: str, number: int) -> None:
         searching.search(replicas().get(team), number)

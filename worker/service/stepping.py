@@ -1,6 +1,7 @@
 """What the events queue runs: steps of one team, each committed whole or not at all."""
 
 import logging
+import math
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -22,7 +23,7 @@ from worker.store.retention import Tidying, plan_tidying
 
 log = structlog.get_logger()
 _LINGER = 0.025  # seconds to wait for the next event of a team whose last two came as close as that
-# Redis serves nobody else during a commit, so a flood that has lately been in another team's way goes in short batches.
+# Redis serves nobody else during a commit, so a backlog goes in short batches while teams that have none are active.
 _SHORT_BATCH = 500
 _LATELY = 3.0
 
@@ -45,19 +46,36 @@ class _StepFailed(Exception):
         self.batch = batch
 
 
-def take_turn(replica: Replica, start_search: Callable[[Ticket], None]) -> None:
-    """Staying with a busy team saves a wake-up for each step, and the next process from catching up on it."""
-    last = None
-    while last := take_step(replica, may_stay=True, last=last):
-        if last.search:
-            start_search(last.search)
-        if not last.kept_lease:
-            return
+class Turns:
+    """The turns that one process takes with teams."""
+
+    def __init__(self) -> None:
+        # The last team that it found with no backlog, and when.
+        self._prompt_team = ""
+        self._prompt_at = -math.inf
+
+    def take(self, replica: Replica, start_search: Callable[[Ticket], None]) -> None:
+        """Staying with a busy team saves a wake-up for each step, and the next process from catching up on it."""
+        last = None
+        while committed := take_step(replica, self._batch_size(replica.name), may_stay=True, last=last):
+            if last is None and committed.drained:
+                self._prompt_team = replica.name
+                self._prompt_at = time.monotonic()
+            if committed.search:
+                start_search(committed.search)
+            if not committed.kept_lease:
+                return
+            last = committed
+
+    def _batch_size(self, team: str) -> int:
+        is_in_the_way = team != self._prompt_team and time.monotonic() < self._prompt_at + _LATELY
+        return _SHORT_BATCH if is_in_the_way else BATCH
 
 
-def take_step(replica: Replica, may_stay: bool = False, last: Committed | None = None) -> Committed | None:
+def take_step(
+    replica: Replica, most: int = BATCH, may_stay: bool = False, last: Committed | None = None
+) -> Committed | None:
     """Apply the team's next batch. None if another process got there first, or the team is gone."""
-    most = _SHORT_BATCH if time.monotonic() < replica.in_the_way_at + _LATELY else BATCH
     culprit = None
     while True:
         try:
@@ -84,8 +102,6 @@ def _attempt(
     if lingers and not (batch.entries or batch.found):
         release(replica)
         return None
-    if batch.others_wait and not batch.drained:
-        replica.in_the_way_at = time.monotonic()
     tidying = plan_tidying(replica)
     if culprit and culprit.cursor == batch.cursor:
         batch.entries = [Unusable(e.raw, culprit.reason, e) if isinstance(e, Event) else e for e in batch.entries]

@@ -1,6 +1,5 @@
 """A process's copy of a team's state. It catches up by reading only the records that others changed."""
 
-import math
 from collections.abc import Iterable
 
 from pydantic_core import from_json
@@ -23,7 +22,6 @@ class Replica:
         self.name = name
         self.keys = Keys(name)
         self.wall = 0.0
-        self.in_the_way_at = -math.inf  # when its backlog last kept another team waiting, by this process's clock
         self.discard()
 
     @property
