@@ -103,20 +103,8 @@ class Witnesses:
             raise Unavailable(
                 "no Redis replica has confirmed the events, so they are not acknowledged; send them again"
             )
-        self._confirm(Server.of(info))
+        confirm_primary(Server.of(info), self._views())
         return written
-
-    def _confirm(self, server: Server) -> None:
-        """Asked after a write: raises unless the server that took it is still the primary, and is staying so."""
-        views = self._views()
-        failing_over = [view for view in views if "failover_in_progress" in view["flags"]]
-        if any(view["runid"] == server.run for view in failing_over):
-            raise Unavailable("Redis is failing over, and nothing is acknowledged; send the same events again")
-        if not views:
-            raise Unavailable("no Sentinel answers, so nothing is acknowledged; send the same events again")
-        newest = max(views, key=lambda view: view["config-epoch"])
-        if newest["runid"] != server.run and newest not in failing_over:
-            raise Unavailable("Redis has failed over, and nothing is acknowledged; send the same events again")
 
     def _views(self) -> list[dict[str, Any]]:
         views = []
@@ -129,3 +117,18 @@ class Witnesses:
             except redis.RedisError:
                 self._retry_at[i] = time.monotonic() + _RETRY_SENTINEL_AFTER
         return views
+
+
+def confirm_primary(server: Server, views: list[dict[str, Any]]) -> None:
+    """Given the Sentinels' views after a write, raises unless the server that took it is the primary and staying so.
+
+    For some seconds after a failover or a restart, a view has no run id or an old one. So a match can clear a server,
+    but a mismatch cannot show that a failover is of some other.
+    """
+    if not views:
+        raise Unavailable("no Sentinel answers, so nothing is acknowledged; send the same events again")
+    if any("failover_in_progress" in view["flags"] for view in views):
+        raise Unavailable("Redis is failing over, and nothing is acknowledged; send the same events again")
+    newest = max(view["config-epoch"] for view in views)
+    if not any(view["config-epoch"] == newest and view["runid"] == server.run for view in views):
+        raise Unavailable("Redis has failed over, and nothing is acknowledged; send the same events again")

@@ -110,7 +110,7 @@ class Producer:
             Counter(document["id"] for document in self._events_in(stream))
             for stream in ("events", "rejected", "ignored")
         )
-        assert stored.keys() == self.acknowledged.keys()
+        assert stored.keys() == self.acknowledged.keys(), stored.keys() ^ self.acknowledged.keys()
         assert rejected == {id_: stored[id_] for id_ in self.expected["rejected"]}
         assert ignored == dict.fromkeys(self.expected["ignored"], 1)
         assert (status["applied"], status["ignored"]) == (len(stored) - len(rejected), len(ignored))
