@@ -23,6 +23,7 @@ from worker.service.processes import Supervisor
 from worker.store import archived, keys, retention, tokens
 from worker.store.connection import connect
 from worker.store.primary import PrimaryWatch
+from worker.store.replica import build_codecs
 from worker.web.apart import new_doors
 from worker.web.app import help_the_api, is_on_loopback, serve
 
@@ -30,13 +31,14 @@ log = structlog.get_logger()
 _READY_WITHIN = 60.0
 
 
-def _spare_the_collector() -> None:
+def _prepare_to_fork() -> None:
+    build_codecs()
     gc.freeze()  # what is loaded by now is never garbage, and collecting it would stall a step
     gc.set_threshold(50_000, 20, 50)  # a batch makes thousands of objects, and next to no cycles
 
 
 def start_workers(supervisor: Supervisor, options: Options) -> None:
-    _spare_the_collector()
+    _prepare_to_fork()
     _store_choices(options)
     roles: dict[str, Callable[[], None]] = {
         "dispatcher": partial(dispatch, options),
@@ -80,7 +82,7 @@ def start_api(supervisor: Supervisor, options: Options, listener: socket.socket)
                     f"--host: {quoted(options.host)} is not loopback, and no token exists yet;"
                     " run `evenhand token add` first, or use 127.0.0.1"
                 )
-    _spare_the_collector()
+    _prepare_to_fork()
     doors = new_doors()
     supervisor.start("api", partial(serve, options, listener, doors))
     for helper in doors:

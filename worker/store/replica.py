@@ -7,7 +7,7 @@ from pydantic_core import from_json
 from scheduler.team.arrays.mirror import Mirror
 from scheduler.team.state.team import Team
 from worker.store.client import Redis
-from worker.store.codec import FORMAT, decode
+from worker.store.codec import FORMAT, codec_for, decode
 from worker.store.connection import seconds
 from worker.store.head import Head
 from worker.store.keys import Keys
@@ -101,6 +101,12 @@ class Replica:
             self.obsolete = list(stored.keys() - upgraded.keys())
             for table in self.team.tables.values():
                 table.unsaved.update(table)
+
+
+def build_codecs() -> None:
+    """Ahead of need, or each process's first step takes a tenth of a second longer."""
+    for table in Team().tables.values():
+        codec_for(table.record_type)
 
 
 def restore_records(team: Team, records: Iterable[tuple[str, bytes | None]]) -> None:
