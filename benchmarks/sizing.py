@@ -28,7 +28,7 @@ def _costs(count, **settings):
         teams = [Traffic(service, _ANALYSTS, **settings) for _ in range(count)]
         for traffic in teams:
             traffic.team.settle(300)
-        until(lambda: not any(archived.waiting_since(service.redis, each.team.name) for each in teams), 300)
+        until(lambda: not archived.behind(service.redis, [each.team.name for each in teams]), 300)
         pid = service.popen.pid
         searchers = roles_of(pid, "search")
         server = [service.redis.info("server")["process_id"]]

@@ -52,8 +52,7 @@ class _Archiver:
             self._behind.add(fields[b"team"].decode())
         if time.monotonic() > self._sweep_at:  # a team that is never idle sends no signal
             self._sweep_at = time.monotonic() + _SWEEP_EVERY
-            names = teams.names(self._redis)
-            self._behind.update(team for team in names if archived.waiting_since(self._redis, team) is not None)
+            self._behind.update(archived.behind(self._redis, teams.names(self._redis)))
         self._behind = set(filter(self._copy, sorted(self._behind)))
 
     def _copy(self, team: str) -> bool:

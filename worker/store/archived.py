@@ -1,5 +1,6 @@
 """What Redis knows of the archive: that there is one, and how far it has got."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from worker.store import keys
@@ -38,12 +39,32 @@ def note(redis: Redis, team: str, progress: Reached) -> None:
 
 def waiting_since(redis: Redis, team: str) -> float | None:
     """When the oldest thing was written that an archive has yet to take. It is 0 if the archive has not begun."""
+    return behind(redis, [team]).get(team)
+
+
+def behind(redis: Redis, teams: Sequence[str]) -> dict[str, float]:
+    """`waiting_since` for those that have anything waiting, in three round trips however many they are."""
     if not address(redis):
-        return None
-    return oldest_waiting(redis, team) if reached(redis, team) else 0.0
+        return {}
+    positions = _positions(redis, teams)
+    not_begun = {team: 0.0 for team, position in positions.items() if position is None}
+    return _oldest_after(redis, positions) | not_begun
 
 
 def oldest_waiting(redis: Redis, team: str) -> float | None:
-    progress = reached(redis, team)
-    waiting = redis.xrange(Keys(team).record, f"({progress.position}" if progress else "-", count=1)
-    return received_at(waiting[0][0]) if waiting else None
+    return _oldest_after(redis, _positions(redis, [team])).get(team)
+
+
+def _positions(redis: Redis, teams: Sequence[str]) -> dict[str, bytes | None]:
+    with redis.pipeline(transaction=False) as pipe:
+        for team in teams:
+            pipe.hget(Keys(team).archived, "position")
+        return dict(zip(teams, pipe.execute(), strict=True))
+
+
+def _oldest_after(redis: Redis, positions: dict[str, bytes | None]) -> dict[str, float]:
+    with redis.pipeline(transaction=False) as pipe:
+        for team, position in positions.items():
+            pipe.xrange(Keys(team).record, b"(" + position if position else "-", count=1)
+        pages = zip(positions, pipe.execute(), strict=True)
+    return {team: received_at(page[0][0]) for team, page in pages if page}

@@ -35,6 +35,19 @@ def step(redis, *events):
     take_step(Replica(redis, "nav"))
 
 
+def test_a_team_is_behind_until_the_archive_has_all_of_its_record(server, tmp_path):
+    with connect(server.url) as redis, closing(Archive(str(tmp_path / "archive.db"))) as opened:
+        opened.upgrade()
+        step(redis, *staffed("a"))
+        assert archived.behind(redis, ["nav"]) == {}
+        archived.announce(redis, opened.shown)
+        assert archived.behind(redis, ["nav"]) == {"nav": 0}
+        copy_record(redis, opened, "nav")
+        assert archived.behind(redis, ["other", "nav"]) == {"other": 0}
+        step(redis, arrived("x"))
+        assert archived.behind(redis, ["other", "nav"]) == {"other": 0, "nav": archived.oldest_waiting(redis, "nav")}
+
+
 def test_each_event_and_revision_is_archived_once_and_any_tampering_shows(server, archive):
     with connect(server.url) as redis, closing(Archive(archive)) as opened:
         opened.upgrade()
