@@ -35,6 +35,7 @@ class _Watch:
     wanted: bool = False
     unsure: bool = True  # what is known here may be out of date
     busy_until: float = 0.0
+    last_sent: int = 0  # which of this dispatcher's messages was its latest wake-up
 
 
 class Dispatcher:
@@ -47,16 +48,20 @@ class Dispatcher:
         self._sweep_at = 0.0
         self._heartbeat_at = 0.0
         self._listened_at = 0.0
+        self._sent = 0
         self._server = str(Server.of(redis.info("server", "replication"))).encode()
         newest = redis.xrevrange(keys.SIGNALS, count=1)
         self._signal = newest[0][0] if newest else b"0-0"
 
     def run(self) -> None:
         while True:
-            if self._now() >= self._sweep_at:
-                self._sweep()
-            self._wake_teams()
-            self._listen()
+            self.take_turn()
+
+    def take_turn(self) -> None:
+        if self._now() >= self._sweep_at:
+            self._sweep()
+        self._wake_teams()
+        self._listen()
 
     def _now(self) -> float:
         return time.monotonic() + self._skew
@@ -70,8 +75,13 @@ class Dispatcher:
         self._sweep_at = began + max(_SWEEP_EVERY, min(10 * (self._now() - began), _HEARTBEAT_EVERY))
         if began >= self._heartbeat_at:
             self._heartbeat_at = began + _HEARTBEAT_EVERY
-            self._app.send_task(HEARTBEAT_TASK, (keys.EVENTS_QUEUE,))
+            self._send(HEARTBEAT_TASK, keys.EVENTS_QUEUE)
             self._redis.set(keys.node(socket.gethostname()), 1, ex=HEARTBEAT_LASTS)
+
+    def _send(self, task: str, subject: str) -> int:
+        self._app.send_task(task, (subject,))
+        self._sent += 1
+        return self._sent
 
     def _watch(self, team: str) -> _Watch:
         if (watch := self._teams.get(team)) is None:
@@ -89,8 +99,19 @@ class Dispatcher:
         watch.wanted = bool(has_result) or server not in (None, b"", self._server)
         watch.unsure = False
 
+    def _wait_for_the_queue(self, now: float) -> None:
+        """A wake-up that is still queued is late, not lost. Sending it again would make every other one later."""
+        overdue = [watch for watch in self._teams.values() if 0 < watch.busy_until <= now and watch.last_sent]
+        if not overdue:
+            return
+        surely_taken = self._sent - self._redis.llen(keys.WAKE_UPS)  # they are taken oldest first
+        for watch in overdue:
+            if watch.last_sent > surely_taken:
+                watch.busy_until = now + keys.LEASE_SECONDS / 3
+
     def _wake_teams(self) -> None:
         now = self._now()
+        self._wait_for_the_queue(now)
         for team, watch in self._teams.items():
             if watch.busy_until > now:
                 continue
@@ -101,7 +122,7 @@ class Dispatcher:
                 watch.wanted = False
                 if self._redis.set(watch.keys.lease, 1, nx=True, px=int(keys.LEASE_SECONDS * 1000)):
                     watch.busy_until = now + keys.LEASE_SECONDS + 0.05
-                    self._app.send_task(STEP_TASK, (team,))
+                    watch.last_sent = self._send(STEP_TASK, team)
                 else:
                     watch.unsure = True
                     watch.busy_until = now + keys.LEASE_SECONDS / 3
