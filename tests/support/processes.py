@@ -15,7 +15,8 @@ import pytest
 import redis
 
 from tests.support.forked import Forked
-from worker.service.embedded import binary, free_port
+from worker.service.embedded import free_port
+from worker.service.server_program import binary
 
 EVENHAND = [sys.executable, "-m", "worker"]
 

@@ -9,7 +9,8 @@ import redis
 
 from tests.support.processes import Process, Server, until
 from worker.service.append_log import mend_tail
-from worker.service.embedded import binary, free_port
+from worker.service.embedded import free_port
+from worker.service.server_program import binary
 
 _SYNC_AT_ONCE = ["--repl-diskless-sync-delay", 0]
 

@@ -12,7 +12,8 @@ import trustme
 from tests.support.builders import arrived, assignees, staffed
 from tests.support.live import Service
 from tests.support.processes import Process, Server, evenhand, installed, until
-from worker.service.embedded import binary, free_port
+from worker.service.embedded import free_port
+from worker.service.server_program import binary
 
 
 def test_tls_with_a_password(tmp_path):
