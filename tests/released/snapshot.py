@@ -1,6 +1,10 @@
-"""Every key of a Redis server as JSON Lines, written and read with none of the product's code."""
+"""Every key of a Redis server as JSON Lines, and an archive as SQL. None of the product's code is used."""
 
 import json
+import sqlite3
+from contextlib import closing
+
+_OF_THIS_MACHINE = b"evenhand:archive"  # the archive's path
 
 
 def _text(value):
@@ -13,7 +17,7 @@ def _text(value):
 def commands_that_rebuild(redis):
     for key in sorted(redis.keys()):
         kind = redis.type(key)
-        if redis.ttl(key) > 0 or b":celery:" in key:
+        if redis.ttl(key) > 0 or b":celery:" in key or key == _OF_THIS_MACHINE:
             continue
         if kind == b"string":
             yield "SET", key, redis.get(key)
@@ -41,3 +45,13 @@ def restore(redis, path):
             name, *arguments = json.loads(line)
             pipe.execute_command(name, *(argument.encode("latin-1") for argument in arguments))
         pipe.execute()
+
+
+def save_archive(database, path):
+    with closing(sqlite3.connect(database)) as connection:
+        path.write_text("\n".join(connection.iterdump()) + "\n")
+
+
+def restore_archive(database, path):
+    with closing(sqlite3.connect(database)) as connection:
+        connection.executescript(path.read_text())

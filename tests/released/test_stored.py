@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from tests.released import snapshot
+from tests.released.record import LOOKING_BACK
 from tests.support.archives import archived_rows, assert_equals_the_streams
 from tests.support.builders import arrived, assignees, by_id, deferred, event, queues
 from tests.support.live import Service
@@ -60,6 +61,8 @@ def opened(server, folder, token):
 def test_a_team_opens_whole_and_carries_on(release, load, server, tmp_path):
     answers = json.loads((release / "answers.json").read_text())
     load(release, server)
+    if (release / "archive.sql").exists():
+        snapshot.restore_archive(tmp_path / "archive.sqlite", release / "archive.sql")
     with opened(server, tmp_path, answers["token"]) as team:
         assert_answers_as_before(team, answers)
         archived_rows(team.service.redis, str(tmp_path / "archive.sqlite"), "nav")
@@ -69,8 +72,11 @@ def test_a_team_opens_whole_and_carries_on(release, load, server, tmp_path):
 
 def assert_answers_as_before(team, answers):
     assert_holds(team.get("problem"), without_estimates(answers["problem"]))
-    for route in ("status", "rejected", "learned", "history"):
+    for route in answers.keys() & {"status", "rejected", "ignored", "learned", "history", *LOOKING_BACK}:
         assert_holds(team.get(route), answers[route])
+    for group in answers.get("groups", ()):
+        stated = {name: group[name] for name in ("name", "due", "open", "owners", "requires")}
+        assert_holds(by_id(team.get("groups"))[group["id"]], stated)
     plan = team.get("plan")
     assert (queues(plan), deferred(plan)) == (queues(answers["plan"]), deferred(answers["plan"]))
     assert plan["score"]["log_utility"] == pytest.approx(answers["plan"]["score"]["log_utility"], abs=0.01)
@@ -101,5 +107,5 @@ def assert_is_archived(team, answers, archive):
     assert [kind for kind in kinds if kind != "assignment"] == ["arrived", "cancelled", "reopened"]
     lives = [json.loads(row.body) for row in rows if row.kind == "life"]
     assert [life["ending"] for life in lives if life["task"] == "t5"] == ["cancelled"]
-    assert {life["analyst"] for life in lives if life["ending"] == "completed"} <= {"a", "b", "c"}
+    assert {life["analyst"] for life in lives if life["ending"] == "completed"} <= {"a", "b", "c", "maker", "signer"}
     assert team.get("report", date="2026-03-02")["completed"] > 0

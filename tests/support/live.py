@@ -48,7 +48,7 @@ class LiveTeam:
         return f"evenhand:{{{self.name}}}:{name}"
 
     def get(self, route, **params):
-        return self.service.http.get(f"{self.path}/{route}", params=params).raise_for_status().json()
+        return self.service.http.get(f"{self.path}/{route}", params=params or None).raise_for_status().json()
 
     def status(self):
         return self.get("status")
