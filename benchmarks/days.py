@@ -10,10 +10,10 @@ from benchmarks import families
 from benchmarks.common import heading, row, shown
 from scheduler.search.warm_up import warm_up
 from scheduler.simulation.compare import compare
-from scheduler.simulation.funds import FundDays
+from scheduler.simulation.fund_days import FundDays
 from scheduler.simulation.generate import Conditions, generate_day
 from scheduler.simulation.measures import MEASURES
-from scheduler.simulation.trial import FOR_DUE_TIMES, FOR_FUNDS, POLICIES, Arm, play_day
+from scheduler.simulation.policies import FOR_DUE_TIMES, FOR_FUNDS, POLICIES, Arm, play_day
 from tests.support.forecasts import chances_and_outcomes, fund_chances_and_outcomes, with_history
 from tests.support.generated import misjudged
 from worker.cli.comparison import change_of, play_all, play_each

@@ -5,14 +5,14 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from scheduler.learning.history import left_open
+from scheduler.learning.from_log import left_open
 from scheduler.simulation.day import Days
-from scheduler.simulation.funds import FundDays
+from scheduler.simulation.fund_days import FundDays
 from scheduler.simulation.generate import Conditions
 from scheduler.simulation.replay import Replay
-from worker.files.dialect import Dialect
-from worker.files.text import read_source
-from worker.files.work_log import read_work_log
+from worker.files.logs.work_log import read_work_log
+from worker.files.tables.dialect import Dialect
+from worker.files.tables.text import read_source
 
 LOADS = (0.9, 1.05, 1.4)
 

@@ -2,7 +2,7 @@
 
 import random
 
-from scheduler.simulation.paper import PAPER_FREQUENCIES, PAPER_TYPES
+from scheduler.simulation.paper_types import PAPER_FREQUENCIES, PAPER_TYPES
 
 COMPLETION = {"precision": 0, "preference": 0}
 FAMILIES = {

@@ -8,7 +8,7 @@ from benchmarks import families
 from benchmarks.common import heading, row
 from scheduler.model.shifts import within, without
 from scheduler.search.warm_up import warm_up
-from scheduler.simulation.trial import Arm, play_day
+from scheduler.simulation.policies import Arm, play_day
 from shared.units import HOUR, MINUTE
 
 _SEEDS = range(3000, 3006)

@@ -14,11 +14,11 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.common import heading, row
-from scheduler.simulation.paper import PAPER_TYPES
+from scheduler.simulation.paper_types import PAPER_TYPES
 from tests.support.builders import event
 from tests.support.live import Service
 from tests.support.processes import descendants, until
-from worker.store import archived
+from worker.store.history import archive_progress
 
 TYPES = {name: kind.model_dump() for name, kind in PAPER_TYPES.items()}
 NO_SEARCH = {"drift_threshold": 1e12}
@@ -89,7 +89,9 @@ def folding_rate(traffic):
     folded = len(payloads) / (time.perf_counter() - began)
     redis.delete("bare")
     team.settle(60)
-    until(lambda: archived.waiting_since(redis, team.name) is None, 60)  # or it would slow whatever is timed next
+    until(
+        lambda: archive_progress.waiting_since(redis, team.name) is None, 60
+    )  # or it would slow whatever is timed next
     return bare, folded
 
 

@@ -18,7 +18,7 @@ from tests.support.builders import event
 from tests.support.live import LiveTeam
 from tests.support.processes import EVENHAND, Process, Server, until
 from worker.store import inbox
-from worker.store.connection import connect
+from worker.store.redis.connection import connect
 
 _SECONDS = 10
 _FORK = multiprocessing.get_context("fork")

@@ -11,11 +11,11 @@ from benchmarks.common import heading, interval, row, shown, spread
 from benchmarks.generate import COMPLETION, generate
 from benchmarks.race import time_to_reach, traced
 from scheduler import solve
-from scheduler.model.problems import instance_of
+from scheduler.model.from_problem import instance_of
 from scheduler.model.repair import repair
 from scheduler.search.budget import Budget
 from scheduler.search.genetic import evolve
-from scheduler.search.peers.paper import PaperSetUp
+from scheduler.search.peers.paper_ga import PaperSetUp
 from shared.problem import Problem
 from tests.support.builders import queues
 from tests.support.reference import desks

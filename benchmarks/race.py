@@ -6,10 +6,10 @@ import numpy as np
 
 from benchmarks.common import BEST, SEEDS, heading, problems, row, shown
 from scheduler import solve
-from scheduler.model.problems import instance_of
+from scheduler.model.from_problem import instance_of
 from scheduler.model.repair import repair
 from scheduler.search.budget import Budget
-from scheduler.search.peers.paper import paper_ga
+from scheduler.search.peers.paper_ga import paper_ga
 from scheduler.search.warm_up import warm_up
 from shared.problem import Problem
 

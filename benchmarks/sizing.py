@@ -9,7 +9,7 @@ import numpy as np
 from benchmarks.common import heading, row
 from benchmarks.load import NO_SEARCH, Traffic, running, seconds_used_by
 from tests.support.processes import descendants, roles_of, until
-from worker.store import archived
+from worker.store.history import archive_progress
 
 _ANALYSTS = 20
 _EVERY = 20  # seconds between one team's events
@@ -28,7 +28,7 @@ def _costs(count, **settings):
         teams = [Traffic(service, _ANALYSTS, **settings) for _ in range(count)]
         for traffic in teams:
             traffic.team.settle(300)
-        until(lambda: not archived.behind(service.redis, [each.team.name for each in teams]), 300)
+        until(lambda: not archive_progress.behind(service.redis, [each.team.name for each in teams]), 300)
         pid = service.popen.pid
         searchers = roles_of(pid, "search")
         server = [service.redis.info("server")["process_id"]]

@@ -22,10 +22,10 @@ from scipy.optimize import minimize
 from benchmarks import families
 from scheduler.model.tuning import TUNED
 from scheduler.search.warm_up import warm_up
+from scheduler.simulation.evenhand_policy import Evenhand
 from scheduler.simulation.measures import MEASURES
-from scheduler.simulation.ours import Evenhand
+from scheduler.simulation.policies import Arm, play_day, queue_by
 from scheduler.simulation.rivals import Affinity, LatestStart, TardinessCost
-from scheduler.simulation.trial import Arm, play_day, queue_by
 
 _FIRST_SEED = 45  # the benchmarks play later seeds, and the log's last 40 days
 _LOG_DAYS = 43

@@ -10,10 +10,10 @@ import numpy as np
 
 from benchmarks.common import heading, row
 from scheduler.search.warm_up import warm_up
-from scheduler.simulation.day import Day, Job, Person
+from scheduler.simulation.day import Day, Job, SimulatedAnalyst
+from scheduler.simulation.evenhand_policy import Evenhand
 from scheduler.simulation.generate import MONDAY
-from scheduler.simulation.ours import Evenhand
-from scheduler.simulation.trial import Arm
+from scheduler.simulation.policies import Arm
 from scheduler.simulation.world import World
 from shared.problem import Profile, TaskType
 from shared.settings import Settings
@@ -44,7 +44,10 @@ def _day(name, seed):
             Job(f"{case}a", "a" if in_turn or random.random() < 0.5 else "b", 2, 0.5, arrives, first, then=then)
         )
     end = jobs[-1].arrives + 300 * _UNIT
-    people = [Person(Profile(id=f"r{i}", efficiency={"a": 1 / a[i], "b": 1 / b[i]}), [(MONDAY, end)]) for i in (0, 1)]
+    people = [
+        SimulatedAnalyst(Profile(id=f"r{i}", efficiency={"a": 1 / a[i], "b": 1 / b[i]}), [(MONDAY, end)])
+        for i in (0, 1)
+    ]
     types = dict.fromkeys("ab", TaskType(mean_seconds=_UNIT, sd_seconds=_UNIT))
     return Arm("evenhand").applied_to(Day(types, Settings(), people, jobs, MONDAY, end, math.inf))
 

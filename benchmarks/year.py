@@ -14,7 +14,7 @@ from benchmarks.load import TYPES, pipelined, running
 from tests.support.builders import arrived, at, configured, event, pattern, progressed
 from tests.support.postgres import Postgres
 from tests.support.processes import until
-from worker.store import archived
+from worker.store.history import archive_progress
 
 _ANALYSTS = [f"a{i}" for i in range(50)]
 _TASKS_EACH = 10  # a day
@@ -61,12 +61,12 @@ def year():
             for day in (day for day in range(364) if day % 7 < 5):
                 pipelined(service.redis, team.key("events"), [json.dumps(each) for each in _day(dice, day)])
             team.settle(300)
-            until(lambda: archived.waiting_since(service.redis, team.name) is None, 300)  # noqa: B023
+            until(lambda: archive_progress.waiting_since(service.redis, team.name) is None, 300)  # noqa: B023
             seconds = [np.median([_seconds(service, team, each) for _ in range(3)]) for each in _QUESTIONS.values()]
             began = time.perf_counter()
             service.admin("archive", "verify").check_returncode()
             seconds.append(time.perf_counter() - began)
-            rows = f"{archived.reached(service.redis, team.name).rows:,}"
+            rows = f"{archive_progress.reached(service.redis, team.name).rows:,}"
             size = f", in {file.stat().st_size / 1e6:.0f} MB" if file.exists() else ""
             row(name, rows + size, *(f"{each:.2f} s" for each in seconds))
 

@@ -29,7 +29,7 @@ from shared.fields import (
     omitted_when_empty,
 )
 from shared.settings import DEFAULT_WEIGHTS, Settings
-from shared.task import NewTask, Work, circle_in_words, leaders_of
+from shared.task import NewTask, Work, circle_in_words, prerequisites_of
 
 NotReady = Literal["on_hold", "blocked"]
 UNRATED = 3.0  # the middle of the scale from 1 to 5
@@ -136,7 +136,9 @@ class Problem(Document):
 
 def _check_for_a_circle(tasks: Iterable[Task]) -> None:
     try:
-        TopologicalSorter({task.id: leaders for task in tasks if (leaders := leaders_of(task))}).prepare()
+        TopologicalSorter(
+            {task.id: prerequisites for task in tasks if (prerequisites := prerequisites_of(task))}
+        ).prepare()
     except CycleError as error:
         raise ValueError(f"tasks: {circle_in_words(error.args[1][::-1])}") from None
 

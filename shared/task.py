@@ -54,7 +54,7 @@ _WORK_FIELDS = tuple(Work.model_fields)
 _DETAIL_FIELDS = tuple(TaskDetails.model_fields)
 
 
-def leaders_of(task: TaskDetails) -> tuple[str, ...]:
+def prerequisites_of(task: TaskDetails) -> tuple[str, ...]:
     """The tasks that must be over before this one starts."""
     after = task.after or ()  # an update may leave it out
     return after if task.checks is None else (*after, task.checks)

@@ -20,12 +20,15 @@ from worker.service.celery_app import consume
 from worker.service.dispatcher import dispatch
 from worker.service.notifier import notify
 from worker.service.processes import Supervisor
-from worker.store import archived, keys, retention, tokens
-from worker.store.connection import connect
-from worker.store.primary import PrimaryWatch
-from worker.store.replica import build_codecs
-from worker.web.apart import new_doors
-from worker.web.app import help_the_api, is_on_loopback, serve
+from worker.store import tokens
+from worker.store.history import archive_progress
+from worker.store.redis import keys
+from worker.store.redis.connection import connect
+from worker.store.redis.primary import PrimaryWatch
+from worker.store.step import retention
+from worker.store.step.replica import build_codecs
+from worker.web.app import is_on_loopback, serve, serve_lane
+from worker.web.process_pool import new_lane_sockets
 
 log = structlog.get_logger()
 _READY_WITHIN = 60.0
@@ -67,8 +70,8 @@ def _store_choices(options: Options) -> None:
         if options.retention_days is not None:
             retention.set_for_every_team(redis, options.retention_days * DAY)
         if options.archive:
-            archived.announce(redis, Archive(options.archive).shown if options.has_archive else None)
-        elif address := archived.address(redis):
+            archive_progress.announce(redis, Archive(options.archive).shown if options.has_archive else None)
+        elif address := archive_progress.address(redis):
             log.warning(
                 "this worker has no --archive, and history is not trimmed until one archives it", archive=address
             )
@@ -83,10 +86,10 @@ def start_api(supervisor: Supervisor, options: Options, listener: socket.socket)
                     " run `evenhand token add` first, or use 127.0.0.1"
                 )
     _prepare_to_fork()
-    doors = new_doors()
-    supervisor.start("api", partial(serve, options, listener, doors))
-    for helper in doors:
-        supervisor.start(helper, partial(help_the_api, options, doors, helper))
+    sockets = new_lane_sockets()
+    supervisor.start("api", partial(serve, options, listener, sockets))
+    for lane in sockets:
+        supervisor.start(lane, partial(serve_lane, options, sockets, lane))
 
 
 def listen(host: str, port: int) -> socket.socket:

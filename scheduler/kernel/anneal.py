@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scheduler.kernel.dice import Dice, roll
 from scheduler.kernel.eligibility import can_take
 from scheduler.kernel.jit import hot, inlined
 from scheduler.kernel.layout import Floats, Ints, Model, Queues
 from scheduler.kernel.queues import copy_row, dequeue, enqueue, free_slots, lay_out
+from scheduler.kernel.random_numbers import Dice, roll
 from scheduler.kernel.score import tally, unordered_value
-from scheduler.kernel.waiting import delay_cost
+from scheduler.kernel.waiting_costs import delay_cost
 
 MOST_MOVED = 28  # tasks in one exchange
 LOGGED = 1024  # how many of the latest exchanges' changes are kept; a power of two

@@ -6,13 +6,13 @@ back, so the best way to hand the bundles round, through chains of any length, i
 
 import math
 
-from scheduler.kernel.dice import Dice, roll
 from scheduler.kernel.eligibility import can_take
 from scheduler.kernel.jit import hot, inlined
 from scheduler.kernel.layout import Floats, Ints, Model, Queues
 from scheduler.kernel.queues import copy_row, dequeue, enqueue
+from scheduler.kernel.random_numbers import Dice, roll
 from scheduler.kernel.score import tally, unordered_value
-from scheduler.kernel.waiting import delay_cost
+from scheduler.kernel.waiting_costs import delay_cost
 
 LARGEST_BUNDLE = 12  # under layout.SLACK, so that any queue has room for one
 _OVERSHOOT = 1.3  # how far a bundle may pass its length, as tuned on the benchmark problems

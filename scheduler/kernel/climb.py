@@ -1,10 +1,10 @@
 """The paper's hill climbing."""
 
 from scheduler.kernel.anneal import try_exchange
-from scheduler.kernel.dice import Dice, roll
 from scheduler.kernel.eligibility import can_take
 from scheduler.kernel.jit import hot
 from scheduler.kernel.layout import Ints, Model, Queues
+from scheduler.kernel.random_numbers import Dice, roll
 
 
 @hot

@@ -3,7 +3,7 @@
 from typing import Any
 
 from scheduler.kernel.jit import hot, inlined
-from scheduler.kernel.layout import NOBODY, Flags, Floats, Ints, Model, Records
+from scheduler.kernel.layout import NOBODY, Array, Flags, Floats, Ints, Model
 from scheduler.kernel.slices import NOT_THERE, position
 
 # The first obstacle that applies is given. So NO_TIME means that time is all they lack.
@@ -12,7 +12,7 @@ SEVERAL = -3  # in place of an analyst
 
 
 @inlined
-def _obstacle(task: Any, analyst: int, pace: Floats, barred: Records, available: float) -> int:
+def _obstacle(task: Any, analyst: int, pace: Floats, barred: Array, available: float) -> int:
     if pace[analyst, task.type] == 0:
         return UNKNOWN_TYPE if task.type == pace.shape[1] - 1 else NO_SKILL
     i = position(barred, task.barred_from, task.barred_to, analyst)
@@ -33,9 +33,7 @@ def can_take(model: Model, analyst: int, t: int) -> bool:
 
 
 @hot
-def find_obstacles(
-    tasks: Records, analysts: Ints, pace: Floats, barred: Records, available: Floats, found: Ints
-) -> None:
+def find_obstacles(tasks: Array, analysts: Ints, pace: Floats, barred: Array, available: Floats, found: Ints) -> None:
     """For each task and the analyst paired with it."""
     for i in range(len(found)):
         found[i] = _obstacle(tasks[i], analysts[i], pace, barred, available[analysts[i]])
@@ -52,7 +50,7 @@ def find_takers(model: Model, tasks: Ints, found: Flags) -> None:
 
 
 @hot
-def find_only_takers(tasks: Records, pace: Floats, barred: Records, available: Floats, found: Ints) -> None:
+def find_only_takers(tasks: Array, pace: Floats, barred: Array, available: Floats, found: Ints) -> None:
     """For each task, the one analyst who can take it, or NOBODY, or SEVERAL."""
     for t in range(len(tasks)):
         found[t] = NOBODY

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int32]
 Flags = NDArray[np.bool_]
-Records = NDArray[Any]
+Array = NDArray[Any]
 
 NOBODY = -1
 STRANGER = -2  # named by a pin, but not on the team
@@ -47,8 +47,8 @@ TASK = np.dtype(
         ("withdrawn", "?"),  # given out before, and now deferred for want of room
         ("may_pass", "?"),  # started, but its holder is away until too late, so it may be handed on
         ("group", "i4"),
-        ("ties_from", "i4"),  # its slice of Model.ties
-        ("ties_to", "i4"),
+        ("soft_from", "i4"),  # its slice of Model.soft_rules
+        ("soft_to", "i4"),
         ("weight", "f8"),  # the cost of each second until it is finished
         ("stake", "f8"),  # the cost of its not being finished this shift
     ],
@@ -56,9 +56,9 @@ TASK = np.dtype(
 )
 # Tasks that the same people can take at the same pace. The first pools are the types, with nobody barred.
 POOL = np.dtype([("type", "i4"), ("barred_from", "i4"), ("barred_to", "i4")])
-# Someone who may not take a task, and why. Like ties, they are kept in slices that are sorted by analyst.
+# Someone who may not take a task, and why. Like soft rules, they are kept in slices that are sorted by analyst.
 BAR = np.dtype([("analyst", "i4"), ("obstacle", "i4")])
-TIE = np.dtype(
+SOFT_RULE = np.dtype(
     [
         ("analyst", "i4"),
         ("distance", "f8"),  # from the task's group: 0 for its first owner
@@ -66,7 +66,9 @@ TIE = np.dtype(
     ],
     align=True,
 )
-LINK = np.dtype([("follower", "i4"), ("leader", "i4"), ("checks", "?")], align=True)  # the one waits for the other
+LINK = np.dtype(
+    [("dependent", "i4"), ("prerequisite", "i4"), ("checks", "?")], align=True
+)  # the one waits for the other
 ANALYST = np.dtype(
     [
         ("available", "f8"),
@@ -97,17 +99,17 @@ TIMED_COLUMNS = 2 * BANDS + 1
 
 
 class Model(NamedTuple):
-    tasks: Records  # in the usual order, so a queue is a sorted list of indices until a due time changes it
-    analysts: Records
+    tasks: Array  # in the usual order, so a queue is a sorted list of indices until a due time changes it
+    analysts: Array
     pace: Floats  # [analyst, type]: 1 / efficiency, or 0 for "cannot"
     liking: Floats  # [analyst, type]
     scores: Floats  # [task, score]; precision comes first
     weights: Floats  # [analyst, score]
     done: Floats  # [analyst, column]: the sums over work finished this shift
     breaks: Floats  # [analyst, break, from or to], in order
-    barred: Records
-    ties: Records
-    pools: Records
+    barred: Array
+    soft_rules: Array
+    pools: Array
     level_weights: Floats
     band_weights: Floats
     band_stakes: Floats
@@ -115,7 +117,7 @@ class Model(NamedTuple):
     usual_scores: Floats  # of the work that pads a day
     by_time: bool
     timed: bool  # whether any cost depends on the order of a queue
-    tied: bool  # whether any task has a group or a tie
+    has_soft_rules: bool  # whether any task has a group or a soft rule
     ownership: float
     balance: float
     day_length: float  # the seconds of work in one person's day, on average

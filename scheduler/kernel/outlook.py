@@ -3,7 +3,7 @@
 import math
 
 from scheduler.kernel.jit import hot
-from scheduler.kernel.layout import Floats, Ints, Model, Queues, Records
+from scheduler.kernel.layout import Array, Floats, Ints, Model, Queues
 from scheduler.kernel.order import line_up
 from scheduler.kernel.score import log_completion, log_utility, log_well_being, seconds_for
 from scheduler.kernel.timeline import chance_within, clock_time, working_seconds
@@ -19,7 +19,7 @@ def find_working_order(model: Model, queues: Queues, slots: Ints) -> None:
 
 
 @hot
-def find_outlook(model: Model, queues: Queues, slots: Ints, outlook: Records) -> None:
+def find_outlook(model: Model, queues: Queues, slots: Ints, outlook: Array) -> None:
     for analyst in range(len(model.analysts)):
         available = model.analysts[analyst].available
         worked = 0.0

@@ -8,7 +8,7 @@ from scheduler.kernel.layout import ADMITTED, NOBODY, Flags, Ints, Model, Queues
 from scheduler.kernel.queues import copy_row, dequeue, enqueue, free_slots, lay_out
 from scheduler.kernel.score import tally, unordered_value
 from scheduler.kernel.timeline import is_at_work
-from scheduler.kernel.waiting import delay_cost
+from scheduler.kernel.waiting_costs import delay_cost
 
 _TIE = 1e-12
 

@@ -3,7 +3,7 @@
 from scheduler.kernel.jit import hot, inlined
 from scheduler.kernel.layout import NOBODY, SCORES, SLACK, Floats, Ints, Model, Queues
 from scheduler.kernel.score import tally, unordered_value
-from scheduler.kernel.waiting import delay_cost
+from scheduler.kernel.waiting_costs import delay_cost
 
 
 @hot

@@ -10,10 +10,10 @@ import math
 
 import numpy as np
 
-from scheduler.kernel.dice import Dice, roll, uniform
 from scheduler.kernel.eligibility import NO_OBSTACLE, obstacle
 from scheduler.kernel.jit import compiled, inlined
-from scheduler.kernel.layout import NOBODY, Floats, Ints, Model, Records
+from scheduler.kernel.layout import NOBODY, Array, Floats, Ints, Model
+from scheduler.kernel.random_numbers import Dice, roll, uniform
 from scheduler.kernel.timeline import clock_time
 
 JOB = np.dtype(
@@ -49,7 +49,7 @@ _LOOKED_AT = 200  # waiting jobs, in one choice; it bounds the cost of a great b
 
 
 @compiled
-def rehearse(model: Model, jobs: Records, heads: Ints, links: Records, holds: Floats, pause: float, dice: Dice) -> None:
+def rehearse(model: Model, jobs: Array, heads: Ints, links: Array, holds: Floats, pause: float, dice: Dice) -> None:
     """One playing, which uses up `heads` and leaves in `jobs` when each ends.
 
     `jobs` are by priority, and within it the open ones lead. `heads` is each analyst's first, and `holds` are lengths
@@ -87,25 +87,25 @@ def rehearse(model: Model, jobs: Records, heads: Ints, links: Records, holds: Fl
 
 
 @compiled
-def _open_gates(jobs: Records, links: Records, j: int, analyst: int, coming: list[tuple[float, int]]) -> None:
-    """After work on a job: its followers need not wait for it, or else it comes round again."""
+def _open_gates(jobs: Array, links: Array, j: int, analyst: int, coming: list[tuple[float, int]]) -> None:
+    """After work on a job: its dependents need not wait for it, or else it comes round again."""
     job = jobs[j]
     if job.ends == math.inf:
         if job.gated:
             heapq.heappush(coming, (job.ready, np.int64(j)))  # type: ignore[misc]
         return
     for i in range(job.links_from, job.links_to):
-        follower = jobs[links[i].follower]
-        follower.waits -= 1
-        follower.ready = max(follower.ready, job.ends)
+        dependent = jobs[links[i].dependent]
+        dependent.waits -= 1
+        dependent.ready = max(dependent.ready, job.ends)
         if links[i].checks:
-            follower.maker = analyst
-        if not follower.waits:
-            heapq.heappush(coming, (follower.ready, np.int64(links[i].follower)))  # type: ignore[misc]
+            dependent.maker = analyst
+        if not dependent.waits:
+            heapq.heappush(coming, (dependent.ready, np.int64(links[i].dependent)))  # type: ignore[misc]
 
 
 @inlined
-def _is_more_pressing(jobs: Records, j: int, other: int) -> bool:
+def _is_more_pressing(jobs: Array, j: int, other: int) -> bool:
     if jobs[other].priority == FIRST:
         return False
     if jobs[j].due != jobs[other].due and max(jobs[j].due, jobs[other].due) < math.inf:
@@ -114,7 +114,7 @@ def _is_more_pressing(jobs: Records, j: int, other: int) -> bool:
 
 
 @inlined
-def _release(jobs: Records, released: Ints, count: int, j: int) -> None:
+def _release(jobs: Array, released: Ints, count: int, j: int) -> None:
     place = count
     while place > max(count - _LOOKED_AT, 0) and not _is_more_pressing(jobs, j, released[place - 1]):
         released[place] = released[place - 1]
@@ -124,7 +124,7 @@ def _release(jobs: Records, released: Ints, count: int, j: int) -> None:
 
 @inlined
 def _take_released(
-    model: Model, jobs: Records, released: Ints, count: int, analyst: int, chosen: int, left: float
+    model: Model, jobs: Array, released: Ints, count: int, analyst: int, chosen: int, left: float
 ) -> int:
     """The most pressing that they may take, if it should come before the job that they had chosen."""
     for place in range(count - 1, max(count - _LOOKED_AT, 0) - 1, -1):
@@ -142,7 +142,7 @@ def _take_released(
 
 
 @inlined
-def _own_job(model: Model, jobs: Records, heads: Ints, analyst: int, left: float) -> int:
+def _own_job(model: Model, jobs: Array, heads: Ints, analyst: int, left: float) -> int:
     """The first in their queue that is still theirs and that they have time for."""
     j: int = heads[analyst]
     while j != NO_JOB:
@@ -159,9 +159,9 @@ def _own_job(model: Model, jobs: Records, heads: Ints, analyst: int, left: float
 @inlined
 def _better_job(
     model: Model,
-    jobs: Records,
-    following: Records,
-    next_priority: Records,
+    jobs: Array,
+    following: Array,
+    next_priority: Array,
     analyst: int,
     own: int,
     now: float,
@@ -191,14 +191,14 @@ def _better_job(
 
 
 @inlined
-def _next_waiting(jobs: Records, following: Records, j: int) -> int:
+def _next_waiting(jobs: Array, following: Array, j: int) -> int:
     while following[j] < len(jobs) and jobs[following[j]].taken:
         following[j] = following[following[j]]
     return int(following[j])
 
 
 @inlined
-def _work_on(model: Model, jobs: Records, j: int, analyst: int, worked: float, holds: Floats, dice: Dice) -> float:
+def _work_on(model: Model, jobs: Array, j: int, analyst: int, worked: float, holds: Floats, dice: Dice) -> float:
     """Returns the seconds spent."""
     job = jobs[j]
     seconds: float = _lognormal(dice, job.work, job.variance) * model.pace[analyst, job.type]

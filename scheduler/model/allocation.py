@@ -8,10 +8,10 @@ import numpy as np
 
 from scheduler.kernel import layout
 from scheduler.kernel.crossover import partition_crossover
-from scheduler.kernel.layout import NOBODY, OUTLOOK, Flags, Floats, Ints, Queues, Records, empty_queues
-from scheduler.kernel.links import pass_forward
+from scheduler.kernel.layout import NOBODY, OUTLOOK, Array, Flags, Floats, Ints, Queues, empty_queues
 from scheduler.kernel.outlook import find_outlook, find_utilities, find_working_order
 from scheduler.kernel.place import find_helpers
+from scheduler.kernel.precedence import pass_forward
 from scheduler.kernel.queues import load
 from scheduler.kernel.screen import find_offers
 from scheduler.model.instance import Instance
@@ -73,7 +73,7 @@ class Allocation:
         return slots
 
     @cached_property
-    def outlook(self) -> Records:
+    def outlook(self) -> Array:
         """A row of layout.OUTLOOK for each task. A deferred task's is all zeros."""
         outlook = np.zeros(len(self.assignees), OUTLOOK)
         find_outlook(self.instance.model, self.queues, self._working_order, outlook)

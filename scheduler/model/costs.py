@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scheduler.kernel.layout import BANDS, SCORES, SIZE, Flags, Floats, Records
+from scheduler.kernel.layout import BANDS, SCORES, SIZE, Array, Flags, Floats
 from scheduler.model.backlog import SECONDS, TIMED, WEIGHT, WEIGHTED_SCORES, Backlog
 from scheduler.model.shifts import Shifts
 from scheduler.model.staff import Staff
@@ -23,7 +23,7 @@ class Prices(NamedTuple):
     stake_of_work: float  # for each second of it
 
 
-def task_length(staff: Staff, shifts: Shifts, records: Records, pace: Floats, backlog: Backlog | None) -> float:
+def task_length(staff: Staff, shifts: Shifts, records: Array, pace: Floats, backlog: Backlog | None) -> float:
     """The mean seconds of the shift's tasks, open and finished. None counts for more than anyone has left."""
     lengths = (records["size"] * pace[records["type"]])[records["type"] < len(staff.type_names)]
     lengths = lengths.clip(max=shifts.available.max(initial=0) or None)
@@ -41,7 +41,7 @@ def shift_length(shifts: Shifts, task_length: float) -> float:
     return max(float(lengths.mean()) if len(lengths) else 0.0, task_length)
 
 
-def price_waits(staff: Staff, records: Records, seconds: Floats, shift: float) -> Prices:
+def price_waits(staff: Staff, records: Array, seconds: Floats, shift: float) -> Prices:
     """Fill in each task's band, weight and stake."""
     tuning = staff.tuning
     urgency = staff.settings.urgency
@@ -54,7 +54,7 @@ def price_waits(staff: Staff, records: Records, seconds: Floats, shift: float) -
     return prices
 
 
-def price_setbacks(staff: Staff, records: Records, seconds: Floats, exposed: Flags, task_length: float) -> None:
+def price_setbacks(staff: Staff, records: Array, seconds: Floats, exposed: Flags, task_length: float) -> None:
     """A fund or a chain is late if any of its tasks meets a hold or a slow hand-over, so its slack is worth keeping."""
     tuning = staff.tuning
     slack = (records["due"] - seconds)[exposed] / task_length

@@ -5,16 +5,16 @@ from functools import cached_property
 
 import numpy as np
 
-from scheduler.kernel.layout import ADMITTED, NO_GROUP, NOBODY, Flags, Floats, Ints, Model, Records
-from scheduler.kernel.links import pass_back
+from scheduler.kernel.layout import ADMITTED, NO_GROUP, NOBODY, Array, Flags, Floats, Ints, Model
+from scheduler.kernel.precedence import pass_back
 from scheduler.kernel.screen import lock_tasks
 from scheduler.model import admission, costs
-from scheduler.model.eligibility import takers
 from scheduler.model.links import link
+from scheduler.model.obstacles import takers
 from scheduler.model.shifts import Shifts
+from scheduler.model.soft_rules import soft_rules_of
 from scheduler.model.staff import Staff
-from scheduler.model.tasks import Tasks
-from scheduler.model.ties import tie
+from scheduler.model.task_arrays import TaskArrays
 from scheduler.model.tuning import Tuning
 from shared.units import HOUR
 
@@ -25,7 +25,7 @@ Assignments = Mapping[str, str]
 class Instance:
     """Its tasks are in the usual order: that of a queue with no due time at risk. `t` is an index in that order."""
 
-    def __init__(self, staff: Staff, shifts: Shifts, tasks: Tasks) -> None:
+    def __init__(self, staff: Staff, shifts: Shifts, tasks: TaskArrays) -> None:
         self.staff = staff
         self.settings = staff.settings
         self.shifts = shifts
@@ -36,7 +36,7 @@ class Instance:
         links = link(tasks)
         if len(links.pairs):
             pass_back(links.pairs, tasks.records)
-        self.ties = tie(staff, shifts.available, tasks, links.pairs)
+        self.soft_rules = soft_rules_of(staff, shifts.available, tasks, links.pairs)
 
         pace = staff.typical_pace(shifts.available)
         pressing = _are_pressing(staff, shifts, tasks.records)
@@ -93,7 +93,7 @@ class Instance:
         """The analysts who can take a task."""
         return np.flatnonzero(takers(self.model, [t])).astype(np.int32)
 
-    def bars_of(self, t: int) -> Records:
+    def bars_of(self, t: int) -> Array:
         return self.model.barred[self.tasks["barred_from"][t] : self.tasks["barred_to"][t]]
 
     def locked_assignees(self) -> Ints:
@@ -111,15 +111,15 @@ class Instance:
         changed = np.flatnonzero((assignees != base) & (assignees >= 0))
         return {id_: self.staff.ids[a] for id_, a in zip(self.task_ids[changed], assignees[changed], strict=True)}
 
-    def _model(self, tasks: Tasks) -> Model:
+    def _model(self, tasks: TaskArrays) -> Model:
         staff = self.staff
         settings = self.settings
         prices = costs.price_waits(
             staff, self.tasks, self.typical_seconds, costs.shift_length(self.shifts, self.task_length)
         )
-        if len(self.links.pairs) or len(self.ties.groups) > 1:
+        if len(self.links.pairs) or len(self.soft_rules.groups) > 1:
             exposed = self.tasks["group"] != NO_GROUP
-            exposed[self.links.pairs["leader"]] = True
+            exposed[self.links.pairs["prerequisite"]] = True
             costs.price_setbacks(staff, self.tasks, self.typical_seconds, exposed, self.task_length)
         self.tasks["priority"][self.tasks["in_hand"]] = 1  # as the paper's utility counts it
         analysts = staff.records.copy()
@@ -127,7 +127,7 @@ class Instance:
         analysts["idle_cost"] = costs.idle_costs(staff, self.shifts)
         analysts["padding"] = costs.padding(staff, self.shifts, self.task_length)
         scores = tasks.scores.take(self.order, axis=0)
-        tied = self.ties.cost_anything
+        has_soft_rules = self.soft_rules.cost_anything
         return Model(
             tasks=self.tasks,
             analysts=analysts,
@@ -138,14 +138,14 @@ class Instance:
             done=staff.done,
             breaks=self.shifts.breaks,
             barred=tasks.bars.barred,
-            ties=self.ties.records,
+            soft_rules=self.soft_rules.records,
             pools=tasks.bars.pools,
             level_weights=_number_levels(self.tasks),
             **prices._asdict(),
             usual_scores=costs.usual_scores(staff, scores, self.typical_seconds, self.backlog),
             by_time=settings.averaging == "by_time",
-            timed=bool(settings.urgency or tied or (settings.lateness and self.tasks["pressing"].any())),
-            tied=tied,
+            timed=bool(settings.urgency or has_soft_rules or (settings.lateness and self.tasks["pressing"].any())),
+            has_soft_rules=has_soft_rules,
             ownership=float(settings.ownership),
             balance=float(settings.balance),
             day_length=self.task_length,
@@ -156,7 +156,7 @@ class Instance:
         )
 
 
-def _are_pressing(staff: Staff, shifts: Shifts, records: Records) -> Flags:
+def _are_pressing(staff: Staff, shifts: Shifts, records: Array) -> Flags:
     """A due time is left to a later shift only if someone with the skill is back in time, or may be."""
     dated: Flags = records["due"] < np.inf
     if not dated.any():
@@ -169,7 +169,7 @@ def _are_pressing(staff: Staff, shifts: Shifts, records: Records) -> Flags:
     return pressing
 
 
-def _usual_order(tuning: Tuning, tasks: Tasks, pressing: Flags) -> Records:
+def _usual_order(tuning: Tuning, tasks: TaskArrays, pressing: Flags) -> Array:
     """The task in hand, what a manager put next, priority 1, what is overdue, and the rest. The sort is stable."""
     records = tasks.records
     priority = records["priority"]
@@ -180,7 +180,7 @@ def _usual_order(tuning: Tuning, tasks: Tasks, pressing: Flags) -> Records:
     return np.lexsort((turn, np.where(pressing, records["due"], np.inf), ~records["started"], rank))
 
 
-def _number_levels(records: Records) -> Floats:
+def _number_levels(records: Array) -> Floats:
     """Number the priorities in use, and return the weight of each one's log Pr in the completion utility."""
     used = np.bincount(records["priority"]) > 0
     records["level"] = (used.cumsum() - 1)[records["priority"]]

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from scheduler.kernel import layout
-from scheduler.kernel.dice import new_dice
-from scheduler.kernel.layout import NO_GROUP, NOBODY, Flags, Floats, Ints, Records
+from scheduler.kernel.layout import NO_GROUP, NOBODY, Array, Flags, Floats, Ints
+from scheduler.kernel.random_numbers import new_dice
 from scheduler.kernel.rehearsal import FIRST, JOB, NO_JOB, rehearse
 from scheduler.model.allocation import Allocation
 
@@ -28,10 +28,10 @@ class Holds(NamedTuple):
     so_far: Mapping[int, float]  # how long each task has been held that has no `until`
 
 
-class Past(NamedTuple):
+class Expectations(NamedTuple):
     """What a team's last days say of the rest of this shift."""
 
-    days: Sequence[Records]  # what came in the rest of each earlier shift, as rows of JOB
+    days: Sequence[Array]  # what came in the rest of each earlier shift, as rows of JOB
     holds: Holds
     groups: int = 0  # how many the jobs are numbered among
 
@@ -51,7 +51,7 @@ class Playings(NamedTuple):
     arrivals_ends: Floats  # [playing, group]: the last of its work that was still to come
 
 
-def blank_jobs(count: int) -> Records:
+def blank_jobs(count: int) -> Array:
     jobs = np.zeros(count, JOB)
     jobs["due"] = np.inf
     jobs["ends"] = np.inf
@@ -75,7 +75,7 @@ def if_nothing_arrives(allocation: Allocation) -> Prospects:
     return Prospects(allocation.outlook["probability"], allocation.outlook["on_time"], all_urgent)
 
 
-def as_played(allocation: Allocation, past: Past, playings: Playings) -> Prospects:
+def as_played(allocation: Allocation, past: Expectations, playings: Playings) -> Prospects:
     instance = allocation.instance
     finished = playings.ends < np.inf
     pace = instance.staff.typical_pace(instance.available)
@@ -88,7 +88,7 @@ def as_played(allocation: Allocation, past: Past, playings: Playings) -> Prospec
     )
 
 
-def play(allocation: Allocation, past: Past) -> Playings:
+def play(allocation: Allocation, past: Expectations) -> Playings:
     instance = allocation.instance
     open_jobs = _open_jobs(allocation)
     days = [_Day(allocation, past.holds, open_jobs, day) for day in past.days or [blank_jobs(0)]]
@@ -107,7 +107,7 @@ def play(allocation: Allocation, past: Past) -> Playings:
     return playings
 
 
-def _open_jobs(allocation: Allocation) -> Records:
+def _open_jobs(allocation: Allocation) -> Array:
     """Those that time could see done: the queued in the order that they start, and then the deferred."""
     instance = allocation.instance
     queued = np.flatnonzero(allocation.assignees >= 0)
@@ -129,7 +129,7 @@ def _open_jobs(allocation: Allocation) -> Records:
 
 
 class _Day:
-    def __init__(self, allocation: Allocation, holds: Holds, open_jobs: Records, arrivals: Records) -> None:
+    def __init__(self, allocation: Allocation, holds: Holds, open_jobs: Array, arrivals: Array) -> None:
         jobs = np.concatenate([open_jobs, arrivals], dtype=JOB)
         order = np.argsort(jobs["priority"], kind="stable")
         self.jobs = jobs.take(order)
@@ -147,14 +147,14 @@ class _Day:
         self.jobs["hold_chance"] = holds.chances[self.jobs["type"]] * (len(holds.lengths) > 0)
         self.jobs["hold_chance"][self._is_open & (self.jobs["ready"] > 0)] = 0
 
-    def drawn(self, random: np.random.Generator) -> tuple[Records, Ints, Records]:
+    def drawn(self, random: np.random.Generator) -> tuple[Array, Ints, Array]:
         """No day repeats another, so each arrival comes a chance number of times: once on average."""
         times = np.where(self._is_open, 1, random.poisson(1, len(self.jobs)))
         jobs = self.jobs.repeat(times)
         moved_to = np.append(times.cumsum() - 1, NO_JOB).astype(np.int32)
         jobs["behind"] = moved_to[jobs["behind"]]
         links = self._links.copy()
-        links["follower"] = moved_to[links["follower"]]
+        links["dependent"] = moved_to[links["dependent"]]
         if len(self._held):
             jobs["ready"][moved_to[self._held]] = self._rest_of_holds(random)
         return jobs, moved_to[self._heads], links
@@ -167,7 +167,7 @@ class _Day:
         rest: Floats = lengths[drawn] - self._held_so_far
         return rest
 
-    def _queue_up(self, order: Records, analysts: int) -> Ints:
+    def _queue_up(self, order: Array, analysts: int) -> Ints:
         jobs = self.jobs
         queued = np.flatnonzero((jobs["analyst"] >= 0) & ~jobs["gated"])
         queued = queued[np.lexsort((order[queued], jobs["analyst"][queued]))]
@@ -179,14 +179,14 @@ class _Day:
         heads[present] = queued[firsts]
         return heads
 
-    def _link(self, pairs: Records, job_of: Ints) -> Records:
-        """By leader. One that cannot be done has no job, so its followers wait for ever."""
+    def _link(self, pairs: Array, job_of: Ints) -> Array:
+        """By prerequisite. One that cannot be done has no job, so its dependents wait for ever."""
         links = pairs.copy()
-        links["follower"] = job_of[pairs["follower"]]
-        links["leader"] = job_of[pairs["leader"]]
-        links = links.take(np.argsort(links["leader"], kind="stable"))
+        links["dependent"] = job_of[pairs["dependent"]]
+        links["prerequisite"] = job_of[pairs["prerequisite"]]
+        links = links.take(np.argsort(links["prerequisite"], kind="stable"))
         every_job = np.arange(len(self.jobs))
-        self.jobs["waits"] = np.bincount(links["follower"], minlength=len(self.jobs))
-        self.jobs["links_from"] = np.searchsorted(links["leader"], every_job)
-        self.jobs["links_to"] = np.searchsorted(links["leader"], every_job, "right")
+        self.jobs["waits"] = np.bincount(links["dependent"], minlength=len(self.jobs))
+        self.jobs["links_from"] = np.searchsorted(links["prerequisite"], every_job)
+        self.jobs["links_to"] = np.searchsorted(links["prerequisite"], every_job, "right")
         return links

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 
 from scheduler.kernel.layout import ANALYST, LIKING, SCORES, SIZE, Floats, Ints
-from scheduler.model.permits import Permits
+from scheduler.model.hard_rules import BarCache
 from scheduler.model.tuning import TUNED, Tuning
 from shared.problem import Profile, TaskType
 from shared.settings import DEFAULT_WEIGHTS, Settings
@@ -40,7 +40,7 @@ class Staff:
         self.done_count = np.zeros(count)
         self.done_seconds = np.zeros(count)  # as estimated
         self.names: list[str | None] = [None] * count
-        self.permits = Permits(self.index)
+        self.bar_cache = BarCache(self.index)
         self.been_on: dict[str, set[int]] = {}  # who has finished some of each group's work this shift
         for profile in profiles:
             self.set_profile(profile)
@@ -59,7 +59,7 @@ class Staff:
         skilled = self.pace[row] > 0
         self.records["usual_liking"][row] = self.liking[row] @ skilled / max(skilled.sum(), 1)
         self.names[row] = profile.name
-        self.permits.set_profile(profile)
+        self.bar_cache.set_profile(profile)
         self._fastest = None
 
     def has_columns_for(self, profile: Profile) -> bool:

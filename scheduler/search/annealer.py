@@ -8,10 +8,10 @@ from scipy.optimize import linear_sum_assignment
 from scheduler.kernel.anneal import LOGGED, MOST_MOVED, Kin, anneal
 from scheduler.kernel.bundles import LARGEST_BUNDLE, score_bundles, take_bundles
 from scheduler.kernel.crossover import MIN_GAIN, partition_crossover
-from scheduler.kernel.dice import new_dice
 from scheduler.kernel.layout import NOBODY, Flags, Floats, Ints, empty_queues
 from scheduler.kernel.place import place
 from scheduler.kernel.queues import load, score_all
+from scheduler.kernel.random_numbers import new_dice
 from scheduler.model.instance import Instance
 from scheduler.search.budget import Budget
 

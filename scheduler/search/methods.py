@@ -8,8 +8,8 @@ from scheduler.search.budget import Budget
 from scheduler.search.found import Found
 from scheduler.search.genetic import evolve
 from scheduler.search.peers import baselines
-from scheduler.search.peers.alone import anneal_alone
-from scheduler.search.peers.paper import paper_ga
+from scheduler.search.peers.annealing_alone import anneal_alone
+from scheduler.search.peers.paper_ga import paper_ga
 
 
 class Method(NamedTuple):

@@ -4,9 +4,9 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from scheduler.model.plan import plan_of
-from scheduler.model.problems import instance_of
+from scheduler.model.from_problem import instance_of
 from scheduler.model.repair import repair
+from scheduler.model.to_plan import plan_of
 from scheduler.search.budget import Budget
 from scheduler.search.found import Found
 from scheduler.search.methods import METHODS

@@ -6,10 +6,10 @@ import numpy as np
 
 from scheduler.kernel.layout import Floats, Ints
 from scheduler.model.allocation import Allocation
+from scheduler.model.from_problem import instance_of
 from scheduler.model.instance import Instance
-from scheduler.model.plan import LARGEST_LOG, plan_of
-from scheduler.model.problems import instance_of
 from scheduler.model.repair import repair
+from scheduler.model.to_plan import LARGEST_LOG, plan_of
 from scheduler.search.budget import Budget
 from scheduler.search.genetic import evolve
 from scheduler.search.warm_up import warm_up

@@ -4,11 +4,11 @@ from functools import cache
 
 import numpy as np
 
-from scheduler.model.eligibility import why_not
-from scheduler.model.plan import plan_of
-from scheduler.model.problems import instance_of
-from scheduler.model.prospects import Holds, Past, play
+from scheduler.model.from_problem import instance_of
+from scheduler.model.obstacles import why_not
+from scheduler.model.prospects import Expectations, Holds, play
 from scheduler.model.repair import repair
+from scheduler.model.to_plan import plan_of
 from scheduler.search.annealer import Annealer
 from scheduler.search.budget import Budget
 from scheduler.search.methods import METHODS
@@ -34,7 +34,7 @@ def warm_up(method: str = "ga") -> None:
     found = METHODS[method].run(start, budget, 0)
     plan_of(found.best, found.summary(method, budget))
     start.could_help()
-    play(start, Past([], Holds(np.zeros(0), np.zeros(len(instance.staff.types)), {})))
+    play(start, Expectations([], Holds(np.zeros(0), np.zeros(len(instance.staff.types)), {})))
     instance.able(0)
     why_not(instance.model, 0)
     Annealer(instance, budget, np.random.default_rng(0)).cyclic_exchange(start.assignees, instance.present)

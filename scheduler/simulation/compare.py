@@ -11,7 +11,7 @@ from scheduler.simulation.measures import MEASURES
 Days = Sequence[Mapping[str, float]]
 
 
-class Result(BaseModel):
+class PolicyResult(BaseModel):
     """`change` is against the baseline, and `margin` is the half-width of its 95% confidence interval."""
 
     mean: float
@@ -20,12 +20,12 @@ class Result(BaseModel):
     relative: bool
 
 
-def compare(days: Days, baseline: Days) -> dict[str, Result]:
+def compare(days: Days, baseline: Days) -> dict[str, PolicyResult]:
     results = {}
     for name, measure in MEASURES.items():
         ours, theirs = (np.array([day[name] for day in run], float) for run in (days, baseline))
         relative = measure.relative and bool(theirs.mean())
         changes = (ours - theirs) / (theirs.mean() if relative else 1)
         margin = stdtrit(len(changes) - 1, 0.975) * changes.std(ddof=1) / np.sqrt(len(changes))
-        results[name] = Result(mean=ours.mean(), change=changes.mean(), margin=margin, relative=relative)
+        results[name] = PolicyResult(mean=ours.mean(), change=changes.mean(), margin=margin, relative=relative)
     return results

@@ -41,12 +41,12 @@ class Job:
     wait: Wait | None = None
 
     @property
-    def leaders(self) -> tuple[str, ...]:
+    def prerequisites(self) -> tuple[str, ...]:
         return (*self.after, self.checks) if self.checks else self.after
 
 
 @dataclass(frozen=True)
-class Person:
+class SimulatedAnalyst:
     profile: Profile
     windows: list[Span]
     absence: Span | None = None  # nobody knows of it until it begins
@@ -59,7 +59,7 @@ class Person:
 class Day:
     task_types: dict[str, TaskType]
     settings: Settings
-    people: list[Person]
+    people: list[SimulatedAnalyst]
     jobs: list[Job]
     start: float
     end: float

@@ -7,8 +7,8 @@ from typing import Literal
 import numpy as np
 
 from scheduler.model.shifts import Span, windows_around
-from scheduler.simulation.day import Day, Job, Person
-from scheduler.simulation.paper import PAPER_FREQUENCIES, PAPER_TYPES
+from scheduler.simulation.day import Day, Job, SimulatedAnalyst
+from scheduler.simulation.paper_types import PAPER_FREQUENCIES, PAPER_TYPES
 from shared.problem import Analyst, Problem, Profile, TaskType
 from shared.settings import Settings
 from shared.units import DAY, HOUR
@@ -59,7 +59,10 @@ def generate_day(conditions: Conditions, seed: int) -> Day:
         roster = typical_roster(conditions, list(types), work / (conditions.load or DEFAULT_LOAD), random)
     length = max(windows[-1][1] for _, windows in roster)
     starts = [MONDAY + shift * max(DAY, length + DAY / 2) for shift in range(conditions.shifts)]
-    people = [Person(profile, [(at + s, at + e) for at in starts for s, e in windows]) for profile, windows in roster]
+    people = [
+        SimulatedAnalyst(profile, [(at + s, at + e) for at in starts for s, e in windows])
+        for profile, windows in roster
+    ]
     send_one_home(people, starts[len(starts) // 2], length, random)
     jobs = [
         _job(f"t{shift}-{i}", draw, types[draw[0]], (start, start + length), conditions, random)
@@ -69,7 +72,7 @@ def generate_day(conditions: Conditions, seed: int) -> Day:
     return Day(types, team.settings if team else Settings(), people, jobs, MONDAY, starts[-1] + length, 2 * HOUR)
 
 
-def send_one_home(people: list[Person], start: float, length: float, random: Random) -> None:
+def send_one_home(people: list[SimulatedAnalyst], start: float, length: float, random: Random) -> None:
     """Around the middle of that shift."""
     if len(people) > 2:
         leaver = int(random.integers(len(people)))

@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from scheduler.simulation.world import CloudEvent, Desk, Policy, World
+from scheduler.simulation.world import CloudEvent, Policy, Workplace, World
 from shared.units import HOUR
 
 _OFTEN = 5
@@ -136,7 +136,7 @@ def fund_measures(world: World) -> dict[str, float]:
     }
 
 
-def _well_being(world: World, desk: Desk) -> float:
+def _well_being(world: World, desk: Workplace) -> float:
     ratings = {name: desk.person.profile.rating_of(name) for name in world.day.task_types}
     jobs = [task.job for task in desk.finished]
     preference = np.mean([ratings[job.type] for job in jobs]) / max(ratings.values())

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from scheduler.kernel.layout import Floats
-from scheduler.learning.history import Codes, Estimates, Log, learn
-from scheduler.simulation.day import Day, Job, Person
+from scheduler.learning.from_log import Codes, Estimates, Log, learn
+from scheduler.simulation.day import Day, Job, SimulatedAnalyst
 from shared.problem import Profile, TaskType
 from shared.settings import Settings
 from shared.units import HOUR
@@ -70,7 +70,9 @@ class Replay:
         end = max(person.windows[-1][1] for person in people)
         return Day(types, Settings(), people, _jobs(rows, work, random), math.floor(rows.time[0]), end, math.inf)
 
-    def _people(self, rows: Log, so_far: Log, estimates: Estimates, random: np.random.Generator) -> list[Person]:
+    def _people(
+        self, rows: Log, so_far: Log, estimates: Estimates, random: np.random.Generator
+    ) -> list[SimulatedAnalyst]:
         has_done = so_far.by_pair() > 0
         kinds = np.unique(rows.type)
         people = []
@@ -83,7 +85,7 @@ class Replay:
                 efficiency={rows.types[k]: float(has_done[a, k] / estimates.slowness[a, k]) for k in kinds},
                 preference={rows.types[k]: int(random.integers(1, 6)) for k in kinds},
             )
-            people.append(Person(profile, [(start, end)]))
+            people.append(SimulatedAnalyst(profile, [(start, end)]))
         # A queue serves those who are free in this order, which must not be the order that they joined the log in.
         return [people[i] for i in random.permutation(len(people))]
 

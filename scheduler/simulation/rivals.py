@@ -82,9 +82,9 @@ class LatestStart(NamedTuple):
         means = {name: kind.mean_seconds for name, kind in day.task_types.items()}
         usual = {name: np.mean([person.efficiency(name) for person in day.people]) for name in means}
         following = dict.fromkeys((job.id for job in day.jobs), 0.0)
-        for job in reversed(day.jobs):  # each comes after its leaders
-            for leader in job.leaders:
-                following[leader] = max(following[leader], following[job.id] + means[job.type])
+        for job in reversed(day.jobs):  # each comes after its prerequisites
+            for prerequisite in job.prerequisites:
+                following[prerequisite] = max(following[prerequisite], following[job.id] + means[job.type])
 
         def due_of(job: Job) -> float:
             return job.due or (day.funds[job.group].due if job.group else day.end)

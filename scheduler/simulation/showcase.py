@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from scheduler.simulation.day import Day, Job
-from scheduler.simulation.funds import FundDays
+from scheduler.simulation.fund_days import FundDays
 from shared.settings import Settings
 
 URGENT = "URGENT-price"

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Protocol
 
 from scheduler.model.shifts import Span, within
-from scheduler.simulation.day import Day, Job, Person, Wait
+from scheduler.simulation.day import Day, Job, SimulatedAnalyst, Wait
 from shared.fields import moment
 from shared.units import HOUR
 
@@ -45,8 +45,8 @@ class Progress:
 
 
 @dataclass
-class Desk:
-    person: Person
+class Workplace:
+    person: SimulatedAnalyst
     windows: list[Span]
     task: Progress | None = None
     unreported: float = 0.0
@@ -63,7 +63,7 @@ class World:
     def __init__(self, day: Day) -> None:
         self.day = day
         self.now = day.start
-        self.desks = {person.profile.id: Desk(person, person.windows) for person in day.people}
+        self.desks = {person.profile.id: Workplace(person, person.windows) for person in day.people}
         self.tasks: dict[str, Progress] = {}
         self.waiting: dict[str, Progress] = {}
         self.unready: dict[str, Progress] = {}
@@ -153,13 +153,15 @@ class World:
 
     def _arrive(self, job: Job) -> None:
         self.tasks[job.id] = Progress(job)
-        (self.unready if job.leaders else self.waiting)[job.id] = self.tasks[job.id]
+        (self.unready if job.prerequisites else self.waiting)[job.id] = self.tasks[job.id]
         self._announce(job)
 
     def _release(self) -> None:
         for id_, task in list(self.unready.items()):
-            leaders = (self.tasks.get(leader) for leader in task.job.leaders)
-            if (task.held_until or 0) <= self.now and all(leader and leader.finished for leader in leaders):
+            prerequisites = (self.tasks.get(prerequisite) for prerequisite in task.job.prerequisites)
+            if (task.held_until or 0) <= self.now and all(
+                prerequisite and prerequisite.finished for prerequisite in prerequisites
+            ):
                 self.waiting[id_] = self.unready.pop(id_)
                 if task.held_until and task.job.wait and not task.job.wait.is_foretold:
                     self._send("task.resumed", {"id": id_})
@@ -176,7 +178,7 @@ class World:
         rules = {name: value for name in ("group", "after", "checks", "requires") if (value := getattr(job, name))}
         self._send("task.arrived", data | due | rules, at=job.arrives)
 
-    def _check_desk(self, analyst: str, desk: Desk) -> None:
+    def _check_desk(self, analyst: str, desk: Workplace) -> None:
         absence = desk.person.absence
         task = desk.task
         leaves = absence is not None and absence[0] == self.now
@@ -247,11 +249,11 @@ class World:
                 desk.idle_beside_work += seconds
         self.now = until
 
-    def _report(self, analyst: str, desk: Desk, task: Progress) -> None:
+    def _report(self, analyst: str, desk: Workplace, task: Progress) -> None:
         desk.unreported = 0.0
         self._send("task.progressed", {"id": task.job.id, "analyst": analyst, "progress": task.fraction})
 
-    def _send_windows(self, analyst: str, desk: Desk) -> None:
+    def _send_windows(self, analyst: str, desk: Workplace) -> None:
         windows = [{"start": moment(s).isoformat(), "end": moment(e).isoformat()} for s, e in desk.windows]
         self._send("analyst.availability_changed", {"id": analyst, "windows": windows})
 

@@ -4,8 +4,8 @@ import math
 
 from scheduler.model.instance import Instance
 from scheduler.team.arrays.mirror import Mirror
-from scheduler.team.handlers.noting import count_hours
-from scheduler.team.searches import Searches
+from scheduler.team.handlers.trail_facts import count_hours
+from scheduler.team.search_requests import SearchRequests
 from scheduler.team.state.team import ONLY, Team
 from scheduler.team.state.working_time import WorkingTime
 from shared.units import DAY, HOUR, MINUTE
@@ -40,12 +40,12 @@ def advance_clock(mirror: Mirror, wall: float, hours_changed: bool) -> None:
 def _note_working_time(mirror: Mirror, before: float, hours_changed: bool) -> None:
     """Hours are replaced and forgotten, so when the team worked is kept apart from them."""
     team = mirror.team
-    roster = mirror.roster
+    shift_arrays = mirror.shift_arrays
     since = 0.0 if hours_changed else before  # new hours may be hours that are past
-    if team.working_time.is_at_work_since(since) and roster.someone_works_throughout((since, team.now)):
+    if team.working_time.is_at_work_since(since) and shift_arrays.someone_works_throughout((since, team.now)):
         return
-    spans = [*team.working_time.until(before), *roster.when_anyone_works((since, team.now))]
-    noted = WorkingTime.of(spans, team.now, roster.someone_works_throughout((team.now, team.now)))
+    spans = [*team.working_time.until(before), *shift_arrays.when_anyone_works((since, team.now))]
+    noted = WorkingTime.of(spans, team.now, shift_arrays.someone_works_throughout((team.now, team.now)))
     if noted != team.working_time:
         team.working_times.put(ONLY, noted)
 
@@ -62,7 +62,7 @@ def forget(team: Team, before: float) -> None:
 
 def set_alarm(mirror: Mirror, instance: Instance, wall: float) -> None:
     team = mirror.team
-    wake = Searches(team).needs_step_at or math.inf
+    wake = SearchRequests(team).needs_step_at or math.inf
     if team.settings.clock == "wall":
         wake = min(wake, mirror.next_shift_change(), _next_change_of_rules(team, instance))
         if team.tasks and len(instance.present):
@@ -75,7 +75,7 @@ def _next_change_of_rules(team: Team, instance: Instance) -> float:
     ready = instance.tasks["ready"]
     return min(
         team.now + float(ready[ready > 0].min(initial=math.inf)),
-        instance.staff.permits.next_expiry(team.now),
+        instance.staff.bar_cache.next_expiry(team.now),
         *(breach.at + _BREACH_STANDS for breach in team.breaches.values()),
     )
 

@@ -8,13 +8,13 @@ from scheduler.team.handlers.outcome import DUPLICATE, Outcome, applied, ignored
 from scheduler.team.handlers.registry import HANDLING, provided_by
 from scheduler.team.state.ledger import Decision
 from scheduler.team.state.moment import Moment
-from scheduler.team.state.records import Task, Waiting
+from scheduler.team.state.records import TaskState, WaitingEvent
 from scheduler.team.state.team import Team
 from shared import events, limits
 from shared.errors import BadInput, quoted, some_of
 from shared.events import Event, parse_event
 from shared.revision import EventCause
-from shared.task import leaders_of
+from shared.task import prerequisites_of
 
 # An event stamped after its own receipt came from a fast clock, and when it really happened is unknown. It may well
 # have been before an event that reaches us just after it, so it overtakes none from this many seconds before.
@@ -30,7 +30,7 @@ class Unusable(NamedTuple):
 
 
 @dataclass(slots=True)
-class Result:
+class EventResult:
     raw: bytes
     event: Event | None  # None if it could not be read
     outcome: Outcome
@@ -39,7 +39,7 @@ class Result:
     reply: str | None = None  # the request that is waiting to hear of it
 
 
-def fold(team: Team, entries: Iterable[Event | Unusable], forget_before: float | None) -> list[Result]:
+def fold(team: Team, entries: Iterable[Event | Unusable], forget_before: float | None) -> list[EventResult]:
     """An event that was waiting has a second result when its wait ends."""
     batch = _Batch(team)
     for entry in entries:
@@ -50,12 +50,12 @@ def fold(team: Team, entries: Iterable[Event | Unusable], forget_before: float |
     return batch.results
 
 
-def causes_of(results: Iterable[Result]) -> set[EventCause]:
+def causes_of(results: Iterable[EventResult]) -> set[EventCause]:
     effective = [r.event for r in results if r.event and r.outcome.name in ("applied", "waiting") and not r.had_waited]
     return {HANDLING[kind].cause for kind in {type(event.data) for event in effective}}
 
 
-def settle_approvals(team: Team, results: Sequence[Result], decisions: Iterable[Decision]) -> None:
+def settle_approvals(team: Team, results: Sequence[EventResult], decisions: Iterable[Decision]) -> None:
     """An approval's outcome is known only once its moves have been tried."""
     overtaken = {decision.proposal: decision for decision in decisions if decision.skipped}
     for result in results if overtaken else ():
@@ -80,7 +80,7 @@ def _tasks_asked_about(team: Team, batch: Iterable[Event]) -> set[str]:
         if isinstance(data, (events.TaskEvent, events.TaskArrived)):
             ids.add(data.id)
         if isinstance(data, (events.TaskArrived, events.TaskUpdated)) and (data.after or data.checks):
-            ids.update(leaders_of(data))
+            ids.update(prerequisites_of(data))
         elif isinstance(data, events.TaskSplit):
             ids.update(data.part_ids)
         for needs in provided_by(data) if team.waiting else ():
@@ -90,8 +90,8 @@ def _tasks_asked_about(team: Team, batch: Iterable[Event]) -> set[str]:
     return {id_ for id_ in ids if id_ not in team.tasks}
 
 
-def recall_history(team: Team, batch: Iterable[Event], fetch: Callable[[list[str]], Iterable[Task]]) -> None:
-    """Load the finished tasks that these events ask about, their leaders in case they reopen, and all their parts."""
+def recall_history(team: Team, batch: Iterable[Event], fetch: Callable[[list[str]], Iterable[TaskState]]) -> None:
+    """Load the finished tasks that these events ask about, all their parts, and what they wait for."""
     asked = _tasks_asked_about(team, batch)
     tried = set(asked)
     wanted = list(asked)
@@ -99,7 +99,7 @@ def recall_history(team: Team, batch: Iterable[Event], fetch: Callable[[list[str
         related: set[str] = set()
         for task in fetch(wanted):
             team.finished.restore(task.id, task)
-            related.update(task.parts, leaders_of(task) if task.id in asked else ())
+            related.update(task.parts, prerequisites_of(task) if task.id in asked else ())
         wanted = [id_ for id_ in related - tried if id_ not in team.tasks]
         tried |= related
 
@@ -108,15 +108,15 @@ class _Batch:
     def __init__(self, team: Team) -> None:
         self._team = team
         self._counts = team.ledger.counts
-        self.results: list[Result] = []
+        self.results: list[EventResult] = []
 
     def take(self, entry: Event | Unusable) -> None:
         if isinstance(entry, Unusable):
             reply = entry.event.reply if entry.event else None
-            self._record(Result(entry.raw, entry.event, rejected(entry.reason), reply=reply))
+            self._record(EventResult(entry.raw, entry.event, rejected(entry.reason), reply=reply))
         elif (entry.source, entry.id) in self._team.seen:
             self._counts.duplicates += 1
-            self.results.append(Result(entry.raw, entry, DUPLICATE, reply=entry.reply))
+            self.results.append(EventResult(entry.raw, entry, DUPLICATE, reply=entry.reply))
         else:
             self._counts.applied += 1  # first, since a search that this event wants must have seen it
             self._apply(entry, self._moment(entry), had_waited=False, reply=entry.reply)
@@ -130,7 +130,7 @@ class _Batch:
                 reason = f"{kind} {quoted(name)} never came; check the id, or send the {kind} and then this again"
                 event = _event_of(waiting)
                 self._counts.applied -= 1
-                self._record(Result(event.raw, event, rejected(reason), had_waited=True))
+                self._record(EventResult(event.raw, event, rejected(reason), had_waited=True))
 
     def _moment(self, event: Event) -> Moment:
         clock = self._team.settings.clock
@@ -161,7 +161,7 @@ class _Batch:
             self._counts.last_event = event.id
             if event.time is not None:
                 self._counts.latest_event_time = max(when.at, self._counts.latest_event_time or when.at)
-        self._record(Result(event.raw, event, outcome, when.at, had_waited, reply))
+        self._record(EventResult(event.raw, event, outcome, when.at, had_waited, reply))
         if outcome.name == "applied" and self._team.waiting:
             for needs in provided_by(event.data):
                 self._release(needs, when.now, reply)
@@ -175,7 +175,7 @@ class _Batch:
             return outcome
         if len(self._team.waiting) >= limits.WAITING_EVENTS:
             return rejected(f"{outcome.reason}, but the limit of {limits.WAITING_EVENTS:,} waiting events is reached")
-        waiting = Waiting(outcome.needs, event.raw.decode(), when.at, event.received, event.by)
+        waiting = WaitingEvent(outcome.needs, event.raw.decode(), when.at, event.received, event.by)
         self._team.waiting.put(str(self._team.take_serial()), waiting)
         return outcome
 
@@ -186,7 +186,7 @@ class _Batch:
             waiting.drop(id_)
             self._apply(_event_of(held), Moment(min(held.time, now), now, stated=True), had_waited=True, reply=reply)
 
-    def _record(self, result: Result) -> None:
+    def _record(self, result: EventResult) -> None:
         self.results.append(result)
         if result.outcome.name == "ignored":
             self._counts.ignored += 1
@@ -198,7 +198,7 @@ class _Batch:
                 self._team.seen.discard((result.event.source, result.event.id))
 
 
-def _event_of(waiting: Waiting) -> Event:
+def _event_of(waiting: WaitingEvent) -> Event:
     event = parse_event(waiting.event.encode(), waiting.received)
     event.by = waiting.by
     return event

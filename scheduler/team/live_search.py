@@ -6,7 +6,7 @@ from scheduler.search.budget import Budget
 from scheduler.search.found import Found
 from scheduler.search.genetic import evolve
 from scheduler.team.arrays.mirror import Mirror
-from scheduler.team.state.ledger import Ticket
+from scheduler.team.state.ledger import SearchRequest
 from scheduler.team.state.records import LastSearch, SearchResult
 from scheduler.team.state.team import Team
 from shared import limits
@@ -21,7 +21,7 @@ def budget_for(settings: Settings) -> Budget:
     return Budget(settings.search_seconds, settings.search_generations, PATIENCE, most_seconds=limits.SEARCH_SECONDS)
 
 
-def search_team(mirror: Mirror, ticket: Ticket, budget: Budget) -> SearchResult:
+def search_team(mirror: Mirror, ticket: SearchRequest, budget: Budget) -> SearchResult:
     team = mirror.team
     instance = mirror.working_instance(team.now)
     repaired = repair(instance)

@@ -8,7 +8,7 @@ from scheduler.kernel.layout import NOBODY
 from scheduler.model.allocation import Allocation
 from scheduler.model.instance import Assignments, Instance
 from scheduler.model.repair import repair
-from scheduler.team.arrays.columns import inertia_after
+from scheduler.team.arrays.task_columns import inertia_after
 from scheduler.team.state.team import Team
 
 

@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 
 from scheduler.model.allocation import Allocation
-from scheduler.model.warnings import without_hours
-from scheduler.team.arrays.columns import NOT_DEFERRED
+from scheduler.model.allocation_warnings import without_hours
 from scheduler.team.arrays.mirror import Mirror
+from scheduler.team.arrays.task_columns import NOT_DEFERRED
+from scheduler.team.standing_warnings import standing_warnings
 from scheduler.team.state.team import Team
-from scheduler.team.warnings import standing_warnings
 from shared.plan import Change, PlanWarning
 from shared.revision import Cause, Deferral, Revision
 

@@ -4,7 +4,7 @@ from scheduler.kernel.layout import NOBODY
 from scheduler.model.instance import Instance
 from scheduler.team.planning import Plans
 from scheduler.team.state.ledger import Decision
-from scheduler.team.state.records import Move, Proposal
+from scheduler.team.state.records import Move, PendingProposal
 from scheduler.team.state.team import Team
 from shared.errors import some_of
 from shared.plan import PlanWarning
@@ -45,7 +45,7 @@ def propose(team: Team, plans: Plans, cause: Cause) -> None:
     elif pending is None or pending.moves != moves:
         state.proposals += 1
         state.pending = str(state.proposals)
-        team.proposals.put(state.pending, Proposal(moves, cause))
+        team.proposals.put(state.pending, PendingProposal(moves, cause))
         _drop_oldest_proposals(team)
 
 

@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 from scheduler.team.arrays.mirror import Mirror
 from scheduler.team.clock import advance_clock, forget, set_alarm
-from scheduler.team.fold import Result, Unusable, causes_of, fold, settle_approvals
+from scheduler.team.fold import EventResult, Unusable, causes_of, fold, settle_approvals
 from scheduler.team.planning import plan
 from scheduler.team.publish import publish
 from scheduler.team.review import make_approved_moves, propose
-from scheduler.team.searches import Searches
+from scheduler.team.search_requests import SearchRequests
 from scheduler.team.state.facts import Fact
-from scheduler.team.state.ledger import Ticket
+from scheduler.team.state.ledger import SearchRequest
 from scheduler.team.state.records import SearchResult
 from scheduler.team.state.team import ONLY
-from scheduler.team.watching import watch
+from scheduler.team.unstarted_work import watch
 from shared.events import Event
 from shared.revision import Cause, EventCause, Revision
 
@@ -31,9 +31,9 @@ class Expiry(NamedTuple):
 class Step:
     """What a step gave. Its changes to the state are marked in the team's tables."""
 
-    results: list[Result]
+    results: list[EventResult]
     revision: Revision | None
-    search: Ticket | None
+    search: SearchRequest | None
     facts: list[Fact]
 
 
@@ -51,7 +51,7 @@ def step(
     While the team `is_behind`, with more events already waiting, no search starts: they would outdate its answer.
     """
     team = mirror.team
-    searches = Searches(team)
+    searches = SearchRequests(team)
     if found and not searches.awaits(found):
         found = None
     team.ledger.published.revision += skip_revisions
@@ -92,7 +92,7 @@ def step(
     return Step(results, revision, ticket, facts)
 
 
-def _cause(causes: set[EventCause], searches: Searches, found: SearchResult | None) -> Cause:
+def _cause(causes: set[EventCause], searches: SearchRequests, found: SearchResult | None) -> Cause:
     if "approval" in causes:
         return "approval"
     if searches.ticket and (found or searches.is_holding_back):

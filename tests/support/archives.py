@@ -5,13 +5,13 @@ from contextlib import closing
 from tests.support.processes import until
 from worker.archive.chain import stored_rows, verify
 from worker.archive.database import Archive
-from worker.store import archived
+from worker.store.history import archive_progress
 
 
 def archived_rows(redis, address, team):
     """Once it has caught up, and with its chain checked."""
-    until(lambda: archived.reached(redis, team) and archived.oldest_waiting(redis, team) is None, 90)
-    witnessed = archived.reached(redis, team)
+    until(lambda: archive_progress.reached(redis, team) and archive_progress.oldest_waiting(redis, team) is None, 90)
+    witnessed = archive_progress.reached(redis, team)
     with closing(Archive(address)) as archive, archive.reading() as connection:
         assert verify(connection, team, witnessed).fault is None
         return list(stored_rows(connection, team))

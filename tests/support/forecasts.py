@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from scheduler.explain.forecast import Foresight, forecast_of
-from scheduler.explain.groups import groups_of
-from scheduler.simulation.ours import Evenhand
-from scheduler.simulation.trial import Arm
+from scheduler.forecast.fund_chances import groups_of
+from scheduler.forecast.shift_forecast import ShiftForecast, forecast_of
+from scheduler.simulation.evenhand_policy import Evenhand
+from scheduler.simulation.policies import Arm
 from scheduler.simulation.world import World
 from shared.units import DAY, HOUR
 
@@ -63,7 +63,7 @@ def fund_chances_and_outcomes(day):
     """The same for each fund with open work and a cut-off ahead, and whether it made that."""
 
     def ask(mirror, now):
-        return [fund for fund in groups_of(Foresight(mirror, now)) if fund.open and fund.due.timestamp() > now]
+        return [fund for fund in groups_of(ShiftForecast(mirror, now)) if fund.open and fund.due.timestamp() > now]
 
     world, forecasts = _played(day, ask)
     late = {t.job.group for t in world.tasks.values() if (t.finished or np.inf) > day.funds[t.job.group].due}

@@ -7,7 +7,7 @@ import httpx
 
 from tests.support.processes import EVENHAND, Process, evenhand, until
 from tests.support.reference import assert_folds_to, assert_valid
-from worker.store.connection import connect
+from worker.store.redis.connection import connect
 
 _teams = count()
 

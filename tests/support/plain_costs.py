@@ -3,7 +3,7 @@
 import math
 from statistics import NormalDist, fmean
 
-from scheduler.kernel.waiting import WALKED
+from scheduler.kernel.waiting_costs import WALKED
 from scheduler.model.tuning import TUNED
 from shared.settings import Settings
 from tests.support.builders import HOUR

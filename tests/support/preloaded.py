@@ -15,7 +15,7 @@ import kombu.transport.redis  # noqa: F401
 import worker.wiring  # noqa: F401
 from scheduler.search.warm_up import warm_up
 from worker.cli import app_for, main
-from worker.store.replica import build_codecs
+from worker.store.step.replica import build_codecs
 
 app_for()
 build_codecs()

@@ -9,17 +9,17 @@ from zoneinfo import ZoneInfo
 
 import xlsxwriter
 
-from scheduler.team.views import known_to
+from scheduler.team.documents import known_to
 from shared.outcomes import EventOutcome
 from shared.sheets import LastSheet
 from tests.support.builders import by_id
 from tests.support.stepped import SteppedTeam
-from worker.files.dialect import Dialect
-from worker.files.team.contents import File, read_contents
-from worker.files.team.delivery import Options, deliver
-from worker.files.team.fields import ROLES
-from worker.files.team.names import Names
-from worker.files.text import Source, read_source
+from worker.files.columns.known_columns import ROLES
+from worker.files.columns.name_matching import Names
+from worker.files.sync.sheet_sync import SyncOptions, sync_sheets
+from worker.files.tables.dialect import Dialect
+from worker.files.tables.text import Source, read_source
+from worker.files.team_contents import File, read_contents
 
 SAMPLES = Path(__file__).parents[1] / "worker/files/samples"
 IN_UTC = Dialect(ZoneInfo("UTC"))
@@ -57,7 +57,7 @@ class SheetTeam:
         dialect = replace(dialect, notify=self.notices.append).told(ROLES, dict(columns), ignored, dict(means))
         known = known_to(self.state)
         contents = read_contents([File(source_of(sheet), dialect)], Names(known.types, known.analysts))
-        return deliver(contents, known, self, Options(**options)).sheets[-1]
+        return sync_sheets(contents, known, self, SyncOptions(**options)).sheets[-1]
 
     def said(self, text):
         return any(text in notice for notice in self.notices)

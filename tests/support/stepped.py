@@ -4,10 +4,10 @@ import json
 
 from scheduler.search.budget import Budget
 from scheduler.team.arrays.mirror import Mirror
+from scheduler.team.documents import problem_of, published_plan
 from scheduler.team.live_search import search_team
 from scheduler.team.state.team import Team
 from scheduler.team.step import step
-from scheduler.team.views import problem_of, published_plan
 from shared.events import parse_event
 from tests.support.builders import MORNING
 from tests.support.reference import assert_folds_to, assert_valid

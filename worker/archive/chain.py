@@ -14,9 +14,9 @@ import msgspec
 from sqlalchemy import Connection, insert, select, update
 from sqlalchemy.dialects import postgresql, sqlite
 
-from worker.archive.tables import ENDS, ROWS
-from worker.store.archived import Reached
-from worker.store.rows import Row
+from worker.archive.schema import ENDS, ROWS
+from worker.store.history.archive_progress import Reached
+from worker.store.history.rows import TrailRow
 
 SALT_BYTES = 12
 DIGESTED = ROWS.c.values()[:-2]
@@ -53,7 +53,7 @@ class Chain:
         self._chain: bytes = end.chain
         self._unsaved: list[tuple[Any, ...]] = []
 
-    def add(self, rows: Sequence[Row], recorded: float) -> None:
+    def add(self, rows: Sequence[TrailRow], recorded: float) -> None:
         salts = os.urandom(SALT_BYTES * len(rows))
         at = milliseconds(recorded)
         for start, row in zip(range(0, len(salts), SALT_BYTES), rows, strict=True):

@@ -12,13 +12,14 @@ import typer
 from shared.errors import BadInput, quoted
 from shared.fields import LATEST_TIME, moment
 from shared.units import DAY, HOUR, MINUTE
-from worker.cli.operating import server, show_rows, wait_for
-from worker.cli.options import DEFAULT_DATA, Data, Json, RedisUrl, Team, Yes
+from worker.cli.admin_support import server, show_rows, wait_for
+from worker.cli.common_options import DEFAULT_DATA, Data, Json, RedisUrl, Team, Yes
 from worker.cli.terminal import say
-from worker.files.replacing import replace_private_file
-from worker.files.text import rereadable_lines
-from worker.store import archived, teams, tokens, webhooks
-from worker.store.connection import seconds
+from worker.files.output.atomic_write import replace_private_file
+from worker.files.tables.text import rereadable_lines
+from worker.store import teams, tokens, webhooks
+from worker.store.history import archive_progress
+from worker.store.redis.connection import seconds
 from worker.store.tokens import Role
 from worker.store.webhooks import Endpoint
 
@@ -49,7 +50,7 @@ def delete_team(
         raise BadInput(f"--yes: is needed, since deleting {team} cannot be undone; `evenhand export` makes a backup")
     with server(team, redis_url, data) as redis:
         wait_for(
-            lambda: not teams.exists(redis, team) or archived.waiting_since(redis, team) is None,
+            lambda: not teams.exists(redis, team) or archive_progress.waiting_since(redis, team) is None,
             f"the archive has yet to take all of {team}; start it, or start a worker with --archive none",
         )
         teams.delete(redis, team)
@@ -167,7 +168,7 @@ def export(
     data: Data = DEFAULT_DATA,
 ) -> None:
     """Write out a whole team: its state, streams, tokens and webhooks. Keep the file secret."""
-    from worker.store.exporting import export_team
+    from worker.store.transfer.exporting import export_team
 
     with server(team, redis_url, data) as redis:
         lines = export_team(redis, team)
@@ -187,7 +188,7 @@ def import_(
     data: Data = DEFAULT_DATA,
 ) -> None:
     """Load an exported team into a server that does not have it."""
-    from worker.store.importing import import_team
+    from worker.store.transfer.importing import import_team
 
     with server(team, redis_url, data) as redis, rereadable_lines(file) as read_lines:
         endpoints = import_team(redis, team, read_lines, restored)

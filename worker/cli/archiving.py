@@ -11,19 +11,20 @@ from pydantic_core import to_json
 
 from shared.errors import BadInput, Unavailable, quoted
 from shared.fields import team_name
-from worker.archive import erasing as in_the_archive
 from worker.archive.chain import teams_in, verify
 from worker.archive.database import Archive
-from worker.cli.operating import server, show_rows, wait_for
-from worker.cli.options import ARCHIVE_FILE, DEFAULT_DATA, ArchiveAddress, Data, Json, RedisUrl, Team, Yes
+from worker.cli.admin_support import server, show_rows, wait_for
+from worker.cli.common_options import ARCHIVE_FILE, DEFAULT_DATA, ArchiveAddress, Data, Json, RedisUrl, Team, Yes
 from worker.cli.terminal import printable, say
+from worker.erasure import from_archive as in_the_archive
+from worker.erasure import from_redis as in_redis
+from worker.erasure.scrubbing import Scrubber
 from worker.options import NO_ARCHIVE
-from worker.store import archived, inbox, teams
-from worker.store import erasing as in_redis
-from worker.store.client import Redis
-from worker.store.connection import seconds
-from worker.store.keys import Keys
-from worker.store.scrubbing import Scrubber
+from worker.store import inbox, teams
+from worker.store.history import archive_progress
+from worker.store.redis.commands import Redis
+from worker.store.redis.connection import seconds
+from worker.store.redis.keys import Keys
 
 archive_app = typer.Typer(no_args_is_help=True, help="Check the archive.")
 
@@ -54,11 +55,11 @@ def verify_archive(
         raise typer.Exit(1)
 
 
-def _as_redis_has_it(redis_url: str, data: Path) -> tuple[str | None, dict[str, archived.Reached]]:
+def _as_redis_has_it(redis_url: str, data: Path) -> tuple[str | None, dict[str, archive_progress.Reached]]:
     """An auditor may have only a copy of the database."""
     with suppress(*() if redis_url else (BadInput, Unavailable)), server(None, redis_url, data) as redis:
-        reached = {name: archived.reached(redis, name) for name in teams.names(redis)}
-        return archived.address(redis), {name: each for name, each in reached.items() if each}
+        reached = {name: archive_progress.reached(redis, name) for name in teams.names(redis)}
+        return archive_progress.address(redis), {name: each for name, each in reached.items() if each}
     say("Redis is not at hand, so compare the end of each chain with one that you noted before.")
     return None, {}
 
@@ -75,7 +76,7 @@ def erase(
     if not yes:
         raise BadInput(f"--yes: is needed, since erasing {quoted(analyst)} cannot be undone")
     with server(team, redis_url, data) as redis:
-        address = archive or archived.address(redis) or NO_ARCHIVE
+        address = archive or archive_progress.address(redis) or NO_ARCHIVE
         with nullcontext() if address == NO_ARCHIVE else closing(Archive(address)) as opened:
             _erase(redis, opened, team, analyst)
         if not in_redis.rewrite_log(redis):

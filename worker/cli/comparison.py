@@ -8,14 +8,14 @@ from pathlib import Path
 from rich import box
 from rich.table import Table
 
-from scheduler.simulation.compare import Result, compare
+from scheduler.simulation.compare import PolicyResult, compare
 from scheduler.simulation.day import Days
 from scheduler.simulation.measures import MEASURES
-from scheduler.simulation.trial import Arm, play
+from scheduler.simulation.policies import Arm, play
 from worker.cli.terminal import console, with_progress
-from worker.files.figures import figure_at
+from worker.files.output.figures import figure_at
 
-Results = dict[str, dict[str, Result]]
+Results = dict[str, dict[str, PolicyResult]]
 _COLUMNS = 3
 _DRAWN = ("work_hours", "well_being", "worst_well_being", "urgent_minutes", "flow_minutes", "moves_per_task")
 
@@ -53,7 +53,7 @@ def show_comparison(results: Results, days: int) -> None:
     console().print(f"Means of {days} days. In brackets: the change from {baseline}, with its 95% confidence interval.")
 
 
-def change_of(result: Result) -> str:
+def change_of(result: PolicyResult) -> str:
     if result.relative:
         return f"{result.change:+.1%} ± {result.margin:.1%}"
     return f"{result.change:+.2f} ± {result.margin:.2f}"

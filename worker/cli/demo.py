@@ -7,7 +7,7 @@ from datetime import datetime
 from pydantic_core import to_json
 
 from scheduler.simulation.day import Day
-from scheduler.simulation.following import FollowedPlan
+from scheduler.simulation.followed_plan import FollowedPlan
 from scheduler.simulation.measures import fund_measures
 from scheduler.simulation.showcase import URGENT, showcase_day
 from scheduler.simulation.world import CloudEvent, World
@@ -15,7 +15,7 @@ from shared.errors import Unavailable
 from shared.plan import Plan
 from shared.revision import AllocationRevised
 from shared.units import DAY, MINUTE
-from worker.cli.client import Client
+from worker.cli.api_client import Client
 from worker.cli.display import show_plan, show_revision
 
 TEAM = "demo"

@@ -10,14 +10,14 @@ import typer
 from shared.errors import BadInput
 from shared.plan import Plan
 from shared.revision import AllocationRevised
-from worker.cli import options
-from worker.cli.client import Client
+from worker.cli import common_options
+from worker.cli.api_client import Client
+from worker.cli.common_options import DEFAULT_URL, Json, Secret, Team, Url
 from worker.cli.display import show_plan, show_revision
-from worker.cli.options import DEFAULT_URL, Json, Secret, Team, Url
-from worker.cli.sending import Sent, report, send_events
+from worker.cli.event_sending import Sent, report, send_events
 from worker.cli.terminal import in_local_time, printable, say
-from worker.files.documents import events_in
-from worker.files.text import read_source
+from worker.files.json_files import events_in
+from worker.files.tables.text import read_source
 
 _EVENT_SHOWN = 300  # characters
 
@@ -37,13 +37,13 @@ def send(
     source: Annotated[
         str, typer.Option(help="Whose last sheet this follows, if there are several.", show_default=False)
     ] = "",
-    column: options.SheetColumns = None,
-    ignore: options.Ignored = None,
-    means: options.Meanings = None,
-    timezone: options.Timezone = None,
-    date_order: options.DateOrder = None,
-    decimal: options.Decimal = None,
-    encoding: options.Encoding = None,
+    column: common_options.SheetColumns = None,
+    ignore: common_options.Ignored = None,
+    means: common_options.Meanings = None,
+    timezone: common_options.Timezone = None,
+    date_order: common_options.DateOrder = None,
+    decimal: common_options.Decimal = None,
+    encoding: common_options.Encoding = None,
     as_json: Json = False,
 ) -> None:
     """Send files, and say what became of them. Of a sheet, only what changed since the last is sent."""
@@ -54,12 +54,14 @@ def send(
     events = [event for each in sources if each.is_json for event in events_in(each)]
     sent = Sent(is_dry_run=dry_run)
     if sheets := [each for each in sources if not each.is_json]:
-        from worker.cli.sheets import send_sheets
-        from worker.files.team.delivery import Options
-        from worker.files.team.fields import ROLES
+        from worker.cli.sheet_sending import send_sheets
+        from worker.files.columns.known_columns import ROLES
+        from worker.files.sync.sheet_sync import SyncOptions
 
-        dialect = options.told(options.dialect(timezone, date_order, decimal, encoding), ROLES, column, ignore, means)
-        sent = send_sheets(client, sheets, dialect, Options(source, close_missing, dry_run), wait=not no_wait)
+        dialect = common_options.told(
+            common_options.dialect(timezone, date_order, decimal, encoding), ROLES, column, ignore, means
+        )
+        sent = send_sheets(client, sheets, dialect, SyncOptions(source, close_missing, dry_run), wait=not no_wait)
     sent.add(Sent(len(events)) if dry_run else send_events(client, events, wait=not no_wait))
     report(sent, team, not (no_wait or dry_run), as_json)
     if strict and not dry_run and (sent.counts["ignored"] or sent.counts["rejected"] or sent.unknown):

@@ -12,12 +12,12 @@ from tzlocal import get_localzone_name
 
 from shared import limits
 from shared.report import Counts, Happening, Report, Spread, Trends
-from worker.cli.client import Client
-from worker.cli.options import DEFAULT_URL, Json, Secret, Team, Timezone, Url
+from worker.cli.api_client import Client
+from worker.cli.common_options import DEFAULT_URL, Json, Secret, Team, Timezone, Url
 from worker.cli.terminal import console, in_local_time, printable
-from worker.files.figures import check_figure_path
-from worker.files.report_files import draw_trends, report_rows
-from worker.files.tables import check_out_path, write_out
+from worker.files.output.figures import check_figure_path
+from worker.files.output.report_files import draw_trends, report_rows
+from worker.files.output.spreadsheets import check_out_path, write_out
 
 _COUNTS = ("Arrived", "Cleared", "Cancelled", "Late", "Carried over")
 

@@ -14,7 +14,7 @@ import typer
 
 from shared.errors import BadInput
 from shared.logs import configure_logs
-from worker.cli.options import ARCHIVE_FILE, DEFAULT_DATA, ArchiveAddress, Data, RedisUrl
+from worker.cli.common_options import ARCHIVE_FILE, DEFAULT_DATA, ArchiveAddress, Data, RedisUrl
 from worker.cli.terminal import load_kernel, say
 from worker.options import Options
 from worker.service.processes import Supervisor
@@ -125,7 +125,7 @@ def worker(
 ) -> None:
     """Run a dispatcher and Celery workers. Run as many as you like."""
     from worker import wiring
-    from worker.store.connection import checked
+    from worker.store.redis.connection import checked
 
     configure_logs(log_level)
     options = Options(redis_url, fold_processes=fold_processes, search_processes=search_processes)
@@ -151,7 +151,7 @@ def api(
 ) -> None:
     """Run the HTTP API. Run as many as you like."""
     from worker import wiring
-    from worker.store.connection import checked
+    from worker.store.redis.connection import checked
 
     configure_logs(log_level)
     options = Options(redis_url, host, port, metrics_token=metrics_token, archive=archive)
@@ -182,7 +182,7 @@ def _everything(supervisor: Supervisor, options: Options, data: Path) -> Iterato
     """Claim the port and the data folder, and give the function that starts the roles and returns their address."""
     from worker import wiring
     from worker.service import embedded
-    from worker.store.connection import checked
+    from worker.store.redis.connection import checked
 
     def start() -> str:
         load_kernel()

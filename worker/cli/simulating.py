@@ -11,18 +11,18 @@ from shared import limits
 from shared.errors import BadInput, nearest, quoted, validated
 from shared.problem import Problem
 from shared.settings import Settings
-from worker.cli import options
-from worker.cli.options import Json
+from worker.cli import common_options
+from worker.cli.common_options import Json
 from worker.cli.terminal import load_kernel, say
 from worker.cli.work_logs import read_log, usable_rows
-from worker.files.documents import read_document
-from worker.files.log_columns import ROLES
+from worker.files.json_files import read_document
+from worker.files.logs.log_columns import ROLES
 
 if TYPE_CHECKING:
     from scheduler.simulation.day import Days
+    from scheduler.simulation.policies import Arm
     from scheduler.simulation.replay import Replay
-    from scheduler.simulation.trial import Arm
-    from worker.files.work_log import WorkLog
+    from worker.files.logs.work_log import WorkLog
 
 Durations = StrEnum("Durations", ["normal", "heavy"])
 Skills = StrEnum("Skills", ["all", "sparse"])
@@ -57,21 +57,21 @@ def simulate(
     ] = None,
     add_analysts: Annotated[int, typer.Option(min=0, max=100, help="What if there were this many more?")] = 0,
     plot: Annotated[Path | None, typer.Option(help="Draw the results to this PNG, SVG or PDF file.")] = None,
-    url: options.Url = options.DEFAULT_URL,
-    token: options.Secret = "",
-    column: options.Columns = None,
-    timezone: options.Timezone = None,
-    date_order: options.DateOrder = None,
-    decimal: options.Decimal = None,
-    encoding: options.Encoding = None,
+    url: common_options.Url = common_options.DEFAULT_URL,
+    token: common_options.Secret = "",
+    column: common_options.Columns = None,
+    timezone: common_options.Timezone = None,
+    date_order: common_options.DateOrder = None,
+    decimal: common_options.Decimal = None,
+    encoding: common_options.Encoding = None,
     as_json: Json = False,
 ) -> None:
     """Play seeded days, or a work log's own, under each policy, and compare them day by day."""
-    from scheduler.simulation.funds import FUND_LOAD, FundDays
+    from scheduler.simulation.fund_days import FUND_LOAD, FundDays
     from scheduler.simulation.generate import Conditions
     from scheduler.simulation.replay import MADE_UP
     from worker.cli.comparison import draw_comparison, play_all, show_comparison
-    from worker.files.figures import check_figure_path
+    from worker.files.output.figures import check_figure_path
 
     problem = read_document(team, Problem) if team else None
     if problem and not (problem.task_types and any(analyst.available_seconds for analyst in problem.analysts)):
@@ -87,7 +87,9 @@ def simulate(
     if log:
         if funds or conditions != Conditions(load):
             raise BadInput(f"--log: the log gives its own people and tasks; leave out {_ONLY_WITHOUT_A_LOG}")
-        dialect = options.told(options.dialect(timezone, date_order, decimal, encoding), ROLES, column, None, None)
+        dialect = common_options.told(
+            common_options.dialect(timezone, date_order, decimal, encoding), ROLES, column, None, None
+        )
         source = replay = _replay(read_log(log, dialect, url, token), log, load)
         days = _days_to_play(replay, days, seed)
     elif funds:
@@ -137,7 +139,7 @@ def _rivals(due: Due, funds: bool) -> list[str]:
 
 
 def _arms(names: list[str], rivals: list[str], settings: dict[str, Any], extra_analysts: int) -> dict[str, "Arm"]:
-    from scheduler.simulation.trial import FOR_DUE_TIMES, FOR_FUNDS, POLICIES, Arm
+    from scheduler.simulation.policies import FOR_DUE_TIMES, FOR_FUNDS, POLICIES, Arm
 
     for name in names:
         if name not in ("all", *POLICIES):

@@ -5,15 +5,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from shared.errors import BadInput, quoted
-from worker.cli.client import Client
-from worker.cli.options import DEFAULT_URL
+from worker.cli.api_client import Client
+from worker.cli.common_options import DEFAULT_URL
 from worker.cli.terminal import say
-from worker.files.dialect import Dialect
-from worker.files.text import Source, read_source
+from worker.files.tables.dialect import Dialect
+from worker.files.tables.text import Source, read_source
 
 if TYPE_CHECKING:
-    from scheduler.learning.history import Log
-    from worker.files.work_log import WorkLog
+    from scheduler.learning.from_log import Log
+    from worker.files.logs.work_log import WorkLog
 
 
 def _source(path: Path, url: str, token: str) -> Source:
@@ -27,7 +27,7 @@ def _source(path: Path, url: str, token: str) -> Source:
 
 
 def read_log(path: Path, dialect: Dialect, url: str = DEFAULT_URL, token: str = "") -> "WorkLog":
-    from worker.files.work_log import read_work_log
+    from worker.files.logs.work_log import read_work_log
 
     gc.disable()  # rows hold no cycles, and collecting among millions of them takes longer than reading them
     try:
@@ -39,7 +39,7 @@ def read_log(path: Path, dialect: Dialect, url: str = DEFAULT_URL, token: str = 
 
 
 def usable_rows(work: "WorkLog") -> "Log":
-    from scheduler.learning.history import left_open
+    from scheduler.learning.from_log import left_open
 
     left_out = dict(work.left_out)
     took_time = work.log.seconds > 0

@@ -10,10 +10,12 @@ from shared.errors import Unavailable
 from worker.archive.copying import copy_record
 from worker.archive.database import Archive
 from worker.options import Options
-from worker.store import archived, keys, teams
-from worker.store.client import Redis
-from worker.store.connection import connect
-from worker.store.primary import Witnesses
+from worker.store import teams
+from worker.store.history import archive_progress
+from worker.store.redis import keys
+from worker.store.redis.commands import Redis
+from worker.store.redis.connection import connect
+from worker.store.redis.primary import Witnesses
 
 log = structlog.get_logger()
 _GATHER = 0.5  # seconds; a transaction costs as much as a few hundred rows
@@ -52,7 +54,7 @@ class _Archiver:
             self._behind.add(fields[b"team"].decode())
         if time.monotonic() > self._sweep_at:  # a team that is never idle sends no signal
             self._sweep_at = time.monotonic() + _SWEEP_EVERY
-            self._behind.update(archived.behind(self._redis, teams.names(self._redis)))
+            self._behind.update(archive_progress.behind(self._redis, teams.names(self._redis)))
         self._behind = set(filter(self._copy, sorted(self._behind)))
 
     def _copy(self, team: str) -> bool:

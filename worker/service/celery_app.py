@@ -13,14 +13,14 @@ import structlog
 from celery import Celery, signals
 from celery.exceptions import OperationalError, SecurityWarning
 
-from scheduler.team.state.ledger import Ticket
+from scheduler.team.state.ledger import SearchRequest
 from shared.errors import Unavailable
 from worker.options import Options
 from worker.service import searching, stepping
-from worker.store import keys
-from worker.store.address import broker_settings
-from worker.store.connection import connect
-from worker.store.replica import Replicas
+from worker.store.redis import keys
+from worker.store.redis.address import broker_settings
+from worker.store.redis.connection import connect
+from worker.store.step.replica import Replicas
 
 log = structlog.get_logger()
 STEP_TASK = "evenhand.fold"
@@ -69,7 +69,7 @@ def _add_tasks(app: Celery, options: Options) -> None:
         return Replicas(connect(options.redis_url))
 
     def step(team: str) -> None:
-        def start_search(ticket: Ticket) -> None:
+        def start_search(ticket: SearchRequest) -> None:
             app.send_task(SEARCH_TASK, (team, ticket.number))
 
         turns.take(replicas().get(team), start_search)

@@ -15,11 +15,12 @@ from redis import RedisError
 
 from worker.options import Options
 from worker.service.celery_app import HEARTBEAT_LASTS, HEARTBEAT_TASK, STEP_TASK, celery_app
-from worker.store import keys, teams
-from worker.store.client import Fields, Redis
-from worker.store.connection import connect, seconds
-from worker.store.keys import Keys
-from worker.store.primary import Server
+from worker.store import teams
+from worker.store.redis import keys
+from worker.store.redis.commands import Fields, Redis
+from worker.store.redis.connection import connect, seconds
+from worker.store.redis.keys import Keys
+from worker.store.redis.primary import Server
 
 log = structlog.get_logger()
 _PACE_PER_TEAM = 5e-5  # seconds between reads

@@ -15,12 +15,12 @@ from urllib.parse import urlsplit
 import redis
 
 from shared.errors import Unavailable
-from worker.files.replacing import replace_private_file
+from worker.files.output.atomic_write import replace_private_file
 from worker.service.append_log import mend_tail
 from worker.service.processes import Supervisor
 from worker.service.server_program import binary
-from worker.store import keys
-from worker.store.connection import connect
+from worker.store.redis import keys
+from worker.store.redis.connection import connect
 
 _CONFIGURATION = """\
 bind 127.0.0.1

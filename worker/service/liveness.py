@@ -4,8 +4,8 @@ import os
 import socket
 import sys
 
-from worker.store import keys
-from worker.store.connection import connect
+from worker.store.redis import keys
+from worker.store.redis.connection import connect
 
 if __name__ == "__main__":
     sys.exit(not connect(os.environ["EVENHAND_REDIS_URL"]).exists(keys.node(socket.gethostname())))

@@ -14,14 +14,14 @@ from redis import RedisError, WatchError
 from redis.exceptions import NoPermissionError
 
 from worker.options import Options
-from worker.service.delivery import attempt, backoff
-from worker.store import keys
-from worker.store.client import AsyncPipeline, AsyncRedis
-from worker.store.codec import decode, encode
-from worker.store.connection import connect_async, seconds
-from worker.store.counters import delivery_field
-from worker.store.keys import Keys
+from worker.service.webhook_delivery import attempt, backoff
 from worker.store.outbox import Message, messages_after
+from worker.store.redis import keys
+from worker.store.redis.commands import AsyncPipeline, AsyncRedis
+from worker.store.redis.connection import connect_async, seconds
+from worker.store.redis.keys import Keys
+from worker.store.step.codec import decode, encode
+from worker.store.step.counters import delivery_field
 from worker.store.webhooks import Endpoint
 
 log = structlog.get_logger()

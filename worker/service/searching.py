@@ -8,17 +8,17 @@ from time import sleep
 import structlog
 from redis import RedisError
 
-from scheduler.explain.forecast import sample_forecast
+from scheduler.forecast.shift_forecast import sample_forecast
 from scheduler.search.budget import Budget
 from scheduler.team.live_search import budget_for, search_team
-from scheduler.team.state.ledger import Ticket
+from scheduler.team.state.ledger import SearchRequest
 from scheduler.team.state.records import SearchResult
 from shared.units import HOUR
-from worker.store.codec import encode
-from worker.store.record import fact_row
-from worker.store.replica import Replica
-from worker.store.rows import add_rows
-from worker.store.signals import signal_wanted
+from worker.store.history.rows import add_rows
+from worker.store.history.trail import fact_row
+from worker.store.redis.signals import signal_wanted
+from worker.store.step.codec import encode
+from worker.store.step.replica import Replica
 
 log = structlog.get_logger()
 _QUIET = 0.015  # seconds with no event that end a burst
@@ -84,7 +84,7 @@ def _sample_the_forecast(replica: Replica) -> None:
         pipe.execute()
 
 
-def _search(replica: Replica, ticket: Ticket, budget: Budget) -> SearchResult:
+def _search(replica: Replica, ticket: SearchRequest, budget: Budget) -> SearchResult:
     log.info("search started", team=replica.name, cause=ticket.cause)
     result = search_team(replica.mirror, ticket, budget)
     summary = result.found.summary

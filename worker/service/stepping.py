@@ -9,17 +9,17 @@ from typing import NamedTuple
 
 import structlog
 
-from scheduler.team.fold import Result, Unusable
-from scheduler.team.state.ledger import Ticket
+from scheduler.team.fold import EventResult, Unusable
+from scheduler.team.state.ledger import SearchRequest
 from scheduler.team.step import Expiry, Step, step
 from shared import limits
 from shared.errors import BadInput
 from shared.events import Event, parse_json
-from worker.store.batch import BATCH, Batch, read_batch
-from worker.store.commit import commit, release
-from worker.store.primary import revisions_to_skip
-from worker.store.replica import Replica
-from worker.store.retention import Tidying, plan_tidying
+from worker.store.redis.primary import revisions_to_skip
+from worker.store.step.batch import BATCH, Batch, read_batch
+from worker.store.step.commit import commit, release
+from worker.store.step.replica import Replica
+from worker.store.step.retention import Tidying, plan_tidying
 
 log = structlog.get_logger()
 _LINGER = 0.025  # seconds to wait for the next event of a team whose last two came as close as that
@@ -29,7 +29,7 @@ _LATELY = 3.0
 
 
 class Committed(NamedTuple):
-    search: Ticket | None
+    search: SearchRequest | None
     kept_lease: bool  # for another step straight away
     drained: bool
 
@@ -54,7 +54,7 @@ class Turns:
         self._prompt_team = ""
         self._prompt_at = -math.inf
 
-    def take(self, replica: Replica, start_search: Callable[[Ticket], None]) -> None:
+    def take(self, replica: Replica, start_search: Callable[[SearchRequest], None]) -> None:
         """Staying with a busy team saves a wake-up for each step, and the next process from catching up on it."""
         last = None
         while committed := take_step(replica, self._batch_size(replica.name), may_stay=True, last=last):
@@ -151,7 +151,7 @@ def _log(replica: Replica, taken: Step) -> None:
         log.info("revision published", cause=revision.cause, changes=len(revision.changes), event_id=last, **context)
 
 
-def _id_of(result: Result) -> str | None:
+def _id_of(result: EventResult) -> str | None:
     if result.event:
         return result.event.id
     with suppress(BadInput, KeyError, TypeError):

@@ -8,14 +8,14 @@ from redis import ResponseError
 from scheduler.team.state.ledger import Ledger
 from shared import limits
 from shared.status import Status
-from worker.store.client import Pipeline, Redis, Value
-from worker.store.codec import decode
-from worker.store.connection import position
-from worker.store.head import Head
-from worker.store.keys import Keys
-from worker.store.migration import upgraded_state
-from worker.store.primary import Witnesses
-from worker.store.signals import signal_wanted
+from worker.store.formats.format_1 import upgraded_state
+from worker.store.redis.commands import Pipeline, Redis, Value
+from worker.store.redis.connection import position
+from worker.store.redis.keys import Keys
+from worker.store.redis.primary import Witnesses
+from worker.store.redis.signals import signal_wanted
+from worker.store.step.codec import decode
+from worker.store.step.head import Head
 
 _LEDGER = "ledger:"
 

@@ -6,9 +6,9 @@ from pydantic_core import from_json
 
 from shared.fields import moment
 from shared.revision import Resync, ResyncNeeded
-from worker.store.client import AsyncRedis, Entry
-from worker.store.connection import position
-from worker.store.keys import Keys
+from worker.store.redis.commands import AsyncRedis, Entry
+from worker.store.redis.connection import position
+from worker.store.redis.keys import Keys
 
 _AT_ONCE = 100
 

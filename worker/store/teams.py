@@ -1,11 +1,12 @@
 """Which teams there are, and deleting one."""
 
 from shared.errors import BadInput
-from worker.store import keys, tokens, webhooks
-from worker.store.client import Redis
-from worker.store.connection import position
-from worker.store.keys import Keys
-from worker.store.signals import signal_wanted
+from worker.store import tokens, webhooks
+from worker.store.redis import keys
+from worker.store.redis.commands import Redis
+from worker.store.redis.connection import position
+from worker.store.redis.keys import Keys
+from worker.store.redis.signals import signal_wanted
 
 
 def names(redis: Redis) -> list[str]:

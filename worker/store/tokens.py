@@ -12,13 +12,13 @@ from typing import Literal
 
 from pydantic_core import to_json
 
-from worker.store import keys
-from worker.store.client import AsyncRedis, Pipeline, Redis
-from worker.store.codec import decode, encode
-from worker.store.connection import seconds
-from worker.store.keys import Keys
-from worker.store.rows import Row, add_rows
-from worker.store.signals import signal_access
+from worker.store.history.rows import TrailRow, add_rows
+from worker.store.redis import keys
+from worker.store.redis.commands import AsyncRedis, Pipeline, Redis
+from worker.store.redis.connection import seconds
+from worker.store.redis.keys import Keys
+from worker.store.redis.signals import signal_access
+from worker.store.step.codec import decode, encode
 
 OPERATOR = "an operator"
 
@@ -108,7 +108,7 @@ def revoke(pipe: Pipeline, by_hash: dict[str, Token], by: str, now: float) -> No
 
 
 def _note(pipe: Pipeline, change: Literal["added", "revoked"], token: Token, by: str, now: float) -> None:
-    add_rows(pipe, Keys(token.team), [Row("access", now, None, to_json(asdict(token)), f"token {change}", by)])
+    add_rows(pipe, Keys(token.team), [TrailRow("access", now, None, to_json(asdict(token)), f"token {change}", by)])
     signal_access(pipe, token.team, change, token.id, token.role)
 
 

@@ -16,54 +16,54 @@ from redis import RedisError
 from shared import limits
 from worker.archive.database import Archive
 from worker.options import Options
-from worker.store.connection import connect, connect_async
-from worker.store.primary import PrimaryWatch, Witnesses
-from worker.web import (
+from worker.store.redis.connection import connect, connect_async
+from worker.store.redis.primary import PrimaryWatch, Witnesses
+from worker.web import pages
+from worker.web.auth.token_lookups import TokenLookups
+from worker.web.context import Context
+from worker.web.live.journal_watch import JournalWatch
+from worker.web.live.revision_feed import Feeds
+from worker.web.openapi import add_event_schemas
+from worker.web.problem_details import handle_errors
+from worker.web.process_pool import Lane, LaneSockets, ProcessPool, answer_calls
+from worker.web.routes import (
     asyncapi,
     desks,
+    event_intake,
     health,
     invitations,
-    managing,
     metrics,
-    pages,
+    plans,
+    questions,
     reports,
-    sending,
-    sheets,
-    showing,
-    teams,
+    screens,
+    sheet_state,
     uploads,
 )
-from worker.web.apart import Doors, Helper, Helpers, answer_calls
-from worker.web.changes import Changes
-from worker.web.context import Context
-from worker.web.feed import Feeds
-from worker.web.lookups import Lookups
-from worker.web.openapi import add_event_schemas
-from worker.web.problems import handle_errors
-from worker.web.reading import Reader
+from worker.web.team_reader import TeamReader
 
 _LOOK_EVERY = 0.5
 _TRIPS_AT_ONCE = 16
-_NICENESS: dict[Helper, int] = {"reading": 1, "thinking": 5}
+_NICENESS: dict[Lane, int] = {"reading": 1, "thinking": 5}
 _OTHER_FILES = 400  # open files that are left for everything but readers of revisions
 _ROUTES = (
     health,
     metrics,
     asyncapi,
-    sending,
-    sheets,
+    event_intake,
+    sheet_state,
     uploads,
-    teams,
-    managing,
+    plans,
+    questions,
     reports,
-    showing,
+    screens,
     desks,
     invitations,
     pages,
 )
 
 
-def _context(options: Options, on_loopback: bool, doors: Doors) -> Context:
+def _context(options: Options, on_loopback: bool, sockets: LaneSockets) -> Context:
     redis = connect(options.redis_url)
     streaming_redis = connect_async(options.redis_url)
     trips = asyncio.Semaphore(_TRIPS_AT_ONCE)
@@ -71,20 +71,20 @@ def _context(options: Options, on_loopback: bool, doors: Doors) -> Context:
         redis=redis,
         streaming_redis=streaming_redis,
         witnesses=Witnesses(options.redis_url),
-        reader=Reader(redis),
+        reader=TeamReader(redis),
         on_loopback=on_loopback,
         options=options,
         archive=Archive(options.archive) if options.has_archive else None,
         feeds=Feeds(streaming_redis, trips, _most_readers()),
-        changes=Changes(streaming_redis),
-        helpers=Helpers(doors),
-        lookups=Lookups(streaming_redis),
+        changes=JournalWatch(streaming_redis),
+        pool=ProcessPool(sockets),
+        lookups=TokenLookups(streaming_redis),
         trips=trips,
     )
 
 
-def web_app(options: Options, on_loopback: bool, doors: Doors | None = None) -> FastAPI:
-    context = _context(options, on_loopback, doors or {})
+def web_app(options: Options, on_loopback: bool, sockets: LaneSockets | None = None) -> FastAPI:
+    context = _context(options, on_loopback, sockets or {})
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
@@ -137,20 +137,20 @@ def is_on_loopback(listener: socket.socket) -> bool:
     return ipaddress.ip_address(listener.getsockname()[0]).is_loopback
 
 
-def help_the_api(options: Options, doors: Doors, helper: Helper) -> None:
+def serve_lane(options: Options, sockets: LaneSockets, lane: Lane) -> None:
     async def run() -> None:
         context = _context(options, False, {})
         await asyncio.gather(
-            answer_calls(doors[helper][1], context), _follow_the_primary(PrimaryWatch(options.redis_url), context)
+            answer_calls(sockets[lane][1], context), _follow_the_primary(PrimaryWatch(options.redis_url), context)
         )
 
-    os.nice(_NICENESS[helper])
+    os.nice(_NICENESS[lane])
     asyncio.run(run())
 
 
-def serve(options: Options, listener: socket.socket, doors: Doors) -> None:
+def serve(options: Options, listener: socket.socket, sockets: LaneSockets) -> None:
     config = uvicorn.Config(
-        web_app(options, is_on_loopback(listener), doors),
+        web_app(options, is_on_loopback(listener), sockets),
         log_config=None,
         access_log=False,
         server_header=False,

@@ -9,13 +9,13 @@ from fastapi import Depends, Path, Request
 from shared.fields import TEAM_PATTERN, team_name
 from worker.archive.database import Archive
 from worker.options import Options
-from worker.store.client import AsyncRedis, Redis
-from worker.store.primary import Witnesses
-from worker.web.apart import Helpers
-from worker.web.changes import Changes
-from worker.web.feed import Feeds
-from worker.web.lookups import Lookups
-from worker.web.reading import Reader
+from worker.store.redis.commands import AsyncRedis, Redis
+from worker.store.redis.primary import Witnesses
+from worker.web.auth.token_lookups import TokenLookups
+from worker.web.live.journal_watch import JournalWatch
+from worker.web.live.revision_feed import Feeds
+from worker.web.process_pool import ProcessPool
+from worker.web.team_reader import TeamReader
 
 STREAM_ID = r"^[0-9]{1,18}-[0-9]{1,18}$"
 
@@ -25,14 +25,14 @@ class Context:
     redis: Redis
     streaming_redis: AsyncRedis
     witnesses: Witnesses
-    reader: Reader
+    reader: TeamReader
     on_loopback: bool
     options: Options
     archive: Archive | None
     feeds: Feeds
-    changes: Changes
-    helpers: Helpers
-    lookups: Lookups
+    changes: JournalWatch
+    pool: ProcessPool
+    lookups: TokenLookups
     trips: asyncio.Semaphore  # to Redis, so that a crowd of callers does not open a connection each
 
 

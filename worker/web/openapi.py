@@ -9,7 +9,7 @@ from pydantic.json_schema import models_json_schema
 from shared.events import PAYLOADS, Envelope
 from shared.revision import AllocationRevised, ResyncNeeded
 from shared.status import Rejected
-from worker.web.problems import ProblemDetails
+from worker.web.problem_details import ProblemDetails
 
 _REF = "#/components/schemas/{model}"
 _EVENT = {"$ref": _REF.format(model="Event")}

@@ -3,13 +3,13 @@
 import numpy as np
 
 from scheduler.kernel.climb import climb
-from scheduler.kernel.dice import new_dice
 from scheduler.kernel.layout import MEAN
 from scheduler.kernel.place import place
+from scheduler.kernel.random_numbers import new_dice
 from scheduler.model.allocation import Allocation
 from scheduler.search.budget import Budget
 from scheduler.search.found import Found
-from scheduler.search.peers.paper import PaperSetUp
+from scheduler.search.peers.paper_ga import PaperSetUp
 
 _STRETCH = 20_000  # swaps between looks at the clock
 

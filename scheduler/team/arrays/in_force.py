@@ -3,14 +3,14 @@
 import numpy as np
 
 from scheduler.kernel.eligibility import NO_OBSTACLE
-from scheduler.kernel.layout import NOBODY, Floats, Records
-from scheduler.model.eligibility import obstacles
+from scheduler.kernel.layout import NOBODY, Array, Floats
+from scheduler.model.obstacles import obstacles
 from scheduler.model.overrun import work_left
 from scheduler.model.shifts import Shifts
 from scheduler.model.staff import Staff
-from scheduler.model.tasks import Tasks
-from scheduler.team.arrays.passing import let_pass
-from scheduler.team.arrays.roster import Roster
+from scheduler.model.task_arrays import TaskArrays
+from scheduler.team.arrays.handover import let_pass
+from scheduler.team.arrays.shift_arrays import ShiftArrays
 from scheduler.team.state.working_time import WorkingTime
 from shared.units import HOUR, MINUTE
 
@@ -34,7 +34,13 @@ _SILENT_SPREADS = 3.0
 
 
 def bring_to(
-    now: float, tasks: Tasks, live: Records, staff: Staff, roster: Roster, shifts: Shifts, working_time: WorkingTime
+    now: float,
+    tasks: TaskArrays,
+    live: Array,
+    staff: Staff,
+    shift_arrays: ShiftArrays,
+    shifts: Shifts,
+    working_time: WorkingTime,
 ) -> None:
     """Change the tasks' records from what was said of them to the values in force."""
     records = tasks.records
@@ -44,18 +50,18 @@ def bring_to(
     published = records["incumbent"].copy()
     returned = _keep(staff, tasks, live["returns_to"], shifts.available * shifts.at_work())
     held = _keep(staff, tasks, live["holder"], shifts.available)
-    _advance(staff, records, live, held[~np.isnan(live["in_hand_since"][held])], roster, now)
+    _advance(staff, records, live, held[~np.isnan(live["in_hand_since"][held])], shift_arrays, now)
     let_pass(records, live["shared"], staff.pace, shifts)
     passed = returned[records["may_pass"][returned] & (published[returned] >= 0)]
     records["incumbent"][passed] = published[passed]  # or it would go back and forth
 
 
-def _age(staff: Staff, records: Records, working_seconds: Floats) -> None:
+def _age(staff: Staff, records: Array, working_seconds: Floats) -> None:
     gained = working_seconds // (staff.settings.ageing_hours * HOUR)
     records["priority"] = np.maximum(records["priority"] - gained, np.minimum(records["priority"], _BEST_BY_AGE))
 
 
-def _keep(staff: Staff, tasks: Tasks, claimants: Records, available: Floats) -> Records:
+def _keep(staff: Staff, tasks: TaskArrays, claimants: Array, available: Floats) -> Array:
     """Leave each task with its claimant, as started, if they can carry on with it. Returns those tasks."""
     claimed = np.flatnonzero(claimants >= 0)
     if not len(claimed):
@@ -64,18 +70,18 @@ def _keep(staff: Staff, tasks: Tasks, claimants: Records, available: Floats) -> 
     records = tasks.records.take(claimed)
     able = obstacles(records, analysts, staff.pace, tasks.bars.barred, available) == NO_OBSTACLE
     able &= (records["not_ready"] == 0) & ((records["pin"] == NOBODY) | (records["pin"] == analysts))
-    kept: Records = claimed[able]
+    kept: Array = claimed[able]
     tasks.records["incumbent"][kept] = claimants[kept]
     tasks.records["started"][kept] = True
     return kept
 
 
-def _advance(staff: Staff, records: Records, live: Records, in_hand: Records, roster: Roster, now: float) -> None:
+def _advance(staff: Staff, records: Array, live: Array, in_hand: Array, shift_arrays: ShiftArrays, now: float) -> None:
     """Assume that work in hand has gone on since it was last reported, and is not over."""
     holders = live["holder"][in_hand]
     pace = staff.pace[holders, records["type"][in_hand]]
     work = records["work"][in_hand]
-    worked = roster.worked(holders, live["in_hand_since"][in_hand], now) / pace
+    worked = shift_arrays.worked(holders, live["in_hand_since"][in_hand], now) / pace
     left = work_left(work, records["variance"][in_hand], worked)
     spreads = _SILENT_SPREADS * np.sqrt(records["variance"][in_hand])
     patience = staff.settings.patience_minutes * MINUTE / pace

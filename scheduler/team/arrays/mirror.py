@@ -5,10 +5,10 @@ import math
 from scheduler.model.instance import Instance
 from scheduler.model.staff import Staff
 from scheduler.model.tuning import TUNED, Tuning
-from scheduler.team.arrays.columns import NOT_DEFERRED, Columns
-from scheduler.team.arrays.names import SimilarNames
-from scheduler.team.arrays.roster import Roster
 from scheduler.team.arrays.shelf import Shelf
+from scheduler.team.arrays.shift_arrays import ShiftArrays
+from scheduler.team.arrays.similar_names import SimilarNames
+from scheduler.team.arrays.task_columns import NOT_DEFERRED, TaskColumns
 from scheduler.team.state.records import Done
 from scheduler.team.state.team import Team
 from shared.units import MINUTE
@@ -48,11 +48,11 @@ class Mirror:
         return instance
 
     def next_shift_change(self) -> float:
-        return float(self.roster.holds_until.min(initial=math.inf))
+        return float(self.shift_arrays.holds_until.min(initial=math.inf))
 
     def done_this_shift(self, analyst: str) -> list[Done]:
         done = self.team.done_by.get(analyst, {})
-        began = self.roster.day_began[self.staff.index[analyst]]
+        began = self.shift_arrays.day_began[self.staff.index[analyst]]
         return [done[id_] for id_ in sorted(done, key=int) if done[id_].at >= began]
 
     def take_outdated_done(self, now: float) -> list[str]:
@@ -61,7 +61,7 @@ class Mirror:
         outdated = []
         for analyst in self._to_prune & self.staff.index.keys():
             done = self.team.done_by.get(analyst, {})
-            began = self.roster.day_began[self.staff.index[analyst]]
+            began = self.shift_arrays.day_began[self.staff.index[analyst]]
             if len(done) > _MOST_DONE:
                 outdated += sorted(done, key=int)[: -_MOST_DONE // 2]
             # One wrongly dated event can throw an events clock forward, so there this is left to retention.
@@ -71,8 +71,10 @@ class Mirror:
         return outdated
 
     def _instance(self, now: float, shelf: Shelf | None) -> Instance:
-        shifts = self.roster.shifts(now)
-        return Instance(self.staff, shifts, self.columns.at(now, self.roster, shifts, self.team.working_time, shelf))
+        shifts = self.shift_arrays.shifts(now)
+        return Instance(
+            self.staff, shifts, self.columns.at(now, self.shift_arrays, shifts, self.team.working_time, shelf)
+        )
 
     def _has_piled_up(self, instance: Instance, shelf: Shelf) -> bool:
         """Tasks can be shelved only once they are published as deferred, so new ones wait for the next shelf."""
@@ -83,9 +85,9 @@ class Mirror:
         team = self.team
         profiles = [team.profile_in_force(id_) for id_ in sorted(team.analysts)]
         self.staff = Staff(team.types_in_force(), team.settings, profiles, self._tuning)
-        self.roster = Roster(len(profiles), team.rest)
+        self.shift_arrays = ShiftArrays(len(profiles), team.rest)
         self.similar_names = SimilarNames(self.staff, profiles)
-        self.columns = Columns(self.staff)
+        self.columns = TaskColumns(self.staff)
         self.columns.update(team, team.tasks)
         self.columns.note_deferrals(team, team.deferred.keys() - team.tasks.keys())
         self._to_prune: set[str] = set()
@@ -100,12 +102,12 @@ class Mirror:
         for analyst in changed:
             staff.set_profile(team.profile_in_force(analyst))
             self.similar_names.set_profile(team.analysts[analyst].profile)
-        outdated = self.roster.outdated(now)
+        outdated = self.shift_arrays.outdated(now)
         if outdated or team.analysts.stale:
             self.columns.shelf = None
         changed.update(staff.ids[row] for row in outdated)
         for analyst in changed:
-            self.roster.set(staff.index[analyst], team.analysts[analyst].hours.windows(now, team.rest), now)
+            self.shift_arrays.set(staff.index[analyst], team.analysts[analyst].hours.windows(now, team.rest), now)
         self._to_prune |= changed
         self._refresh_done(changed | (team.done_shrank & staff.index.keys()))
         if team.groups.stale:
@@ -128,7 +130,7 @@ class Mirror:
             staff.add_done(analyst, self.done_this_shift(analyst))
         for id_ in sorted((id_ for id_ in team.done.stale if id_ in team.done), key=int):
             work = team.done[id_]
-            if work.analyst not in recount and work.at >= self.roster.day_began[staff.index[work.analyst]]:
+            if work.analyst not in recount and work.at >= self.shift_arrays.day_began[staff.index[work.analyst]]:
                 staff.add_done(work.analyst, [work])
             if len(team.done_by[work.analyst]) > _MOST_DONE:
                 self._to_prune.add(work.analyst)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from scheduler.kernel import layout
-from scheduler.kernel.layout import NOBODY, Flags, Floats, Records
+from scheduler.kernel.layout import NOBODY, Array, Flags, Floats
 from scheduler.model.allocation import REASONS
 from scheduler.model.backlog import AT_RISK, OVERDUE, SECONDS, TIMED, WEIGHT, WEIGHTED_SCORES, Backlog
 from scheduler.model.instance import Instance
@@ -21,16 +21,16 @@ _GONE = -1  # as a reason
 
 @dataclass
 class _Watched:
-    rows: Records
-    reasons: Records
-    types: Records
+    rows: Array
+    reasons: Array
+    types: Array
 
     @classmethod
     def of(cls, instance: Instance, chosen: Flags) -> "_Watched":
         return cls(instance.rows[chosen], instance.reasons[chosen], instance.tasks["type"][chosen])
 
-    def changed_types(self, reason_by_row: Records) -> Records:
-        types: Records = self.types[reason_by_row[self.rows] != self.reasons]
+    def changed_types(self, reason_by_row: Array) -> Array:
+        types: Array = self.types[reason_by_row[self.rows] != self.reasons]
         return types
 
 
@@ -92,7 +92,7 @@ class Shelf:
 def _settled(instance: Instance, later: Instance, size: int) -> Flags:
     """Deferred for a reason that nothing but its type and length decides, and left as it is by the time between."""
 
-    def standing(each: Instance) -> Records:
+    def standing(each: Instance) -> Array:
         tasks = each.tasks
         marks = np.zeros((size, 5), np.int32)
         columns = (
@@ -110,13 +110,13 @@ def _settled(instance: Instance, later: Instance, size: int) -> Flags:
     is_settled &= (standing(instance) == standing(later)).all(axis=1)[instance.rows]
     is_settled &= (tasks["barred_to"] == tasks["barred_from"]) & (tasks["pin"] == NOBODY) & (tasks["next"] == 0)
     is_settled &= ~tasks["started"] & ~tasks["withdrawn"] & (instance.reasons != layout.BLOCKED)
-    is_settled[instance.links.pairs["leader"]] = False
-    is_settled[instance.links.pairs["follower"]] = False
+    is_settled[instance.links.pairs["prerequisite"]] = False
+    is_settled[instance.links.pairs["dependent"]] = False
     is_settled[[instance.task_index[id_] for id_ in instance.links.unknown]] = False
     return is_settled
 
 
-def _alike(instance: Instance, chosen: Flags) -> list[Records]:
+def _alike(instance: Instance, chosen: Flags) -> list[Array]:
     """Those of each type and reason, in the order that they are admitted."""
     tasks = instance.by_merit[chosen[instance.by_merit]]
     kinds = instance.tasks["type"][tasks] * len(REASONS) + instance.reasons[tasks]
@@ -124,7 +124,7 @@ def _alike(instance: Instance, chosen: Flags) -> list[Records]:
     return np.split(tasks[order], np.flatnonzero(np.diff(kinds[order])) + 1) if len(tasks) else []
 
 
-def _witnesses(instance: Instance, members: Records) -> Records:
+def _witnesses(instance: Instance, members: Array) -> Array:
     """With enough to spare of those that a warning would name, or an idle analyst be offered."""
     work = instance.tasks["work"][members]
     named = 2 * _WITNESSES
@@ -140,13 +140,13 @@ def _witnesses(instance: Instance, members: Records) -> Records:
     return np.concatenate([*kept, dated[is_overdue][:named], dated[~is_overdue][:named]])
 
 
-def _extreme(instance: Instance, members: Records) -> int:
+def _extreme(instance: Instance, members: Array) -> int:
     """The one whose reason would change first if someone became faster or slower. Of equals, the last."""
     work = instance.tasks["work"][members[::-1]]
     return int(members[::-1][work.argmin() if instance.reasons[members[0]] == layout.TOO_LONG else work.argmax()])
 
 
-def _parts(instance: Instance, chosen: Records) -> Floats:
+def _parts(instance: Instance, chosen: Array) -> Floats:
     tasks = instance.tasks.take(chosen)
     seconds = instance.typical_seconds[chosen]
     parts = np.zeros((len(chosen), WEIGHTED_SCORES + instance.model.scores.shape[1]))

@@ -1,11 +1,11 @@
 """Who is on the team: joining, changing a profile, and leaving."""
 
+from scheduler.team.handlers.field_merging import check_weights, claim_fields, overlaid, stated_in
 from scheduler.team.handlers.learning import forget_efficiencies
-from scheduler.team.handlers.merging import check_weights, claim_fields, overlaid, stated_in
-from scheduler.team.handlers.noting import count_hours
 from scheduler.team.handlers.outcome import Outcome, applied, ignored, merged, overtaken, waiting
+from scheduler.team.handlers.trail_facts import count_hours
 from scheduler.team.state.moment import Moment
-from scheduler.team.state.records import Analyst, Departure
+from scheduler.team.state.records import AnalystState, Departure
 from scheduler.team.state.team import Team
 from shared import events, limits
 from shared.errors import BadInput, nearest, quoted
@@ -67,7 +67,7 @@ def removed(team: Team, data: events.AnalystRemoved, when: Moment) -> Outcome:
     return applied(f"their pins ({lifted:,}) are lifted" if lifted else None)
 
 
-def enrol(team: Team, id_: str) -> Analyst:
+def enrol(team: Team, id_: str) -> AnalystState:
     """The analyst, marked as changed, and created if need be. One who comes back has the skills that they left with."""
     if id_ not in team.analysts:
         if len(team.analysts) >= limits.ANALYSTS:
@@ -79,7 +79,7 @@ def enrol(team: Team, id_: str) -> Analyst:
         profile = departure.profile if departure else Profile(id=id_)
         check_weights(team, profile.weights)
         team.departed.drop(id_)
-        team.analysts.put(id_, Analyst(profile))
+        team.analysts.put(id_, AnalystState(profile))
     team.analysts.touch(id_)
     return team.analysts[id_]
 

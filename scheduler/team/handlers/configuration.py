@@ -1,9 +1,9 @@
 """What events about the team as a whole do."""
 
+from scheduler.team.handlers.field_merging import check_weights, claim_fields, overlaid, stated_in
 from scheduler.team.handlers.learning import forget_efficiencies, forget_type
-from scheduler.team.handlers.merging import check_weights, claim_fields, overlaid, stated_in
 from scheduler.team.handlers.outcome import APPLIED, Outcome, ignored, merged, rejected
-from scheduler.team.searches import Searches
+from scheduler.team.search_requests import SearchRequests
 from scheduler.team.state.moment import Moment
 from scheduler.team.state.team import ONLY, Team
 from shared import events, limits
@@ -58,7 +58,7 @@ def clock_ticked(team: Team, data: events.ClockTicked, when: Moment) -> Outcome:
 
 def _set_settings(team: Team, settings: Settings) -> None:
     if settings.review != team.settings.review and team.ledger.review.pending:
-        Searches(team).want("settings")  # what was waiting may now be free to go
+        SearchRequests(team).want("settings")  # what was waiting may now be free to go
     if settings.clock == "wall" and team.settings.clock == "events":
         team.ledger.counts.latest_event_time = None  # a later replay starts afresh
     team.configuration.settings = settings

@@ -1,12 +1,14 @@
 """What a completion teaches a team that has `learning` on. Nothing here touches what was configured."""
 
-from scheduler.learning.live import AnalystEvidence, TypeEvidence, believable, is_worth_telling
-from scheduler.team.state.records import Task
+from scheduler.learning.from_completions import AnalystEvidence, TypeEvidence, believable, is_worth_telling
+from scheduler.team.state.records import TaskState
 from scheduler.team.state.team import Team
 from shared.problem import TaskType
 
 
-def learn_from(team: Team, task: Task, analyst: str | None, seconds: float | None, true_error: bool | None) -> None:
+def learn_from(
+    team: Team, task: TaskState, analyst: str | None, seconds: float | None, true_error: bool | None
+) -> None:
     task_type = team.type_in_force(task.type)
     if task_type is None:
         return
@@ -38,7 +40,7 @@ def forget_efficiencies(team: Team, analyst: str, type_names: set[str]) -> None:
         team.analyst_evidence.touch(analyst)
 
 
-def _was_done_alone(task: Task, analyst: str | None) -> bool:
+def _was_done_alone(task: TaskState, analyst: str | None) -> bool:
     return not task.shared and (task.holder == analyst or not task.progress or task.ending is not None)
 
 

@@ -1,20 +1,20 @@
 """People's decisions about who has a task: a manager's pin, and an analyst's decline."""
 
 from scheduler.team.handlers.analysts import not_on_the_team
-from scheduler.team.handlers.finding import about_each_part, was_split
 from scheduler.team.handlers.holds import why_not_ready
 from scheduler.team.handlers.outcome import APPLIED, Outcome, applied, ignored, overtaken
 from scheduler.team.handlers.permissions import refuse_a_pin
+from scheduler.team.handlers.task_lookup import about_each_part, was_split
 from scheduler.team.handlers.tasks import kept_for_reopening
 from scheduler.team.state.moment import Moment
-from scheduler.team.state.records import Task
+from scheduler.team.state.records import TaskState
 from scheduler.team.state.team import Team
 from shared import events
 from shared.errors import quoted
 
 
 @about_each_part
-def pinned(team: Team, task: Task, data: events.TaskPinned, when: Moment) -> Outcome:
+def pinned(team: Team, task: TaskState, data: events.TaskPinned, when: Moment) -> Outcome:
     if data.analyst in team.departed:
         return not_on_the_team(team, data.analyst)
     if refusal := refuse_a_pin(team, task, data.analyst, "analyst", when):
@@ -23,11 +23,11 @@ def pinned(team: Team, task: Task, data: events.TaskPinned, when: Moment) -> Out
 
 
 @about_each_part
-def unpinned(team: Team, task: Task, data: events.TaskUnpinned, when: Moment) -> Outcome:
+def unpinned(team: Team, task: TaskState, data: events.TaskUnpinned, when: Moment) -> Outcome:
     return pin(team, task, None, when)
 
 
-def pin(team: Team, task: Task, analyst: str | None, when: Moment, is_next: bool = False) -> Outcome:
+def pin(team: Team, task: TaskState, analyst: str | None, when: Moment, is_next: bool = False) -> Outcome:
     if task.parts:
         return was_split(team, task.id)
     if not when.claim(task.stamps, "pin"):
@@ -51,7 +51,7 @@ def pin(team: Team, task: Task, analyst: str | None, when: Moment, is_next: bool
 
 
 @about_each_part
-def declined(team: Team, task: Task, data: events.TaskDeclined, when: Moment) -> Outcome:
+def declined(team: Team, task: TaskState, data: events.TaskDeclined, when: Moment) -> Outcome:
     name = quoted(task.id)
     aspect = f"declined:{data.analyst}"
     if task.parts:
@@ -78,7 +78,7 @@ def declined(team: Team, task: Task, data: events.TaskDeclined, when: Moment) ->
     return applied(f"a manager pinned task {name} to them, so it stays with them until the pin is moved or lifted")
 
 
-def _decline_withdrawn(team: Team, task: Task, analyst: str) -> Outcome:
+def _decline_withdrawn(team: Team, task: TaskState, analyst: str) -> Outcome:
     team.touch(task)
     if analyst not in task.declined_by:
         return ignored(f"analyst {quoted(analyst)} has not declined task {quoted(task.id)}", harmless=True)

@@ -4,7 +4,7 @@ from scheduler.team.handlers import outcome
 from scheduler.team.handlers.outcome import APPLIED, Outcome
 from scheduler.team.handlers.permissions import refuse_a_pin
 from scheduler.team.handlers.pins import pin
-from scheduler.team.searches import Searches
+from scheduler.team.search_requests import SearchRequests
 from scheduler.team.state.ledger import Decision
 from scheduler.team.state.moment import Moment
 from scheduler.team.state.records import Approval, Move, Refusal
@@ -57,7 +57,7 @@ def rejected(team: Team, data: events.PlanRejected, when: Moment) -> Outcome:
 
 
 def requested(team: Team, data: events.PlanRequested, when: Moment) -> Outcome:
-    Searches(team).want("request")
+    SearchRequests(team).want("request")
     return APPLIED
 
 

@@ -2,22 +2,22 @@
 
 from typing import Any
 
-from scheduler.team.handlers.finding import about_each_part, about_one_task, is_closed, was_split
-from scheduler.team.handlers.gates import look_at_leaders, makers_of, refuse_a_circle, tell_followers
-from scheduler.team.handlers.merging import claim_fields, overlaid, stated_in
-from scheduler.team.handlers.noting import life_of
+from scheduler.team.handlers.dependencies import look_at_prerequisites, makers_of, refuse_a_circle, tell_dependents
+from scheduler.team.handlers.field_merging import claim_fields, overlaid, stated_in
 from scheduler.team.handlers.outcome import APPLIED, Outcome, applied, ignored, merged, overtaken, rejected
 from scheduler.team.handlers.permissions import refuse_a_pin
-from scheduler.team.searches import Searches
+from scheduler.team.handlers.task_lookup import about_each_part, about_one_task, is_closed, was_split
+from scheduler.team.handlers.trail_facts import life_of
+from scheduler.team.search_requests import SearchRequests
 from scheduler.team.state.arrivals import note_arrival
 from scheduler.team.state.facts import Life
 from scheduler.team.state.moment import Moment
-from scheduler.team.state.records import Task
+from scheduler.team.state.records import TaskState
 from scheduler.team.state.team import Team
 from shared import events, limits
 from shared.errors import BadInput, quoted
 from shared.fields import readable_time
-from shared.task import CLEARED, leaders_of
+from shared.task import CLEARED, prerequisites_of
 from shared.units import HOUR
 
 _TIMES = ("due", "not_before")
@@ -33,7 +33,7 @@ def arrived(team: Team, data: events.TaskArrived, when: Moment) -> Outcome:
     if data.id in team.open_parts:
         return ignored(f"task {quoted(data.id)} has arrived already, and was split", harmless=True)
     check_room(team, data.id)
-    task = Task(**fields, serial=team.take_serial(), arrived=when.at)
+    task = TaskState(**fields, serial=team.take_serial(), arrived=when.at)
     if task.progress == 1:
         task.ending = "completed"
         close(team, task, life_of(team, task, when.at))
@@ -44,13 +44,13 @@ def arrived(team: Team, data: events.TaskArrived, when: Moment) -> Outcome:
     return open_up(team, task)
 
 
-def _refuse_arrival(team: Team, task: Task, when: Moment) -> Outcome | None:
+def _refuse_arrival(team: Team, task: TaskState, when: Moment) -> Outcome | None:
     if task.pinned_to:
         if task.checks:
             task.makers = makers_of(team, task.checks)
         if refusal := refuse_a_pin(team, task, task.pinned_to, "pinned_to", when):
             return refusal
-    return refuse_a_circle(team, task.id, (), leaders_of(task))
+    return refuse_a_circle(team, task.id, (), prerequisites_of(task))
 
 
 def updated(team: Team, data: events.TaskUpdated, when: Moment) -> Outcome:
@@ -63,7 +63,7 @@ def updated(team: Team, data: events.TaskUpdated, when: Moment) -> Outcome:
 
 
 @about_each_part
-def _update(team: Team, task: Task, data: events.TaskUpdated, when: Moment) -> Outcome:
+def _update(team: Team, task: TaskState, data: events.TaskUpdated, when: Moment) -> Outcome:
     if task.parts:
         return was_split(team, task.id)
     stated = {name: value for name, value in stated_in(data).items() if value is not None or name in _CLEARED}
@@ -72,7 +72,7 @@ def _update(team: Team, task: Task, data: events.TaskUpdated, when: Moment) -> O
         stated.pop("complexity", None)  # a part has its own share
     if not stated:
         return ignored(f"it gives no field to change; null clears only {', '.join(sorted(_CLEARED))}")
-    if not task.ending and (refusal := refuse_a_circle(team, task.id, task.part_of, leaders_of(data))):
+    if not task.ending and (refusal := refuse_a_circle(team, task.id, task.part_of, prerequisites_of(data))):
         return refusal
 
     claimed = claim_fields(stated, task.stamps, when)
@@ -87,10 +87,10 @@ def _update(team: Team, task: Task, data: events.TaskUpdated, when: Moment) -> O
     if task.ending:
         return kept_for_reopening(task)
     if task.priority == 1 and not was_urgent:
-        Searches(team).want("urgent task")
+        SearchRequests(team).want("urgent task")
     notes = [
         _unknown_type(team, task) if "type" in claimed.fresh else None,
-        look_at_leaders(team, task) if claimed.fresh.keys() & {"after", "checks"} else None,
+        look_at_prerequisites(team, task) if claimed.fresh.keys() & {"after", "checks"} else None,
     ]
     return merged(bool(claimed.fresh), claimed.overtaken, f"task {quoted(task.id)}", *notes)
 
@@ -100,7 +100,7 @@ def _times_in(data: events.TaskArrived | events.TaskUpdated) -> dict[str, float]
 
 
 @about_each_part
-def cancelled(team: Team, task: Task, data: events.TaskCancelled, when: Moment) -> Outcome:
+def cancelled(team: Team, task: TaskState, data: events.TaskCancelled, when: Moment) -> Outcome:
     if refusal := claim_closing(team, task, when):
         return refusal
     task.ending = "cancelled"
@@ -109,14 +109,14 @@ def cancelled(team: Team, task: Task, data: events.TaskCancelled, when: Moment) 
 
 
 @about_one_task
-def reopened(team: Team, task: Task, data: events.TaskReopened, when: Moment) -> Outcome:
+def reopened(team: Team, task: TaskState, data: events.TaskReopened, when: Moment) -> Outcome:
     if task.parts:
         return rejected(f"data.id: task {quoted(task.id)} was split; reopen a part, such as {quoted(task.parts[0])}")
     if data.analyst and task.ending and not _may_take_back(task, data.analyst, when):
         return rejected(f"data.analyst: they did not complete task {quoted(task.id)} in the last hour; ask a manager")
     if task.ending:
         check_room(team, task.id)
-        if refusal := refuse_a_circle(team, task.id, task.part_of, leaders_of(task)):
+        if refusal := refuse_a_circle(team, task.id, task.part_of, prerequisites_of(task)):
             return refusal
     closed_at = task.stamps.get("ending", task.arrived)
     # Even an open task is stamped, in case the event that closed it is still on its way.
@@ -141,12 +141,12 @@ def reopened(team: Team, task: Task, data: events.TaskReopened, when: Moment) ->
     return open_up(team, task)
 
 
-def _may_take_back(task: Task, analyst: str, when: Moment) -> bool:
+def _may_take_back(task: TaskState, analyst: str, when: Moment) -> bool:
     is_recent = when.now <= task.stamps.get("ending", 0) + HOUR
     return task.ending == "completed" and task.returns_to == analyst and is_recent
 
 
-def claim_closing(team: Team, task: Task, when: Moment) -> Outcome | None:
+def claim_closing(team: Team, task: TaskState, when: Moment) -> Outcome | None:
     """Stamp the task as closed now, or say why this event does not close it."""
     already = is_closed(task) if task.ending else None
     is_newest = when.claim(task.stamps, "ending")
@@ -158,17 +158,17 @@ def claim_closing(team: Team, task: Task, when: Moment) -> Outcome | None:
     return None
 
 
-def close(team: Team, task: Task, life: Life) -> None:
+def close(team: Team, task: TaskState, life: Life) -> None:
     team.facts.append(life)
     task.put_down()
     task.hold = None
     task.next = 0
     team.tasks.drop(task.id)
     team.finished.put(task.id, task)
-    tell_followers(team, task)
+    tell_dependents(team, task)
 
 
-def kept_for_reopening(task: Task) -> Outcome:
+def kept_for_reopening(task: TaskState) -> Outcome:
     """The reopening may be on its way, or be sent next."""
     return ignored(f"{is_closed(task)}, so this counts only if it is reopened with task.reopened")
 
@@ -181,26 +181,26 @@ def check_room(team: Team, id_: str, more: int = 1) -> None:
         )
 
 
-def open_up(team: Team, task: Task) -> Outcome:
+def open_up(team: Team, task: TaskState) -> Outcome:
     team.tasks.put(task.id, task)
-    tell_followers(team, task)
-    note = look_at_leaders(team, task) if task.after or task.checks else None
+    tell_dependents(team, task)
+    note = look_at_prerequisites(team, task) if task.after or task.checks else None
     if task.priority == 1:
-        Searches(team).want("urgent task")
+        SearchRequests(team).want("urgent task")
     if task.pinned_to in team.departed:
         task.lift_pin()
         return applied(f"analyst {quoted(task.lifted_pin)} has left the team, so the pin is lifted", note)
     return applied(_unknown_type(team, task), note)
 
 
-def _unknown_type(team: Team, task: Task) -> str | None:
+def _unknown_type(team: Team, task: TaskState) -> str | None:
     types = team.configuration.task_types
     if task.type in types:
         return None
     return f"the team has no type {quoted(task.type)}, so it is deferred; configure the type"
 
 
-def _arrived_again(known: Task, stated: dict[str, Any]) -> Outcome:
+def _arrived_again(known: TaskState, stated: dict[str, Any]) -> Outcome:
     """A detector may raise the same check twice, but a different one under the same id must not vanish."""
     name = quoted(known.id)
     if known.part_of:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from scheduler.team.state.records import Task
+from scheduler.team.state.records import TaskState
 from scheduler.team.state.table import Table
 from shared.units import DAY, MINUTE
 
@@ -24,7 +24,7 @@ class Arrivals:
 Quarter = dict[str, Arrivals]  # by PRIORITY:TYPE
 
 
-def note_arrival(quarters: Table[Quarter], task: Task, now: float) -> None:
+def note_arrival(quarters: Table[Quarter], task: TaskState, now: float) -> None:
     oldest = now - (DAYS_KEPT + 1) * DAY
     if task.arrived < oldest:
         return
@@ -44,12 +44,12 @@ def note_arrival(quarters: Table[Quarter], task: Task, now: float) -> None:
     quarters.touch(id_)
 
 
-def note_hold(quarters: Table[Quarter], task: Task) -> None:
+def note_hold(quarters: Table[Quarter], task: TaskState) -> None:
     id_ = str(int(task.arrived // QUARTER))
     if alike := quarters.get(id_, {}).get(_kind_of(task)):
         alike.held += 1
         quarters.touch(id_)
 
 
-def _kind_of(task: Task) -> str:
+def _kind_of(task: TaskState) -> str:
     return f"{task.priority}:{task.type}"

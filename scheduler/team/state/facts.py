@@ -34,7 +34,7 @@ class Attendance(msgspec.Struct, gc=False):
     spans: list[Span]
 
 
-class Foreseen(msgspec.Struct, gc=False):
+class ForecastSample(msgspec.Struct, gc=False):
     """Some of a forecast, to be set beside what then happened."""
 
     at: float

@@ -8,7 +8,7 @@ from shared.revision import SearchCause
 
 
 @dataclass(slots=True)
-class Counts:
+class EventCounts:
     """The fold's."""
 
     applied: int = 0  # with those ignored and those waiting
@@ -29,7 +29,7 @@ class Clock:
 
 
 @dataclass(slots=True)
-class Ticket:
+class SearchRequest:
     """A search that has been asked for. Its times are on the wall clock."""
 
     number: int  # a result must quote it, so one that comes twice or too late is not merged
@@ -43,7 +43,7 @@ class Ticket:
 class SearchState:
     finished: dict[str, int] = field(default_factory=dict)  # by cause
     drift: float = 0.0
-    ticket: Ticket | None = None
+    ticket: SearchRequest | None = None
     wanted: SearchCause | None = None
     wanted_at: int = 0  # `applied` when it was last wanted: a search that saw that much has answered it
     helpers: list[str] = field(default_factory=list)  # who could help already; only a new one starts a search
@@ -75,7 +75,7 @@ class Published:
 @dataclass(slots=True)
 class Ledger:
     serial: int = 0
-    counts: Counts = field(default_factory=Counts)
+    counts: EventCounts = field(default_factory=EventCounts)
     clock: Clock = field(default_factory=Clock)
     search: SearchState = field(default_factory=SearchState)
     review: ReviewState = field(default_factory=ReviewState)

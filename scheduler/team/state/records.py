@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 import msgspec
 
 from scheduler.team.state.compact import compact
-from scheduler.team.state.hours import Hours
+from scheduler.team.state.layered_hours import Hours
 from scheduler.team.state.ledger import Decision
 from scheduler.team.state.moment import Stamps
 from shared.plan import Search
 from shared.problem import Profile, TaskType
 from shared.settings import Settings
-from shared.task import NewTask, Work, leaders_of
+from shared.task import NewTask, Work, prerequisites_of
 
 if not TYPE_CHECKING:  # a type checker cannot follow fields that are copied, so it is shown their source
     NewTask = compact(NewTask)
@@ -25,13 +25,13 @@ if not TYPE_CHECKING:  # a type checker cannot follow fields that are copied, so
 PinTrouble = Literal["pin_conflict", "pin_declined", "pin_lifted"]
 
 
-class Hold(msgspec.Struct, omit_defaults=True):
+class HoldState(msgspec.Struct, omit_defaults=True):
     since: float
     until: float | None = None
     reason: str | None = None
 
 
-class Task(NewTask, kw_only=True):
+class TaskState(NewTask, kw_only=True):
     """A task as its producer described it, and what has happened to it since."""
 
     serial: int  # orders tasks that arrived at the same time
@@ -39,8 +39,8 @@ class Task(NewTask, kw_only=True):
     reopened: float | None = None
     due: float | None = None
     not_before: float | None = None
-    hold: Hold | None = None  # the latest, which may have run out
-    cleared: tuple[str, ...] = ()  # those of its leaders that are over
+    hold: HoldState | None = None  # the latest, which may have run out
+    cleared: tuple[str, ...] = ()  # those of its prerequisites that are over
     makers: tuple[str, ...] = ()  # who worked on the task that it checks
     worked_by: tuple[str, ...] = ()
     next: int = 0  # a serial, if a manager put it first
@@ -71,11 +71,11 @@ class Task(NewTask, kw_only=True):
 
     @property
     def waits_for(self) -> tuple[str, ...]:
-        leaders = leaders_of(self)
-        if not leaders:
-            return leaders
+        prerequisites = prerequisites_of(self)
+        if not prerequisites:
+            return prerequisites
         cleared = set(self.cleared)
-        return tuple(leader for leader in dict.fromkeys(leaders) if leader not in cleared)
+        return tuple(prerequisite for prerequisite in dict.fromkeys(prerequisites) if prerequisite not in cleared)
 
     @property
     def held_until(self) -> float:
@@ -128,7 +128,7 @@ class Done(Work, kw_only=True):
 
 
 @dataclass(slots=True)
-class Analyst:
+class AnalystState:
     profile: Profile  # as configured
     hours: Hours = field(default_factory=Hours)
     stamps: Stamps = field(default_factory=dict)
@@ -136,7 +136,7 @@ class Analyst:
 
 
 @dataclass(slots=True)
-class Group:
+class GroupState:
     name: str | None = None
     owners: tuple[str, ...] = ()
     due: float | None = None
@@ -177,7 +177,7 @@ class Hand:
 
 
 @dataclass(slots=True)
-class Waiting:
+class WaitingEvent:
     """An event that came before its task or analyst."""
 
     needs: str  # task:ID or analyst:ID
@@ -215,7 +215,7 @@ class Move(NamedTuple):
 
 
 @dataclass(slots=True)
-class Proposal:
+class PendingProposal:
     moves: dict[str, Move]  # by task
     cause: str
 

@@ -4,39 +4,39 @@ import pickle
 from collections import defaultdict
 from typing import Any, TypeVar
 
-from scheduler.learning.live import AnalystEvidence, TypeEvidence
-from scheduler.model.permits import Restriction
+from scheduler.learning.from_completions import AnalystEvidence, TypeEvidence
+from scheduler.model.hard_rules import HardRules
 from scheduler.team.state.arrivals import Quarter
+from scheduler.team.state.dependents import Dependents
 from scheduler.team.state.facts import Fact
-from scheduler.team.state.followers import Followers
 from scheduler.team.state.ledger import Ledger
 from scheduler.team.state.records import (
-    Analyst,
+    AnalystState,
     Approval,
     Breach,
     Configuration,
     Departure,
     Done,
-    Group,
+    GroupState,
     Hand,
     LastSearch,
-    Proposal,
+    PendingProposal,
     Refusal,
-    Task,
+    TaskState,
     Unstarted,
-    Waiting,
+    WaitingEvent,
 )
 from scheduler.team.state.table import Table
 from scheduler.team.state.working_time import WorkingTime
 from shared.problem import Profile, TaskType
 from shared.revision import Deferral
 from shared.settings import Settings
-from shared.task import leaders_of
+from shared.task import prerequisites_of
 from shared.units import HOUR
 
 R = TypeVar("R")
 ONLY = ""  # the id of the record in a table that holds one
-_NO_GROUP = Group()
+_NO_GROUP = GroupState()
 
 
 class Team:
@@ -45,14 +45,14 @@ class Team:
 
         # What people and their tools said.
         self.configurations = self._table("configuration", Configuration)
-        self.analysts = self._table("analyst", Analyst)
+        self.analysts = self._table("analyst", AnalystState)
         self.departed = self._table("departed", Departure)
-        self.tasks = self._table("task", Task)  # the open ones
-        self.groups = self._table("group", Group)
+        self.tasks = self._table("task", TaskState)  # the open ones
+        self.groups = self._table("group", GroupState)
         self.breaches = self._table("breach", Breach)  # by task
         self.hands = self._table("hand", Hand)
         self.done = self._table("done", Done)
-        self.waiting = self._table("waiting", Waiting)
+        self.waiting = self._table("waiting", WaitingEvent)
         self.refusals = self._table("refusal", Refusal)
 
         # What was learned.
@@ -67,7 +67,7 @@ class Team:
         self.queues = self._table("queue", list[str])
         self.deferred = self._table("deferred", Deferral)
         self.unstarted = self._table("unstarted", Unstarted)  # by analyst
-        self.proposals = self._table("proposal", Proposal)
+        self.proposals = self._table("proposal", PendingProposal)
         self.last_searches = self._table("search", LastSearch)
         self.ledgers = self._table("ledger", Ledger)
 
@@ -77,7 +77,7 @@ class Team:
         self.ledgers.restore(ONLY, Ledger())
 
         # History is too large to hold. Before a step, the service loads the parts that its events ask about.
-        self.finished: Table[Task] = Table(Task)
+        self.finished: Table[TaskState] = Table(TaskState)
         self.seen: set[tuple[str, str]] = set()  # the source and id of events
 
         self.approvals: list[Approval] = []  # those in this batch
@@ -87,7 +87,7 @@ class Team:
         self.assignee: dict[str, str] = {}
         self.reassigned: set[str] = set()  # tasks whose assignee the mirror has yet to catch up with
         self.open_parts: dict[str, set[str]] = {}  # by each task that they were split from
-        self.followers = Followers()
+        self.dependents = Dependents()
         self.waiting_for: defaultdict[str, set[str]] = defaultdict(set)
         self.done_by: defaultdict[str, dict[str, Done]] = defaultdict(dict)
         self.done_shrank: set[str] = set()
@@ -131,7 +131,7 @@ class Team:
         return self.ledger.published.revision
 
     @property
-    def pending_proposal(self) -> Proposal | None:
+    def pending_proposal(self) -> PendingProposal | None:
         return self.proposals.get(self.ledger.review.pending or "")
 
     def time_at(self, wall: float) -> float:
@@ -152,24 +152,24 @@ class Team:
             return profile
         return profile.model_copy(update={"efficiency": profile.efficiency | evidence.efficiency})
 
-    def group_of(self, task: Task) -> Group:
+    def group_of(self, task: TaskState) -> GroupState:
         return self.groups.get(task.group, _NO_GROUP) if task.group else _NO_GROUP
 
-    def due_of(self, task: Task) -> float | None:
+    def due_of(self, task: TaskState) -> float | None:
         return self.group_of(task).due if task.due is None and task.group else task.due
 
-    def restriction_of(self, task: Task) -> Restriction:
+    def hard_rules_of(self, task: TaskState) -> HardRules:
         """A manager's pin outweighs a decline, and nothing else."""
         declined_by = tuple(analyst for analyst in task.declined_by if analyst != task.pinned_to)
-        return Restriction(task.makers, task.not_by, task.requires + self.group_of(task).requires, declined_by)
+        return HardRules(task.makers, task.not_by, task.requires + self.group_of(task).requires, declined_by)
 
-    def parts_of(self, id_: str) -> list[Task]:
+    def parts_of(self, id_: str) -> list[TaskState]:
         """The open parts of a split task, however often they were split in turn."""
         if id_ not in self.open_parts:
             return []
         return sorted((self.tasks[part] for part in self.open_parts[id_]), key=lambda part: part.serial)
 
-    def touch(self, task: Task) -> None:
+    def touch(self, task: TaskState) -> None:
         """After changing a task that may be open or finished."""
         (self.finished if task.ending else self.tasks).touch(task.id)
 
@@ -191,9 +191,9 @@ class Team:
         self.tables[name] = table
         return table
 
-    def _index_task(self, id_: str, old: Task | None, new: Task | None) -> None:
-        if self.followers or (new and (new.after or new.checks)):
-            self.followers.set_leaders(id_, leaders_of(new) if new else ())
+    def _index_task(self, id_: str, old: TaskState | None, new: TaskState | None) -> None:
+        if self.dependents or (new and (new.after or new.checks)):
+            self.dependents.set_prerequisites(id_, prerequisites_of(new) if new else ())
         for whole in old.part_of if old else ():
             self.open_parts[whole].discard(id_)
             if not self.open_parts[whole]:
@@ -210,7 +210,7 @@ class Team:
         self.assignee.update(dict.fromkeys(after - before, analyst))
         self.reassigned |= before ^ after
 
-    def _index_waiting(self, id_: str, old: Waiting | None, new: Waiting | None) -> None:
+    def _index_waiting(self, id_: str, old: WaitingEvent | None, new: WaitingEvent | None) -> None:
         if old:
             self.waiting_for[old.needs].discard(id_)
             if not self.waiting_for[old.needs]:

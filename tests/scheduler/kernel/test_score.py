@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scheduler import solve
 from scheduler.kernel.anneal import LOGGED, MOST_MOVED, anneal
 from scheduler.model.allocation import Allocation
-from scheduler.model.problems import instance_of
+from scheduler.model.from_problem import instance_of
 from scheduler.model.repair import repair
 from scheduler.search.annealer import kin_of
 from shared.problem import Problem

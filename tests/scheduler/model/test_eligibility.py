@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from scheduler import solve
-from scheduler.model import tasks as tasks_module
-from scheduler.model.eligibility import why_not
-from scheduler.model.problems import instance_of
+from scheduler.model import task_arrays as tasks_module
+from scheduler.model.from_problem import instance_of
+from scheduler.model.obstacles import why_not
 from shared.problem import Problem
 from tests.support.builders import deferred, problem, queues, warnings
 from tests.support.generated import awkward_problem

@@ -3,9 +3,9 @@ import json
 import pytest
 
 from scheduler.simulation.compare import compare
+from scheduler.simulation.evenhand_policy import Evenhand
 from scheduler.simulation.generate import Conditions, generate_day
-from scheduler.simulation.ours import Evenhand
-from scheduler.simulation.trial import POLICIES, Arm, play
+from scheduler.simulation.policies import POLICIES, Arm, play
 from scheduler.simulation.world import World
 from tests.support.builders import problem
 from tests.support.processes import evenhand

@@ -8,7 +8,7 @@ from scheduler.simulation.replay import Replay
 from tests.support.builders import MORNING
 from tests.support.processes import evenhand
 from worker.cli.work_logs import read_log
-from worker.files.dialect import Dialect
+from worker.files.tables.dialect import Dialect
 
 
 def log_file(folder, days=6, last_day_minutes=20):

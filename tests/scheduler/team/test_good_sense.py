@@ -4,9 +4,9 @@ from collections import Counter
 
 import pytest
 
-from scheduler.explain.proposal import proposal_of
+from scheduler.previews.proposal_gain import proposal_of
+from scheduler.simulation.policies import Arm, play_day
 from scheduler.simulation.showcase import showcase_day
-from scheduler.simulation.trial import Arm, play_day
 from tests.support.builders import (
     HOUR,
     MORNING,

@@ -1,6 +1,6 @@
 import pytest
 
-from scheduler.team.views import learned_by
+from scheduler.team.documents import learned_by
 from tests.support.builders import HOUR, TYPES, arrived, by_id, configured, deferred, event, progressed, staffed
 from tests.support.stepped import SteppedTeam
 

@@ -3,7 +3,7 @@
 import pytest
 
 from scheduler import solve
-from scheduler.explain.alternatives import alternatives
+from scheduler.previews.alternatives import alternatives
 from scheduler.team.arrays.mirror import Mirror
 from shared.errors import BadInput
 from tests.support.builders import (

@@ -4,11 +4,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from scheduler.team.arrays.mirror import Mirror
+from scheduler.team.documents import problem_of
 from scheduler.team.state.team import Team
-from scheduler.team.views import problem_of
 from tests.support.builders import HOUR, arrived, assignees, at, event, progressed, shift, staffed
 from tests.support.stepped import SteppedTeam
-from worker.store.codec import decode, encode
+from worker.store.step.codec import decode, encode
 
 tasks = st.sampled_from("uvwxyz")
 analysts = st.sampled_from("abc")

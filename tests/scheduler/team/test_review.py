@@ -1,6 +1,6 @@
 import pytest
 
-from scheduler.explain.proposal import proposal_of
+from scheduler.previews.proposal_gain import proposal_of
 from scheduler.team import review
 from tests.support.builders import (
     arrived,

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from scheduler.team.arrays.mirror import Mirror
-from scheduler.team.views import problem_of
+from scheduler.team.documents import problem_of
 from tests.support.builders import arrived, at, event, progressed, staffed
 from tests.support.reference import folded
 from tests.support.stepped import SteppedTeam
@@ -90,9 +90,9 @@ class Rules:
     def check(self, id_, analyst, now):
         task = self.tasks[id_]
         assert now >= max(task.get("held", ""), task.get("not_before", ""))
-        for leader in filter(None, [*task.get("after", ()), task.get("checks")]):
-            assert leader in self.tasks
-            assert not self.each_of(leader) & self.open
+        for prerequisite in filter(None, [*task.get("after", ()), task.get("checks")]):
+            assert prerequisite in self.tasks
+            assert not self.each_of(prerequisite) & self.open
         assert not any(analyst in self.workers[made] for made in self.each_of(task.get("checks")))
         assert analyst not in task.get("not_by", ())
         if task.get("requires") or (task.get("group") and self.group_requires):

@@ -5,7 +5,7 @@ import random
 import pytest
 
 from scheduler.team.arrays import shelf
-from scheduler.team.searches import Searches
+from scheduler.team.search_requests import SearchRequests
 from tests.support.builders import arrived, at, event, progressed, shift, staffed
 from tests.support.stepped import SteppedTeam
 
@@ -47,7 +47,7 @@ def test_the_same_is_deferred_and_warned_of(seed, monkeypatch):
         events = [something(dice, plain, number, hours)] if number > 900 else opening
         for team in teams:
             team.step(*events)
-            Searches(team.mirror.team).stop_holding_back()
+            SearchRequests(team.mirror.team).stop_holding_back()
             team.step()
         assert shelving.mirror.team.queues == plain.mirror.team.queues
         assert shelving.mirror.team.deferred == plain.mirror.team.deferred

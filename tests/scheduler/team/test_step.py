@@ -1,4 +1,4 @@
-from scheduler.team.searches import BURST, SEARCH_LATE, SEARCH_LOST
+from scheduler.team.search_requests import BURST, SEARCH_LATE, SEARCH_LOST
 from tests.support.builders import arrived, assignees, event, progressed, shift, staffed
 from tests.support.reference import assert_folds_to
 from tests.support.stepped import SteppedTeam

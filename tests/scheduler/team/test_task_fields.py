@@ -4,7 +4,7 @@ import pytest
 
 from shared.events import TaskArrived, TaskUpdated
 from tests.support.builders import HOUR, arrived, at, by_id, event, staffed
-from worker.files.team.fields import TASK_FIELDS
+from worker.files.columns.known_columns import TASK_FIELDS
 
 EXAMPLES = {
     "id": "x",

@@ -5,7 +5,7 @@ import random
 import pytest
 
 from scheduler import solve
-from scheduler.explain.forecast import forecast_of
+from scheduler.forecast.shift_forecast import forecast_of
 from shared.errors import BadInput
 from tests.support.builders import (
     HOUR,

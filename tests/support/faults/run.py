@@ -23,7 +23,7 @@ from tests.support.receiver import receiver
 from worker.options import Options
 from worker.service.celery_app import SEARCH_TASK, STEP_TASK, celery_app
 from worker.store import webhooks
-from worker.store.connection import connect
+from worker.store.redis.connection import connect
 
 # Seconds.
 _BUSY_PAUSE = 0.03

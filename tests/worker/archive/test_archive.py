@@ -15,11 +15,12 @@ from tests.support.processes import evenhand, until
 from worker.archive.chain import verify
 from worker.archive.copying import copy_record
 from worker.archive.database import Archive
-from worker.archive.tables import METADATA
+from worker.archive.schema import METADATA
 from worker.service.stepping import take_step
-from worker.store import archived, inbox, teams
-from worker.store.connection import connect
-from worker.store.replica import Replica
+from worker.store import inbox, teams
+from worker.store.history import archive_progress
+from worker.store.redis.connection import connect
+from worker.store.step.replica import Replica
 
 TAMPERINGS = {
     "UPDATE evenhand_rows SET sender = 'someone else' WHERE number = 2": "row 2 was changed",
@@ -39,13 +40,16 @@ def test_a_team_is_behind_until_the_archive_has_all_of_its_record(server, tmp_pa
     with connect(server.url) as redis, closing(Archive(str(tmp_path / "archive.db"))) as opened:
         opened.upgrade()
         step(redis, *staffed("a"))
-        assert archived.behind(redis, ["nav"]) == {}
-        archived.announce(redis, opened.shown)
-        assert archived.behind(redis, ["nav"]) == {"nav": 0}
+        assert archive_progress.behind(redis, ["nav"]) == {}
+        archive_progress.announce(redis, opened.shown)
+        assert archive_progress.behind(redis, ["nav"]) == {"nav": 0}
         copy_record(redis, opened, "nav")
-        assert archived.behind(redis, ["other", "nav"]) == {"other": 0}
+        assert archive_progress.behind(redis, ["other", "nav"]) == {"other": 0}
         step(redis, arrived("x"))
-        assert archived.behind(redis, ["other", "nav"]) == {"other": 0, "nav": archived.oldest_waiting(redis, "nav")}
+        assert archive_progress.behind(redis, ["other", "nav"]) == {
+            "other": 0,
+            "nav": archive_progress.oldest_waiting(redis, "nav"),
+        }
 
 
 def test_each_event_and_revision_is_archived_once_and_any_tampering_shows(server, archive):
@@ -88,7 +92,7 @@ def test_the_command_notices_a_chain_that_was_made_again_and_the_record_notes_a_
 
     with connect(server.url) as redis, closing(Archive(str(tmp_path / "archive.sqlite"))) as opened:
         opened.upgrade()
-        archived.announce(redis, opened.shown)
+        archive_progress.announce(redis, opened.shown)
         for _ in range(2):
             step(redis, *staffed("a"))
             copy_record(redis, opened, "nav")
@@ -98,12 +102,12 @@ def test_the_command_notices_a_chain_that_was_made_again_and_the_record_notes_a_
         assert [row.kind for row in archived_rows(redis, opened.shown, "nav")].count("gap") == 2
         assert (verified().returncode, "are whole" in verified().stdout) == (0, True)
 
-        witnessed = archived.reached(redis, "nav")
+        witnessed = archive_progress.reached(redis, "nav")
         with opened.writing() as connection:
             for table in METADATA.sorted_tables:
                 connection.execute(table.delete())
         copy_record(redis, opened, "nav")
-        archived.note(redis, "nav", witnessed)
+        archive_progress.note(redis, "nav", witnessed)
         assert (verified().returncode, "BROKEN" in verified().stdout) == (1, True)
 
 

@@ -6,14 +6,14 @@ from pathlib import Path
 
 import pytest
 
-from scheduler.learning.history import back_test, learn, left_open
+from scheduler.learning.from_log import back_test, learn, left_open
 from shared.errors import BadInput
 from tests.support.builders import by_id, event
 from tests.support.processes import evenhand
 from tests.support.sheets import source_of
-from worker.files.dialect import Dialect
-from worker.files.text import Source, read_source
-from worker.files.work_log import read_work_log
+from worker.files.logs.work_log import read_work_log
+from worker.files.tables.dialect import Dialect
+from worker.files.tables.text import Source, read_source
 
 HISTORY = Path(__file__).parents[3] / "docs/examples/history.csv"
 

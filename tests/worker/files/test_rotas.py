@@ -9,8 +9,8 @@ import pytest
 from shared.errors import BadInput
 from tests.support.builders import HOUR, event
 from tests.support.sheets import IN_UTC, SAMPLES, SheetTeam, workbook_of
-from worker.files.dialect import Dialect
-from worker.files.team.problem import read_problem
+from worker.files.problem_sheets import read_problem
+from worker.files.tables.dialect import Dialect
 
 LONDON = ZoneInfo("Europe/London")
 

@@ -17,12 +17,12 @@ from shared.errors import BadInput
 from tests.support.builders import HOUR, assignees, by_id, problem
 from tests.support.processes import evenhand
 from tests.support.sheets import SheetTeam
-from worker.files.dialect import Dialect
-from worker.files.headings import Field
-from worker.files.records import read_records
-from worker.files.sheet import read_sheets
-from worker.files.team.problem import read_problem
-from worker.files.text import Source, read_source
+from worker.files.problem_sheets import read_problem
+from worker.files.tables.dialect import Dialect
+from worker.files.tables.headings import Field
+from worker.files.tables.sheet import read_sheets
+from worker.files.tables.sheet_rows import read_records
+from worker.files.tables.text import Source, read_source
 
 EXAMPLES = Path(__file__).parents[3] / "docs/examples"
 NAMES = ("tasks", "analysts", "types")

@@ -9,8 +9,9 @@ from tests.support.processes import until
 from worker.options import Options
 from worker.service.celery_app import STEP_TASK, celery_app
 from worker.service.dispatcher import Dispatcher
-from worker.store import inbox, keys
-from worker.store.connection import connect
+from worker.store import inbox
+from worker.store.redis import keys
+from worker.store.redis.connection import connect
 
 
 @pytest.fixture

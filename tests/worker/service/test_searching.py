@@ -5,9 +5,9 @@ from scheduler.team.state.records import SearchResult
 from tests.support.builders import arrived, staffed
 from worker.service import searching, stepping
 from worker.store import inbox
-from worker.store.codec import decode
-from worker.store.connection import connect
-from worker.store.replica import Replica
+from worker.store.redis.connection import connect
+from worker.store.step.codec import decode
+from worker.store.step.replica import Replica
 
 
 def test_a_burst_is_waited_out_so_that_it_makes_one_search(server, monkeypatch):

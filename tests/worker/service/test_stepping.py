@@ -5,9 +5,9 @@ import pytest
 from tests.support.builders import arrived, staffed
 from worker.service import stepping
 from worker.store import inbox
-from worker.store.connection import connect
-from worker.store.keys import WAKE_UPS
-from worker.store.replica import Replica
+from worker.store.redis.connection import connect
+from worker.store.redis.keys import WAKE_UPS
+from worker.store.step.replica import Replica
 
 
 @pytest.fixture

@@ -10,9 +10,10 @@ from shared import events, limits
 from tests.support.builders import TYPES, arrived, assignees, deferred, event, progressed, staffed
 from tests.support.processes import until
 from worker.service import stepping
-from worker.store import inbox, set_aside
-from worker.store.connection import connect
-from worker.store.replica import Replica
+from worker.store import inbox
+from worker.store.history import set_aside
+from worker.store.redis.connection import connect
+from worker.store.step.replica import Replica
 
 
 def raw(*documents):

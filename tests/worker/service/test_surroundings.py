@@ -23,7 +23,7 @@ from tests.support.processes import EVENHAND, Process, environment, until
 from tests.support.receiver import receiver
 from worker.service.embedded import free_port
 from worker.store import webhooks
-from worker.store.connection import connect
+from worker.store.redis.connection import connect
 from worker.supported import is_supported
 
 ROOT = Path(__file__).parents[3]

@@ -9,7 +9,7 @@ from tests.support.builders import arrived, event, staffed
 from tests.support.live import Service
 from tests.support.processes import until
 from tests.support.receiver import HANG, receiver
-from worker.service.delivery import backoff, retry_after
+from worker.service.webhook_delivery import backoff, retry_after
 from worker.store import webhooks
 
 

@@ -8,10 +8,11 @@ from shared.errors import Unavailable
 from tests.released.snapshot import commands_that_rebuild
 from tests.support.builders import arrived, event, progressed, staffed
 from worker.service import stepping
-from worker.store import inbox, retention, teams
-from worker.store.connection import connect
-from worker.store.keys import Keys
-from worker.store.replica import Replica
+from worker.store import inbox, teams
+from worker.store.redis.connection import connect
+from worker.store.redis.keys import Keys
+from worker.store.step import retention
+from worker.store.step.replica import Replica
 
 KEYS = Keys("nav")
 

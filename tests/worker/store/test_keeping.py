@@ -6,9 +6,11 @@ from shared import limits
 from tests.support.builders import arrived, assignees, configured, event, progressed, shift, staffed
 from tests.support.processes import evenhand, until
 from worker.service import stepping
-from worker.store import archived, inbox, retention, tokens
-from worker.store.connection import connect
-from worker.store.replica import Replica
+from worker.store import inbox, tokens
+from worker.store.history import archive_progress
+from worker.store.redis.connection import connect
+from worker.store.step import retention
+from worker.store.step.replica import Replica
 from worker.store.tokens import Role
 
 
@@ -75,7 +77,7 @@ def test_memory_is_flat_over_a_month_and_a_reader_left_behind_is_told(team):
         team.add(*(event("task.completed", morning + 7, id=task) for task in tasks))
         team.settle()
         if day % 4 == 0:
-            until(lambda: archived.waiting_since(team.service.redis, team.name) is None)
+            until(lambda: archive_progress.waiting_since(team.service.redis, team.name) is None)
         sizes.append(stored())
 
     assert sizes[-1] < 1.25 * sizes[12]

@@ -1,7 +1,7 @@
 import pytest
 
 from shared.errors import Unavailable
-from worker.store.primary import Server, confirm_primary
+from worker.store.redis.primary import Server, confirm_primary
 
 OURS = Server("ours", "")
 

@@ -10,15 +10,15 @@ import pytest
 from shared import limits
 from shared.errors import BadInput
 from tests.support.builders import arrived, event, staffed
-from worker.files.replacing import replace_private_file
-from worker.files.text import rereadable_lines
+from worker.files.output.atomic_write import replace_private_file
+from worker.files.tables.text import rereadable_lines
 from worker.service.stepping import take_step
 from worker.store import inbox, teams, tokens, webhooks
-from worker.store.connection import connect
-from worker.store.exporting import export_team
-from worker.store.importing import import_team
-from worker.store.replica import Replica
+from worker.store.redis.connection import connect
+from worker.store.step.replica import Replica
 from worker.store.tokens import Role
+from worker.store.transfer.exporting import export_team
+from worker.store.transfer.importing import import_team
 
 FORMAT_1 = Path(__file__).parents[2] / "released/release-1/export.jsonl"
 

@@ -1,1 +1,0 @@
-"""Answers for people: how the day stands, why this analyst, and what would happen if."""

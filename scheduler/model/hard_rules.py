@@ -1,0 +1,68 @@
+"""Who may not do a task, whatever their skill and time. Plans, pins and reports are all held to this."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from scheduler.kernel.eligibility import DECLINED, MADE_IT, NO_OBSTACLE, RULED_OUT, UNQUALIFIED
+from scheduler.kernel.layout import BAR, Array
+from shared.problem import Profile
+
+_MOST_REMEMBERED = 10_000
+
+
+class HardRules(NamedTuple):
+    makers: tuple[str, ...] = ()  # of the task that it checks
+    not_by: tuple[str, ...] = ()
+    requires: tuple[str, ...] = ()
+    declined_by: tuple[str, ...] = ()
+
+    def lacking(self, profile: Profile, time: float) -> list[str]:
+        return [name for name in self.requires if not profile.is_qualified(name, time)]
+
+    def obstacle(self, profile: Profile, time: float) -> int:
+        if profile.id in self.makers:
+            return MADE_IT
+        if profile.id in self.not_by:
+            return RULED_OUT
+        if self.lacking(profile, time):
+            return UNQUALIFIED
+        return DECLINED if profile.id in self.declined_by else NO_OBSTACLE
+
+
+NO_HARD_RULES = HardRules()
+
+
+class BarCache:
+    """Each hard_rules's bars for one team, remembered until a qualification changes or expires."""
+
+    def __init__(self, index: dict[str, int]) -> None:
+        self._index = index
+        self._profiles: dict[str, Profile] = {}
+        self._bars: dict[HardRules, Array] = {}
+        self._holds_from = math.inf
+        self._holds_until = math.inf
+
+    def set_profile(self, profile: Profile) -> None:
+        known = self._profiles.get(profile.id)
+        if known is None or known.qualifications != profile.qualifications:
+            self._profiles[profile.id] = profile
+            self._holds_from = math.inf
+
+    def next_expiry(self, now: float) -> float:
+        if not self._holds_from <= now < self._holds_until or len(self._bars) > _MOST_REMEMBERED:
+            expiries = (e.timestamp() for p in self._profiles.values() for e in p.qualifications.values() if e)
+            self._holds_from = now
+            self._holds_until = min((expiry for expiry in expiries if expiry > now), default=math.inf)
+            self._bars.clear()
+        return self._holds_until
+
+    def bars(self, hard_rules: HardRules, now: float) -> Array:
+        self.next_expiry(now)
+        if hard_rules not in self._bars:
+            named = {*hard_rules.makers, *hard_rules.not_by, *hard_rules.declined_by}
+            concerned = self._index.keys() if hard_rules.requires else named & self._index.keys()
+            found = ((self._index[id_], hard_rules.obstacle(self._profiles[id_], now)) for id_ in concerned)
+            self._bars[hard_rules] = np.array(sorted(bar for bar in found if bar[1] != NO_OBSTACLE), BAR)
+        return self._bars[hard_rules]

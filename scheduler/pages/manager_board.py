@@ -1,0 +1,150 @@
+"""The documents behind the manager's board."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+
+from scheduler.forecast.fund_chances import groups_of
+from scheduler.forecast.shift_forecast import ShiftForecast
+from scheduler.forecast.summary import summary_of, well_being
+from scheduler.model.allocation import Allocation
+from scheduler.model.instance import Instance
+from scheduler.model.prospects import Prospects
+from scheduler.model.shifts import current_shift
+from scheduler.previews.proposal_gain import proposal_of
+from scheduler.team.arrays.mirror import Mirror
+from scheduler.team.documents import from_now
+from scheduler.team.search_requests import SearchRequests
+from scheduler.team.standing_warnings import standing_warnings
+from scheduler.team.state.records import TaskState
+from scheduler.team.state.team import Team
+from scheduler.team.step import step
+from shared.board import Board, Card, Hold, Row, Wanted
+from shared.fields import moment
+from shared.plan import Reason
+from shared.task import details_of
+
+_USUAL = Wanted()
+_AMENDABLE = 200  # of a proposal's moves, those that can be given to someone else
+
+
+class Cards:
+    def __init__(self, mirror: Mirror, now: float, allocation: Allocation, prospects: Prospects) -> None:
+        self._team = mirror.team
+        self._now = now
+        self.allocation = allocation
+        self.prospects = prospects
+        self._rows = self.allocation.instance.task_index
+        self._well_being = well_being(self.allocation).tolist()
+
+    def row(self, id_: str) -> Row:
+        instance = self.allocation.instance
+        analyst = self._team.analysts[id_]
+        now = self._now
+        row = instance.staff.index[id_]
+        shift, _ = current_shift(analyst.hours.windows(now, self._team.rest), now, self._team.rest)
+        cards = self.cards(self._team.queues.get(id_, ()))
+        return Row(
+            id=id_,
+            name=analyst.profile.name,
+            available_seconds=instance.available[row],
+            shift=[(max(start - now, 0), end - now) for start, end in shift if end > now],
+            completion_probability=min((card.probability or 0 for card in cards), default=1),
+            well_being=None if math.isnan(self._well_being[row]) else self._well_being[row],
+            tasks=cards,
+        )
+
+    def cards(self, ids: Sequence[str]) -> list[Card]:
+        return [self._card(id_, self._rows[id_]) for id_ in ids if id_ in self._rows]
+
+    def _card(self, id_: str, t: int) -> Card:
+        instance = self.allocation.instance
+        task = self._team.tasks[id_]
+        record = instance.tasks[t]
+        card = Card(
+            **details_of(task) | {"priority": int(instance.priorities[t])},
+            id=id_,
+            progress=round(1 - record["work"] / record["size"], 4),
+            in_hand=bool(record["in_hand"]),
+            pinned_to=task.pinned_to,
+            due_in_seconds=from_now(self._team.due_of(task), self._now),
+            not_before_seconds=from_now(task.not_before, self._now),
+            next=bool(task.next),
+            silent=bool(record["silent"]),
+            waits_for=task.waits_for,
+        )
+        if record["due"] < instance.stated_due[t]:
+            card.needed_in_seconds = round(float(record["due"]), 3)
+        if card.priority != task.priority:
+            card.stated_priority = task.priority
+        if task.hold and task.held_until > self._now:
+            card.hold = Hold(reason=task.hold.reason, until_seconds=from_now(task.hold.until, self._now))
+        if deferral := self._team.deferred.get(id_):
+            card.reason = deferral["reason"]
+            card.offered_to = deferral["offered_to"]
+        else:
+            start, end, _, _ = self.allocation.outlook.item(t)
+            card.start_seconds = round(start, 3)
+            card.end_seconds = round(end, 3)
+            card.probability = round(self.prospects.finished.item(t), 3)
+            if card.due_in_seconds is not None:
+                card.on_time_probability = round(self.prospects.on_time.item(t), 3)
+        return card
+
+
+def board_of(mirror: Mirror, now: float, wanted: Wanted = _USUAL) -> Board:
+    team = mirror.team
+    forecast = ShiftForecast(mirror, now)
+    cards = Cards(mirror, now, forecast.allocation, forecast.prospects)
+    instance = cards.allocation.instance
+    moves = team.pending_proposal.moves if team.pending_proposal else {}
+    amendable = sorted(moves.keys() & instance.task_index.keys())[:_AMENDABLE]
+    deferred = _deferred(team, instance, wanted)
+    return Board(
+        revision=team.revision,
+        as_of=moment(now),
+        settings=team.settings,
+        types=mirror.staff.type_names,
+        summary=summary_of(cards.allocation, cards.prospects),
+        analysts=[cards.row(id_) for id_ in mirror.staff.ids],
+        deferred=cards.cards([id_ for ids in deferred.values() for id_ in ids[: wanted.most]]),
+        deferred_counts={reason: len(ids) for reason, ids in deferred.items()},
+        groups=groups_of(forecast),
+        warnings=standing_warnings(mirror, cards.allocation, now),
+        proposal=proposal_of(mirror, now),
+        able={id_: [mirror.staff.ids[row] for row in instance.able(instance.task_index[id_])] for id_ in amendable},
+    )
+
+
+def _deferred(team: Team, instance: Instance, wanted: Wanted) -> dict[Reason, list[str]]:
+    def is_wanted(task: TaskState) -> bool:
+        texts = (task.id, task.title, task.type, task.group, *task.labels)
+        has_the_words = any(text and wanted.query in text.lower() for text in texts)
+        return has_the_words and wanted.type in ("", task.type) and wanted.group in ("", task.group)
+
+    chosen = instance.by_merit
+    if wanted.priority:
+        chosen = chosen[instance.priorities[chosen].astype(str) == wanted.priority]
+    if wanted.late:
+        chosen = chosen[instance.stated_due[chosen] <= 0]
+    is_filtered = wanted.query or wanted.type or wanted.group
+    by_reason = defaultdict(list)
+    for id_ in instance.task_ids[chosen].tolist():
+        if (deferral := team.deferred.get(id_)) and (not is_filtered or is_wanted(team.tasks[id_])):
+            by_reason[deferral["reason"]].append(id_)
+    return by_reason
+
+
+def next_shifts_board(copy: Mirror, now: float, wanted: Wanted = _USUAL) -> Board:
+    """As it would be planned if nothing happened before the first person came in."""
+    team = copy.team
+    wait = float(copy.instance(now).shifts.next_start.min(initial=math.inf))
+    if wait < math.inf:
+        now += wait
+        team.ledger.counts.latest_event_time = now
+        team.settings.review = "off"
+        SearchRequests(team).abandon()
+        step(copy, [], now)
+        SearchRequests(team).stop_holding_back()
+        step(copy, [], now)
+    return board_of(copy, now, wanted)

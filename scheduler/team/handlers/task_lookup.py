@@ -1,0 +1,74 @@
+"""Which task an event is about. An event about a split task is about each of its open parts."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import TypeVar
+
+from scheduler.team.handlers.outcome import Outcome, applied, ignored, waiting
+from scheduler.team.state.moment import Moment
+from scheduler.team.state.records import TaskState
+from scheduler.team.state.team import Team
+from shared.errors import quoted
+from shared.events import TaskEvent
+from shared.fields import readable_time
+from shared.units import DAY
+
+E = TypeVar("E", bound=TaskEvent)
+Handler = Callable[[Team, E, Moment], Outcome]
+TaskHandler = Callable[[Team, TaskState, E, Moment], Outcome]
+_LONGEST_LEAD = DAY  # clocks differ, and a detector may be slower than an analyst, but not by this much
+
+
+def about_one_task(handle: TaskHandler[E]) -> Handler[E]:
+    """Gives the handler the task that the event names, open or not, once it has arrived."""
+
+    @wraps(handle)
+    def handler(team: Team, data: E, when: Moment) -> Outcome:
+        task = team.tasks.get(data.id) or team.finished.get(data.id)
+        if task:
+            return _if_not_too_early(handle, team, task, data, when)
+        if data.id in team.open_parts:  # the whole is past retention
+            return was_split(team, data.id)
+        return waiting(f"task:{data.id}", f"task {quoted(data.id)} has not arrived yet; it is applied when it does")
+
+    return handler
+
+
+def about_each_part(handle: TaskHandler[E]) -> Handler[E]:
+    """As `about_one_task`, but for a split task the handler gets each open part in turn."""
+    whole = about_one_task(handle)
+
+    @wraps(handle)
+    def handler(team: Team, data: E, when: Moment) -> Outcome:
+        parts = team.parts_of(data.id)
+        if not parts:
+            return whole(team, data, when)
+        outcomes = [_if_not_too_early(handle, team, part, data, when) for part in parts]
+        if all(outcome.name != "applied" for outcome in outcomes):
+            return outcomes[0]
+        with_reasons = [outcome for outcome in outcomes if outcome.reason]
+        return applied(with_reasons[0].reason if with_reasons else None)
+
+    return handler
+
+
+def was_split(team: Team, id_: str) -> Outcome:
+    parts = team.parts_of(id_)
+    if not parts:
+        return ignored(f"task {quoted(id_)} was split, and all its parts are closed")
+    return ignored(f"task {quoted(id_)} was split; send this for a part, such as {quoted(parts[0].id)}")
+
+
+def is_closed(task: TaskState) -> str:
+    """In words."""
+    stamp = task.stamps.get("ending")
+    return f"task {quoted(task.id)} was {task.ending}" + (f" on {readable_time(stamp)}" if stamp else "")
+
+
+def _if_not_too_early(handle: TaskHandler[E], team: Team, task: TaskState, data: E, when: Moment) -> Outcome:
+    if when.precedes(task.arrived) and when.at < task.arrived - _LONGEST_LEAD:
+        return ignored(
+            f"it is dated {readable_time(when.at)}, over a day before task {quoted(data.id)} arrived on"
+            f" {readable_time(task.arrived)}, so it is taken to be about an earlier task with that id"
+        )
+    return handle(team, task, data, when)

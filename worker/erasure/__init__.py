@@ -1,0 +1,1 @@
+"""Taking a leaver out of Redis and the archive."""

@@ -1,0 +1,1 @@
+"""Sheets and calendars of people, their hours and their leave."""

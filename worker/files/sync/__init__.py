@@ -1,0 +1,1 @@
+"""This file against the last from its source: only what changed becomes events."""

@@ -1,1 +1,0 @@
-"""The sheets that a team keeps: its types, funds, people, hours and tasks."""

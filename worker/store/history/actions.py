@@ -1,0 +1,85 @@
+"""Who did what, and what came of it."""
+
+from collections.abc import Sequence
+
+from pydantic_core import from_json
+
+from scheduler.team.fold import EventResult
+from shared import events, limits
+from shared.board import Action, History, Revised
+from shared.events import Event
+from shared.fields import moment
+from worker.store.redis.commands import Pipeline, Redis
+from worker.store.redis.connection import position
+from worker.store.redis.keys import Keys
+from worker.store.step import finished
+
+_CHANGES_SHOWN = 8
+_ROUTINE = (events.TaskArrived, events.TaskProgressed, events.TaskCompleted, events.ClockTicked)
+_BOARD = "evenhand-board"
+_DESK = "evenhand-desk"
+
+
+def record_actions(pipe: Pipeline, keys: Keys, results: Sequence[EventResult]) -> None:
+    for result in results:
+        event = result.event
+        if event and result.outcome.name == "applied" and _is_a_decision(event, result.outcome.takes_over):
+            data = event.stated_data()
+            if len(event.raw) > limits.SHOWN_DATA_BYTES:  # the event stream has the whole of it
+                data = {name: value for name, value in data.items() if not isinstance(value, dict | list)}
+            action = Action(time=moment(result.at), by=event.by or event.source, type=event.type, data=data)
+            pipe.xadd(keys.actions, {"action": action.model_dump_json(exclude={"id"})})
+
+
+def history_of(redis: Redis, team: str, limit: int, before: str | None = None) -> History:
+    keys = Keys(team)
+    if before and position(before) == (0, 0):  # Redis calls that range an error
+        before = "0-1"
+    with redis.pipeline() as pipe:
+        pipe.xrevrange(keys.actions, f"({before}" if before else "+", count=limit)
+        pipe.xrevrange(keys.allocations, count=limit)
+        actions, revisions = pipe.execute()
+    return History(
+        actions=[Action(**from_json(entry[b"action"]), id=id_.decode()) for id_, entry in actions],
+        revisions=_with_endings(redis, keys, [_revised(entry[b"event"]) for _, entry in revisions]),
+    )
+
+
+def _with_endings(redis: Redis, keys: Keys, revisions: list[Revised]) -> list[Revised]:
+    closed = {task for revised in revisions for task, fate in revised.fates.items() if fate == "closed"}
+    endings = {task.id: task.ending or "closed" for task in finished.named(redis, keys, closed)}
+    for revised in revisions:
+        revised.fates = {
+            task: endings.get(task, fate) if fate == "closed" else fate for task, fate in revised.fates.items()
+        }
+    return revisions
+
+
+def _is_a_decision(event: Event, takes_over: bool) -> bool:
+    """Arrivals and reports are the run of the day, except where they decide who has a task."""
+    data = event.data
+    if not isinstance(data, _ROUTINE) or event.source == _BOARD:
+        return True
+    if isinstance(data, events.TaskArrived):
+        return data.pinned_to is not None
+    if isinstance(data, events.ClockTicked):
+        return data.rewind
+    return takes_over and (event.by is not None or event.source == _DESK)
+
+
+def _revised(stored: bytes) -> Revised:
+    event = from_json(stored)
+    data = event["data"]
+    changes = sorted(data["changes"], key=lambda change: (not change["to"], not change["from"]))
+    return Revised(
+        time=event["time"],
+        revision=data["revision"],
+        cause=data["cause"],
+        changes=changes[:_CHANGES_SHOWN],
+        count=len(changes),
+        fates={
+            change["task"]: (data["deferred"].get(change["task"]) or {}).get("reason", "closed")
+            for change in changes[:_CHANGES_SHOWN]
+            if not change["to"]
+        },
+    )

@@ -1,0 +1,35 @@
+"""A row of the record. docs/archive.md says what each kind holds."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+import msgspec
+
+from worker.store.redis.commands import Pipeline, Value
+from worker.store.redis.keys import Keys
+
+Kind = Literal[
+    "event", "release", "revision", "assignment", "life", "attendance", "forecast", "access", "gap", "erasure"
+]
+
+
+class TrailRow(msgspec.Struct, array_like=True, omit_defaults=True, gc=False):
+    kind: Kind
+    time: float  # by the team's clock
+    task: str | None  # whose history it is part of
+    body: bytes  # JSON, unless it is an event that could not be read
+    type: str | None = None
+    sender: str | None = None
+    outcome: str | None = None
+    reason: str | None = None
+    began: float | None = None  # for a fact that spans time
+
+
+packed = msgspec.msgpack.Encoder().encode
+unpacked = msgspec.msgpack.Decoder(list[TrailRow]).decode
+
+
+def add_rows(pipe: Pipeline, keys: Keys, rows: Sequence[TrailRow], cursors: tuple[str, str] | None = None) -> None:
+    if rows:
+        fields: dict[str, Value] = {"from": cursors[0], "to": cursors[1]} if cursors else {}
+        pipe.xadd(keys.record, fields | {"rows": packed(rows)})

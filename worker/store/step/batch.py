@@ -1,0 +1,101 @@
+"""Reading the next batch of a team's events, with the history that they ask about."""
+
+from dataclasses import dataclass
+from functools import partial
+
+from redis import ResponseError
+
+from scheduler.team.fold import Unusable, recall_history
+from scheduler.team.state.records import SearchResult
+from shared import limits
+from shared.errors import BadInput
+from shared.events import Event, parse_event
+from worker.store.redis.commands import Fields
+from worker.store.redis.connection import received_at, seconds
+from worker.store.redis.keys import WAKE_UPS
+from worker.store.redis.primary import INFO, Server
+from worker.store.step import finished
+from worker.store.step.codec import decode, digest
+from worker.store.step.replica import Replica
+from worker.store.step.replies import request_in
+
+BATCH = 2_000
+
+
+@dataclass
+class Batch:
+    entries: list[Event | Unusable]
+    found: SearchResult | None
+    cursor: str
+    consumed: int
+    drained: bool
+    others_wait: bool  # there is a wake-up that no process has taken
+    server: Server
+    digests: dict[tuple[str, str], bytes]  # of its events, by source and id
+
+
+def read_batch(replica: Replica, most: int = BATCH, wait: float | None = None) -> Batch | None:
+    """None if the team has been deleted. It may first wait that many seconds for there to be an event."""
+    keys = replica.keys
+    head = replica.head
+    with replica.redis.pipeline(transaction=False) as pipe:
+        if wait:
+            pipe.execute_command("XREAD", "COUNT", 1, "BLOCK", int(wait * 1000), "STREAMS", keys.events, head.cursor)
+        pipe.xrange(keys.events, f"({head.cursor}", count=most)
+        pipe.get(keys.result)
+        pipe.exists(WAKE_UPS)
+        pipe.execute_command(*INFO)
+        pipe.time()
+        pipe.xinfo_stream(keys.events)
+        *replies, stream = pipe.execute(raise_on_error=False)
+    for reply in replies:
+        if isinstance(reply, Exception):
+            raise reply
+    *_, stored, found, others_wait, info, time = replies
+    has_stream = not isinstance(stream, ResponseError)
+    if not has_stream and not head.version:
+        return None
+    replica.wall = seconds(time)
+    entries = [parse_entry(id_, fields) for id_, fields in stored]
+    cursor = stored[-1][0] if stored else head.cursor.encode()
+    has_read_all = has_stream and stream["last-generated-id"] == cursor
+    return Batch(
+        entries=entries,
+        found=decode(SearchResult, found) if found else None,
+        cursor=cursor.decode(),
+        # Taking the server's count when there is no backlog puts ours right if a producer trimmed the stream.
+        consumed=stream["entries-added"] if has_read_all else head.consumed + len(stored),
+        drained=has_read_all or len(stored) < most,
+        others_wait=bool(others_wait),
+        server=Server.of(info),
+        digests=_recall(replica, [entry for entry in entries if isinstance(entry, Event)]),
+    )
+
+
+def parse_entry(stream_id: bytes, fields: Fields) -> Event | Unusable:
+    raw = fields.get(b"event")
+    if raw is None:
+        whole = b" ".join(part for pair in fields.items() for part in pair)
+        return Unusable(whole, "the stream entry has no field named event; send it as XADD KEY * event JSON")
+    try:
+        event = parse_event(raw, received_at(stream_id))
+    except BadInput as error:
+        return Unusable(raw, str(error))
+    if len(fields) > 1:
+        event.by = fields.get(b"by", b"")[: limits.ID_CHARACTERS].decode(errors="replace") or None
+        event.reply = request_in(fields)
+    return event
+
+
+def _recall(replica: Replica, events: list[Event]) -> dict[tuple[str, str], bytes]:
+    team = replica.team
+    team.seen.clear()
+    team.finished.clear()
+    team.finished.stale.clear()
+    digests = {(event.source, event.id): digest(event) for event in events}
+    if not events:
+        return digests
+    seen = replica.redis.zmscore(replica.keys.seen, list(digests.values()))
+    team.seen.update(identity for identity, at in zip(digests, seen, strict=True) if at is not None)
+    recall_history(team, events, partial(finished.named, replica.redis, replica.keys))
+    return digests

@@ -1,0 +1,1 @@
+"""Exporting a team, and importing one."""

@@ -1,0 +1,1 @@
+"""Requests that stay open until something happens."""
