@@ -8,7 +8,8 @@ from fastapi.responses import FileResponse, HTMLResponse
 from worker.web.context import TeamName
 
 router = APIRouter(include_in_schema=False)
-_FILES = {path.name: path for path in (Path(__file__).parent / "static").iterdir()}
+_STATIC = Path(__file__).parent / "static"
+_FILES = {path.relative_to(_STATIC).as_posix(): path for path in _STATIC.rglob("*") if path.is_file()}
 _PAGE = (Path(__file__).parent / "page.html").read_text(encoding="utf-8")
 _HEADERS = {
     "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self';"
@@ -19,7 +20,7 @@ _HEADERS = {
 }
 
 
-@router.get("/static/{name}")
+@router.get("/static/{name:path}")
 async def static(name: str) -> FileResponse:
     if name not in _FILES:
         raise HTTPException(404, "there is no such file")

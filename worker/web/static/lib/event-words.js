@@ -1,0 +1,79 @@
+// What is said of an event, of who sent it, and of a change to the plan.
+
+import { clockOn } from "./times.js";
+import { name, view } from "./view.js";
+
+const until = (windows) =>
+  windows?.length ? `hours, ending ${clockOn(Date.parse(windows.at(-1).end), view.now)}` : "hours";
+const between = (data) =>
+  ["from", "until"].map((end) => (data[end] ? ` ${end} ${clockOn(Date.parse(data[end]), view.now)}` : "")).join("");
+const ACTIONS = {
+  "task.pinned": (data) => `pinned ${data.id} to ${name(data.analyst)}${data.next ? ", to do next" : ""}`,
+  "task.held": (data) => `put ${data.id} on hold${between(data)}`,
+  "task.resumed": (data) => `resumed ${data.id}`,
+  "group.updated": (data) => `updated fund ${data.id}`,
+  "task.unpinned": (data) => `unpinned ${data.id}`,
+  "task.arrived": (data) => `added ${data.id}${data.pinned_to ? `, pinned to ${name(data.pinned_to)}` : ""}`,
+  "task.progressed": (data) =>
+    `reported ${name(data.analyst)} ${data.progress === 1 ? "finishing" : "working on"} ${data.id}`,
+  "task.completed": (data) => `reported ${data.id} done${data.analyst ? ` by ${name(data.analyst)}` : ""}`,
+  "task.updated": (data) => (data.priority ? `made ${data.id} priority ${data.priority}` : `changed ${data.id}`),
+  "task.cancelled": (data) => `cancelled ${data.id}`,
+  "task.reopened": (data) => `${data.rejoin ? "joined the parts of" : "reopened"} ${data.id}`,
+  "task.split": (data) => `split ${data.id} into ${data.parts}`,
+  "task.declined": (data) =>
+    `${data.withdrawn ? "withdrew the decline of" : "declined"} ${data.id} for ${name(data.analyst)}`,
+  "analyst.updated": (data) => `updated ${name(data.id)}'s profile`,
+  "analyst.removed": (data) => `removed ${name(data.id)}`,
+  "analyst.availability_changed": (data) =>
+    data.windows?.length === 0
+      ? `cleared ${name(data.id)}'s hours${between(data)}`
+      : `set ${name(data.id)}'s ${until(data.windows)}`,
+  "analyst.pattern_changed": (data) => `set ${name(data.id)}'s usual week`,
+  "analyst.absent": (data) => `marked ${name(data.id)} absent${between(data)}`,
+  "analyst.returned": (data) => `marked ${name(data.id)} as back${between(data)}`,
+  "clock.ticked": () => "set the team's clock",
+  "team.configured": (data) =>
+    `set ${
+      Object.keys(data.settings ?? {})
+        .slice(0, 4)
+        .join(", ") || "up the team"
+    }`,
+  "plan.requested": () => "asked for a search",
+  "plan.approved": (data) => `approved proposal ${data.proposal}`,
+  "plan.rejected": (data) => `rejected proposal ${data.proposal}`,
+};
+const SENDERS = new Map([
+  ["evenhand-board", "The board"],
+  ["evenhand-desk", "An analyst's page"],
+  ["evenhand-file", "A spreadsheet"],
+]);
+
+export const sender = (by) => SENDERS.get(by) ?? by;
+
+export function described(type, data) {
+  const kind = type.replace("evenhand.", "");
+  const isReadable = Object.keys(data).length > 0 || kind === "plan.requested"; // a very large event comes without its data
+  return ((isReadable && ACTIONS[kind]?.(data)) || `sent ${kind}`) + (data.reason ? `: ${data.reason}` : "");
+}
+
+const FATES = {
+  completed: "is done",
+  cancelled: "is cancelled",
+  split: "is split",
+  closed: "is closed",
+  on_hold: "is on hold",
+  blocked: "waits for other tasks",
+};
+
+export function change({ task, from, to }, name, fate = "") {
+  if (!to) return `${task} ${FATES[fate] ?? `is deferred from ${name(from)}`}`;
+  return from ? `${task} from ${name(from)} to ${name(to)}` : `${task} to ${name(to)}`;
+}
+
+export const CAUSES = {
+  drift: "rebalanced",
+  time: "time passed",
+  request: "search asked for",
+  recovery: "recovered from a fault",
+};

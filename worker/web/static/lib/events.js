@@ -1,0 +1,7 @@
+// Making an event to send.
+
+export function event(type, data = {}) {
+  const id = Array.from(crypto.getRandomValues(new Uint32Array(4)), (part) => part.toString(16)).join("-");
+  const source = document.body.matches(".desk") ? "evenhand-desk" : "evenhand-board";
+  return { specversion: "1.0", id, source, type: `evenhand.${type}`, data };
+}

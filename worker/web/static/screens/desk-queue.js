@@ -1,0 +1,166 @@
+// An analyst's queue, and what they can say of each task.
+
+import { button, closeDialog, dialog, field, form, h, input } from "../lib/dom.js";
+import { event } from "../lib/events.js";
+import { deskOf, endingAt, windowsOf } from "../lib/hours.js";
+import { act, actAll } from "../lib/live.js";
+import { about, facts, isUnready, rulesOf } from "../lib/task-words.js";
+import { clock, clockOn, duration } from "../lib/times.js";
+import { percent } from "../lib/words.js";
+import { holdButton, linkOf } from "./task/holds.js";
+
+const STEPS = [0.1, 0.25, 0.5, 0.75, 0.9];
+
+export function drawQueue(desk) {
+  const { tasks, available_seconds: left, completion_probability: chance } = desk.analyst;
+  const [next] = windowsOf(desk);
+  const off = `You are not on shift.${next ? ` Your next starts ${clockOn(next[0], Date.parse(desk.as_of))}.` : ""}`;
+  const outlook = left
+    ? `${duration(left)} left${tasks.length ? `, and a ${percent(chance)} chance of finishing it all` : ""}.`
+    : off;
+  const listed = (cards, isNext) =>
+    h(
+      "ol.queue",
+      {},
+      cards.map((task, place) => drawTask(desk, task, isNext && !place)),
+    );
+  return [
+    h("h2", {}, "My queue"),
+    h("p.quiet", {}, outlook),
+    desk.left_over && h("ol.queue", {}, drawLeftOver(desk, desk.left_over)),
+    tasks.length ? listed(tasks, true) : !desk.left_over && h("p", {}, "Nothing is waiting for you."),
+    desk.waiting.length > 0 && [h("h3", {}, "Yours, but not ready"), listed(desk.waiting, false)],
+    desk.offers.length > 0 && [h("h3", {}, "If you have time"), listed(desk.offers, true)],
+  ];
+}
+
+function card(task, note, ...controls) {
+  return h(
+    `li.p${Math.min(task.priority, 3)}`,
+    {},
+    h("h3", {}, task.in_hand && "▶ ", task.id),
+    h("p", {}, about(task)),
+    h("p.quiet", {}, note),
+    h("p.quiet", {}, rulesOf(task), " ", linkOf(task)),
+    h("p.actions", {}, controls),
+  );
+}
+
+const control = (task, label, action, isPrimary = false) =>
+  button(label, action, { "data-key": `${label}:${task.id}`, class: isPrimary && "primary" });
+
+function drawTask(desk, task, isNext) {
+  const { id } = task;
+  const analyst = desk.analyst.id;
+  const start = () => act(`Started ${id}`, "task.progressed", { id, analyst, progress: Math.min(task.progress, 0.99) });
+  return card(
+    task,
+    facts(task, Date.parse(desk.as_of)),
+    !isUnready(task) && [
+      task.in_hand
+        ? control(task, "Progress", () => askForProgress(id, analyst))
+        : control(task, "Start", start, isNext),
+      control(task, "Done", () => askIfDone(task, analyst), task.in_hand),
+    ],
+    holdButton(task),
+    !task.pinned_to && control(task, "Decline", () => askToDecline(id, analyst)),
+  );
+}
+
+function drawLeftOver(desk, task) {
+  const analyst = desk.analyst.id;
+  return card(
+    task,
+    "Your time ran out with this in hand. It is yours to finish until someone else starts it.",
+    control(task, "Done", () => askIfDone(task, analyst), true),
+    control(task, "Stay longer", () => askToStay(task, analyst)),
+    control(task, "Hand over", () => askToHandOver(task.id, analyst)),
+  );
+}
+
+// It takes a second, different press, so a double tap cannot close this task and then the next.
+function askIfDone({ id, spent_seconds: spent }, analyst) {
+  const finish = ({ minutes, real }) => {
+    const told = { ...(minutes && { spent_seconds: 60 * minutes }), ...(real && { true_error: real === "yes" }) };
+    return act(`${id} is done`, "task.completed", { id, analyst, ...told });
+  };
+  const answer = (value, label) => h("label", {}, input("real", { type: "radio", value, checked: !value }), label);
+  const minutes = input("minutes", {
+    type: "number",
+    min: 0.1,
+    step: "any",
+    inputmode: "decimal",
+    value: spent >= 30 && Math.round(spent / 60),
+  });
+  dialog(
+    `Is ${id} done?`,
+    form(
+      "It is done",
+      finish,
+      h(
+        "fieldset",
+        {},
+        h("legend", {}, "Was it a real error?"),
+        answer("yes", "Yes"),
+        answer("no", "No"),
+        answer("", "Not sure"),
+      ),
+      field("Minutes that you spent on it", minutes),
+    ),
+  );
+}
+
+const steps = (report) =>
+  h(
+    "p.actions",
+    {},
+    STEPS.map((progress) => button(percent(progress), () => report(progress))),
+  );
+
+function askForProgress(id, analyst) {
+  dialog(
+    `How far along is ${id}?`,
+    steps((progress) => act("Thank you", "task.progressed", { id, analyst, progress })),
+  );
+}
+
+function askToStay({ id, progress }, analyst) {
+  const stay = async (minutes) => {
+    const desk = await deskOf(analyst);
+    const until = Date.parse(desk.as_of) + 60000 * minutes;
+    const carryOn = event("task.progressed", { id, analyst, progress: Math.min(progress, 0.99) });
+    await actAll(`You are staying until ${clock(until)}`, [
+      ...endingAt({ ...desk, analyst: { id: analyst, shift: [] } }, until),
+      carryOn,
+    ]);
+  };
+  dialog(
+    "How much longer?",
+    h(
+      "p.actions",
+      {},
+      [15, 30, 60, 120].map((minutes) => button(duration(60 * minutes), () => stay(minutes))),
+    ),
+  );
+}
+
+// Declining puts it down, and withdrawing that leaves them free to get it again.
+function askToHandOver(id, analyst) {
+  const handOver = (progress) =>
+    actAll(`${id} is handed over`, [
+      event("task.progressed", { id, analyst, progress }),
+      event("task.declined", { id, analyst, reason: "Handed over at the end of a shift" }),
+      event("task.declined", { id, analyst, withdrawn: true }),
+    ]);
+  dialog(`Hand over ${id}`, h("p", {}, "How far along is it? Whoever takes it will see that."), steps(handOver));
+}
+
+function askToDecline(id, analyst) {
+  const decline = ({ reason }) => act(`Declined ${id}`, "task.declined", { id, analyst, reason: reason || null });
+  dialog(
+    `Decline ${id}?`,
+    h("p", {}, "It will not come back to you unless a manager pins it."),
+    form("Decline it", decline, field("Why? (optional)", input("reason"))),
+    h("p", {}, button("Keep it", closeDialog)),
+  );
+}

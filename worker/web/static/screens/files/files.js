@@ -1,0 +1,220 @@
+// Dropping in exports and rotas: how each column was read, what would change, and then doing it.
+
+import { post } from "../../lib/api.js";
+import { button, field, guarded, h, input, notice, tick } from "../../lib/dom.js";
+import { refreshSoon, remember } from "../../lib/live.js";
+import { inLocalTime, zone } from "../../lib/times.js";
+import { name } from "../../lib/view.js";
+import { someOf } from "../../lib/words.js";
+import { KINDS, drawColumns } from "./columns.js";
+import { drawOptions } from "./reading-options.js";
+
+const COUNTS = {
+  new: "new",
+  changed: "changed",
+  reopened: "opened again",
+  closed: "closed",
+  refused: "refused",
+  finished_here: "finished here already",
+  missing: "no longer in the file",
+};
+const ROWS_AT_ONCE = 100;
+const result = h("div.stack", { "aria-live": "polite" });
+const picker = input("files", {
+  type: "file",
+  multiple: true,
+  onchange: () => guarded(picker, () => take(picker.files)),
+});
+const dropZone = h(
+  "div.drop",
+  {
+    ondragover: (event) => event.preventDefault(),
+    ondrop: (event) => {
+      event.preventDefault();
+      guarded(picker, () => take(event.dataTransfer.files));
+    },
+  },
+  field("Drop files here, or choose them", picker),
+);
+const upload = uploadOf([]);
+let asked = 0;
+
+export const files = {
+  label: "Files",
+  element: h(
+    "section.sheet.stack",
+    {},
+    h("h2", {}, "Files"),
+    h(
+      "p",
+      {},
+      "A rota, a leave list or a calendar; an export from Jira, ServiceNow, Freshdesk, Zendesk, Asana or Planner; or your own lists of tasks, people, types and funds. Nothing changes until you confirm, and next time only what differs is taken.",
+    ),
+    dropZone,
+    result,
+  ),
+  draw: () => {},
+};
+
+const base64Of = (file) =>
+  new Promise((resolve, reject) => {
+    const reader = new FileReader();
+    reader.onload = () => resolve(String(reader.result).replace(/^data:.*?(,|$)/, ""));
+    reader.onerror = () => reject(new Error(`${file.name} cannot be read. Choose it again.`));
+    reader.readAsDataURL(file);
+  });
+
+function uploadOf(files) {
+  return { files, timezone: zone, day_first: null, decimal: null, meanings: {}, close_missing: false, source: "" };
+}
+
+async function take(chosen) {
+  const dropped = await Promise.all(
+    [...chosen].map(async (file) => ({ name: file.name, content: await base64Of(file), columns: {}, ignored: [] })),
+  );
+  picker.value = "";
+  Object.assign(upload, uploadOf(dropped));
+  await preview();
+}
+
+async function preview() {
+  const mine = ++asked;
+  const focused = document.activeElement?.getAttribute("data-key");
+  result.ariaBusy = "true";
+  try {
+    const reading = await post("sheets/upload", upload, 300);
+    if (mine !== asked) return;
+    result.replaceChildren(
+      h(
+        "div.stack",
+        {},
+        drawErrors(reading.errors),
+        drawChanges(reading),
+        reading.tables.map((read) => drawColumns(read, upload, preview)),
+        drawOptions(reading, upload, preview),
+      ),
+    );
+    if (focused) result.querySelector(`[data-key="${CSS.escape(focused)}"]`)?.focus();
+  } finally {
+    result.ariaBusy = null;
+  }
+}
+
+// The reader words its remedies for a terminal. Here they are the controls below.
+function forThisPage(message) {
+  const plain = message.replace(/(?:[;,.]|, or) [^;.]*?--[a-z].*$/s, "");
+  return inLocalTime(plain);
+}
+
+function drawErrors(errors) {
+  return (
+    errors.length > 0 &&
+    h(
+      "div.warning",
+      { role: "alert" },
+      h("b", {}, "This cannot be read yet. Say below what a column or a word means, or correct the file."),
+      h(
+        "ul",
+        {},
+        errors.map((error) => h("li", {}, forThisPage(error))),
+      ),
+    )
+  );
+}
+
+function drawCounts(sheet) {
+  const line = ([key, label]) =>
+    sheet[key].length > 0 &&
+    h("li", {}, h("b", {}, `${sheet[key].length.toLocaleString()} ${label}`), `: ${someOf(sheet[key].map(name), 6)}`);
+  return h(
+    "div",
+    {},
+    h("h3", {}, KINDS[sheet.kind]),
+    h("ul", {}, Object.entries(COUNTS).map(line), h("li", {}, `${sheet.unchanged.toLocaleString()} unchanged`)),
+  );
+}
+
+function drawChanges({ delivered, notices }) {
+  if (!delivered) return null;
+  const hasMissing = upload.close_missing || delivered.sheets.some((sheet) => sheet.missing.length);
+  const onchange = ({ target }) =>
+    guarded(target, () => {
+      upload.close_missing = target.checked;
+      return preview();
+    });
+  return h(
+    "div.proposal.stack",
+    {},
+    h("h2", {}, delivered.events ? "What would change" : "Nothing would change"),
+    delivered.sheets.map(drawCounts),
+    notices.length > 0 &&
+      h(
+        "ul.quiet",
+        {},
+        notices.map((text) => h("li", {}, forThisPage(text))),
+      ),
+    hasMissing &&
+      tick("Close what is no longer in the file", {
+        checked: upload.close_missing,
+        onchange,
+        "data-key": "close-missing",
+      }),
+    h(
+      "p.actions",
+      {},
+      delivered.events > 0 && button("Confirm", confirm, { class: "primary" }),
+      button("Discard", () => result.replaceChildren()),
+    ),
+  );
+}
+
+async function confirm() {
+  const {
+    delivered,
+    errors,
+    undo,
+    rows_before: before,
+  } = await post("sheets/upload", { ...upload, dry_run: false }, 600);
+  refreshSoon();
+  if (!delivered) throw new Error(forThisPage(errors[0]));
+  const said = `${someOf(upload.files.map((file) => file.name))} taken in`;
+  const reasons = [...new Set(delivered.outcomes.map(({ reason }) => reason).filter(Boolean))];
+  const lacksTypes = reasons.some((reason) => reason.includes("has no type"));
+  result.replaceChildren(
+    h(
+      "div.card.stack",
+      {},
+      h("h2", {}, "Done"),
+      delivered.sheets.map(drawCounts),
+      h(
+        "ul.quiet",
+        {},
+        reasons.slice(0, 10).map((reason) => h("li", {}, inLocalTime(reason))),
+      ),
+      h(
+        "p",
+        {},
+        lacksTypes
+          ? h("a", { href: "#types" }, "Next, say how long each type of work takes")
+          : h("a", { href: "#today" }, "See the plan"),
+      ),
+    ),
+  );
+  notice(
+    said,
+    false,
+    remember(said, undo, () => keepAgain(before)),
+  );
+}
+
+// So that the next file is compared with the one before this.
+async function keepAgain(before) {
+  for (const [source, rows] of Object.entries(before)) {
+    const entries = Object.entries(rows);
+    for (let start = 0; start < entries.length; start += ROWS_AT_ONCE) {
+      await post(`sheets/last?source=${encodeURIComponent(source)}`, {
+        rows: Object.fromEntries(entries.slice(start, start + ROWS_AT_ONCE)),
+      });
+    }
+  }
+}

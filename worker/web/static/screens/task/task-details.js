@@ -1,0 +1,157 @@
+// One task: why it is where it is, and what a manager can do about it.
+
+import { get } from "../../lib/api.js";
+import { awaiting, button, closeDialog, dialog, field, form, h, input, table } from "../../lib/dom.js";
+import { act } from "../../lib/live.js";
+import { about, facts, rulesOf } from "../../lib/task-words.js";
+import { clockOn } from "../../lib/times.js";
+import { name, view } from "../../lib/view.js";
+import { percent, points } from "../../lib/words.js";
+import { holdButton, linkOf } from "./holds.js";
+import { editTask } from "./task-form.js";
+import { showHistory } from "./task-history.js";
+
+const ALIKE = 0.05; // a change in the objective that nobody would notice
+const alternatives = (id, query = "") => get(`tasks/${encodeURIComponent(id)}/alternatives${query}`);
+
+export const draggable = (id) => ({
+  draggable: "true",
+  "data-key": `task:${id}`,
+  ondragstart: (event) => {
+    view.dragged = id;
+    event.dataTransfer.setData("text/plain", id);
+  },
+  ondragend: () => (view.dragged = null),
+});
+
+export function openTask(id) {
+  const task = view.tasks.get(id);
+  const assignee = view.assignees.get(id);
+  const putNext = () =>
+    act(`${id} is ${name(assignee)}'s next task`, "task.pinned", { id, analyst: assignee, next: true });
+  dialog(
+    id,
+    h("p", {}, h("b", {}, about(task)), task.title && ` (${task.type})`),
+    h("p", {}, assignee ? `With ${name(assignee)}: ` : "", facts(task, view.now), "."),
+    h("p", {}, rulesOf(task, name), " ", linkOf(task)),
+    h(
+      "p.actions",
+      {},
+      assignee && !task.in_hand && !task.next && button("Do next", putNext),
+      holdButton(task),
+      button("Mark done", () => act(`${id} is done`, "task.completed", { id })),
+      task.pinned_to && button("Unpin", () => act(`${id} may move again`, "task.unpinned", { id })),
+      task.priority > 1 &&
+        button("Escalate to priority 1", () => act(`${id} is now priority 1`, "task.updated", { id, priority: 1 })),
+      button("Edit…", () => editTask(task)),
+      button("History", () => showHistory(id)),
+      button("Split…", () => askToSplit(id)),
+      button("Cancel task…", () => askToCancel(id)),
+    ),
+    h("h3", {}, assignee ? "Why this person?" : "Who could take it?"),
+    awaiting(
+      "Weighing the alternatives…",
+      alternatives(id).then((found) => ranking(task, found)),
+    ),
+  );
+}
+
+const endOf = (one) =>
+  one.end_seconds
+    ? `${clockOn(view.now + 1000 * one.end_seconds, view.now)}, ${percent(one.probability)} sure`
+    : "Not yet known";
+
+function verdict({ objective_change: change }) {
+  if (Math.abs(change) < ALIKE) return "About the same";
+  return change > 0 ? "Better" : "Worse";
+}
+
+function ranking(task, found) {
+  if (!found.length) return h("p", {}, "The team has no analysts.");
+  const row = (one) => {
+    if (one.cannot) return [name(one.analyst), h("td.quiet", { colspan: 5 }, `Cannot: ${one.cannot}`)];
+    const label = `${one.current ? "Pin to" : "Give to"} ${name(one.analyst)}`;
+    const pin =
+      task.pinned_to !== one.analyst &&
+      button(one.current ? "Pin" : "Give", () => showMove(task.id, one), { "aria-label": label });
+    const who = [
+      h(one.current ? "b" : "span", {}, name(one.analyst)),
+      one.notes.map((note) => h("small.note", {}, note)),
+    ];
+    if (one.current) return [who, endOf(one), h("td.quiet", { colspan: 3 }, "Has it now"), h("td", {}, pin)];
+    return [who, endOf(one), points(one.completion_change), points(one.well_being_change), verdict(one), pin];
+  };
+  const [best] = found;
+  const better = found.some((one) => one.current) && !best.current && !best.cannot && best.objective_change >= ALIKE;
+  const started = task.in_hand || task.progress ? "it is started" : "the gain has not been worth a move";
+  return [
+    h(
+      "p.quiet",
+      {},
+      better
+        ? `${name(best.analyst)} would be better, but ${task.pinned_to ? "it is pinned" : started}.`
+        : "Best first.",
+    ),
+    table(
+      ["Analyst", "It would be done", "Their chance to finish all", "Their well-being", "For the team", ""],
+      found.map(row),
+    ),
+  ];
+}
+
+export function confirmMove(id, analyst) {
+  const found = alternatives(id, `?analyst=${encodeURIComponent(analyst)}`);
+  dialog(
+    `Give ${id} to ${name(analyst)}?`,
+    awaiting(
+      "Working out the effect…",
+      found.then(([one]) => effect(id, one)),
+    ),
+  );
+}
+
+const showMove = (id, one) => dialog(`Give ${id} to ${name(one.analyst)}?`, effect(id, one));
+
+function effect(id, one) {
+  const who = name(one.analyst);
+  if (one.cannot) return h("p.error", { role: "alert" }, `${who} cannot take it: ${one.cannot}.`);
+  const confirm = () => act(`${id} is pinned to ${who}`, "task.pinned", { id, analyst: one.analyst });
+  return [
+    h(
+      "ul",
+      {},
+      h("li", {}, `It would be done: ${endOf(one)}`),
+      h("li", {}, `${who}'s chance of finishing everything: ${points(one.completion_change)}`),
+      h("li", {}, `${who}'s well-being: ${points(one.well_being_change)}`),
+      h("li", {}, `For the team as a whole: ${verdict(one).toLowerCase()}`),
+      one.notes.map((note) => h("li", {}, `${who} ${note}`)),
+      one.defers.length > 0 && h("li", {}, `To make room, these are deferred: ${one.defers.join(", ")}`),
+    ),
+    h("p.quiet", {}, "It stays pinned until you unpin it. A search may then move other work round it."),
+    h(
+      "p.actions",
+      {},
+      button("Confirm", confirm, { class: "primary", autofocus: true }),
+      button("Leave it", closeDialog),
+    ),
+  ];
+}
+
+function askToSplit(id) {
+  const parts = input("parts", { type: "number", min: 2, max: 100, value: 2, required: true, autofocus: true });
+  const split = (values) => act(`${id} is split`, "task.split", { id, parts: Number(values.parts) });
+  dialog(
+    `Split ${id}`,
+    h("p", {}, "The parts share the work that is left, and can go to different people."),
+    form("Split", split, field("Parts", parts)),
+  );
+}
+
+function askToCancel(id) {
+  const cancel = ({ reason }) => act(`${id} is cancelled`, "task.cancelled", { id, reason: reason || null });
+  dialog(
+    `Cancel ${id}?`,
+    h("p", {}, "Nobody will do it."),
+    form("Cancel the task", cancel, field("Why? (optional)", input("reason"))),
+  );
+}

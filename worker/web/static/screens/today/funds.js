@@ -1,0 +1,92 @@
+// The board by fund: will each make its cut-off, and what would help?
+
+import { button, dialog, field, form, h, table } from "../../lib/dom.js";
+import { act } from "../../lib/live.js";
+import { about, waitOf } from "../../lib/task-words.js";
+import { clockOn, isoOf, localInput } from "../../lib/times.js";
+import { idOf, matches, name, view } from "../../lib/view.js";
+import { count, listIn, nameOf, percent } from "../../lib/words.js";
+import { openTask } from "../task/task-details.js";
+
+const LISTED = 100;
+const at = (time) => clockOn(Date.parse(time), view.now);
+export const isAtRisk = (fund) => fund.on_time_probability < 0.8;
+
+export function drawFunds(funds) {
+  if (!funds.length) return null;
+  const found = funds.filter((fund) => matches(fund.id, fund.name));
+  const atRisk = funds.filter(isAtRisk).length;
+  const row = (fund) => [
+    h("button.name", { type: "button", "data-key": `fund:${fund.id}`, onclick: () => openFund(fund) }, nameOf(fund)),
+    fund.due ? at(fund.due) : "None",
+    h(isAtRisk(fund) ? "b.error" : "span", {}, chanceOf(fund)),
+    finishOf(fund),
+    fund.open,
+    fund.would_help.join(" "),
+  ];
+  return h(
+    "section.panel.funds",
+    { "aria-label": "Funds" },
+    h("h2", {}, atRisk ? `${count(atRisk, "fund")} at risk, of ${funds.length}` : `Funds (${funds.length})`),
+    table(["Fund", "Cut-off", "On time", "Expected", "Open", "What would help"], found.slice(0, LISTED).map(row)),
+    found.length > LISTED && h("p.quiet", {}, `And ${found.length - LISTED} more. Search to find one.`),
+  );
+}
+
+function chanceOf({ due, open, on_time_probability: chance }) {
+  if (!Number.isFinite(chance)) return due && open ? "A later shift" : "–";
+  return Date.parse(due) <= view.now ? "Late" : percent(chance);
+}
+
+function finishOf({ expected_finish: finish, open }) {
+  if (finish) return at(finish);
+  return open ? "Not this shift" : "Nothing open";
+}
+
+function openFund(fund) {
+  const tasks = [...view.tasks.values()].filter((task) => task.group === fund.id);
+  const row = (task) => [
+    button(task.id, () => openTask(task.id)),
+    about(task),
+    view.assignees.has(task.id) ? `With ${name(view.assignees.get(task.id))}` : waitOf(task, view.now) || "Deferred",
+  ];
+  dialog(
+    nameOf(fund),
+    fund.would_help.map((remedy) => h("p", {}, remedy)),
+    tasks.length
+      ? table(["Task", "", "Where it is"], tasks.slice(0, LISTED).map(row))
+      : h("p", {}, "It has no open tasks."),
+    h(
+      "p.actions",
+      {},
+      button("Change its cut-off, owners or rules…", () => editFund(fund)),
+    ),
+  );
+}
+
+export function editFund(fund = { id: "", name: "", due: null, owners: [], requires: [] }) {
+  const save = (values) =>
+    act("The fund is saved", "group.updated", {
+      id: fund.id || values.id,
+      name: values.name || null,
+      due: isoOf(values.due),
+      owners: listIn(values.owners).map(idOf),
+      requires: listIn(values.requires),
+    });
+  dialog(
+    fund.id ? nameOf(fund) : "Add a fund",
+    form(
+      "Save",
+      save,
+      !fund.id &&
+        field("Id, as its tasks give it", h("input", { name: "id", required: true, maxlength: 256, autofocus: true })),
+      field("Name", h("input", { name: "name", value: fund.name })),
+      field(
+        "Cut-off",
+        h("input", { name: "due", type: "datetime-local", value: fund.due && localInput(Date.parse(fund.due)) }),
+      ),
+      field("Owners, best first", h("input", { name: "owners", value: fund.owners.join(", ") })),
+      field("Qualifications that its tasks require", h("input", { name: "requires", value: fund.requires.join(", ") })),
+    ),
+  );
+}

@@ -1,0 +1,34 @@
+// The latest decisions and revisions, newest first.
+
+import { h } from "../../lib/dom.js";
+import { CAUSES, change, described, sender } from "../../lib/event-words.js";
+import { clockOn } from "../../lib/times.js";
+import { matches, name, view } from "../../lib/view.js";
+
+export function drawHistory({ actions, revisions }) {
+  const revised = ({ time, cause, changes, count, fates }) => ({
+    time,
+    who: CAUSES[cause] ?? cause,
+    what:
+      changes
+        .slice(0, 4)
+        .map((one) => change(one, name, fates[one.task]))
+        .join("; ") + (count > 4 ? `; and ${count - 4} more` : ""),
+  });
+  const acted = ({ time, by, type, data }) => ({ time, who: sender(by), what: described(type, data), person: true });
+  const entries = [...revisions.filter(({ count }) => count).map(revised), ...actions.map(acted)].filter(
+    ({ who, what }) => matches(who, what),
+  );
+  entries.sort((a, b) => Date.parse(b.time) - Date.parse(a.time));
+  const item = ({ time, who, what, person }) =>
+    h(
+      "li",
+      {},
+      h("time", {}, clockOn(Date.parse(time), view.now)),
+      h("span", {}, h(person ? "b" : "i", {}, who), person ? " " : ": ", what),
+    );
+  return [
+    h("h2", {}, "Recent changes"),
+    entries.length ? h("ol.history", {}, entries.map(item)) : h("p.quiet", {}, "None."),
+  ];
+}

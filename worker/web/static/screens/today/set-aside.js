@@ -1,0 +1,61 @@
+// Events that were rejected, or ignored against someone's wish, until a manager has dealt with them.
+
+import { post } from "../../lib/api.js";
+import { button, h } from "../../lib/dom.js";
+import { described, sender } from "../../lib/event-words.js";
+import { refreshSoon, tell } from "../../lib/live.js";
+import { clockOn, inLocalTime } from "../../lib/times.js";
+import { count } from "../../lib/words.js";
+
+const LISTED = 20;
+
+export function drawSetAside(entries) {
+  if (!entries.length) return null;
+  const more = entries.length - LISTED;
+  return h(
+    "section.panel.set-aside",
+    { "aria-label": "Not done" },
+    h("h2", {}, `${count(entries.length, "event")} had no effect`),
+    h("ol", {}, entries.slice(0, LISTED).map(drawEntry)),
+    more > 0 && h("p.quiet", {}, `And ${more} older.`),
+    entries.length > 1 &&
+      h(
+        "p",
+        {},
+        button("Dismiss all", () => dismiss(entries)),
+      ),
+  );
+}
+
+function drawEntry(entry) {
+  const { id, time, by, type, data, reason } = entry;
+  const resend = async () => {
+    try {
+      tell(await post(`set-aside/${id}/resend`, {}), "Sent again, and applied");
+    } finally {
+      refreshSoon();
+    }
+  };
+  return h(
+    "li",
+    {},
+    h("time", {}, clockOn(Date.parse(time), Date.now())),
+    h(
+      "div",
+      {},
+      h("p", {}, type ? [h("b", {}, sender(by)), " ", described(type, data)] : "An event could not be read"),
+      h("p.quiet", {}, `Not done: ${inLocalTime(reason)}`),
+    ),
+    h(
+      "p.actions",
+      {},
+      type && button("Send again", resend, { "data-key": `resend:${id}` }),
+      button("Dismiss", () => dismiss([entry]), { "data-key": `dismiss:${id}` }),
+    ),
+  );
+}
+
+async function dismiss(entries) {
+  for (const { id } of entries) await post(`set-aside/${id}/dismiss`, {});
+  refreshSoon();
+}

@@ -1,0 +1,209 @@
+// A row for each analyst on a time axis.
+
+import { h, update } from "../../lib/dom.js";
+import { about, facts } from "../../lib/task-words.js";
+import { clock, day, zone } from "../../lib/times.js";
+import { matches, name, shortId, taskMatches, view } from "../../lib/view.js";
+import { count, nameOf, percent } from "../../lib/words.js";
+import { confirmMove, draggable, openTask } from "../task/task-details.js";
+import { openAnalyst } from "./analyst-hours.js";
+
+const HOUR = 3600;
+const MARGIN = 22; // pixels before "now"
+const LONGEST = 36 * HOUR;
+const axis = h("div.row.axis");
+const message = h("div.empty");
+const rows = new Map();
+const body = h("div.rows");
+export const timeline = h("section.timeline", { "aria-label": "Queues", tabindex: 0 }, axis, body, message);
+let zoom = null;
+let scale = 1; // pixels a second
+
+// Rows far from the screen are left empty, so a large team costs no more to draw than a small one.
+const visible = new WeakSet();
+const watcher = new IntersectionObserver(
+  (entries) => {
+    for (const { target, isIntersecting } of entries) visible[isIntersecting ? "add" : "delete"](target);
+    drawTimeline();
+  },
+  { root: timeline, rootMargin: "600px" },
+);
+
+export function zoomBy(factor) {
+  zoom = factor && Math.min(Math.max(scale * factor, 8 / HOUR), 2);
+  drawTimeline();
+}
+
+export function drawTimeline() {
+  if (!view.board || view.dragged || !timeline.isConnected) return;
+  const all = view.board.analysts;
+  const shown = all.filter((analyst) => matches(analyst.id, analyst.name) || analyst.tasks.some(taskMatches));
+  shown.sort((a, b) => rank(a) - rank(b) || nameOf(a).localeCompare(nameOf(b), undefined, { numeric: true }));
+  const ends = all.flatMap((analyst) => [analyst.shift.at(-1)?.[1] ?? 0, analyst.tasks.at(-1)?.end_seconds ?? 0]);
+  const span = Math.min(Math.max(HOUR, ...ends), LONGEST);
+  scale = zoom ?? fittingScale(span);
+  timeline.style.setProperty("--track", `${Math.ceil(span * scale) + 3 * MARGIN}px`);
+  update(axis, [view.now, scale, span], () => drawAxis(span));
+  axis.hidden = !all.length;
+  update(message, [all.length, shown.length], () => !shown.length && emptyText(all.length));
+
+  const elements = shown.map((analyst, place) => {
+    const row = rows.get(analyst.id) ?? addRow(analyst.id);
+    if (place < 80 || visible.has(row) || row.contains(document.activeElement)) {
+      update(row, [analyst, scale, view.query, Math.floor(view.now / 60000)], () => drawRow(analyst));
+    }
+    return row;
+  });
+  if (elements.length !== body.children.length || elements.some((row, i) => row !== body.children[i]))
+    body.replaceChildren(...elements);
+}
+
+const rank = (analyst) => (analyst.shift.length ? Number(analyst.shift[0][0] > HOUR) : 2);
+const emptyText = (anyone) => h("p", {}, anyone ? "Nothing in the queues matches." : "Nobody is on the team yet.");
+
+// The whole shift, unless that would leave a typical task too narrow to read.
+function fittingScale(span) {
+  const lengths = [...view.tasks.values()]
+    .filter((task) => task.end_seconds)
+    .map((task) => task.end_seconds - task.start_seconds);
+  const typical = lengths.sort((a, b) => a - b)[lengths.length >> 1] ?? HOUR;
+  const room = timeline.clientWidth - (axis.firstChild?.offsetWidth || 250) - 3 * MARGIN - 2;
+  const label = Math.min(28 + 8 * (view.shortIds.values().next().value?.length ?? 0), 130);
+  const readable = Math.min(label / Math.max(typical, 1), 2);
+  return readable > (2 * room) / span ? readable : room / span;
+}
+
+const x = (seconds) => MARGIN + Math.min(seconds, LONGEST) * scale;
+const placed = (from, to) => ({ left: `${x(from)}px`, width: `${Math.max(x(to) - x(from), 3)}px` });
+
+function drawAxis(span) {
+  const step = 60000 * ([1, 5, 10, 15, 30, 60, 120, 240].find((minutes) => minutes * 60 * scale >= 70) ?? 720);
+  const offset = new Date(view.now).getTimezoneOffset() * 60000;
+  const ticks = [];
+  for (let time = Math.ceil((view.now - offset) / step) * step + offset; time <= view.now + 1000 * span; time += step) {
+    const left = x((time - view.now) / 1000);
+    if (left > MARGIN + 70)
+      ticks.push(h("span.tick", { style: { left: `${left}px` } }, clock(time) === "00:00" ? day(time) : clock(time)));
+  }
+  return [
+    h(
+      "div.who",
+      {},
+      h("span", { title: `Times are in ${zone}` }, day(view.now)),
+      h("span.figure", {}, "Finishes"),
+      h("span.figure", {}, "Well-being"),
+    ),
+    h("div.track", {}, h("span.tick.now", { style: { left: `${MARGIN}px` } }, `now ${clock(view.now)}`), ticks),
+  ];
+}
+
+function addRow(id) {
+  const accepts = () => view.dragged && view.assignees.get(view.dragged) !== id;
+  const row = h("div.row", {
+    role: "group",
+    "aria-label": name(id),
+    "data-analyst": id,
+    ondragover: (event) => accepts() && (event.preventDefault(), row.classList.add("target")),
+    ondragleave: () => row.classList.remove("target"),
+    ondrop: (event) => {
+      event.preventDefault();
+      row.classList.remove("target");
+      if (accepts()) confirmMove(view.dragged, id);
+    },
+  });
+  rows.set(id, row);
+  watcher.observe(row);
+  return row;
+}
+
+function drawRow(analyst) {
+  const { shift, tasks, completion_probability: chance } = analyst;
+  const at = (seconds) => clock(view.now + 1000 * seconds);
+  const gaps = shift
+    .map(([start], i) => [i ? shift[i - 1][1] : 0, start, i ? "break" : `from ${at(start)}`])
+    .filter(([from, to]) => to > from);
+  const who = h(
+    "div.who",
+    {},
+    h(
+      "button.name",
+      {
+        type: "button",
+        "data-key": `analyst:${analyst.id}`,
+        title: nameOf(analyst),
+        onclick: () => openAnalyst(analyst.id),
+      },
+      nameOf(analyst),
+    ),
+    h(
+      tasks.length && chance < 0.5 ? "span.figure.low" : "span.figure",
+      { title: "Chance of finishing the whole queue" },
+      tasks.length ? percent(chance) : "–",
+    ),
+    h(
+      "span.figure",
+      { title: "Well-being: how often today's work is a real error, times how much they like it" },
+      Number.isFinite(analyst.well_being) ? percent(analyst.well_being) : "–",
+    ),
+  );
+  if (!shift.length && !tasks.length) return [who, h("div.track", {}, h("span.out", {}, "Not in"))];
+  const end = shift.at(-1)?.[1] ?? 0;
+  if (gaps[0]?.[0] === 0 && tasks.length) gaps[0][2] += `, with ${count(tasks.length, "task")}`;
+  return [
+    who,
+    h(
+      "div.track",
+      {},
+      h("span.shift", { style: placed(0, end) }),
+      tasks.map((task) => drawTask(task, analyst)),
+      gaps.map(([from, to, label]) =>
+        h(
+          "span.break",
+          { style: placed(from, to) },
+          !tasks.some((task) => task.start_seconds < to - 1 && task.end_seconds > from + 1) && label,
+        ),
+      ),
+      tasks
+        .filter((task) => task.due_in_seconds > 0 && task.due_in_seconds <= end)
+        .map((task) =>
+          h(
+            "span.due",
+            {
+              style: { left: `${x(task.due_in_seconds)}px` },
+              title: `${task.id} is due at ${at(task.due_in_seconds)}`,
+            },
+            "◆",
+          ),
+        ),
+      h("span.end", { style: { left: `${x(end)}px` } }, at(end)),
+      h("span.now-line", { style: { left: `${MARGIN}px` } }),
+    ),
+  ];
+}
+
+function drawTask(task, analyst) {
+  const dated = Number.isFinite(task.due_in_seconds);
+  const late = dated && (task.due_in_seconds <= 0 || task.on_time_probability < 0.8);
+  const marks = [task.in_hand && "▶", task.pinned_to && "⚑", (late || task.silent) && "⚠"].filter(Boolean).join("");
+  const label = `${task.id}, ${about(task)}, ${facts(task, view.now)}`;
+  const dim = !taskMatches(task) && !matches(analyst.id, analyst.name);
+  const second = [
+    `P${task.priority}`,
+    task.progress > 0 && percent(task.progress),
+    dated && `due ${clock(view.now + 1000 * task.due_in_seconds)}`,
+    about(task),
+  ];
+  return h(
+    `button.task.p${Math.min(task.priority, 3)}${dim ? ".dim" : ""}${task.probability < 0.5 ? ".unlikely" : ""}`,
+    {
+      type: "button",
+      title: label,
+      "aria-label": label,
+      style: { ...placed(task.start_seconds, task.end_seconds), "--progress": `${100 * task.progress}%` },
+      onclick: () => openTask(task.id),
+      ...draggable(task.id),
+    },
+    h("b", {}, marks && `${marks} `, shortId(task.id)),
+    h("small", {}, second.filter(Boolean).join(" · ")),
+  );
+}

@@ -1,0 +1,126 @@
+// Questions that are answered on a copy, and change nothing until the manager says so.
+
+import { get, post } from "../../lib/api.js";
+import { awaiting, button, closeDialog, dialog, field, form, h, table } from "../../lib/dom.js";
+import { change } from "../../lib/event-words.js";
+import { event } from "../../lib/events.js";
+import { checkOneShift, working } from "../../lib/hours.js";
+import { actAll } from "../../lib/live.js";
+import { duration, localInput } from "../../lib/times.js";
+import { name, view } from "../../lib/view.js";
+import { count, percent } from "../../lib/words.js";
+
+const FIGURES = {
+  "Urgent work gets done": (summary) => (summary.urgent_tasks ? percent(summary.urgent_probability) : "none waiting"),
+  "Tasks finished": (summary) => `about ${Math.round(summary.expected_finished)}`,
+  "Due times missed": (summary) => `about ${Math.round(summary.expected_late)}`,
+  "Tasks deferred": (summary) => summary.deferred_tasks,
+  "Hours missing": (summary) => summary.missing_hours.toFixed(1),
+  "Well-being": (summary) => percent(summary.well_being),
+};
+
+export function showWhatIf(question, events) {
+  const answer = ({ before, after, changes }) => [
+    table(
+      ["", "Now", "Then"],
+      Object.entries(FIGURES).map(([label, figure]) => [label, figure(before), figure(after)]),
+    ),
+    changes.length > 0 &&
+      h(
+        "details",
+        {},
+        h("summary", {}, `${count(changes.length, "task")} would change hands`),
+        h(
+          "ul",
+          {},
+          changes.slice(0, 200).map((one) => h("li", {}, change(one, name))),
+        ),
+      ),
+    h("p.quiet", {}, "Nothing has changed yet."),
+    h(
+      "p.actions",
+      {},
+      button("Make it so", () => actAll("Done", events), { class: "primary" }),
+      button("Leave it", closeDialog, { autofocus: true }),
+    ),
+  ];
+  dialog(question, awaiting("Working it out on a copy…", post("what-if", events).then(answer)));
+}
+
+export function askAboutJoiner() {
+  if (!view.board) return;
+  const latest = Math.max(0, ...view.board.analysts.map((analyst) => analyst.shift.at(-1)?.[1] ?? 0)) || 4 * 3600;
+  const ask = ({ id, until }) => {
+    if (view.analysts.has(id))
+      throw new Error(`${id} is on the team already. Choose their name on the board to change their hours.`);
+    checkOneShift(view.now, new Date(until).getTime());
+    showWhatIf(`What if ${id} joins?`, [working(id, view.now, new Date(until).getTime())]);
+  };
+  dialog(
+    "What if one more person joins?",
+    h(
+      "p",
+      {},
+      "They start now, and can do every type at the usual pace. To ask about someone leaving, choose their name on the board.",
+    ),
+    form(
+      "See the effect",
+      ask,
+      field("Name", h("input", { name: "id", required: true, value: `extra-${view.analysts.size + 1}` })),
+      field(
+        "Until",
+        h("input", {
+          name: "until",
+          type: "datetime-local",
+          required: true,
+          value: localInput(view.now + 1000 * latest),
+        }),
+      ),
+    ),
+  );
+}
+
+function whyNoChoice() {
+  const free = view.board.analysts
+    .flatMap((analyst) => analyst.tasks)
+    .filter((task) => !task.pinned_to && !task.in_hand && !task.progress);
+  if (view.board.analysts.filter((analyst) => analyst.shift.length).length < 2)
+    return "There is no choice to make: fewer than two people are in.";
+  if (!free.length) return "There is no choice to make: every queued task is started or pinned.";
+  return `There is no choice to make: no way of sharing the ${count(free.length, "task")} that could move is kinder or quicker by enough to be worth the moves. Choices appear once people's ratings of the work differ.`;
+}
+
+export function showTradeOffs() {
+  const inForce = (weights) =>
+    Object.entries(weights).every(([key, value]) => (view.board.settings.weights[key] ?? 1) === value);
+  const row = ({ label, weights, well_being: wellBeing, waiting_hours: waits, plan }) => {
+    const moves = plan.analysts.flatMap((queue) =>
+      queue.tasks.filter((task) => view.assignees.get(task.id) !== queue.id),
+    ).length;
+    const choose = () =>
+      actAll(`Now planning by "${label}"`, [
+        event("team.configured", { settings: { weights } }),
+        event("plan.requested"),
+      ]);
+    const finished = plan.analysts.flatMap((queue) => queue.tasks).reduce((sum, task) => sum + task.probability, 0);
+    return [
+      label,
+      finished.toFixed(1),
+      duration(3600 * waits),
+      percent(wellBeing),
+      moves,
+      inForce(weights) ? "In force" : button("Choose", choose, { "aria-label": `Choose ${label}` }),
+    ];
+  };
+  const answer = (choices) =>
+    choices.length < 2
+      ? h("p", {}, whyNoChoice())
+      : [
+          table(
+            ["Plan", "Tasks finished", "A task takes to be done", "Well-being", "Tasks moved", ""],
+            choices.map(row),
+          ),
+          h("p.quiet", {}, "Well-being is the typical analyst's. Your choice holds for later plans too."),
+        ];
+  dialog("Finish the most, or be kindest?", awaiting("Searching for each plan…", get("tradeoffs", 120).then(answer)));
+}
