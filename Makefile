@@ -31,6 +31,7 @@ lint: install node_modules/.installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+	$(BIN)/python -m tests.support.page_types
 	npm run --silent lint
 
 .venv/bench-installed: .venv/installed

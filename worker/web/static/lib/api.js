@@ -1,15 +1,19 @@
 // Talking to the service. The token lives in this browser's storage and is sent as a header, never as a cookie.
 
 import { site, team } from "./addresses.js";
+import { sure } from "./checks.js";
 import { h } from "./dom.js";
+import { Refusal } from "./errors.js";
+import { event } from "./events.js";
 
 export const STORED = "evenhand-token";
 
 export const token = () => sessionStorage.getItem(STORED) ?? localStorage.getItem(STORED);
+
+/** @param {string} secret */
 export const keepToken = (secret) => localStorage.setItem(STORED, secret);
 
-export const request = async (path, body, seconds) => (await respond(path, body, seconds)).json();
-
+/** @param {string} path @param {object} [body] */
 async function respond(path, body, seconds = 30, signal = AbortSignal.timeout(seconds * 1000)) {
   const headers = { "Content-Type": "application/json", ...(token() && { Authorization: `Bearer ${token()}` }) };
   const options = { method: body ? "POST" : "GET", headers, body: JSON.stringify(body) };
@@ -20,38 +24,80 @@ async function respond(path, body, seconds = 30, signal = AbortSignal.timeout(se
     throw new Error("Evenhand cannot be reached. Try again in a moment.");
   }
   if (response.ok) return response;
-  const answer = await response.json().catch(() => ({}));
+  /** @type {Partial<Sent.ProblemDetails>} */
+  const answer = await jsonOf(response).catch(() => ({}));
   const message =
     response.status === 401
       ? "That link or token is unknown, expired or revoked. Ask your manager for a new one."
       : answer.detail;
-  throw Object.assign(new Error(message ?? response.statusText), { status: response.status });
+  throw new Refusal(message ?? response.statusText, response.status);
 }
 
-export const get = (path, seconds) => request(`teams/${team}/${path}`, undefined, seconds);
-export const post = (path, body, seconds) => request(`teams/${team}/${path}`, body, seconds);
+// JSON is taken on trust here. Each function below gives it the type that types/routes.d.ts has for its path.
+/** @param {string} text */
+const parsed = (text) => JSON.parse(text);
 
+/** @param {Response} response */
+const jsonOf = async (response) => parsed(await response.text());
+
+/** @returns {Promise<Sent.Identity>} */
+export const getMe = async () => jsonOf(await respond("me"));
+
+/**
+ * @template {keyof Api.Gets} Path
+ * @param {Path} path
+ * @param {number} [seconds]
+ * @returns {Promise<Api.Gets[Path]>}
+ */
+export const get = async (path, seconds) => jsonOf(await respond(`teams/${team}/${path}`, undefined, seconds));
+
+/**
+ * @template {keyof Api.Posts} Path
+ * @param {Path} path
+ * @param {Api.Posts[Path]["body"]} body
+ * @param {number} [seconds]
+ * @returns {Promise<Api.Posts[Path]["answer"]>}
+ */
+export const post = async (path, body, seconds) => jsonOf(await respond(`teams/${team}/${path}`, body, seconds));
+
+// Any event makes a team.
+/** @param {string} name */
+export const startTeam = (name) => respond(`teams/${name}/events?wait=true`, event("team.configured"));
+
+/**
+ * @template {keyof Api.Gets} Path
+ * @param {Path} path
+ * @returns {Promise<[Api.Gets[Path], string | null]>}
+ */
 export async function getWithNote(path) {
   const response = await respond(`teams/${team}/${path}`);
-  return [await response.json(), response.headers.get("Evenhand-Note")];
+  return [await jsonOf(response), response.headers.get("Evenhand-Note")];
 }
 
 // Server-sent events, read by hand since EventSource cannot send the token.
+/**
+ * @template {keyof Api.Streams} Path
+ * @param {Path} path
+ * @param {AbortSignal} signal
+ * @returns {AsyncGenerator<Api.Streams[Path]>}
+ */
 export async function* stream(path, signal) {
   const response = await respond(`teams/${team}/${path}`, undefined, 0, signal);
-  const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
+  const reader = sure(response.body).pipeThrough(new TextDecoderStream()).getReader();
   let pending = "";
   for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
     const messages = (pending + chunk.value).split("\r\n\r\n");
-    pending = messages.pop();
-    for (const message of messages) if (message.startsWith("data: ")) yield JSON.parse(message.slice("data: ".length));
+    pending = sure(messages.pop());
+    for (const message of messages) if (message.startsWith("data: ")) yield parsed(message.slice("data: ".length));
   }
 }
 
 // A plain link would not carry the token.
+/** @param {string} path */
 export async function download(path) {
   const response = await respond(`teams/${team}/${path}`);
   const href = URL.createObjectURL(await response.blob());
-  h("a", { href, download: /filename="(.*)"/.exec(response.headers.get("Content-Disposition"))[1] }).click();
+  const [, filename] = sure(/filename="(.*)"/.exec(response.headers.get("Content-Disposition") ?? ""));
+  h("a", { href, download: filename }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60000);
 }

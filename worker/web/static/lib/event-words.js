@@ -3,10 +3,17 @@
 import { clockOn } from "./times.js";
 import { name, view } from "./view.js";
 
+/** @param {Taken.Window[]} [windows] */
 const until = (windows) =>
-  windows?.length ? `hours, ending ${clockOn(Date.parse(windows.at(-1).end), view.now)}` : "hours";
-const between = (data) =>
-  ["from", "until"].map((end) => (data[end] ? ` ${end} ${clockOn(Date.parse(data[end]), view.now)}` : "")).join("");
+  windows?.length ? `hours, ending ${clockOn(Date.parse(windows[windows.length - 1].end), view.now)}` : "hours";
+
+/** @param {string} word @param {string | null} [time] */
+const bound = (word, time) => (time ? ` ${word} ${clockOn(Date.parse(time), view.now)}` : "");
+
+/** @param {Pick<Taken.AnalystAbsent, "from" | "until">} data */
+const between = (data) => bound("from", data.from) + bound("until", data.until);
+
+/** @type {{ [Type in Api.EventType]?: (data: Taken.Payloads[Type]) => string }} */
 const ACTIONS = {
   "task.pinned": (data) => `pinned ${data.id} to ${name(data.analyst)}${data.next ? ", to do next" : ""}`,
   "task.held": (data) => `put ${data.id} on hold${between(data)}`,
@@ -49,14 +56,19 @@ const SENDERS = new Map([
   ["evenhand-file", "A spreadsheet"],
 ]);
 
+/** @param {string} by */
 export const sender = (by) => SENDERS.get(by) ?? by;
 
+/** @param {string} type @param {Sent.Action["data"]} data */
 export function described(type, data) {
   const kind = type.replace("evenhand.", "");
   const isReadable = Object.keys(data).length > 0 || kind === "plan.requested"; // a very large event comes without its data
-  return ((isReadable && ACTIONS[kind]?.(data)) || `sent ${kind}`) + (data.reason ? `: ${data.reason}` : "");
+  // The service checked the data against its type when it took the event.
+  const actions = /** @type {Record<string, ((data: object) => string) | undefined>} */ (ACTIONS);
+  return ((isReadable && actions[kind]?.(data)) || `sent ${kind}`) + (data.reason ? `: ${data.reason}` : "");
 }
 
+/** @type {Record<string, string>} */
 const FATES = {
   completed: "is done",
   cancelled: "is cancelled",
@@ -66,11 +78,13 @@ const FATES = {
   blocked: "waits for other tasks",
 };
 
+/** @param {Board.Change | Sent.Change} change @param {(id: string) => string} name */
 export function change({ task, from, to }, name, fate = "") {
-  if (!to) return `${task} ${FATES[fate] ?? `is deferred from ${name(from)}`}`;
+  if (!to) return `${task} ${FATES[fate] ?? `is deferred from ${from && name(from)}`}`;
   return from ? `${task} from ${name(from)} to ${name(to)}` : `${task} to ${name(to)}`;
 }
 
+/** @type {Record<string, string>} */
 export const CAUSES = {
   drift: "rebalanced",
   time: "time passed",

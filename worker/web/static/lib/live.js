@@ -3,6 +3,7 @@
 import { site } from "./addresses.js";
 import { get, post, stream } from "./api.js";
 import { button, closeDialog, h, notice } from "./dom.js";
+import { messageOf, statusOf } from "./errors.js";
 import { event } from "./events.js";
 import { signOutButton } from "./sign-in.js";
 import { clock, inLocalTime } from "./times.js";
@@ -15,8 +16,11 @@ const REASONS_SHOWN = 3;
 export const liveness = h("span.liveness", { role: "status" });
 /** @type {(value?: unknown) => void} */
 let wake = () => {};
+
+/** @type {string | undefined} */
 let mark; // the status that the page shows
 
+/** @param {() => Promise<false | void>} refresh */
 export async function keepCurrent(refresh) {
   let refreshed = 0;
   let progressed = Date.now();
@@ -45,8 +49,10 @@ export async function keepCurrent(refresh) {
 }
 
 // For a page of which there are many. It is sent what it shows, and only while it is being looked at.
+/** @param {keyof Api.Streams} path @param {(desk: Sent.Desk) => void} draw */
 export async function follow(path, draw) {
   let heard;
+  /** @type {AbortController} */
   let connection;
   document.addEventListener("visibilitychange", () => (document.hidden ? connection?.abort() : wake()));
   for (;;) {
@@ -69,20 +75,24 @@ export async function follow(path, draw) {
   }
 }
 
+/** @param {unknown} error @param {number} [heard] */
 function canGoOnAfter(error, heard) {
-  if (error.status === 401) location.reload();
-  else if (error.status === 403) refuse(error.message);
-  else if (error.status === 404) show(`Waiting: ${error.message}`);
+  const status = statusOf(error);
+  if (status === 401) location.reload();
+  else if (status === 403) refuse(messageOf(error));
+  else if (status === 404) show(`Waiting: ${messageOf(error)}`);
   else show(`Stale${heard ? ` since ${clock(heard)}` : ""}: reconnecting`);
-  return ![401, 403].includes(error.status);
+  return status !== 401 && status !== 403;
 }
 
+/** @param {string | false} trouble */
 function show(trouble) {
   const text = trouble ? `⚠ ${trouble}` : "● Live";
   if (liveness.textContent !== text) liveness.textContent = text;
   document.body.classList.toggle("stale", Boolean(trouble));
 }
 
+/** @param {string} message */
 function refuse(message) {
   const links = h("p", {}, h("a", { href: site.pathname }, "Your pages"), " ", signOutButton());
   document.body.replaceChildren(
@@ -91,8 +101,15 @@ function refuse(message) {
 }
 
 // Every action is an ordinary event, and so is its undoing.
-export const act = (said, type, data) => actAll(said, [event(type, data)]);
+/**
+ * @template {Api.EventType} Type
+ * @param {string} said
+ * @param {Type} type
+ * @param {Api.EventData<Type>} data
+ */
+export const act = (said, type, ...data) => actAll(said, [event(type, ...data)]);
 
+/** @param {string} said @param {Api.Event[]} events */
 export async function actAll(said, events) {
   const from = document.querySelector("dialog[open]");
   try {
@@ -105,6 +122,11 @@ export async function actAll(said, events) {
   }
 }
 
+/**
+ * @template {"undoing" | "events?wait=true"} Path
+ * @param {Path} path
+ * @param {Api.Event[]} events
+ */
 async function inBatches(path, events) {
   const answers = [];
   for (let start = 0; start < events.length; start += BATCH)
@@ -112,17 +134,24 @@ async function inBatches(path, events) {
   return answers;
 }
 
+/** @param {Sent.Undo[]} undos */
 const joined = (undos) => ({ first: undos.flatMap((undo) => undo.first), after: undos.flatMap((undo) => undo.after) });
 
+/** @param {Api.Event[]} events */
 async function send(events) {
   const answers = await inBatches("events?wait=true", events);
-  return { outcomes: answers.every((answer) => answer.outcomes) ? answers.flatMap((answer) => answer.outcomes) : null };
+  const isSettled = answers.every((answer) => answer.outcomes);
+  return { outcomes: isSettled ? answers.flatMap((answer) => answer.outcomes ?? []) : undefined };
 }
 
+/** @typedef {{ said: string, drafts: Sent.Undo, afterwards: () => Promise<void> }} Undoable */
+
+/** @type {Undoable[]} */
 const done = []; // what can be undone, the latest last
-export const undoButton = button("Undo last", () => undo(done.at(-1)), { disabled: true, accesskey: "z" });
+export const undoButton = button("Undo last", () => undo(done[done.length - 1]), { disabled: true, accesskey: "z" });
 
 // Returns a button that undoes it, if anything would.
+/** @param {string} said @param {Sent.Undo} drafts */
 export function remember(said, drafts, afterwards = async () => {}) {
   if (!drafts.first.length && !drafts.after.length) return null;
   const action = { said, drafts, afterwards };
@@ -131,9 +160,11 @@ export function remember(said, drafts, afterwards = async () => {}) {
   return button("Undo", () => undo(action));
 }
 
+/** @param {Undoable} action */
 async function undo(action) {
   if (!done.includes(action)) return;
-  const events = (drafts) => drafts.map(({ type, data }) => event(type, data));
+  /** @param {Sent.Draft[]} drafts */
+  const events = (drafts) => drafts.map(({ type, data }) => event(/** @type {Api.EventType} */ (type), data));
   try {
     const answer = await send(events(action.drafts.first));
     done.splice(done.indexOf(action), 1);
@@ -152,13 +183,18 @@ function showLastAction() {
 }
 
 // Says what really happened. `said` is for when all went as asked.
+/**
+ * @param {Pick<Api.Outcomes, "outcomes">} answer
+ * @param {string} said
+ * @param {Element | null} dialog
+ * @param {Page.Child} offer
+ */
 export function tell({ outcomes }, said, dialog = null, offer = null) {
+  /** @param {Sent.EventOutcome["outcome"][]} names */
   const reasons = (...names) =>
-    (outcomes ?? [])
-      .filter(({ outcome, reason }) => reason && names.includes(outcome))
-      .map(({ reason }) => inLocalTime(reason));
+    (outcomes ?? []).flatMap(({ outcome, reason }) => (reason && names.includes(outcome) ? [inLocalTime(reason)] : []));
   const refusals = reasons("ignored", "rejected");
-  if (refusals.length)
+  if (outcomes && refusals.length)
     throw new Error(
       `${refusals.length < outcomes.length ? "Only partly done" : "Not done"}: ${refusals.slice(0, REASONS_SHOWN).join(". ")}.`,
     );

@@ -1,7 +1,8 @@
 // Signing in by a link or a token, and signing out.
 
-import { STORED, keepToken, request, token } from "./api.js";
+import { STORED, getMe, keepToken, token } from "./api.js";
 import { button, field, form, h, input } from "./dom.js";
+import { messageOf, statusOf } from "./errors.js";
 
 const IS_MANAGERS = "evenhand-manager";
 
@@ -10,13 +11,13 @@ export async function signIn() {
   takeInvitation();
   for (;;) {
     try {
-      const me = await request("me");
+      const me = await getMe();
       keepInvitation(me);
       return me;
     } catch (error) {
-      if (error.status === 401) return askForToken(token() && error.message);
+      if (statusOf(error) === 401) return askForToken(token() && messageOf(error));
       document.body.replaceChildren(
-        h("main.narrow", {}, h("h1", {}, "Evenhand"), h("p.error", { role: "alert" }, error.message)),
+        h("main.narrow", {}, h("h1", {}, "Evenhand"), h("p.error", { role: "alert" }, messageOf(error))),
       );
       await new Promise((resolve) => setTimeout(resolve, 2000));
     }
@@ -31,6 +32,7 @@ function takeInvitation() {
 }
 
 // A manager who tries someone's link keeps their own, so there that link lasts only for this tab.
+/** @param {Sent.Identity} me */
 function keepInvitation(me) {
   const invited = sessionStorage.getItem(STORED);
   if (invited && me.role !== "manager" && localStorage.getItem(IS_MANAGERS)) return;
@@ -39,14 +41,17 @@ function keepInvitation(me) {
   if (me.role === "manager") localStorage.setItem(IS_MANAGERS, "yes");
 }
 
+/** @param {string} text */
 const secretIn = (text) => /#token=([\w-]+)/.exec(text)?.[1];
 
+/** @param {string | null} refusal @returns {Promise<Sent.Identity>} */
 function askForToken(refusal) {
   return new Promise((resolve) => {
+    /** @param {Page.Values} values */
     const attempt = async (values) => {
       sessionStorage.removeItem(STORED);
       keepToken(secretIn(values.token) ?? values.token.replace(/[^\x21-\x7e]/g, ""));
-      resolve(await request("me"));
+      resolve(await getMe());
     };
     const box = input("token", { type: "password", required: true, autocomplete: "current-password" });
     document.body.replaceChildren(

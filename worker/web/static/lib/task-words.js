@@ -1,8 +1,10 @@
 // What is said of a task: where it stands, what it waits for, and who may do it.
 
+import { isBelow, isNumber } from "./checks.js";
 import { clockOn } from "./times.js";
 import { percent, someOf } from "./words.js";
 
+/** @type {Record<Sent.Deferred["reason"], string>} */
 export const REASONS = {
   overload: "More important work fills the time",
   too_long: "Longer than anyone has left",
@@ -17,22 +19,24 @@ export const REASONS = {
   blocked: "Waiting for other tasks",
 };
 
+/** @param {Page.Card} task */
 export const about = (task) => task.title ?? task.type;
 
+/** @param {Page.Card} task @param {number} now */
 export function facts(task, now) {
+  /** @param {number} seconds */
   const at = (seconds) => clockOn(now + 1000 * seconds, now);
-  const dated = Number.isFinite(task.due_in_seconds);
-  const onTime = Number.isFinite(task.on_time_probability) && task.due_in_seconds > 0;
+  const { start_seconds: start, end_seconds: end, due_in_seconds: due, on_time_probability: onTime } = task;
   return [
     `priority ${task.priority}${task.stated_priority ? ` (raised from ${task.stated_priority})` : ""}`,
     task.in_hand && (task.silent ? "in hand, with no word for a long time" : "in hand"),
     task.progress > 0 && `${percent(task.progress)} done`,
     task.pinned_to && (task.next ? "pinned, to be done next" : "pinned"),
-    Number.isFinite(task.end_seconds) && `${at(task.start_seconds)} to ${at(task.end_seconds)}`,
-    Number.isFinite(task.probability) && `${percent(task.probability)} chance of finishing`,
-    dated && `${task.due_in_seconds > 0 ? "due" : "overdue since"} ${at(task.due_in_seconds)}`,
-    onTime && `${percent(task.on_time_probability)} on time`,
-    Number.isFinite(task.needed_in_seconds) &&
+    isNumber(start) && isNumber(end) && `${at(start)} to ${at(end)}`,
+    isNumber(task.probability) && `${percent(task.probability)} chance of finishing`,
+    isNumber(due) && `${due > 0 ? "due" : "overdue since"} ${at(due)}`,
+    isNumber(onTime) && isNumber(due) && due > 0 && `${percent(onTime)} on time`,
+    isNumber(task.needed_in_seconds) &&
       `needed ${task.needed_in_seconds > 0 ? `by ${at(task.needed_in_seconds)}` : "now"} for the work that follows it`,
     task.reason && !isUnready(task) && `deferred: ${REASONS[task.reason].toLowerCase()}`,
     waitOf(task, now),
@@ -41,14 +45,23 @@ export function facts(task, now) {
     .join(", ");
 }
 
+/** @param {Page.Card} task */
 export const isUnready = (task) => task.reason === "on_hold" || task.reason === "blocked";
 
+/** @param {Page.Card} task */
+export const isOverdue = ({ due_in_seconds: due }) => isNumber(due) && due <= 0;
+
+/** @param {Page.Card} task */
+export const mayBeLate = (task) => isOverdue(task) || isBelow(task.on_time_probability, 0.8);
+
+/** @param {Page.Card} task @param {number} now */
 export function waitOf({ hold, not_before_seconds: notBefore, waits_for: leaders }, now) {
+  /** @param {number} seconds */
   const at = (seconds) => clockOn(now + 1000 * seconds, now);
   return [
     hold &&
       `on hold${hold.until_seconds ? ` until ${at(hold.until_seconds)}` : ""}${hold.reason ? `: ${hold.reason}` : ""}`,
-    notBefore > 0 && `not before ${at(notBefore)}`,
+    isNumber(notBefore) && notBefore > 0 && `not before ${at(notBefore)}`,
     leaders && `waits for ${someOf(leaders)}`,
   ]
     .filter(Boolean)
@@ -56,6 +69,7 @@ export function waitOf({ hold, not_before_seconds: notBefore, waits_for: leaders
 }
 
 // Where a task belongs, and who may do it.
+/** @param {Page.Card} task @param {(id: string) => string} name */
 export function rulesOf(task, name = (id) => id) {
   return [
     task.group && `Fund ${task.group}.`,

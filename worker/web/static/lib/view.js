@@ -1,13 +1,26 @@
 // What the board last fetched, and the viewer's own choices.
 
+import { get } from "./api.js";
 import { nameOf } from "./words.js";
 
 const SHORT_ENOUGH = 10; // characters
 
-export const view = {
-  me: null,
-  board: null,
-  setAside: [],
+/**
+ * @typedef {object} View
+ * @property {Sent.Identity} me Set on signing in.
+ * @property {Board.Board} board Set before any screen is drawn.
+ * @property {Sent.SetAside[]} setAside
+ * @property {number} now
+ * @property {Map<string, Board.Row>} analysts
+ * @property {Map<string, Board.Card>} tasks
+ * @property {Map<string, string>} assignees
+ * @property {Map<string, string>} shortIds
+ * @property {string} query
+ * @property {string | null} dragged
+ */
+
+export const view = /** @type {View} */ ({
+  setAside: /** @type {Sent.SetAside[]} */ ([]),
   now: 0,
   analysts: new Map(),
   tasks: new Map(),
@@ -15,8 +28,9 @@ export const view = {
   shortIds: new Map(),
   query: "",
   dragged: null,
-};
+});
 
+/** @param {Board.Board} board */
 export function take(board) {
   view.board = board;
   view.now = Date.parse(board.as_of);
@@ -29,11 +43,17 @@ export function take(board) {
 }
 
 // A narrow box cuts off an id's end, so a long start that many ids share is left out.
+/** @param {string[]} ids */
 function shortened(ids) {
+  /** @param {string} id */
   const startsOf = (id) => [...id.matchAll(/[-_ /:]|.(?=.{4}$)/g)].map(({ index }) => id.slice(0, index + 1));
+  /** @type {Map<string, number>} */
   const counts = new Map();
   for (const start of ids.flatMap(startsOf)) counts.set(start, (counts.get(start) ?? 0) + 1);
-  const isCommon = (id, start) => counts.get(start) > Math.max(ids.length / 3, 1) && id.length - start.length >= 3;
+  /** @param {string} id @param {string} start */
+  const isCommon = (id, start) =>
+    (counts.get(start) ?? 0) > Math.max(ids.length / 3, 1) && id.length - start.length >= 3;
+  /** @param {string} id */
   const short = (id) => {
     const start = startsOf(id).findLast((each) => isCommon(id, each)) ?? "";
     return id.length > SHORT_ENOUGH && start.length > 4 ? `…${id.slice(start.length)}` : id;
@@ -42,11 +62,27 @@ function shortened(ids) {
 }
 
 // The service sends only the deferred tasks that would be on screen.
-export const boardPath = (wanted = {}) => `board?${new URLSearchParams({ query: view.query, ...wanted })}`;
+/** @param {Taken.Wanted} wanted */
+export function getBoard(wanted = {}) {
+  /** @type {Taken.Wanted} */
+  const asked = { query: view.query, ...wanted };
+  const pairs = Object.entries(asked).map(([key, value]) => [key, String(value)]);
+  return get(`board?${new URLSearchParams(pairs)}`);
+}
+
+/** @param {string} id */
 export const shortId = (id) => view.shortIds.get(id) ?? id;
+
+/** @param {string} id */
 export const name = (id) => nameOf(view.analysts.get(id) ?? { id });
+
+/** @param {string} typed */
 export const idOf = (typed) =>
   view.analysts.has(typed) ? typed : (view.board.analysts.find((one) => one.name === typed)?.id ?? typed);
+
+/** @param {(string | null | undefined)[]} texts */
 export const matches = (...texts) => texts.some((text) => text?.toLowerCase().includes(view.query));
+
+/** @param {Pick<Page.Card, "id" | "title" | "type" | "group" | "labels">} task */
 export const taskMatches = (task) => matches(task.id, task.title, task.type, task.group, ...(task.labels ?? []));
 export const everyone = () => view.board.analysts.map((analyst) => [analyst.id, nameOf(analyst)]);

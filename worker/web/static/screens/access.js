@@ -2,9 +2,12 @@
 
 import { site } from "../lib/addresses.js";
 import { get, keepToken, post } from "../lib/api.js";
+import { sure } from "../lib/checks.js";
 import { button, closeDialog, dialog, field, form, h, input, notice, select, table, update } from "../lib/dom.js";
 import { refreshSoon } from "../lib/live.js";
 import { everyone, name, view } from "../lib/view.js";
+
+/** @typedef {Omit<Taken.Invitation, "site">} Invitee */
 
 const ROLES = {
   analyst: "Analyst",
@@ -15,8 +18,11 @@ const ROLES = {
 };
 const SQUARE = 5; // pixels
 const element = h("section.sheet.stack");
+
+/** @type {Sent.Token[]} */
 let tokens = [];
 
+/** @type {Page.Screen} */
 export const access = { label: "Access", element, load, draw };
 
 async function load() {
@@ -24,7 +30,9 @@ async function load() {
 }
 
 function draw() {
+  /** @param {Sent.Token} token */
   const whose = (token) => (token.analyst ? name(token.analyst) : (token.name ?? token.email ?? token.id));
+  /** @param {Sent.Token} token */
   const row = (token) => [
     whose(token),
     ROLES[token.role] ?? token.role,
@@ -46,11 +54,13 @@ function draw() {
 
 function askWhom() {
   const whom = [...everyone().map(([id, who]) => [`analyst:${id}`, who]), ...Object.entries(ROLES).slice(1)];
+  /** @param {Page.Values} values */
   const go = (values) => {
     const analyst = values.whom.startsWith("analyst:") ? values.whom.slice("analyst:".length) : null;
+    /** @type {Invitee} */
     const who = analyst
       ? { role: "analyst", analyst, name: name(analyst) }
-      : { role: values.whom, name: values.name || null };
+      : { role: /** @type {Invitee["role"]} */ (values.whom), name: values.name || null };
     return invite({ ...who, days: Number(values.days) || null, email: values.email || null });
   };
   dialog(
@@ -58,7 +68,7 @@ function askWhom() {
     form(
       "Make a link",
       go,
-      field("Who", select("whom", whom)),
+      field("Who", select("whom", whom, null)),
       field("A manager's or program's name, for the history", input("name")),
       field("Days until it expires (optional)", input("days", { type: "number", min: 1 })),
       view.me.has_company_sign_in && field("Their address, for company sign-in", input("email", { type: "email" })),
@@ -66,6 +76,7 @@ function askWhom() {
   );
 }
 
+/** @param {Invitee} invitation */
 export function invite(invitation) {
   if (!view.me.is_open) return makeLink(invitation);
   dialog(
@@ -84,6 +95,7 @@ export function invite(invitation) {
   );
 }
 
+/** @param {Invitee} invitation */
 async function makeLink(invitation) {
   const { link, qr, secret, own_secret: own } = await post("tokens", { ...invitation, site: site.href });
   if (own) {
@@ -115,6 +127,7 @@ async function makeLink(invitation) {
   refreshSoon();
 }
 
+/** @param {string} label @param {string} value */
 function copyable(label, value) {
   const box = input("copied", { readonly: true, value, onfocus: () => box.select() });
   const copy = async () => {
@@ -124,10 +137,11 @@ function copyable(label, value) {
   return h("p.copyable", {}, field(label, box), navigator.clipboard && button("Copy", copy));
 }
 
+/** @param {string[]} rows */
 function drawCode(rows) {
   const size = SQUARE * rows.length;
   const canvas = h("canvas", { width: size, height: size, role: "img", "aria-label": "A QR code of their link" });
-  const pen = canvas.getContext("2d");
+  const pen = sure(canvas.getContext("2d"));
   rows.forEach((row, y) =>
     [...row].forEach((square, x) => {
       pen.fillStyle = square === "1" ? "black" : "white";
@@ -137,6 +151,7 @@ function drawCode(rows) {
   return canvas;
 }
 
+/** @param {string} id @param {string} who */
 function askToRevoke(id, who) {
   const revoke = async () => {
     await post(`tokens/${id}/revoke`, {});

@@ -6,10 +6,13 @@ import { nameOf } from "../lib/words.js";
 import { isAtRisk } from "./today/funds.js";
 
 const GRAVE = new Set(["breach", "not_started", "two_working"]);
+
+/** @type {Set<string>} */
 const told = new Set();
 let isFirstLook = true;
 const canNotify = "Notification" in window;
 
+/** @param {Board.Board} board @param {Sent.SetAside[]} setAside */
 export function drawAttention(board, setAside) {
   const { proposal } = board;
   const needs = new Map(

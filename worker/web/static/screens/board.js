@@ -1,12 +1,12 @@
 // The manager's pages: one frame, and a screen in it for each part of the job.
 
 import { deskPath, site, team } from "../lib/addresses.js";
-import { get, post } from "../lib/api.js";
+import { get, startTeam } from "../lib/api.js";
 import { h } from "../lib/dom.js";
-import { event } from "../lib/events.js";
+import { statusOf } from "../lib/errors.js";
 import { keepCurrent, liveness, refreshSoon, undoButton } from "../lib/live.js";
 import { signIn, signOutButton } from "../lib/sign-in.js";
-import { boardPath, take, view } from "../lib/view.js";
+import { getBoard, take, view } from "../lib/view.js";
 import { access } from "./access.js";
 import { drawAttention, notifyButton } from "./attention.js";
 import { files } from "./files/files.js";
@@ -17,8 +17,7 @@ import { types } from "./task-types.js";
 import { today } from "./today/today.js";
 import { week } from "./week.js";
 
-// Each has a label, an element, and a draw. Its load, if it has one, fetches what only it shows.
-/** @type {Record<string, {label: string, element: HTMLElement, draw: Function, load?: Function, wanted?: Function}>} */
+/** @type {Record<string, Page.Screen>} */
 const SCREENS = { today, tasks: taskList, people, week, types, reports, files, access };
 const main = h("main", { id: "main", tabindex: -1 });
 const links = Object.entries(SCREENS).map(([name, { label }], place) =>
@@ -28,7 +27,7 @@ const current = () => SCREENS[location.hash.slice(1)] ?? SCREENS.today;
 
 async function refresh() {
   const screen = current();
-  const [board, setAside] = await Promise.all([get(boardPath(screen.wanted?.())), get("set-aside")]);
+  const [board, setAside] = await Promise.all([getBoard(screen.wanted?.()), get("set-aside")]);
   const shown = await screen.load?.(board);
   if (view.dragged || screen !== current()) return false; // redrawing would pull the task out from under the pointer
   take(shown ?? board);
@@ -44,6 +43,7 @@ function showScreen() {
 }
 
 function layOut() {
+  /** @param {Page.From} typed */
   const oninput = (typed) => {
     view.query = typed.target.value.trim().toLowerCase();
     if (current().element.isConnected) current().draw();
@@ -75,8 +75,8 @@ if (view.me.analyst && view.me.teams.includes(team)) location.replace(deskPath(t
 else {
   // A manager's token may be made before their team has had any event.
   const mayStart = view.me.role === "manager" && !view.me.is_open;
-  const isNew = mayStart && (await get("status").catch((error) => error)).status === 404;
-  if (isNew) await post("events?wait=true", event("team.configured"));
+  const isNew = mayStart && (await get("status").catch(statusOf)) === 404;
+  if (isNew) await startTeam(team);
   layOut();
   keepCurrent(refresh);
 }

@@ -1,5 +1,6 @@
 // An analyst's queue, and what they can say of each task.
 
+import { isNumber } from "../lib/checks.js";
 import { button, closeDialog, dialog, field, form, h, input } from "../lib/dom.js";
 import { event } from "../lib/events.js";
 import { deskOf, endingAt, windowsOf } from "../lib/hours.js";
@@ -11,6 +12,7 @@ import { holdButton, linkOf } from "./task/holds.js";
 
 const STEPS = [0.1, 0.25, 0.5, 0.75, 0.9];
 
+/** @param {Sent.Desk} desk */
 export function drawQueue(desk) {
   const { tasks, available_seconds: left, completion_probability: chance } = desk.analyst;
   const [next] = windowsOf(desk);
@@ -18,6 +20,7 @@ export function drawQueue(desk) {
   const outlook = left
     ? `${duration(left)} left${tasks.length ? `, and a ${percent(chance)} chance of finishing it all` : ""}.`
     : off;
+  /** @param {Sent.Card[]} cards @param {boolean} isNext */
   const listed = (cards, isNext) =>
     h(
       "ol.queue",
@@ -34,6 +37,7 @@ export function drawQueue(desk) {
   ];
 }
 
+/** @param {Sent.Card} task @param {string} note @param {Page.Child[]} controls */
 function card(task, note, ...controls) {
   return h(
     `li.p${Math.min(task.priority, 3)}`,
@@ -46,9 +50,11 @@ function card(task, note, ...controls) {
   );
 }
 
+/** @param {Sent.Card} task @param {string} label @param {() => unknown} action */
 const control = (task, label, action, isPrimary = false) =>
   button(label, action, { "data-key": `${label}:${task.id}`, class: isPrimary && "primary" });
 
+/** @param {Sent.Desk} desk @param {Sent.Card} task @param {boolean} isNext */
 function drawTask(desk, task, isNext) {
   const { id } = task;
   const analyst = desk.analyst.id;
@@ -67,6 +73,7 @@ function drawTask(desk, task, isNext) {
   );
 }
 
+/** @param {Sent.Desk} desk @param {Sent.Card} task */
 function drawLeftOver(desk, task) {
   const analyst = desk.analyst.id;
   return card(
@@ -79,18 +86,25 @@ function drawLeftOver(desk, task) {
 }
 
 // It takes a second, different press, so a double tap cannot close this task and then the next.
+/** @param {Sent.Card} task @param {string} analyst */
 function askIfDone({ id, spent_seconds: spent }, analyst) {
+  /** @param {Page.Values} values */
   const finish = ({ minutes, real }) => {
-    const told = { ...(minutes && { spent_seconds: 60 * minutes }), ...(real && { true_error: real === "yes" }) };
-    return act(`${id} is done`, "task.completed", { id, analyst, ...told });
+    return act(`${id} is done`, "task.completed", {
+      id,
+      analyst,
+      spent_seconds: minutes ? 60 * Number(minutes) : undefined,
+      true_error: real ? real === "yes" : undefined,
+    });
   };
+  /** @param {string} value @param {string} label */
   const answer = (value, label) => h("label", {}, input("real", { type: "radio", value, checked: !value }), label);
   const minutes = input("minutes", {
     type: "number",
     min: 0.1,
     step: "any",
     inputmode: "decimal",
-    value: spent >= 30 && Math.round(spent / 60),
+    value: isNumber(spent) && spent >= 30 && Math.round(spent / 60),
   });
   dialog(
     `Is ${id} done?`,
@@ -110,6 +124,7 @@ function askIfDone({ id, spent_seconds: spent }, analyst) {
   );
 }
 
+/** @param {(progress: number) => unknown} report */
 const steps = (report) =>
   h(
     "p.actions",
@@ -117,6 +132,7 @@ const steps = (report) =>
     STEPS.map((progress) => button(percent(progress), () => report(progress))),
   );
 
+/** @param {string} id @param {string} analyst */
 function askForProgress(id, analyst) {
   dialog(
     `How far along is ${id}?`,
@@ -124,13 +140,15 @@ function askForProgress(id, analyst) {
   );
 }
 
+/** @param {Sent.Card} task @param {string} analyst */
 function askToStay({ id, progress }, analyst) {
+  /** @param {number} minutes */
   const stay = async (minutes) => {
     const desk = await deskOf(analyst);
     const until = Date.parse(desk.as_of) + 60000 * minutes;
     const carryOn = event("task.progressed", { id, analyst, progress: Math.min(progress, 0.99) });
     await actAll(`You are staying until ${clock(until)}`, [
-      ...endingAt({ ...desk, analyst: { id: analyst, shift: [] } }, until),
+      ...endingAt({ ...desk, analyst: { ...desk.analyst, shift: [] } }, until),
       carryOn,
     ]);
   };
@@ -145,7 +163,9 @@ function askToStay({ id, progress }, analyst) {
 }
 
 // Declining puts it down, and withdrawing that leaves them free to get it again.
+/** @param {string} id @param {string} analyst */
 function askToHandOver(id, analyst) {
+  /** @param {number} progress */
   const handOver = (progress) =>
     actAll(`${id} is handed over`, [
       event("task.progressed", { id, analyst, progress }),
@@ -155,7 +175,9 @@ function askToHandOver(id, analyst) {
   dialog(`Hand over ${id}`, h("p", {}, "How far along is it? Whoever takes it will see that."), steps(handOver));
 }
 
+/** @param {string} id @param {string} analyst */
 function askToDecline(id, analyst) {
+  /** @param {Page.Values} values */
   const decline = ({ reason }) => act(`Declined ${id}`, "task.declined", { id, analyst, reason: reason || null });
   dialog(
     `Decline ${id}?`,

@@ -1,6 +1,7 @@
 // An analyst's own page: their queue, their day, their hours and their ratings.
 
 import { route, team } from "../lib/addresses.js";
+import { sure } from "../lib/checks.js";
 import { button, dialog, field, form, guarded, h, input, table, update } from "../lib/dom.js";
 import {
   absenceAt,
@@ -27,10 +28,12 @@ const [queue, myDay, hours, ratings] = ["My queue", "My day", "My hours", "My ra
   h("section", { "aria-label": label }),
 );
 
+/** @param {Sent.Desk} desk */
 function drawDay({ done, estimates, qualifications }) {
+  /** @param {Sent.Estimate} estimate */
   const estimate = ({ type, seconds, learned_seconds: learned }) => [
     type,
-    duration(seconds),
+    duration(sure(seconds)),
     learned ? duration(learned) : "Nothing yet",
   ];
   return [
@@ -55,8 +58,10 @@ function drawDay({ done, estimates, qualifications }) {
   ];
 }
 
+/** @param {Sent.Desk} desk */
 function drawHours(desk) {
   const now = Date.parse(desk.as_of);
+  /** @param {Page.Span} span */
   const window = (span) =>
     h(
       "li",
@@ -64,13 +69,14 @@ function drawHours(desk) {
       `${clockOn(span[0], now)} to ${clock(span[1])}`,
       button("Change", () => editHours(span, now)),
     );
+  /** @param {Page.Span} span */
   const absence = ([from, until]) =>
     h(
       "li",
       {},
       `Away from ${clockOn(from, now)} until ${clockOn(until, now)}`,
       button(from > now ? "Cancel it" : "I am back", () =>
-        actAll("Your hours count again", [returned(analyst, from > now && from)]),
+        actAll("Your hours count again", [returned(analyst, from > now ? from : null)]),
       ),
     );
   const leave = () => actAll("You are marked absent for the rest of this shift", [absent(analyst)]);
@@ -89,6 +95,7 @@ function drawHours(desk) {
 }
 
 function askForBreak() {
+  /** @param {number} minutes */
   const take = async (minutes) => {
     const until = Date.parse((await deskOf(analyst)).as_of) + 60000 * minutes;
     await actAll(`You are on a break until ${clock(until)}`, [onABreak(analyst, until)]);
@@ -103,11 +110,15 @@ function askForBreak() {
   );
 }
 
+/** @param {Page.Span | null} old @param {number} now */
 function editHours(old, now) {
   const [start, end] = old ?? [now, now + 4 * 3600000];
+  /** @param {Api.Event[]} events */
   const save = (...events) =>
-    actAll("Your hours are saved", [...(old ? [notWorking(analyst, ...old)] : []), ...events]);
+    actAll("Your hours are saved", [...(old ? [notWorking(analyst, start, end)] : []), ...events]);
+  /** @param {string} name @param {number} value */
   const time = (name, value) => input(name, { type: "datetime-local", required: true, value: localInput(value) });
+  /** @param {Page.Values} values */
   const submit = (values) => {
     const span = [values.start, values.end].map((typed) => new Date(typed).getTime());
     checkOneShift(span[0], span[1]);
@@ -125,8 +136,11 @@ function editHours(old, now) {
   );
 }
 
+/** @param {Sent.Desk["preference"]} preference */
 function drawRatings(preference) {
+  /** @param {string} type @param {number} rating @param {number} value */
   const choice = (type, rating, value) => {
+    /** @param {Page.From} event */
     const onchange = ({ target }) =>
       guarded(target, () =>
         act("Your rating is saved", "analyst.updated", { id: analyst, preference: { [type]: value } }),
@@ -152,6 +166,7 @@ function drawRatings(preference) {
   ];
 }
 
+/** @param {Sent.Desk} desk */
 function draw(desk) {
   title.textContent = nameOf(desk.analyst);
   update(queue, [desk.analyst, desk.offers, desk.waiting, desk.left_over, desk.windows[0]], () => drawQueue(desk));

@@ -10,26 +10,38 @@ import { nameOf, percent, someOf } from "../lib/words.js";
 import { invite } from "./access.js";
 import { usualWeek, weekFields } from "./week.js";
 
-const element = h("section.sheet.stack");
-let setup = { people: [], leavers: [] };
+/** @typedef {[name: string, expiry: string | false | null]} Qualification */
 
+const element = h("section.sheet.stack");
+
+/** @type {Sent.Setup} */
+let setup = { types: [], people: [], leavers: [] };
+
+/** @type {Page.Screen} */
 export const people = { label: "People", element, load, draw };
 
 async function load() {
   setup = await get("setup");
 }
 
+/** @param {Sent.Profile} profile @param {string} type */
 const speedAt = (profile, type) =>
   Object.hasOwn(profile.efficiency, type) ? profile.efficiency[type] : profile.default_efficiency;
+
+/** @param {Sent.Profile} profile */
 const held = (profile) => Object.entries(profile.qualifications ?? {});
+
+/** @param {string | false | null} expiry */
 const lasts = (expiry) =>
   expiry ? ` (${Date.parse(expiry) > view.now ? "until" : "expired"} ${new Date(expiry).toLocaleDateString()})` : "";
 
 function draw() {
+  /** @param {Sent.Person} person */
   const row = (person) => {
     const { profile } = person;
     const who = nameOf(profile);
     const skills = view.board.types.filter((type) => speedAt(profile, type));
+    /** @param {string} label @param {() => unknown} doing */
     const action = (label, doing) =>
       button(label, doing, { "aria-label": `${label} ${who}`, "data-key": `${label}:${profile.id}` });
     return [
@@ -47,6 +59,7 @@ function draw() {
       ),
     ];
   };
+  /** @param {Sent.Leaver} leaver */
   const leaver = ({ id, name, left }) =>
     h(
       "li",
@@ -67,6 +80,7 @@ function draw() {
 }
 
 function askForPerson() {
+  /** @param {Page.Values} values */
   const add = (values) => {
     const name = values.name.trim();
     const id = values.id.trim() || name;
@@ -92,31 +106,35 @@ function askForPerson() {
   );
 }
 
+/** @param {Sent.Person} person */
 function edit({ profile, learned }) {
   const { id } = profile;
   const { types } = view.board;
-  const speedOf = (values, place) => (values[`can${place}`] ? values[`speed${place}`] / 100 : 0);
+  /** @param {Page.Values} values @param {number} place */
+  const speedOf = (values, place) => (values[`can${place}`] ? Number(values[`speed${place}`]) / 100 : 0);
+  /** @param {Page.Values} values */
   const save = (values) => {
     const speeds = types
-      .map((type, place) => [type, speedOf(values, place)])
+      .map((type, place) => /** @type {const} */ ([type, speedOf(values, place)]))
       .filter(([type, speed]) => Math.abs(speed - speedAt(profile, type)) > 1e-3);
+    /** @type {Qualification[]} */
     const withdrawn = held(profile)
       .filter((_, place) => !values[`holds${place}`])
       .map(([qualification]) => [qualification, false]);
+    /** @type {Qualification[]} */
     const gained = values.qualification.trim()
       ? [[values.qualification.trim(), isoOf(values.expiry && `${values.expiry}T23:59:59`)]]
       : [];
-    const changes = {
-      efficiency: Object.fromEntries(speeds),
-      qualifications: Object.fromEntries([...withdrawn, ...gained]),
-    };
+
     return act(`${values.name || id} is saved`, "analyst.updated", {
       id,
       name: values.name || null,
       fixed: Boolean(values.fixed),
-      ...changes,
+      efficiency: Object.fromEntries(speeds),
+      qualifications: Object.fromEntries([...withdrawn, ...gained]),
     });
   };
+  /** @param {string} type @param {number} place */
   const skill = (type, place) => [
     tick(type, { name: `can${place}`, checked: speedAt(profile, type) > 0 }),
     input(`speed${place}`, {
@@ -151,6 +169,7 @@ function edit({ profile, learned }) {
   );
 }
 
+/** @param {Sent.Profile} profile */
 function askToRemove(profile) {
   const who = nameOf(profile);
   const remove = () => act(`${who} has left the team`, "analyst.removed", { id: profile.id });

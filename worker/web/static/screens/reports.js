@@ -1,6 +1,7 @@
 // Looking back: a day's report, trends over weeks, and any task's history.
 
 import { download, get } from "../lib/api.js";
+import { keysOf } from "../lib/checks.js";
 import { button, field, form, h, input, select, table, update } from "../lib/dom.js";
 import { refreshSoon } from "../lib/live.js";
 import { plot } from "../lib/plot.js";
@@ -17,18 +18,28 @@ const COUNTS = {
 };
 const SPANS = [12, 26, 53].map((weeks) => [String(weeks), `${weeks} weeks`]);
 const FRESH_FOR = 30000;
+
+/** @type {Page.Values} */
 const asked = { date: "", weeks: "12" };
+
+/** @param {Page.From<HTMLInputElement | HTMLSelectElement>} event */
 const onchange = ({ target }) => {
   asked[target.name] = target.value;
   refreshSoon();
 };
 const dateBox = input("date", { type: "date", onchange });
+/** @returns {`report?${string}`} */
 const reportQuery = () => `report?date=${asked.date}&timezone=${encodeURIComponent(zone)}`;
+
+/** @param {string} format @param {string} label */
 const save = (format, label) => button(label, () => download(`${reportQuery()}&format=${format}`));
 const day = h("div.stack");
 const weeks = h("div.stack");
-let shown = { question: "", at: 0, report: null, trends: null };
 
+/** @type {{ question: string, at: number, report: Sent.Report, trends: Sent.Trends }} */
+let shown;
+
+/** @type {Page.Screen} */
 export const reports = {
   label: "Reports",
   element: h(
@@ -59,10 +70,11 @@ export const reports = {
 };
 
 // A year's trends are too dear to ask for again with every event.
+/** @param {Board.Board} board */
 async function load(board) {
   if (!asked.date) dateBox.value = asked.date = localInput(Date.parse(board.as_of)).slice(0, 10);
   const question = JSON.stringify(asked);
-  const isFresh = question === shown.question && Date.now() < shown.at + FRESH_FOR;
+  const isFresh = question === shown?.question && Date.now() < shown.at + FRESH_FOR;
   const report = await get(reportQuery());
   const trends = isFresh ? shown.trends : await get(`trends?weeks=${asked.weeks}&timezone=${encodeURIComponent(zone)}`);
   shown = { question, at: isFresh ? shown.at : Date.now(), report, trends };
@@ -73,10 +85,14 @@ function draw() {
   update(weeks, shown.trends, () => drawTrends(shown.trends.weeks));
 }
 
+/** @param {number | null} value */
 const share = (value) => (value === null ? "–" : percent(value));
 
+/** @param {Sent.Report} report */
 function drawReport(report) {
-  const counts = (part) => Object.keys(COUNTS).map((key) => part[key]);
+  /** @param {Sent.Counts} part */
+  const counts = (part) => keysOf(COUNTS).map((key) => part[key]);
+  /** @param {Sent.AnalystsDay} one */
   const person = (one) => [
     nameOf(one),
     ...counts(one),
@@ -84,11 +100,13 @@ function drawReport(report) {
     one.hours_of_work.toFixed(1),
     share(one.well_being),
   ];
+  /** @param {Sent.GroupsDay} one */
   const fund = (one) => [nameOf(one), ...counts(one)];
-  const total = ([key, label]) => h("li", {}, h("b", {}, report[key]), label);
+  /** @param {keyof Sent.Counts} key */
+  const total = (key) => h("li", {}, h("b", {}, report[key]), COUNTS[key]);
   return [
     report.note && h("p.warning", {}, report.note),
-    h("ul.totals", {}, Object.entries(COUNTS).map(total)),
+    h("ul.totals", {}, keysOf(COUNTS).map(total)),
     report.groups.length > 0 && table(["Fund", ...Object.values(COUNTS)], report.groups.map(fund)),
     report.analysts.length > 0 &&
       table(
@@ -103,15 +121,24 @@ function drawReport(report) {
   ];
 }
 
+/** @param {Sent.Week[]} found */
 function drawTrends(found) {
   if (!found.length) return h("p", {}, "There are no tasks to look back on yet.");
   const labels = found.map(({ monday }) =>
     new Date(`${monday}T12:00`).toLocaleDateString([], { day: "numeric", month: "short" }),
   );
-  const values = (key, part) => found.map((week) => (part ? (week[key]?.[part] ?? null) : week[key]));
-  const band = (key) => ({ Mean: values(key, "mean"), Lowest: values(key, "lowest"), Highest: values(key, "highest") });
+  /** @param {Exclude<keyof Sent.Week, "monday" | "busy" | "well_being">} key */
+  const values = (key) => found.map((week) => week[key]);
+
+  /** @param {"busy" | "well_being"} key */
+  const band = (key) => ({
+    Mean: found.map((week) => week[key]?.mean ?? null),
+    Lowest: found.map((week) => week[key]?.lowest ?? null),
+    Highest: found.map((week) => week[key]?.highest ?? null),
+  });
+  /** @param {number} value */
   const plain = (value) => String(Number(value.toFixed(1)));
-  /** @type {[string, Record<string, number[]>, Function][]} */
+  /** @type {[string, Record<string, (number | null)[]>, (value: number) => string][]} */
   const plots = [
     ["On time", { "Funds' cut-offs": values("cut_offs_met"), "Tasks' due times": values("due_times_met") }, percent],
     ["Tasks open at a day's end", { Mean: values("backlog") }, plain],

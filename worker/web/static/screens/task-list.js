@@ -1,10 +1,11 @@
 // Every task as a list, with actions on several at once, and what was finished.
 
 import { get } from "../lib/api.js";
+import { isNumber, keysOf, sure } from "../lib/checks.js";
 import { button, dialog, field, form, h, input, select, table, update } from "../lib/dom.js";
 import { event } from "../lib/events.js";
 import { act, actAll, refreshSoon } from "../lib/live.js";
-import { REASONS, isUnready, waitOf } from "../lib/task-words.js";
+import { REASONS, isOverdue, isUnready, mayBeLate, waitOf } from "../lib/task-words.js";
 import { clockOn, isoOf } from "../lib/times.js";
 import { everyone, name, taskMatches, view } from "../lib/view.js";
 import { count } from "../lib/words.js";
@@ -15,23 +16,32 @@ import { showHistory } from "./task/task-history.js";
 
 const PAGE = 200;
 const FINISHED = "finished";
+
+/** @type {Record<string, { label: string, has: (task: Board.Card) => unknown }>} */
 const STATES = {
   open: { label: "All open", has: () => true },
   queued: { label: "In a queue", has: (task) => !task.reason },
   unready: { label: "On hold or waiting", has: isUnready },
   deferred: { label: "Deferred", has: (task) => task.reason && !isUnready(task) },
-  late: { label: "Overdue or at risk", has: (task) => task.due_in_seconds <= 0 || task.on_time_probability < 0.8 },
+  late: { label: "Overdue or at risk", has: mayBeLate },
   [FINISHED]: { label: "Finished lately", has: () => true },
 };
+
+/** @type {Record<string, string>} */
 const ENDINGS = { completed: "Done", cancelled: "Cancelled", split: "Split" };
 const filters = { state: "open", analyst: "", type: "", group: "", priority: "" };
+
+/** @type {Set<string>} */
 const chosen = new Set();
 const choices = h("div.filters");
 const actions = h("p.actions");
 const list = h("div");
+
+/** @type {Sent.Finished[]} */
 let finished = [];
 let most = PAGE;
 
+/** @type {Page.Screen} */
 export const taskList = {
   label: "Tasks",
   element: h("section.sheet.stack", {}, h("h2", {}, "Tasks"), choices, actions, list),
@@ -40,6 +50,7 @@ export const taskList = {
   draw,
 };
 
+/** @returns {Taken.Wanted} */
 function wanted() {
   const { type, group, priority, state } = filters;
   return { type, group, priority, late: state === "late", most: most + 1 };
@@ -51,15 +62,18 @@ async function load() {
 
 function draw() {
   const isOpen = filters.state !== FINISHED;
-  const all = isOpen ? [...view.tasks.values()] : finished;
-  const found = all.filter(passes);
+  const open = isOpen ? [...view.tasks.values()].filter(STATES[filters.state].has).filter(passes) : [];
+  const ended = isOpen ? [] : finished.filter(passes);
+  const found = isOpen ? open : ended;
   const ids = new Set(found.slice(0, most).map((task) => task.id));
   for (const id of chosen) if (!ids.has(id)) chosen.delete(id); // nothing is done to what cannot be seen
   const groups = view.board.groups.map((group) => group.id).sort();
   update(choices, [everyone(), view.board.types, groups], () => drawFilters(groups));
   update(actions, [chosen.size, isOpen], () => isOpen && drawActions());
   update(list, [found.slice(0, most), found.length, [...chosen], isOpen], () => [
-    found.length ? (isOpen ? drawOpen : drawFinished)(found.slice(0, most)) : h("p.quiet", {}, "There are none."),
+    open.length > 0 && drawOpen(open.slice(0, most)),
+    ended.length > 0 && drawFinished(ended.slice(0, most)),
+    !found.length && h("p.quiet", {}, "There are none."),
     found.length > most && h("p", {}, button("Show more", showMore)),
   ]);
 }
@@ -70,22 +84,22 @@ function showMore() {
   refreshSoon();
 }
 
+/** @param {Board.Card | Sent.Finished} task */
 function passes(task) {
   const has = {
-    analyst: view.assignees.get(task.id) ?? task.analyst,
+    analyst: view.assignees.get(task.id) ?? ("analyst" in task ? task.analyst : null),
     type: task.type,
     group: task.group,
-    priority: String(task.priority),
+    priority: "priority" in task && String(task.priority),
   };
-  return (
-    STATES[filters.state].has(task) &&
-    taskMatches(task) &&
-    Object.keys(has).every((key) => !filters[key] || filters[key] === has[key])
-  );
+  return taskMatches(task) && keysOf(has).every((key) => !filters[key] || filters[key] === has[key]);
 }
 
+/** @param {string[]} groups */
 function drawFilters(groups) {
+  /** @param {string} label @param {keyof typeof filters} key @param {Page.Option[]} options */
   const filter = (label, key, options) => {
+    /** @param {Page.From<HTMLSelectElement>} event */
     const onchange = ({ target }) => {
       filters[key] = target.value;
       draw();
@@ -93,6 +107,7 @@ function drawFilters(groups) {
     };
     return field(label, select(key, options, filters[key], { onchange, "data-key": `filter:${key}` }));
   };
+  /** @param {string[]} values */
   const any = (values) => [["", "Any"], ...values.map((value) => [value, value])];
   return [
     filter(
@@ -109,12 +124,11 @@ function drawFilters(groups) {
 
 function drawActions() {
   const some = count(chosen.size, "task");
-  const each = (said, type, data = {}, ids = [...chosen]) =>
-    actAll(
-      `${some} ${said}`,
-      ids.map((id) => event(type, { id, ...data })),
-    );
+  /** @param {string} said @param {(id: string) => Api.Event} eventFor */
+  const each = (said, eventFor) => actAll(`${some} ${said}`, [...chosen].map(eventFor));
+  /** @param {string} label @param {() => unknown} doing */
   const action = (label, doing) => button(label, doing, { disabled: !chosen.size, "data-key": label });
+  /** @param {string} title @param {HTMLElement} control @param {(value: string) => unknown} doing */
   const ask = (title, control, doing) => () =>
     dialog(
       `${title}: ${some}`,
@@ -125,30 +139,32 @@ function drawActions() {
     h("span.quiet", { role: "status" }, chosen.size ? `${some} chosen` : "Tick tasks to act on several"),
     action(
       "Give to…",
-      ask("Give to", select("value", everyone()), (analyst) =>
-        each(`pinned to ${name(analyst)}`, "task.pinned", { analyst }),
+      ask("Give to", select("value", everyone(), null), (analyst) =>
+        each(`pinned to ${name(analyst)}`, (id) => event("task.pinned", { id, analyst })),
       ),
     ),
     action(
       "Priority…",
       ask("Priority", input("value", { type: "number", min: 1, max: 20, value: 1, required: true }), (value) =>
-        each(`now priority ${value}`, "task.updated", { priority: Number(value) }),
+        each(`now priority ${value}`, (id) => event("task.updated", { id, priority: Number(value) })),
       ),
     ),
     action(
       "Due…",
       ask("Due", input("value", { type: "datetime-local" }), (value) =>
-        each("changed", "task.updated", { due: isoOf(value) }),
+        each("changed", (id) => event("task.updated", { id, due: isoOf(value) })),
       ),
     ),
     action("Hold…", () => askToHold(...chosen)),
-    action("Resume", () => each("resumed", "task.resumed")),
-    action("Mark done", () => each("done", "task.completed")),
-    action("Cancel", () => each("cancelled", "task.cancelled")),
+    action("Resume", () => each("resumed", (id) => event("task.resumed", { id }))),
+    action("Mark done", () => each("done", (id) => event("task.completed", { id }))),
+    action("Cancel", () => each("cancelled", (id) => event("task.cancelled", { id }))),
   ];
 }
 
+/** @param {string} label @param {string[]} ids */
 function box(label, ids) {
+  /** @param {Page.From} event */
   const onchange = ({ target }) => {
     for (const id of ids) chosen[target.checked ? "add" : "delete"](id);
     draw();
@@ -162,12 +178,16 @@ function box(label, ids) {
   });
 }
 
+/** @param {Board.Card[]} tasks */
 function drawOpen(tasks) {
-  const at = (seconds) => Number.isFinite(seconds) && clockOn(view.now + 1000 * seconds, view.now);
+  /** @param {number} [seconds] */
+  const at = (seconds) => isNumber(seconds) && clockOn(view.now + 1000 * seconds, view.now);
+  /** @param {Board.Card} task */
   const where = (task) => {
     if (task.reason) return waitOf(task, view.now) || REASONS[task.reason];
-    return `${name(view.assignees.get(task.id))}, ${task.in_hand ? "in hand" : `from ${at(task.start_seconds)}`}${task.pinned_to ? ", pinned" : ""}`;
+    return `${name(sure(view.assignees.get(task.id)))}, ${task.in_hand ? "in hand" : `from ${at(task.start_seconds)}`}${task.pinned_to ? ", pinned" : ""}`;
   };
+  /** @param {Board.Card} task */
   const row = (task) => [
     box(`Choose ${task.id}`, [task.id]),
     button(task.id, () => openTask(task.id), { class: "name", "data-key": `task:${task.id}` }),
@@ -175,7 +195,7 @@ function drawOpen(tasks) {
     task.type,
     task.group,
     task.priority,
-    h(task.due_in_seconds <= 0 ? "span.error" : "span", {}, at(task.due_in_seconds)),
+    h(isOverdue(task) ? "span.error" : "span", {}, at(task.due_in_seconds)),
     where(task),
   ];
   const all = box(
@@ -185,7 +205,9 @@ function drawOpen(tasks) {
   return table([all, "Task", "Title", "Type", "Fund", "Priority", "Due", "Where it is"], tasks.map(row));
 }
 
+/** @param {Sent.Finished[]} tasks */
 function drawFinished(tasks) {
+  /** @param {Sent.Finished} task */
   const row = ({ id, title, type, group, ending, at, analyst }) => [
     button(id, () => showHistory(id), { class: "name" }),
     title,

@@ -9,25 +9,31 @@ import { count, percent } from "../lib/words.js";
 
 const USUAL_SPREAD = 0.35; // of the mean, where nobody knows better
 const element = h("section.sheet.stack");
+
+/** @type {Sent.TypeRow[]} */
 let rows = [];
 
+/** @type {Page.Screen} */
 export const types = { label: "Types", element, load, draw };
 
 async function load() {
   rows = (await get("setup")).types;
 }
 
+/** @param {Sent.TaskType} type */
 const described = (type) =>
   `${duration(type.mean_seconds)} ± ${duration(type.sd_seconds)}; ${percent(type.precision)} are real errors`;
 
 function draw() {
   const { learning } = view.board.settings;
+  /** @param {Page.From} event */
   const onchange = ({ target }) =>
     guarded(target, () =>
       act(`Learning is ${target.checked ? "on" : "off"}`, "team.configured", {
         settings: { learning: target.checked },
       }),
     );
+  /** @param {Sent.TypeRow} type */
   const row = (type) => [
     type.name,
     type.configured
@@ -62,15 +68,19 @@ function draw() {
   ]);
 }
 
+/** @param {Partial<Sent.TypeRow>} type */
 function edit({ name = "", configured = null }) {
+  /** @param {string} key @param {number} [seconds] @param {Page.Attributes} [more] */
   const minutes = (key, seconds, more) =>
     input(key, { type: "number", step: "any", min: 0, value: seconds && Number((seconds / 60).toFixed(2)), ...more });
+  /** @param {Page.Values} values */
   const save = (values) => {
-    const mean = 60 * values.mean;
+    const mean = 60 * Number(values.mean);
+    /** @type {Taken.TaskType} */
     const figures = {
       mean_seconds: mean,
-      sd_seconds: values.sd ? 60 * values.sd : USUAL_SPREAD * mean,
-      precision: values.precision / 100,
+      sd_seconds: values.sd ? 60 * Number(values.sd) : USUAL_SPREAD * mean,
+      precision: Number(values.precision) / 100,
       fixed: Boolean(values.fixed),
     };
     return act(`${name || values.name} is saved`, "team.configured", {

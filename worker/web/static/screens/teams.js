@@ -1,14 +1,16 @@
 // The front page: the teams, and starting one.
 
 import { deskPath, teamPath } from "../lib/addresses.js";
-import { request } from "../lib/api.js";
+import { startTeam } from "../lib/api.js";
 import { field, form, h, input } from "../lib/dom.js";
-import { event } from "../lib/events.js";
 import { signIn, signOutButton } from "../lib/sign-in.js";
 
 const me = await signIn();
+
+/** @param {string} team */
 const link = (team) => h("li", {}, h("a", { href: me.analyst ? deskPath(team, me.analyst) : teamPath(team) }, team));
 
+/** @param {Page.Values} values */
 async function start({ name }) {
   const team = name
     .normalize("NFKD")
@@ -17,7 +19,7 @@ async function start({ name }) {
     .replace(/[^a-z0-9_]+/g, "-")
     .replace(/^[-_]+|-$/g, "");
   if (!team) throw new Error("The name goes in the team's address, so it needs some of the letters a to z, or digits.");
-  await request(`teams/${team}/events?wait=true`, event("team.configured"));
+  await startTeam(team);
   location.assign(teamPath(team));
 }
 

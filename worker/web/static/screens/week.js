@@ -1,12 +1,15 @@
 // A week's roster: each person's hours on each day, their usual week, and their leave.
 
 import { get } from "../lib/api.js";
+import { keysOf } from "../lib/checks.js";
 import { button, dialog, field, form, h, input, table, update } from "../lib/dom.js";
 import { event } from "../lib/events.js";
 import { checkOneShift, returned } from "../lib/hours.js";
 import { actAll, refreshSoon } from "../lib/live.js";
 import { clock, day, localInput, zone } from "../lib/times.js";
 import { matches, name, view } from "../lib/view.js";
+
+/** @typedef {Omit<Sent.PersonsWeek, "rostered" | "absences"> & Record<"rostered" | "absences", Page.Span[]>} Person */
 
 const WEEKDAYS = {
   mon: "Monday",
@@ -19,21 +22,29 @@ const WEEKDAYS = {
 };
 const AS_TYPED = "Such as 09:00-12:00, 13:00-17:00. Leave it empty for a day off.";
 const element = h("section.sheet.stack");
+
+/** @param {number} time */
 const iso = (time) => new Date(time).toISOString();
 let weeksAhead = 0;
+
+/** @type {{ monday: number, rows: Person[] }} */
 let shown = { monday: 0, rows: [] };
 
+/** @type {Page.Screen} */
 export const week = { label: "Week", element, load, draw };
 
 // By the calendar, since a day may have 23 or 25 hours.
+/** @param {number | string | Date} time @param {number} days */
 function later(time, days, minutes = 0) {
   const date = new Date(time);
   return new Date(date.getFullYear(), date.getMonth(), date.getDate() + days, 0, minutes).getTime();
 }
 
+/** @param {Board.Board} board */
 async function load(board) {
   const now = new Date(board.as_of);
   const monday = later(now, 7 * weeksAhead - ((now.getDay() + 6) % 7));
+  /** @param {string[][]} spans */
   const times = (spans) => spans.map((span) => span.map(Date.parse));
   const rows = await get(`week?start=${monday / 1000}`);
   shown = {
@@ -44,6 +55,7 @@ async function load(board) {
 
 function draw() {
   const days = Object.keys(WEEKDAYS).map((_, place) => later(shown.monday, place));
+  /** @param {string} label @param {number} weeks */
   const turn = (label, weeks) =>
     button(
       label,
@@ -53,6 +65,7 @@ function draw() {
       },
       { "data-key": label, "data-repeats": true },
     );
+  /** @param {Person} person */
   const row = (person) => [
     button(name(person.id), () => editUsualWeek(person), {
       class: "name",
@@ -77,12 +90,18 @@ function draw() {
   ]);
 }
 
+/** @param {Person} person @param {number} midnight */
 const startingOn = (person, midnight) =>
   person.rostered.filter(([start]) => start >= midnight && start < later(midnight, 1));
+
+/** @param {Person} person @param {number} midnight */
 const absencesOn = (person, midnight) =>
   person.absences.filter(([from, until]) => from < later(midnight, 1) && until > midnight);
+
+/** @param {Page.Span[]} windows */
 const written = (windows) => windows.map(([start, end]) => `${clock(start)}–${clock(end)}`);
 
+/** @param {Person} person @param {number} midnight */
 function drawDay(person, midnight) {
   const windows = startingOn(person, midnight);
   const [absence] = absencesOn(person, midnight);
@@ -101,6 +120,7 @@ function drawDay(person, midnight) {
 }
 
 // Minutes from midnight. An end before its start is on the next day.
+/** @param {string} text */
 function stretchesIn(text) {
   return text
     .split(/[,;]/)
@@ -115,9 +135,11 @@ function stretchesIn(text) {
     });
 }
 
+/** @param {Person} person @param {number} midnight */
 function editDay(person, midnight) {
   const { id } = person;
   const before = startingOn(person, midnight);
+  /** @param {Page.Values} values */
   const save = ({ hours }) => {
     const windows = stretchesIn(hours).map((stretch) => stretch.map((minutes) => later(midnight, 0, minutes)));
     const until = Math.max(later(midnight, 1), ...[...before, ...windows].map(([, end]) => end));
@@ -132,10 +154,12 @@ function editDay(person, midnight) {
       event("analyst.availability_changed", { id, from: iso(midnight), until: iso(until), windows: stated }),
     ]);
   };
+  /** @param {Page.Values} values */
   const leave = ({ last }) =>
     actAll(`${name(id)}'s leave is saved`, [
       event("analyst.absent", { id, from: iso(midnight), until: iso(later(`${last}T12:00`, 1)) }),
     ]);
+  /** @param {Page.Span} absence */
   const end = ([from]) =>
     button("End their absence from this day", () =>
       actAll(`${name(id)} is back`, [returned(id, Math.max(from, midnight))]),
@@ -159,7 +183,9 @@ function editDay(person, midnight) {
   );
 }
 
+/** @param {Record<string, string[][]>} usual */
 export function weekFields(usual) {
+  /** @param {string[]} entry */
   const hours = ([weekday, label]) =>
     field(label, input(weekday, { value: (usual[weekday] ?? []).map((pair) => pair.join("-")).join(", ") }));
   return [
@@ -169,16 +195,24 @@ export function weekFields(usual) {
   ];
 }
 
+/** @param {string} id @param {Page.Values} values */
 export function usualWeek(id, values, timezone = zone) {
+  /** @param {number} minutes */
   const onTheClock = (minutes) =>
     [Math.floor((minutes > 1440 ? minutes - 1440 : minutes) / 60), minutes % 60]
       .map((part) => String(part).padStart(2, "0"))
       .join(":");
-  const hours = (weekday) => [weekday, stretchesIn(values[weekday]).map((stretch) => stretch.map(onTheClock))];
-  return event("analyst.pattern_changed", { id, timezone, week: Object.fromEntries(Object.keys(WEEKDAYS).map(hours)) });
+  /** @type {Taken.PatternChanged["week"]} */
+  const week = {};
+  for (const weekday of keysOf(WEEKDAYS)) {
+    week[weekday] = stretchesIn(values[weekday]).map(([start, end]) => [onTheClock(start), onTheClock(end)]);
+  }
+  return event("analyst.pattern_changed", { id, timezone, week });
 }
 
+/** @param {Person} person */
 function editUsualWeek({ id, usual, timezone }) {
+  /** @param {Page.Values} values */
   const save = (values) => actAll(`${name(id)}'s usual week is saved`, [usualWeek(id, values, timezone ?? zone)]);
   dialog(
     `${name(id)}'s usual week`,

@@ -1,8 +1,10 @@
 // How each column of a file was read, and reading it as something else.
 
+import { sure } from "../../lib/checks.js";
 import { guarded, h, select, table } from "../../lib/dom.js";
 import { count } from "../../lib/words.js";
 
+/** @type {Record<string, string>} */
 export const KINDS = {
   tasks: "Tasks",
   types: "Types of work",
@@ -10,6 +12,8 @@ export const KINDS = {
   groups: "Funds",
   unknown: "Not recognised",
 };
+
+/** @type {Record<string, Record<string, string>>} */
 const ROLES = {
   tasks: {
     id: "Id",
@@ -49,11 +53,16 @@ const ROLES = {
   groups: { id: "Fund", name: "Name", owners: "Owners", due: "Cut-off", requires: "Requires" },
 };
 const ANY_ROLE = { ...ROLES.groups, ...ROLES.types, ...ROLES.analysts, ...ROLES.tasks };
+
+/** @type {Record<string, string>} */
 const OTHER_ROLES = { assigned_to: "Assignee (not followed)", created: "A date (not needed)" };
 
+/** @param {Sent.TableRead} read @param {Page.Upload} upload @param {() => Promise<void>} preview */
 export function drawColumns(read, upload, preview) {
-  const file = upload.files.find((each) => each.name === read.file);
+  const file = sure(upload.files.find((each) => each.name === read.file));
+  /** @param {Sent.ColumnRead} column */
   const row = ({ heading, role, samples }) => {
+    /** @param {Page.From<HTMLSelectElement>} event */
     const onchange = ({ target }) =>
       guarded(target, () => {
         const { value } = target;

@@ -1,7 +1,8 @@
 // Dropping in exports and rotas: how each column was read, what would change, and then doing it.
 
 import { post } from "../../lib/api.js";
-import { button, field, guarded, h, input, notice, tick } from "../../lib/dom.js";
+import { keysOf, sure } from "../../lib/checks.js";
+import { button, field, focusIfThere, guarded, h, input, notice, tick } from "../../lib/dom.js";
 import { refreshSoon, remember } from "../../lib/live.js";
 import { inLocalTime, zone } from "../../lib/times.js";
 import { name } from "../../lib/view.js";
@@ -20,10 +21,12 @@ const COUNTS = {
 };
 const ROWS_AT_ONCE = 100;
 const result = h("div.stack", { "aria-live": "polite" });
+
+/** @type {HTMLInputElement} */
 const picker = input("files", {
   type: "file",
   multiple: true,
-  onchange: () => guarded(picker, () => take(picker.files)),
+  onchange: () => guarded(picker, () => take(sure(picker.files))),
 });
 const dropZone = h(
   "div.drop",
@@ -31,7 +34,7 @@ const dropZone = h(
     ondragover: (event) => event.preventDefault(),
     ondrop: (event) => {
       event.preventDefault();
-      guarded(picker, () => take(event.dataTransfer.files));
+      guarded(picker, () => take(sure(event.dataTransfer).files));
     },
   },
   field("Drop files here, or choose them", picker),
@@ -39,6 +42,7 @@ const dropZone = h(
 const upload = uploadOf([]);
 let asked = 0;
 
+/** @type {Page.Screen} */
 export const files = {
   label: "Files",
   element: h(
@@ -56,6 +60,7 @@ export const files = {
   draw: () => {},
 };
 
+/** @param {File} file @returns {Promise<string>} */
 const base64Of = (file) =>
   new Promise((resolve, reject) => {
     const reader = new FileReader();
@@ -64,10 +69,12 @@ const base64Of = (file) =>
     reader.readAsDataURL(file);
   });
 
+/** @param {Page.Upload["files"]} files @returns {Page.Upload} */
 function uploadOf(files) {
   return { files, timezone: zone, day_first: null, decimal: null, meanings: {}, close_missing: false, source: "" };
 }
 
+/** @param {FileList} chosen */
 async function take(chosen) {
   const dropped = await Promise.all(
     [...chosen].map(async (file) => ({ name: file.name, content: await base64Of(file), columns: {}, ignored: [] })),
@@ -94,18 +101,20 @@ async function preview() {
         drawOptions(reading, upload, preview),
       ),
     );
-    if (focused) result.querySelector(`[data-key="${CSS.escape(focused)}"]`)?.focus();
+    if (focused) focusIfThere(result.querySelector(`[data-key="${CSS.escape(focused)}"]`));
   } finally {
     result.ariaBusy = null;
   }
 }
 
 // The reader words its remedies for a terminal. Here they are the controls below.
+/** @param {string} message */
 function forThisPage(message) {
   const plain = message.replace(/(?:[;,.]|, or) [^;.]*?--[a-z].*$/s, "");
   return inLocalTime(plain);
 }
 
+/** @param {string[]} errors */
 function drawErrors(errors) {
   return (
     errors.length > 0 &&
@@ -122,21 +131,30 @@ function drawErrors(errors) {
   );
 }
 
+/** @param {Sent.SheetResult} sheet */
 function drawCounts(sheet) {
-  const line = ([key, label]) =>
+  /** @param {keyof typeof COUNTS} key */
+  const line = (key) =>
     sheet[key].length > 0 &&
-    h("li", {}, h("b", {}, `${sheet[key].length.toLocaleString()} ${label}`), `: ${someOf(sheet[key].map(name), 6)}`);
+    h(
+      "li",
+      {},
+      h("b", {}, `${sheet[key].length.toLocaleString()} ${COUNTS[key]}`),
+      `: ${someOf(sheet[key].map(name), 6)}`,
+    );
   return h(
     "div",
     {},
     h("h3", {}, KINDS[sheet.kind]),
-    h("ul", {}, Object.entries(COUNTS).map(line), h("li", {}, `${sheet.unchanged.toLocaleString()} unchanged`)),
+    h("ul", {}, keysOf(COUNTS).map(line), h("li", {}, `${sheet.unchanged.toLocaleString()} unchanged`)),
   );
 }
 
+/** @param {Sent.Reading} reading */
 function drawChanges({ delivered, notices }) {
   if (!delivered) return null;
   const hasMissing = upload.close_missing || delivered.sheets.some((sheet) => sheet.missing.length);
+  /** @param {Page.From} event */
   const onchange = ({ target }) =>
     guarded(target, () => {
       upload.close_missing = target.checked;
@@ -178,7 +196,7 @@ async function confirm() {
   refreshSoon();
   if (!delivered) throw new Error(forThisPage(errors[0]));
   const said = `${someOf(upload.files.map((file) => file.name))} taken in`;
-  const reasons = [...new Set(delivered.outcomes.map(({ reason }) => reason).filter(Boolean))];
+  const reasons = [...new Set(delivered.outcomes.flatMap(({ reason }) => reason || []))];
   const lacksTypes = reasons.some((reason) => reason.includes("has no type"));
   result.replaceChildren(
     h(
@@ -203,11 +221,12 @@ async function confirm() {
   notice(
     said,
     false,
-    remember(said, undo, () => keepAgain(before)),
+    remember(said, sure(undo), () => keepAgain(before)),
   );
 }
 
 // So that the next file is compared with the one before this.
+/** @param {Sent.Reading["rows_before"]} before */
 async function keepAgain(before) {
   for (const [source, rows] of Object.entries(before)) {
     const entries = Object.entries(rows);

@@ -2,12 +2,20 @@
 
 import { field, form, guarded, h, input, select } from "../../lib/dom.js";
 
+/** @param {Sent.Reading} reading @param {Page.Upload} upload @param {() => Promise<void>} preview */
 export function drawOptions({ errors, notices }, upload, preview) {
+  /** @param {Element} control @param {Partial<Page.Upload>} changes */
   const change = (control, changes) =>
     guarded(control, () => {
       Object.assign(upload, changes);
       return preview();
     });
+  /**
+   * @param {string} label
+   * @param {keyof Page.Upload} key
+   * @param {Page.Option[]} options
+   * @param {(value: string) => unknown} read
+   */
   const choice = (label, key, options, read) =>
     field(
       label,
@@ -16,6 +24,7 @@ export function drawOptions({ errors, notices }, upload, preview) {
         onchange: ({ target }) => change(target, { [key]: target.value ? read(target.value) : null }),
       }),
     );
+  /** @param {string} label @param {keyof Page.Upload} key @param {Page.Attributes} [attributes] */
   const typed = (label, key, attributes) =>
     field(
       label,
@@ -26,6 +35,7 @@ export function drawOptions({ errors, notices }, upload, preview) {
         ...attributes,
       }),
     );
+  /** @param {Page.Values} values */
   const explain = ({ word, meaning }) => {
     upload.meanings[word] = meaning;
     return preview();

@@ -1,6 +1,7 @@
 // One task: why it is where it is, and what a manager can do about it.
 
 import { get } from "../../lib/api.js";
+import { sure } from "../../lib/checks.js";
 import { awaiting, button, closeDialog, dialog, field, form, h, input, table } from "../../lib/dom.js";
 import { act } from "../../lib/live.js";
 import { about, facts, rulesOf } from "../../lib/task-words.js";
@@ -12,23 +13,27 @@ import { editTask } from "./task-form.js";
 import { showHistory } from "./task-history.js";
 
 const ALIKE = 0.05; // a change in the objective that nobody would notice
+
+/** @param {string} id */
 const alternatives = (id, query = "") => get(`tasks/${encodeURIComponent(id)}/alternatives${query}`);
 
+/** @param {string} id @returns {Page.Attributes} */
 export const draggable = (id) => ({
   draggable: "true",
   "data-key": `task:${id}`,
   ondragstart: (event) => {
     view.dragged = id;
-    event.dataTransfer.setData("text/plain", id);
+    event.dataTransfer?.setData("text/plain", id);
   },
   ondragend: () => (view.dragged = null),
 });
 
+/** @param {string} id */
 export function openTask(id) {
-  const task = view.tasks.get(id);
+  const task = sure(view.tasks.get(id));
   const assignee = view.assignees.get(id);
-  const putNext = () =>
-    act(`${id} is ${name(assignee)}'s next task`, "task.pinned", { id, analyst: assignee, next: true });
+  /** @param {string} analyst */
+  const putNext = (analyst) => act(`${id} is ${name(analyst)}'s next task`, "task.pinned", { id, analyst, next: true });
   dialog(
     id,
     h("p", {}, h("b", {}, about(task)), task.title && ` (${task.type})`),
@@ -37,7 +42,7 @@ export function openTask(id) {
     h(
       "p.actions",
       {},
-      assignee && !task.in_hand && !task.next && button("Do next", putNext),
+      assignee && !task.in_hand && !task.next && button("Do next", () => putNext(assignee)),
       holdButton(task),
       button("Mark done", () => act(`${id} is done`, "task.completed", { id })),
       task.pinned_to && button("Unpin", () => act(`${id} may move again`, "task.unpinned", { id })),
@@ -56,18 +61,23 @@ export function openTask(id) {
   );
 }
 
+/** @param {Sent.Alternative} one */
 const endOf = (one) =>
   one.end_seconds
-    ? `${clockOn(view.now + 1000 * one.end_seconds, view.now)}, ${percent(one.probability)} sure`
+    ? `${clockOn(view.now + 1000 * one.end_seconds, view.now)}, ${percent(one.probability ?? 0)} sure`
     : "Not yet known";
 
-function verdict({ objective_change: change }) {
+/** @param {Sent.Alternative} one */
+function verdict(one) {
+  const change = one.objective_change ?? 0;
   if (Math.abs(change) < ALIKE) return "About the same";
   return change > 0 ? "Better" : "Worse";
 }
 
+/** @param {Board.Card} task @param {Sent.Alternative[]} found */
 function ranking(task, found) {
   if (!found.length) return h("p", {}, "The team has no analysts.");
+  /** @param {Sent.Alternative} one */
   const row = (one) => {
     if (one.cannot) return [name(one.analyst), h("td.quiet", { colspan: 5 }, `Cannot: ${one.cannot}`)];
     const label = `${one.current ? "Pin to" : "Give to"} ${name(one.analyst)}`;
@@ -79,10 +89,11 @@ function ranking(task, found) {
       one.notes.map((note) => h("small.note", {}, note)),
     ];
     if (one.current) return [who, endOf(one), h("td.quiet", { colspan: 3 }, "Has it now"), h("td", {}, pin)];
-    return [who, endOf(one), points(one.completion_change), points(one.well_being_change), verdict(one), pin];
+    return [who, endOf(one), points(one.completion_change ?? 0), points(one.well_being_change ?? 0), verdict(one), pin];
   };
   const [best] = found;
-  const better = found.some((one) => one.current) && !best.current && !best.cannot && best.objective_change >= ALIKE;
+  const better =
+    found.some((one) => one.current) && !best.current && !best.cannot && (best.objective_change ?? 0) >= ALIKE;
   const started = task.in_hand || task.progress ? "it is started" : "the gain has not been worth a move";
   return [
     h(
@@ -99,6 +110,7 @@ function ranking(task, found) {
   ];
 }
 
+/** @param {string} id @param {string} analyst */
 export function confirmMove(id, analyst) {
   const found = alternatives(id, `?analyst=${encodeURIComponent(analyst)}`);
   dialog(
@@ -110,8 +122,10 @@ export function confirmMove(id, analyst) {
   );
 }
 
+/** @param {string} id @param {Sent.Alternative} one */
 const showMove = (id, one) => dialog(`Give ${id} to ${name(one.analyst)}?`, effect(id, one));
 
+/** @param {string} id @param {Sent.Alternative} one */
 function effect(id, one) {
   const who = name(one.analyst);
   if (one.cannot) return h("p.error", { role: "alert" }, `${who} cannot take it: ${one.cannot}.`);
@@ -121,8 +135,8 @@ function effect(id, one) {
       "ul",
       {},
       h("li", {}, `It would be done: ${endOf(one)}`),
-      h("li", {}, `${who}'s chance of finishing everything: ${points(one.completion_change)}`),
-      h("li", {}, `${who}'s well-being: ${points(one.well_being_change)}`),
+      h("li", {}, `${who}'s chance of finishing everything: ${points(one.completion_change ?? 0)}`),
+      h("li", {}, `${who}'s well-being: ${points(one.well_being_change ?? 0)}`),
       h("li", {}, `For the team as a whole: ${verdict(one).toLowerCase()}`),
       one.notes.map((note) => h("li", {}, `${who} ${note}`)),
       one.defers.length > 0 && h("li", {}, `To make room, these are deferred: ${one.defers.join(", ")}`),
@@ -137,8 +151,10 @@ function effect(id, one) {
   ];
 }
 
+/** @param {string} id */
 function askToSplit(id) {
   const parts = input("parts", { type: "number", min: 2, max: 100, value: 2, required: true, autofocus: true });
+  /** @param {Page.Values} values */
   const split = (values) => act(`${id} is split`, "task.split", { id, parts: Number(values.parts) });
   dialog(
     `Split ${id}`,
@@ -147,7 +163,9 @@ function askToSplit(id) {
   );
 }
 
+/** @param {string} id */
 function askToCancel(id) {
+  /** @param {Page.Values} values */
   const cancel = ({ reason }) => act(`${id} is cancelled`, "task.cancelled", { id, reason: reason || null });
   dialog(
     `Cancel ${id}?`,

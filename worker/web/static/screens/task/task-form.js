@@ -1,23 +1,41 @@
 // A task's fields, for adding one or changing it.
 
+import { isNumber } from "../../lib/checks.js";
 import { closeDialog, dialog, field, form, h, input, select } from "../../lib/dom.js";
 import { act } from "../../lib/live.js";
 import { isoOf, localInput } from "../../lib/times.js";
 import { idOf, view } from "../../lib/view.js";
 import { listIn } from "../../lib/words.js";
 
+/** @param {string} typed */
 const text = (typed) => typed.trim() || null;
+
+/** @param {string} typed */
 const scoresIn = (typed) =>
   Object.fromEntries(
     listIn(typed)
       .map((pair) => pair.split("="))
       .map(([name, score]) => [name.trim(), Number(score)]),
   );
-const time = (seconds) => (Number.isFinite(seconds) ? localInput(view.now + 1000 * seconds + 500) : "");
+
+/** @param {number} [seconds] */
+const time = (seconds) => (isNumber(seconds) ? localInput(view.now + 1000 * seconds + 500) : "");
+
+/** @param {number} min @param {number | null} max @param {number | "any"} step */
 const number = (min, max, step) => ({ type: "number", min, max, step });
 
-// Each has a label, how to read what was typed, and how to show what a task has if not as it is.
-/** @type {Record<string, {label: string, read: Function, show?: Function, control?: object}>} */
+/** @typedef {Omit<Taken.TaskUpdated, "id">} Changes */
+
+/**
+ * @template Value
+ * @typedef {object} Field
+ * @property {string} label
+ * @property {(typed: string) => Value} read
+ * @property {(task: Partial<Board.Card>) => unknown} [show] If not as the task has it.
+ * @property {Page.Attributes} [control]
+ */
+
+/** @type {{ [Key in keyof Changes]: Field<Changes[Key]> }} */
 const FIELDS = {
   title: { label: "Title", read: text, control: { autofocus: true } },
   type: { label: "Type", read: text },
@@ -64,16 +82,21 @@ const FIELDS = {
 };
 const ALWAYS_SHOWN = 5;
 
+/** @param {Partial<Board.Card>} task */
 function shownOf(task) {
-  const shown = (key) => [FIELDS[key].show?.(task) ?? task[key]].flat().join(", ");
-  return Object.fromEntries(Object.keys(FIELDS).map((key) => [key, shown(key)]));
+  /** @type {Record<string, unknown>} */
+  const stated = task;
+  const shown = Object.entries(FIELDS).map(([key, { show }]) => ({ key, value: show?.(task) ?? stated[key] }));
+  return Object.fromEntries(shown.map(({ key, value }) => [key, [value].flat().join(", ")]));
 }
 
+/** @param {Page.Values} shown @param {boolean} isOpen */
 function controls(shown, isOpen) {
   const types = [...new Set([shown.type, ...view.board.types])].map((type) => [type, type]);
-  const control = (key) =>
-    key === "type" ? select(key, types, shown.type) : input(key, { ...FIELDS[key].control, value: shown[key] });
-  const fields = Object.entries(FIELDS).map(([key, { label }]) => field(label, control(key)));
+  /** @param {string} key @param {Page.Attributes} [attributes] */
+  const controlFor = (key, attributes) =>
+    key === "type" ? select(key, types, shown.type) : input(key, { ...attributes, value: shown[key] });
+  const fields = Object.entries(FIELDS).map(([key, { label, control }]) => field(label, controlFor(key, control)));
   return [
     h("div.fields", {}, fields.slice(0, ALWAYS_SHOWN)),
     h(
@@ -85,13 +108,16 @@ function controls(shown, isOpen) {
   ];
 }
 
+/** @param {Page.Values} values @param {Page.Values} shown @returns {Changes} */
 function changesIn(values, shown) {
   const changed = Object.entries(FIELDS).filter(([key]) => values[key] !== shown[key]);
   return Object.fromEntries(changed.map(([key, { read }]) => [key, read(values[key])]));
 }
 
+/** @param {Board.Card} task */
 export function editTask(task) {
   const shown = shownOf(task);
+  /** @param {Page.Values} values */
   const save = (values) => {
     const changes = changesIn(values, shown);
     return Object.keys(changes).length
@@ -104,9 +130,12 @@ export function editTask(task) {
 export function askForTask() {
   if (!view.board.types.length) throw new Error("Add a kind of work first, under Types.");
   const shown = shownOf({ type: view.board.types[0], priority: 2, complexity: 1 });
+  /** @param {Page.Values} values */
   const add = ({ id, ...values }) => {
     if (view.tasks.has(id)) throw new Error(`${id} is an open task already. Give the new one its own id.`);
-    return act(`${id} is added`, "task.arrived", { id, type: shown.type, ...changesIn(values, shown) });
+    // The form lets none of the fields be empty that a new task needs.
+    const given = /** @type {Partial<Taken.TaskArrived>} */ (changesIn(values, shown));
+    return act(`${id} is added`, "task.arrived", { id, type: shown.type, ...given });
   };
   const id = input("id", { required: true, maxlength: 256, value: `added-${Date.now().toString(36).slice(-6)}` });
   dialog("Add a task", form("Add", add, controls(shown, false), field("Id", id)));

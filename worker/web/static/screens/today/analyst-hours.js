@@ -10,16 +10,20 @@ import { showWhatIf } from "./what-if.js";
 
 const HOUR = 3600000;
 
+/** @param {string} id */
 export function openAnalyst(id) {
   dialog(name(id), awaiting("Loading…", deskOf(id).then(details)));
 }
 
+/** @param {Sent.Desk} desk */
 function details(desk) {
   const { id, tasks, available_seconds: left } = desk.analyst;
   const now = Date.parse(desk.as_of);
   const end = shiftEnd(desk);
   const absence = absenceAt(desk, now);
+  /** @param {string} question @param {number} until */
   const ask = (question, until) => showWhatIf(`What if ${name(id)} ${question}?`, endingAt(desk, until));
+  /** @param {Page.Values} values */
   const askAt = ({ until }) => ask(`works until ${clock(new Date(until))}`, new Date(until).getTime());
   const until = h("input", {
     name: "until",

@@ -1,5 +1,6 @@
 // The board by fund: will each make its cut-off, and what would help?
 
+import { isBelow, isNumber, sure } from "../../lib/checks.js";
 import { button, dialog, field, form, h, table } from "../../lib/dom.js";
 import { act } from "../../lib/live.js";
 import { about, waitOf } from "../../lib/task-words.js";
@@ -9,13 +10,19 @@ import { count, listIn, nameOf, percent } from "../../lib/words.js";
 import { openTask } from "../task/task-details.js";
 
 const LISTED = 100;
-const at = (time) => clockOn(Date.parse(time), view.now);
-export const isAtRisk = (fund) => fund.on_time_probability < 0.8;
 
+/** @param {string} time */
+const at = (time) => clockOn(Date.parse(time), view.now);
+
+/** @param {Board.GroupForecast} fund */
+export const isAtRisk = (fund) => isBelow(fund.on_time_probability, 0.8);
+
+/** @param {Board.GroupForecast[]} funds */
 export function drawFunds(funds) {
   if (!funds.length) return null;
   const found = funds.filter((fund) => matches(fund.id, fund.name));
   const atRisk = funds.filter(isAtRisk).length;
+  /** @param {Board.GroupForecast} fund */
   const row = (fund) => [
     h("button.name", { type: "button", "data-key": `fund:${fund.id}`, onclick: () => openFund(fund) }, nameOf(fund)),
     fund.due ? at(fund.due) : "None",
@@ -33,22 +40,28 @@ export function drawFunds(funds) {
   );
 }
 
+/** @param {Board.GroupForecast} fund */
 function chanceOf({ due, open, on_time_probability: chance }) {
-  if (!Number.isFinite(chance)) return due && open ? "A later shift" : "–";
-  return Date.parse(due) <= view.now ? "Late" : percent(chance);
+  if (!isNumber(chance)) return due && open ? "A later shift" : "–";
+  return due && Date.parse(due) <= view.now ? "Late" : percent(chance);
 }
 
+/** @param {Board.GroupForecast} fund */
 function finishOf({ expected_finish: finish, open }) {
   if (finish) return at(finish);
   return open ? "Not this shift" : "Nothing open";
 }
 
+/** @param {Board.GroupForecast} fund */
 function openFund(fund) {
   const tasks = [...view.tasks.values()].filter((task) => task.group === fund.id);
+  /** @param {Board.Card} task */
   const row = (task) => [
     button(task.id, () => openTask(task.id)),
     about(task),
-    view.assignees.has(task.id) ? `With ${name(view.assignees.get(task.id))}` : waitOf(task, view.now) || "Deferred",
+    view.assignees.has(task.id)
+      ? `With ${name(sure(view.assignees.get(task.id)))}`
+      : waitOf(task, view.now) || "Deferred",
   ];
   dialog(
     nameOf(fund),
@@ -64,7 +77,9 @@ function openFund(fund) {
   );
 }
 
-export function editFund(fund = { id: "", name: "", due: null, owners: [], requires: [] }) {
+/** @param {Omit<Board.GroupForecast, "open" | "would_help">} fund */
+export function editFund(fund = { id: "", name: "", owners: [], requires: [] }) {
+  /** @param {Page.Values} values */
   const save = (values) =>
     act("The fund is saved", "group.updated", {
       id: fund.id || values.id,

@@ -1,5 +1,6 @@
 // The proposal that waits for the manager.
 
+import { keysOf } from "../../lib/checks.js";
 import { button, dialog, h, table } from "../../lib/dom.js";
 import { change } from "../../lib/event-words.js";
 import { act } from "../../lib/live.js";
@@ -9,6 +10,7 @@ import { count, points, signed } from "../../lib/words.js";
 
 const LISTED = 6;
 
+/** @param {Board.Proposal} proposal */
 export function drawProposal(proposal) {
   const { id, changes } = proposal;
   const gains = [
@@ -57,14 +59,17 @@ export function drawProposal(proposal) {
   );
 }
 
+/** @param {Board.Proposal} proposal */
 function amend({ id, changes }) {
+  /** @type {Map<string, string | null>} */
   const amendments = new Map();
   const { able } = view.board;
+  /** @param {Board.Change} change */
   const choice = ({ task, to }) => {
     const select = h(
       "select",
       { "aria-label": `Who gets ${task}` },
-      h("option", { value: to }, name(to)),
+      h("option", { value: to }, to && name(to)),
       h("option", { value: "" }, "Leave it as it is"),
     );
     // The others are listed only when needed: there may be thousands of changes, and of analysts.
@@ -76,12 +81,11 @@ function amend({ id, changes }) {
     );
     return select;
   };
-  const row = (one) => [
-    one.task,
-    about(view.tasks.get(one.task) ?? {}),
-    one.from ? name(one.from) : "Nobody",
-    choice(one),
-  ];
+  /** @param {Board.Change} one */
+  const row = (one) => {
+    const task = view.tasks.get(one.task);
+    return [one.task, task && about(task), one.from ? name(one.from) : "Nobody", choice(one)];
+  };
   const approve = () => act("Approved", "plan.approved", { proposal: id, amend: Object.fromEntries(amendments) });
   dialog(
     "Amend the proposal",
@@ -92,9 +96,11 @@ function amend({ id, changes }) {
 
 export function reviewChooser() {
   const modes = { off: "Review nothing", moves: "Review moves", all: "Review everything" };
+  /** @param {Board.Settings["review"]} mode */
   const choose = (mode) => act(modes[mode], "team.configured", { settings: { review: mode } });
-  const option = ([mode, label]) =>
-    button(label, () => choose(mode), { "aria-pressed": String(view.board?.settings.review === mode) });
+  /** @param {Board.Settings["review"]} mode */
+  const option = (mode) =>
+    button(modes[mode], () => choose(mode), { "aria-pressed": String(view.board?.settings.review === mode) });
   dialog(
     "What needs your approval?",
     h(
@@ -102,6 +108,6 @@ export function reviewChooser() {
       {},
       "With moves, new work and an absent person's work still flow at once. With everything, no task is given out until you approve.",
     ),
-    h("p.actions", {}, Object.entries(modes).map(option)),
+    h("p.actions", {}, keysOf(modes).map(option)),
   );
 }

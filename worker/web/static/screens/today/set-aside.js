@@ -9,6 +9,7 @@ import { count } from "../../lib/words.js";
 
 const LISTED = 20;
 
+/** @param {Sent.SetAside[]} entries */
 export function drawSetAside(entries) {
   if (!entries.length) return null;
   const more = entries.length - LISTED;
@@ -27,6 +28,7 @@ export function drawSetAside(entries) {
   );
 }
 
+/** @param {Sent.SetAside} entry */
 function drawEntry(entry) {
   const { id, time, by, type, data, reason } = entry;
   const resend = async () => {
@@ -43,7 +45,7 @@ function drawEntry(entry) {
     h(
       "div",
       {},
-      h("p", {}, type ? [h("b", {}, sender(by)), " ", described(type, data)] : "An event could not be read"),
+      h("p", {}, type ? [h("b", {}, by && sender(by)), " ", described(type, data)] : "An event could not be read"),
       h("p.quiet", {}, `Not done: ${inLocalTime(reason)}`),
     ),
     h(
@@ -55,6 +57,7 @@ function drawEntry(entry) {
   );
 }
 
+/** @param {Sent.SetAside[]} entries */
 async function dismiss(entries) {
   for (const { id } of entries) await post(`set-aside/${id}/dismiss`, {});
   refreshSoon();

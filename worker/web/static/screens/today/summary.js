@@ -5,6 +5,8 @@ import { REASONS } from "../../lib/task-words.js";
 import { duration } from "../../lib/times.js";
 import { count, percent } from "../../lib/words.js";
 
+/** @typedef {[tone: keyof typeof SIGNS, headline: string, detail: string]} Outlook */
+
 const SIGNS = { good: "✓", warn: "!", bad: "✕", plain: "i" };
 const SAID_ELSEWHERE = new Set([
   "overload",
@@ -12,8 +14,10 @@ const SAID_ELSEWHERE = new Set([
   ...Object.keys(REASONS).filter((reason) => reason !== "blocked"),
 ]);
 
+/** @param {Board.Board} board */
 export function drawSummary({ summary, warnings }) {
-  const card = (tone = "plain", headline = "", detail = "") =>
+  /** @param {Outlook} outlook */
+  const card = ([tone, headline, detail]) =>
     h(
       `div.card.${tone}`,
       {},
@@ -21,11 +25,12 @@ export function drawSummary({ summary, warnings }) {
       h("p", {}, detail),
     );
   return [
-    [urgentOutlook, timeOutlook, workOutlook].map((outlook) => card(...outlook(summary))),
+    [urgentOutlook, timeOutlook, workOutlook].map((outlook) => card(outlook(summary))),
     warnings.filter(({ code }) => !SAID_ELSEWHERE.has(code)).map(({ message }) => h("p.warning", {}, "⚠ ", message)),
   ];
 }
 
+/** @param {Board.Summary} summary @returns {Outlook} */
 function urgentOutlook({ urgent_tasks: tasks, urgent_probability: chance }) {
   if (!tasks) return ["good", "No urgent work is waiting", "There are no priority-1 tasks."];
   const detail = `${percent(chance)} chance of finishing ${tasks > 1 ? "all " : ""}${count(tasks, "priority-1 task")}.`;
@@ -35,8 +40,10 @@ function urgentOutlook({ urgent_tasks: tasks, urgent_probability: chance }) {
     : ["bad", "Some urgent work is unlikely to get done", detail];
 }
 
+/** @param {Board.Summary} summary @returns {Outlook} */
 function timeOutlook(summary) {
   const { work_hours: work, available_hours: time, missing_hours: missing, overtime_minutes_each: overtime } = summary;
+  /** @param {number} value */
   const hours = (value) => `${value < 100 ? value.toFixed(1) : Math.round(value).toLocaleString()} hours`;
   if (!time && !work) return ["good", "Nobody is on shift", "And no work is waiting for them."];
   const { expected_arrival_hours: coming, days_of_history: days } = summary;
@@ -66,6 +73,7 @@ function timeOutlook(summary) {
   return [overtime && overtime <= 120 ? "warn" : "bad", `${hours(missing)} are missing`, `${remedy} ${ahead}`];
 }
 
+/** @param {Board.Summary} summary @returns {Outlook} */
 function workOutlook(summary) {
   if (!summary.open_tasks) return ["good", "No open tasks", "New ones appear here as they arrive."];
   const blocked = summary.blocked_tasks && `${summary.blocked_tasks} cannot be done by anyone as things stand.`;

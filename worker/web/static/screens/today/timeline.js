@@ -1,7 +1,8 @@
 // A row for each analyst on a time axis.
 
+import { isBelow, isNumber } from "../../lib/checks.js";
 import { h, update } from "../../lib/dom.js";
-import { about, facts } from "../../lib/task-words.js";
+import { about, facts, mayBeLate } from "../../lib/task-words.js";
 import { clock, day, zone } from "../../lib/times.js";
 import { matches, name, shortId, taskMatches, view } from "../../lib/view.js";
 import { count, nameOf, percent } from "../../lib/words.js";
@@ -13,9 +14,13 @@ const MARGIN = 22; // pixels before "now"
 const LONGEST = 36 * HOUR;
 const axis = h("div.row.axis");
 const message = h("div.empty");
+
+/** @type {Map<string, HTMLElement>} */
 const rows = new Map();
 const body = h("div.rows");
 export const timeline = h("section.timeline", { "aria-label": "Queues", tabindex: 0 }, axis, body, message);
+
+/** @type {number | null} */
 let zoom = null;
 let scale = 1; // pixels a second
 
@@ -29,6 +34,7 @@ const watcher = new IntersectionObserver(
   { root: timeline, rootMargin: "600px" },
 );
 
+/** @param {number | null} factor */
 export function zoomBy(factor) {
   zoom = factor && Math.min(Math.max(scale * factor, 8 / HOUR), 2);
   drawTimeline();
@@ -58,24 +64,40 @@ export function drawTimeline() {
     body.replaceChildren(...elements);
 }
 
+// Every task in a queue has both.
+/** @param {Board.Card} task */
+const startOf = (task) => task.start_seconds ?? 0;
+
+/** @param {Board.Card} task */
+const endOf = (task) => task.end_seconds ?? 0;
+
+/** @param {Board.Row} analyst */
 const rank = (analyst) => (analyst.shift.length ? Number(analyst.shift[0][0] > HOUR) : 2);
+
+/** @param {number} anyone */
 const emptyText = (anyone) => h("p", {}, anyone ? "Nothing in the queues matches." : "Nobody is on the team yet.");
 
 // The whole shift, unless that would leave a typical task too narrow to read.
+/** @param {number} span */
 function fittingScale(span) {
   const lengths = [...view.tasks.values()]
     .filter((task) => task.end_seconds)
-    .map((task) => task.end_seconds - task.start_seconds);
+    .map((task) => endOf(task) - startOf(task));
   const typical = lengths.sort((a, b) => a - b)[lengths.length >> 1] ?? HOUR;
-  const room = timeline.clientWidth - (axis.firstChild?.offsetWidth || 250) - 3 * MARGIN - 2;
+  const names = axis.querySelector("div");
+  const room = timeline.clientWidth - (names?.offsetWidth || 250) - 3 * MARGIN - 2;
   const label = Math.min(28 + 8 * (view.shortIds.values().next().value?.length ?? 0), 130);
   const readable = Math.min(label / Math.max(typical, 1), 2);
   return readable > (2 * room) / span ? readable : room / span;
 }
 
+/** @param {number} seconds */
 const x = (seconds) => MARGIN + Math.min(seconds, LONGEST) * scale;
+
+/** @param {number} from @param {number} to */
 const placed = (from, to) => ({ left: `${x(from)}px`, width: `${Math.max(x(to) - x(from), 3)}px` });
 
+/** @param {number} span */
 function drawAxis(span) {
   const step = 60000 * ([1, 5, 10, 15, 30, 60, 120, 240].find((minutes) => minutes * 60 * scale >= 70) ?? 720);
   const offset = new Date(view.now).getTimezoneOffset() * 60000;
@@ -97,8 +119,10 @@ function drawAxis(span) {
   ];
 }
 
+/** @param {string} id */
 function addRow(id) {
   const accepts = () => view.dragged && view.assignees.get(view.dragged) !== id;
+  /** @type {HTMLElement} */
   const row = h("div.row", {
     role: "group",
     "aria-label": name(id),
@@ -108,7 +132,7 @@ function addRow(id) {
     ondrop: (event) => {
       event.preventDefault();
       row.classList.remove("target");
-      if (accepts()) confirmMove(view.dragged, id);
+      if (view.dragged && accepts()) confirmMove(view.dragged, id);
     },
   });
   rows.set(id, row);
@@ -116,12 +140,14 @@ function addRow(id) {
   return row;
 }
 
+/** @param {Board.Row} analyst */
 function drawRow(analyst) {
   const { shift, tasks, completion_probability: chance } = analyst;
+  /** @param {number} seconds */
   const at = (seconds) => clock(view.now + 1000 * seconds);
   const gaps = shift
-    .map(([start], i) => [i ? shift[i - 1][1] : 0, start, i ? "break" : `from ${at(start)}`])
-    .filter(([from, to]) => to > from);
+    .map(([start], i) => ({ from: i ? shift[i - 1][1] : 0, to: start, label: i ? "break" : `from ${at(start)}` }))
+    .filter(({ from, to }) => to > from);
   const who = h(
     "div.who",
     {},
@@ -143,12 +169,12 @@ function drawRow(analyst) {
     h(
       "span.figure",
       { title: "Well-being: how often today's work is a real error, times how much they like it" },
-      Number.isFinite(analyst.well_being) ? percent(analyst.well_being) : "–",
+      isNumber(analyst.well_being) ? percent(analyst.well_being) : "–",
     ),
   );
   if (!shift.length && !tasks.length) return [who, h("div.track", {}, h("span.out", {}, "Not in"))];
   const end = shift.at(-1)?.[1] ?? 0;
-  if (gaps[0]?.[0] === 0 && tasks.length) gaps[0][2] += `, with ${count(tasks.length, "task")}`;
+  if (gaps[0]?.from === 0 && tasks.length) gaps[0].label += `, with ${count(tasks.length, "task")}`;
   return [
     who,
     h(
@@ -156,50 +182,45 @@ function drawRow(analyst) {
       {},
       h("span.shift", { style: placed(0, end) }),
       tasks.map((task) => drawTask(task, analyst)),
-      gaps.map(([from, to, label]) =>
+      gaps.map(({ from, to, label }) =>
         h(
           "span.break",
           { style: placed(from, to) },
-          !tasks.some((task) => task.start_seconds < to - 1 && task.end_seconds > from + 1) && label,
+          !tasks.some((task) => startOf(task) < to - 1 && endOf(task) > from + 1) && label,
         ),
       ),
-      tasks
-        .filter((task) => task.due_in_seconds > 0 && task.due_in_seconds <= end)
-        .map((task) =>
-          h(
-            "span.due",
-            {
-              style: { left: `${x(task.due_in_seconds)}px` },
-              title: `${task.id} is due at ${at(task.due_in_seconds)}`,
-            },
-            "◆",
-          ),
-        ),
+      tasks.map(
+        ({ id, due_in_seconds: due }) =>
+          isNumber(due) &&
+          due > 0 &&
+          due <= end &&
+          h("span.due", { style: { left: `${x(due)}px` }, title: `${id} is due at ${at(due)}` }, "◆"),
+      ),
       h("span.end", { style: { left: `${x(end)}px` } }, at(end)),
       h("span.now-line", { style: { left: `${MARGIN}px` } }),
     ),
   ];
 }
 
+/** @param {Board.Card} task @param {Board.Row} analyst */
 function drawTask(task, analyst) {
-  const dated = Number.isFinite(task.due_in_seconds);
-  const late = dated && (task.due_in_seconds <= 0 || task.on_time_probability < 0.8);
+  const late = mayBeLate(task);
   const marks = [task.in_hand && "▶", task.pinned_to && "⚑", (late || task.silent) && "⚠"].filter(Boolean).join("");
   const label = `${task.id}, ${about(task)}, ${facts(task, view.now)}`;
   const dim = !taskMatches(task) && !matches(analyst.id, analyst.name);
   const second = [
     `P${task.priority}`,
     task.progress > 0 && percent(task.progress),
-    dated && `due ${clock(view.now + 1000 * task.due_in_seconds)}`,
+    isNumber(task.due_in_seconds) && `due ${clock(view.now + 1000 * task.due_in_seconds)}`,
     about(task),
   ];
   return h(
-    `button.task.p${Math.min(task.priority, 3)}${dim ? ".dim" : ""}${task.probability < 0.5 ? ".unlikely" : ""}`,
+    `button.task.p${Math.min(task.priority, 3)}${dim ? ".dim" : ""}${isBelow(task.probability, 0.5) ? ".unlikely" : ""}`,
     {
       type: "button",
       title: label,
       "aria-label": label,
-      style: { ...placed(task.start_seconds, task.end_seconds), "--progress": `${100 * task.progress}%` },
+      style: { ...placed(startOf(task), endOf(task)), "--progress": `${100 * task.progress}%` },
       onclick: () => openTask(task.id),
       ...draggable(task.id),
     },

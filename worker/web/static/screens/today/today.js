@@ -4,7 +4,7 @@ import { get } from "../../lib/api.js";
 import { button, h, update } from "../../lib/dom.js";
 import { act } from "../../lib/live.js";
 import { clock, day, zone } from "../../lib/times.js";
-import { boardPath, view } from "../../lib/view.js";
+import { getBoard, view } from "../../lib/view.js";
 import { askForTask } from "../task/task-form.js";
 import { drawDeferred } from "./deferred.js";
 import { drawFunds, editFund } from "./funds.js";
@@ -24,11 +24,18 @@ const funds = h("div");
 const deferred = h("section.panel", { "aria-label": "Not in a queue", tabindex: 0 });
 const changes = h("section.panel", { "aria-label": "Recent changes", tabindex: 0 });
 const review = button("Review", reviewChooser);
+
+/** @type {Sent.History} */
 let history;
 let isNextShift = false;
 
+/** @param {string} tag @param {string} text */
 const key = (tag, text) => h(`span.key.${tag}`, {}, text);
+
+/** @param {string} sign @param {number} factor @param {string} label */
 const zoom = (sign, factor, label) => button(sign, () => zoomBy(factor), { "aria-label": label, "data-repeats": true });
+
+/** @param {string} label @param {HTMLElement} panel */
 const skip = (label, panel) => button(`Skip to ${label}`, () => panel.focus(), { class: "skip" });
 const theDay = h(
   "div.stack",
@@ -70,13 +77,15 @@ const theDay = h(
 );
 new ResizeObserver(drawTimeline).observe(timeline);
 
+/** @type {Page.Screen} */
 export const today = { label: "Today", element: h("div.stack", {}, firstSteps, theDay), load, draw };
 
 // When nobody is in, what matters is the next shift.
+/** @param {Board.Board} board */
 async function load({ summary: now }) {
   history = await get("history");
   isNextShift = !now.available_hours && Number.isFinite(now.next_shift_seconds);
-  return isNextShift ? get(boardPath({ next_shift: true })) : null;
+  return isNextShift ? getBoard({ next_shift: true }) : null;
 }
 
 function draw() {
@@ -96,8 +105,11 @@ function draw() {
   drawTimeline();
 }
 
+/** @param {boolean} lacksTypes @param {boolean} lacksPeople */
 function drawFirstSteps(lacksTypes, lacksPeople) {
+  /** @param {boolean} isLacking @param {Page.Child[]} content */
   const step = (isLacking, ...content) => h("li", {}, isLacking ? "" : "✓ ", content);
+  /** @param {string} screen @param {string} text */
   const link = (screen, text) => h("a", { href: `#${screen}` }, text);
   return h(
     "section.card.stack",

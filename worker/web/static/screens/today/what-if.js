@@ -10,6 +10,7 @@ import { duration, localInput } from "../../lib/times.js";
 import { name, view } from "../../lib/view.js";
 import { count, percent } from "../../lib/words.js";
 
+/** @type {Record<string, (summary: Sent.Summary) => string | number>} */
 const FIGURES = {
   "Urgent work gets done": (summary) => (summary.urgent_tasks ? percent(summary.urgent_probability) : "none waiting"),
   "Tasks finished": (summary) => `about ${Math.round(summary.expected_finished)}`,
@@ -19,7 +20,9 @@ const FIGURES = {
   "Well-being": (summary) => percent(summary.well_being),
 };
 
+/** @param {string} question @param {Api.Event[]} events */
 export function showWhatIf(question, events) {
+  /** @param {Sent.WhatIf} found */
   const answer = ({ before, after, changes }) => [
     table(
       ["", "Now", "Then"],
@@ -50,6 +53,7 @@ export function showWhatIf(question, events) {
 export function askAboutJoiner() {
   if (!view.board) return;
   const latest = Math.max(0, ...view.board.analysts.map((analyst) => analyst.shift.at(-1)?.[1] ?? 0)) || 4 * 3600;
+  /** @param {Page.Values} values */
   const ask = ({ id, until }) => {
     if (view.analysts.has(id))
       throw new Error(`${id} is on the team already. Choose their name on the board to change their hours.`);
@@ -91,8 +95,10 @@ function whyNoChoice() {
 }
 
 export function showTradeOffs() {
+  /** @param {Sent.TradeOff["weights"]} weights */
   const inForce = (weights) =>
     Object.entries(weights).every(([key, value]) => (view.board.settings.weights[key] ?? 1) === value);
+  /** @param {Sent.TradeOff} choice */
   const row = ({ label, weights, well_being: wellBeing, waiting_hours: waits, plan }) => {
     const moves = plan.analysts.flatMap((queue) =>
       queue.tasks.filter((task) => view.assignees.get(task.id) !== queue.id),
@@ -112,6 +118,7 @@ export function showTradeOffs() {
       inForce(weights) ? "In force" : button("Choose", choose, { "aria-label": `Choose ${label}` }),
     ];
   };
+  /** @param {Sent.TradeOff[]} choices */
   const answer = (choices) =>
     choices.length < 2
       ? h("p", {}, whyNoChoice())
