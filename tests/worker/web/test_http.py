@@ -1,5 +1,6 @@
 import json
 
+import httpx
 import pytest
 
 from scheduler import solve
@@ -63,3 +64,8 @@ def test_health_and_the_openapi_document(service):
     document = service.http.get("/openapi.json").json()
     assert "/v1/teams/{team}/events" in document["paths"]
     assert "TaskArrivedEvent" in document["components"]["schemas"]
+
+
+@pytest.mark.parametrize(("name", "status"), [("lib/api.js", 200), ("lib", 404), ("..%2Fpages.py", 404)])
+def test_only_the_pages_own_files_are_served(team, name, status):
+    assert httpx.get(f"{team.service.url}/static/{name}", trust_env=False).status_code == status

@@ -59,3 +59,12 @@ def test_an_analyst_holds_and_resumes_and_sees_the_link(page, team):
     assert deferred(team.get("plan")) == {"x": "on_hold"}
     press(page, "Resume")
     expect(page.get_by_role("button", name="Start")).to_be_visible()
+
+
+def test_a_task_that_ends_while_its_fund_is_open_says_so(page, team):
+    show(page, team, *staffed("a"), event("group.updated", id="F", name="Global Bond"), arrived("x", group="F"))
+    press(page, "Global Bond")
+    team.send(event("task.completed", id="x"))
+    expect(task(page, "x")).to_have_count(0)
+    press(page, "x")
+    expect(page.get_by_role("alert")).to_have_text("x is no longer on the board.")

@@ -81,6 +81,15 @@ def test_several_tasks_are_filtered_held_finished_and_put_back(page, team):
     until(lambda: not deferred(team.get("plan")))
 
 
+def test_a_chosen_priority_does_not_hide_finished_tasks(page, team):
+    show(page, team, *staffed("a"), arrived("x", priority=1), event("task.completed", id="x"))
+    go_to(page, "Tasks")
+    page.get_by_label("Priority").select_option("1")
+    page.get_by_label("Show").select_option("Finished lately")
+    expect(page.get_by_role("cell", name="Done")).to_have_count(1)
+    expect(page.get_by_label("Priority")).to_have_count(0)
+
+
 def test_a_skill_and_a_days_leave(page, team):
     show(page, team, *staffed("a"), shift("a", (0, 8), (24, 32)), arrived("x"))
     go_to(page, "People")

@@ -68,7 +68,7 @@ function draw() {
   const ids = new Set(found.slice(0, most).map((task) => task.id));
   for (const id of chosen) if (!ids.has(id)) chosen.delete(id); // nothing is done to what cannot be seen
   const groups = view.board.groups.map((group) => group.id).sort();
-  update(choices, [everyone(), view.board.types, groups], () => drawFilters(groups));
+  update(choices, [everyone(), view.board.types, groups, isOpen], () => drawFilters(groups, isOpen));
   update(actions, [chosen.size, isOpen], () => isOpen && drawActions());
   update(list, [found.slice(0, most), found.length, [...chosen], isOpen], () => [
     open.length > 0 && drawOpen(open.slice(0, most)),
@@ -90,13 +90,13 @@ function passes(task) {
     analyst: view.assignees.get(task.id) ?? ("analyst" in task ? task.analyst : null),
     type: task.type,
     group: task.group,
-    priority: "priority" in task && String(task.priority),
+    priority: "priority" in task ? String(task.priority) : filters.priority, // a finished task has none
   };
   return taskMatches(task) && keysOf(has).every((key) => !filters[key] || filters[key] === has[key]);
 }
 
-/** @param {string[]} groups */
-function drawFilters(groups) {
+/** @param {string[]} groups @param {boolean} isOpen */
+function drawFilters(groups, isOpen) {
   /** @param {string} label @param {keyof typeof filters} key @param {Page.Option[]} options */
   const filter = (label, key, options) => {
     /** @param {Page.From<HTMLSelectElement>} event */
@@ -117,7 +117,7 @@ function drawFilters(groups) {
     ),
     filter("Person", "analyst", [["", "Anyone"], ...everyone()]),
     filter("Type", "type", any(view.board.types)),
-    filter("Priority", "priority", any(["1", "2", "3"])),
+    isOpen && filter("Priority", "priority", any(["1", "2", "3"])),
     groups.length > 0 && filter("Fund", "group", any(groups)),
   ];
 }

@@ -1,8 +1,7 @@
 // One task: why it is where it is, and what a manager can do about it.
 
 import { get } from "../../lib/api.js";
-import { sure } from "../../lib/checks.js";
-import { awaiting, button, closeDialog, dialog, field, form, h, input, table } from "../../lib/dom.js";
+import { awaiting, button, closeDialog, dialog, field, form, h, input, notice, table } from "../../lib/dom.js";
 import { act } from "../../lib/live.js";
 import { about, facts, rulesOf } from "../../lib/task-words.js";
 import { clockOn } from "../../lib/times.js";
@@ -30,7 +29,8 @@ export const draggable = (id) => ({
 
 /** @param {string} id */
 export function openTask(id) {
-  const task = sure(view.tasks.get(id));
+  const task = view.tasks.get(id);
+  if (!task) return notice(`${id} is no longer on the board.`, true); // a fund's dialog is not redrawn
   const assignee = view.assignees.get(id);
   /** @param {string} analyst */
   const putNext = (analyst) => act(`${id} is ${name(analyst)}'s next task`, "task.pinned", { id, analyst, next: true });
