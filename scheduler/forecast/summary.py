@@ -9,6 +9,7 @@ from scheduler.kernel.layout import Floats
 from scheduler.model.allocation import Allocation
 from scheduler.model.allocation_warnings import Shortfall, shortfall
 from scheduler.model.prospects import Prospects
+from scheduler.model.well_being import well_being_from_sums
 from shared.board import Summary
 from shared.units import HOUR, MINUTE
 
@@ -23,11 +24,10 @@ _MORE_TIME_WOULD_NOT_HELP = (
 
 
 def well_being(allocation: Allocation) -> Floats:
-    """Each analyst's mean precision times mean preference; NaN for one with no work today."""
-    product = allocation.sums(layout.SCORES) * allocation.sums(layout.LIKING)
-    size = allocation.sums(layout.SIZE)
-    result: Floats = np.divide(product, size * size, out=np.full(len(size), np.nan), where=size > 1e-9)
-    return result
+    """Each analyst's, over their finished and queued work; NaN for one with no work today."""
+    return well_being_from_sums(
+        allocation.sums(layout.SCORES), allocation.sums(layout.LIKING), allocation.sums(layout.SIZE)
+    )
 
 
 def summary_of(allocation: Allocation, prospects: Prospects) -> Summary:

@@ -6,6 +6,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from scheduler.model.well_being import well_being_from_sums
 from scheduler.simulation.world import CloudEvent, Policy, Workplace, World
 from shared.units import HOUR
 
@@ -139,5 +140,5 @@ def fund_measures(world: World) -> dict[str, float]:
 def _well_being(world: World, desk: Workplace) -> float:
     ratings = {name: desk.person.profile.rating_of(name) for name in world.day.task_types}
     jobs = [task.job for task in desk.finished]
-    preference = np.mean([ratings[job.type] for job in jobs]) / max(ratings.values())
-    return float(np.mean([job.precision for job in jobs]) * preference)
+    liking = sum(ratings[job.type] for job in jobs) / max(ratings.values())
+    return float(well_being_from_sums(sum(job.precision for job in jobs), liking, len(jobs)))
