@@ -10,7 +10,7 @@ from pydantic_core import ErrorDetails
 
 M = TypeVar("M", bound=BaseModel)
 _FAULTS_SHOWN = 20
-_NAMED = 10
+NAMED = 10  # in a message that lists things
 
 
 class Fault(NamedTuple):
@@ -46,8 +46,8 @@ def quoted(value: object, limit: int = 80) -> str:
 
 
 def some_of(names: Collection[str], unlisted: int = 0) -> str:
-    more = f" and {len(names) + unlisted - _NAMED:,} more" if len(names) > _NAMED else ""
-    return ", ".join(islice(names, _NAMED)) + more
+    more = f" and {len(names) + unlisted - NAMED:,} more" if len(names) > NAMED else ""
+    return ", ".join(islice(names, NAMED)) + more
 
 
 def nearest(name: str, known: Iterable[str]) -> str:

@@ -3,10 +3,12 @@
 from datetime import datetime
 from typing import Literal
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, ConfigDict, Field
 from typing_extensions import TypedDict
 
 from shared.fields import omitted_when_none
+
+MOST_LISTED = 100  # in each of a warning's lists
 
 Reason = Literal[
     "overload",
@@ -65,8 +67,15 @@ class Deferred(BaseModel):
 
 
 class PlanWarning(BaseModel):
+    """Its lists hold the ids of what it is about, and at most 100 each. `groups` are the funds of `tasks`."""
+
+    model_config = ConfigDict(json_schema_serialization_defaults_required=True)
+
     code: str
     message: str
+    tasks: list[str] = Field(default_factory=list)
+    analysts: list[str] = Field(default_factory=list)
+    groups: list[str] = Field(default_factory=list)
 
 
 class Score(BaseModel):

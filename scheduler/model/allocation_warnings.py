@@ -1,42 +1,34 @@
 """What a manager should know about an allocation."""
 
-import re
 from typing import NamedTuple
 
 import numpy as np
 
 from scheduler.kernel import eligibility, layout
+from scheduler.kernel.layout import Array
+from scheduler.model import warning_messages
 from scheduler.model.allocation import REASONS, Allocation
 from scheduler.model.backlog import AT_RISK, OVERDUE
 from scheduler.model.instance import Instance
 from scheduler.model.obstacles import takers
-from shared.errors import some_of
-from shared.plan import PlanWarning
-from shared.units import HOUR
+from shared.plan import MOST_LISTED, PlanWarning
 
 _LIGHT_LOAD = 0.7
 AT_RISK_BELOW = 0.8  # chance of being on time
-_ADVICE = {
-    layout.TOO_LONG: "Too long for anyone's remaining time: {}. Split the work or extend a shift.",
-    layout.NO_SKILL: "Nobody who may take it has the skill: {}. Change an efficiency or a pin.",
-    layout.NO_ONE_AVAILABLE: "Nobody who can do it has time left: {}. Add or extend a shift.",
-    layout.PINNED_ANALYST_ABSENT: "Pinned to someone with no time left: {}. Unpin it or pin it to someone else.",
-    layout.UNKNOWN_TYPE: "Of a type that is not configured: {}. Add the type to task_types.",
-    layout.NOT_PERMITTED: "Nobody with the skill may do it: {}. Qualify someone, or change a rule or a pin.",
-    layout.DECLINED: "Declined by everyone who could do it: {}. Pin it to one of them, or cancel it.",
-}
+_NEED_A_MANAGER = (
+    layout.TOO_LONG,
+    layout.NO_SKILL,
+    layout.NO_ONE_AVAILABLE,
+    layout.PINNED_ANALYST_ABSENT,
+    layout.UNKNOWN_TYPE,
+    layout.NOT_PERMITTED,
+    layout.DECLINED,
+)
 
 
 class Shortfall(NamedTuple):
     seconds: float
     people: int  # who could do the work
-
-
-class LateTasks(NamedTuple):
-    """Earliest due first."""
-
-    overdue: list[str]
-    at_risk: list[str]
 
 
 def warnings_of(allocation: Allocation) -> list[PlanWarning]:
@@ -56,74 +48,76 @@ def shortfall(allocation: Allocation, left_out: layout.Flags) -> Shortfall:
     return Shortfall(float(seconds), int(able.sum()))
 
 
-def late_tasks(allocation: Allocation) -> LateTasks:
-    instance = allocation.instance
-    due = instance.tasks["due"]
-    pressing = np.flatnonzero(instance.tasks["pressing"])
-    if not len(pressing):
-        return LateTasks([], [])
-    pressing = pressing[np.argsort(due[pressing], kind="stable")]
-    overdue = instance.stated_due[pressing] <= 0
-    is_doubtful = allocation.outlook["on_time"] < AT_RISK_BELOW
-    if (unready := instance.tasks["not_ready"] > 0).any():
-        is_doubtful[unready] = (allocation.earliest_ends + np.sqrt(instance.tasks["variance"]) > due)[unready]
-    at_risk = ~overdue & is_doubtful[pressing]
-    return LateTasks(instance.task_ids[pressing[overdue]].tolist(), instance.task_ids[pressing[at_risk]].tolist())
-
-
-def without_hours(warning: PlanWarning) -> tuple[str, str]:
-    """What a warning says apart from the hours that it opens with."""
-    return warning.code, re.sub(r"^[\d.]+ hours", "", warning.message)
-
-
 def _load_warnings(allocation: Allocation) -> list[PlanWarning]:
     instance = allocation.instance
     left_out = instance.reasons == layout.OVERLOAD
     if left_out.any():
-        missing = _hours(shortfall(allocation, left_out).seconds)
-        message = f"{missing} hours are missing. Deferred: {_named(instance, layout.OVERLOAD)}."
-        message += _time_that_is_barred(allocation, left_out)
-        return [PlanWarning(code="overload", message=message)]
-    work = allocation.sums(layout.MEAN).sum()
+        return [_overload(allocation, left_out)]
+    queued = allocation.sums(layout.MEAN)
+    work = queued.sum()
     time = instance.available.sum()
     if work > max(instance.settings.max_load, 1.0) * time and instance.tasks["locked"].any():
-        return [PlanWarning(code="overload", message=f"{_hours(work - time)} hours are missing.")]
+        overfull = _ids(instance, np.flatnonzero(queued > instance.available))
+        return [warning_messages.overfull_queues(work - time, overfull)]
     work += instance.typical_seconds[allocation.becoming_ready].sum()
     awaiting_review = instance.typical_seconds[instance.admitted & (allocation.assignees < 0)].sum()
     if work + awaiting_review < _LIGHT_LOAD * time:
-        return [PlanWarning(code="underload", message=f"{_hours(time - work)} hours are spare.")]
+        return [warning_messages.underload(time - work)]
     return []
 
 
-def _time_that_is_barred(allocation: Allocation, left_out: layout.Flags) -> str:
-    """Where someone has time for deferred work, what keeps it from them is the true cause."""
+def _overload(allocation: Allocation, left_out: layout.Flags) -> PlanWarning:
+    instance = allocation.instance
+    tasks = np.flatnonzero(left_out)
+    groups = instance.groups_by_task(tasks[:MOST_LISTED])
+    unlisted = len(tasks) - len(groups) + _shelved(instance, layout.OVERLOAD)
+    declined_by, barred = _time_that_is_barred(allocation, left_out)
+    seconds = shortfall(allocation, left_out).seconds
+    return warning_messages.overload(seconds, list(groups), groups.get, unlisted, declined_by, barred)
+
+
+def _time_that_is_barred(allocation: Allocation, left_out: layout.Flags) -> tuple[list[str], list[str]]:
+    """Who has time for deferred work but declined it, and who may not do it. That is then the true cause."""
     instance = allocation.instance
     restricted = np.flatnonzero(left_out & (instance.tasks["barred_to"] > instance.tasks["barred_from"]))
     if not len(restricted):
-        return ""
+        return [], []
     spare = instance.available - allocation.sums(layout.MEAN)
-    causes: dict[str, set[str]] = {"declined some": set(), "not permitted to do some": set()}
+    declined_by = set()
+    barred = set()
     for t in restricted[np.unique(instance.tasks["barred_from"][restricted], return_index=True)[1]]:
         seconds = instance.tasks["work"][t] * instance.model.pace[:, instance.tasks["type"][t]]
         for analyst, obstacle in instance.bars_of(t).tolist():
-            if 0 < seconds[analyst] <= spare[analyst]:
-                cause = "declined some" if obstacle == eligibility.DECLINED else "not permitted to do some"
-                causes[cause].add(instance.staff.ids[analyst])
-    return "".join(f" With time to spare, but {cause}: {some_of(sorted(ids))}." for cause, ids in causes.items() if ids)
+            if not 0 < seconds[analyst] <= spare[analyst]:
+                continue
+            if obstacle == eligibility.DECLINED:
+                declined_by.add(instance.staff.ids[analyst])
+            else:
+                barred.add(instance.staff.ids[analyst])
+    return sorted(declined_by), sorted(barred)
 
 
 def _due_warnings(allocation: Allocation) -> list[PlanWarning]:
-    late = late_tasks(allocation)
-    backlog = allocation.instance.backlog
-    overdue = some_of(late.overdue, round(backlog.totals[OVERDUE]) if backlog else 0)
-    at_risk = some_of(late.at_risk, round(backlog.totals[AT_RISK]) if backlog else 0)
+    """Each lists the earliest due first."""
+    instance = allocation.instance
+    due = instance.tasks["due"]
+    pressing = np.flatnonzero(instance.tasks["pressing"])
+    if not len(pressing):
+        return []
+    pressing = pressing[np.argsort(due[pressing], kind="stable")]
+    is_overdue = instance.stated_due[pressing] <= 0
+    is_doubtful = allocation.outlook["on_time"] < AT_RISK_BELOW
+    if (unready := instance.tasks["not_ready"] > 0).any():
+        is_doubtful[unready] = (allocation.earliest_ends + np.sqrt(instance.tasks["variance"]) > due)[unready]
+    is_at_risk = ~is_overdue & is_doubtful[pressing]
     warnings = []
-    if late.overdue:
-        warnings.append(PlanWarning(code="overdue", message=f"Past their due time: {overdue}."))
-    if late.at_risk:
-        remedy = "Pin, split or escalate them, or add time."
-        message = f"At risk of missing their due time: {at_risk}. {remedy}"
-        warnings.append(PlanWarning(code="at_risk", message=message))
+    for code, tasks, column in (("overdue", pressing[is_overdue], OVERDUE), ("at_risk", pressing[is_at_risk], AT_RISK)):
+        if not len(tasks):
+            continue
+        shelved = 0
+        if instance.backlog:
+            shelved = round(instance.backlog.totals[column])
+        warnings.append(_about(instance, code, tasks, allocation.assignees[tasks[:MOST_LISTED]], shelved))
     return warnings
 
 
@@ -132,21 +126,38 @@ def _deferral_warnings(allocation: Allocation) -> list[PlanWarning]:
     if instance.admitted.all():
         return []
     warnings = []
-    for reason, advice in _ADVICE.items():
-        if (instance.reasons == reason).any():
-            warnings.append(PlanWarning(code=REASONS[reason], message=advice.format(_named(instance, reason))))
-    if unknown := sorted(
-        {prerequisite for prerequisites in instance.links.unknown.values() for prerequisite in prerequisites}
-    ):
-        message = f"Tasks wait for these, which have not arrived: {some_of(unknown)}. Send them, or correct the ids."
-        warnings.append(PlanWarning(code="blocked", message=message))
+    for reason in _NEED_A_MANAGER:
+        tasks = np.flatnonzero(instance.reasons == reason)
+        if len(tasks):
+            analysts = _behind_deferral(instance, reason, tasks[:MOST_LISTED])
+            warnings.append(_about(instance, REASONS[reason], tasks, analysts, _shelved(instance, reason)))
+    if unknown := instance.links.unknown:
+        waiting = sorted(unknown)[:MOST_LISTED]
+        groups = instance.groups_by_task(np.array([instance.task_index[id_] for id_ in waiting]))
+        not_arrived = sorted(set().union(*unknown.values()))
+        warnings.append(warning_messages.blocked(waiting, not_arrived, groups.get))
     return warnings
 
 
-def _named(instance: Instance, reason: int) -> str:
-    unlisted = round(instance.backlog.counts[reason]) if instance.backlog else 0
-    return some_of(instance.task_ids[instance.reasons == reason], unlisted)
+def _behind_deferral(instance: Instance, reason: int, tasks: Array) -> Array:
+    """Those who declined these tasks, or else those to whom they are pinned."""
+    if reason == layout.DECLINED:
+        bars = np.concatenate([instance.bars_of(t) for t in tasks])
+        return bars["analyst"][bars["obstacle"] == eligibility.DECLINED]
+    return instance.tasks["pin"][tasks]
 
 
-def _hours(seconds: float) -> str:
-    return f"{max(seconds / HOUR, 0.1):.1f}"
+def _about(instance: Instance, code: str, tasks: Array, analysts: Array, shelved: int = 0) -> PlanWarning:
+    groups = instance.groups_by_task(tasks[:MOST_LISTED])
+    unlisted = len(tasks) - len(groups) + shelved
+    return warning_messages.about_tasks(code, list(groups), groups.get, _ids(instance, analysts), unlisted)
+
+
+def _shelved(instance: Instance, reason: int) -> int:
+    if instance.backlog is None:
+        return 0
+    return round(instance.backlog.counts.item(reason))
+
+
+def _ids(instance: Instance, analysts: Array) -> list[str]:
+    return [instance.staff.ids[analyst] for analyst in analysts.tolist() if analyst >= 0]

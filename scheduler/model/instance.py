@@ -89,6 +89,11 @@ class Instance:
     def task_index(self) -> dict[str, int]:
         return {id_: t for t, id_ in enumerate(self.task_ids)}
 
+    def groups_by_task(self, chosen: Array) -> dict[str, str]:
+        """The funds of these tasks, with an empty name for one that has none."""
+        names = [self.soft_rules.groups[number] for number in self.tasks["group"][chosen].tolist()]
+        return dict(zip(self.task_ids[chosen].tolist(), names, strict=True))
+
     def able(self, t: int) -> Ints:
         """The analysts who can take a task."""
         return np.flatnonzero(takers(self.model, [t])).astype(np.int32)

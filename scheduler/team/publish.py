@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from scheduler.model.allocation import Allocation
-from scheduler.model.allocation_warnings import without_hours
+from scheduler.model.warning_messages import gist
 from scheduler.team.arrays.mirror import Mirror
 from scheduler.team.arrays.task_columns import NOT_DEFERRED
 from scheduler.team.standing_warnings import standing_warnings
@@ -44,8 +44,7 @@ def changes_between(before: Mapping[str, str], after: Mapping[str, str]) -> list
 def _are_news(warnings: list[PlanWarning], published: list[PlanWarning], cause: Cause) -> bool:
     if cause in ("availability", "settings"):
         return warnings != published
-    # The hours in a message move with the clock and with every report, and that alone is no news.
-    return list(map(without_hours, warnings)) != list(map(without_hours, published))
+    return list(map(gist, warnings)) != list(map(gist, published))
 
 
 def _changed_queues(team: Team, allocation: Allocation) -> dict[str, list[str]]:

@@ -2,11 +2,12 @@
 
 from scheduler.kernel.layout import NOBODY
 from scheduler.model.instance import Instance
+from scheduler.model.warning_messages import proposal_overtaken
+from scheduler.team.arrays.mirror import Mirror
 from scheduler.team.planning import Plans
 from scheduler.team.state.ledger import Decision
 from scheduler.team.state.records import Move, PendingProposal
 from scheduler.team.state.team import Team
-from shared.errors import some_of
 from shared.plan import PlanWarning
 from shared.revision import Cause
 from shared.units import MINUTE
@@ -49,15 +50,11 @@ def propose(team: Team, plans: Plans, cause: Cause) -> None:
         _drop_oldest_proposals(team)
 
 
-def review_warnings(team: Team, now: float) -> list[PlanWarning]:
-    decision = team.ledger.review.decision
+def review_warnings(mirror: Mirror, now: float) -> list[PlanWarning]:
+    decision = mirror.team.ledger.review.decision
     if not decision or not decision.skipped or now >= decision.at + _NOTICE_LASTS:
         return []
-    message = (
-        f"Events had overtaken proposal {decision.proposal}: {decision.applied} of its changes applied."
-        f" No longer valid: {some_of(decision.skipped)}."
-    )
-    return [PlanWarning(code="proposal_overtaken", message=message)]
+    return [proposal_overtaken(decision.proposal, decision.applied, decision.skipped, mirror.group_of)]
 
 
 def _is_still_valid(team: Team, instance: Instance, t: int, move: Move) -> bool:

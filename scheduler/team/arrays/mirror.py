@@ -50,6 +50,13 @@ class Mirror:
     def next_shift_change(self) -> float:
         return float(self.shift_arrays.holds_until.min(initial=math.inf))
 
+    def group_of(self, id_: str) -> str | None:
+        """An open task's fund. Finished tasks are loaded only now and then, so they are not looked at."""
+        task = self.team.tasks.get(id_)
+        if task is None:
+            return None
+        return task.group
+
     def done_this_shift(self, analyst: str) -> list[Done]:
         done = self.team.done_by.get(analyst, {})
         began = self.shift_arrays.day_began[self.staff.index[analyst]]

@@ -13,6 +13,7 @@ from scheduler.kernel.layout import NOBODY, Array, Flags, Floats
 from scheduler.model.allocation import REASONS
 from scheduler.model.backlog import AT_RISK, OVERDUE, SECONDS, TIMED, WEIGHT, WEIGHTED_SCORES, Backlog
 from scheduler.model.instance import Instance
+from shared.plan import MOST_LISTED
 
 _WITNESSES = 32
 _BY_TYPE_AND_LENGTH = (layout.OVERLOAD, layout.TOO_LONG, layout.NO_SKILL, layout.NO_ONE_AVAILABLE, layout.UNKNOWN_TYPE)
@@ -125,11 +126,11 @@ def _alike(instance: Instance, chosen: Flags) -> list[Array]:
 
 
 def _witnesses(instance: Instance, members: Array) -> Array:
-    """With enough to spare of those that a warning would name, or an idle analyst be offered."""
+    """With enough to spare of those that a warning would list, or an idle analyst be offered."""
     work = instance.tasks["work"][members]
-    named = 2 * _WITNESSES
-    start = named + len(instance.present)
-    kept = [members[:start], np.sort(members)[:named]]
+    listed = MOST_LISTED + _WITNESSES
+    start = 2 * _WITNESSES + len(instance.present)
+    kept = [members[:start], np.sort(members)[:listed]]
     while start < len(members):
         enough_are_shorter = np.partition(work[:start], _WITNESSES - 1)[_WITNESSES - 1]
         kept.append(members[start : 2 * start][work[start : 2 * start] < enough_are_shorter])
@@ -137,7 +138,7 @@ def _witnesses(instance: Instance, members: Array) -> Array:
     dated = np.sort(members[instance.tasks["pressing"][members]])
     dated = dated[np.argsort(instance.tasks["due"][dated], kind="stable")]
     is_overdue = instance.tasks["due"][dated] <= 0
-    return np.concatenate([*kept, dated[is_overdue][:named], dated[~is_overdue][:named]])
+    return np.concatenate([*kept, dated[is_overdue][:listed], dated[~is_overdue][:listed]])
 
 
 def _extreme(instance: Instance, members: Array) -> int:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 
 from scheduler.model.staff import Staff
-from shared.errors import quoted
+from scheduler.model.warning_messages import Lookalikes
 from shared.problem import Profile
 from shared.settings import DEFAULT_WEIGHTS
 
@@ -20,14 +20,14 @@ class SimilarNames:
             *_alike("analysts", staff.ids),
             *_alike("weights", [*DEFAULT_WEIGHTS, *staff.own_scores]),
         ]
-        self._by_analyst: dict[str, list[str]] = {}
+        self._by_analyst: dict[str, list[Lookalikes]] = {}
         for profile in profiles:
             self.set_profile(profile)
 
     def set_profile(self, profile: Profile) -> None:
         unknown = (profile.efficiency.keys() | profile.preference.keys()) - self._known
         found = [
-            f"{quoted(name)} in the profile of {quoted(profile.id)} and the type {quoted(self._types[_plain(name)])}"
+            Lookalikes("types", name, self._types[_plain(name)], profile.id)
             for name in sorted(unknown)
             if _plain(name) in self._types
         ]
@@ -36,7 +36,7 @@ class SimilarNames:
         else:
             self._by_analyst.pop(profile.id, None)
 
-    def found(self) -> list[str]:
+    def found(self) -> list[Lookalikes]:
         return self._team_wide + [pair for _, pairs in sorted(self._by_analyst.items()) for pair in pairs]
 
 
@@ -46,10 +46,10 @@ def _plain(name: str) -> str:
     return re.sub(r"(?<!\d)[\s._-]+|[\s._-]+(?!\d)", "", name.casefold())
 
 
-def _alike(what: str, names: Iterable[str]) -> Iterator[str]:
+def _alike(kind: str, names: Iterable[str]) -> Iterator[Lookalikes]:
     spellings = defaultdict(list)
     for name in names:
         spellings[_plain(name)].append(name)
     for alike in spellings.values():
         if len(alike) > 1:
-            yield f"the {what} {quoted(alike[0])} and {quoted(alike[1])}"
+            yield Lookalikes(kind, alike[0], alike[1])

@@ -5,7 +5,7 @@ import { button, notice } from "../lib/dom.js";
 import { nameOf } from "../lib/words.js";
 import { isAtRisk } from "./today/funds.js";
 
-const GRAVE = new Set(["breach", "not_started", "two_working"]);
+const GRAVE = new Set(["breach", "no_checker", "stale_check", "not_started", "two_working"]);
 
 /** @type {Set<string>} */
 const told = new Set();

@@ -53,7 +53,7 @@ function finishOf({ expected_finish: finish, open }) {
 }
 
 /** @param {Board.GroupForecast} fund */
-function openFund(fund) {
+export function openFund(fund) {
   const tasks = [...view.tasks.values()].filter((task) => task.group === fund.id);
   /** @param {Board.Card} task */
   const row = (task) => [

@@ -1,21 +1,15 @@
-// The three headlines of the day, and any warnings.
+// The three headlines of the day.
 
 import { h } from "../../lib/dom.js";
-import { REASONS } from "../../lib/task-words.js";
 import { duration } from "../../lib/times.js";
 import { count, percent } from "../../lib/words.js";
 
 /** @typedef {[tone: keyof typeof SIGNS, headline: string, detail: string]} Outlook */
 
 const SIGNS = { good: "✓", warn: "!", bad: "✕", plain: "i" };
-const SAID_ELSEWHERE = new Set([
-  "overload",
-  "underload",
-  ...Object.keys(REASONS).filter((reason) => reason !== "blocked"),
-]);
 
-/** @param {Board.Board} board */
-export function drawSummary({ summary, warnings }) {
+/** @param {Board.Summary} summary */
+export function drawSummary(summary) {
   /** @param {Outlook} outlook */
   const card = ([tone, headline, detail]) =>
     h(
@@ -24,10 +18,7 @@ export function drawSummary({ summary, warnings }) {
       h("h2", {}, h("span.sign", { "aria-hidden": "true" }, SIGNS[tone]), headline),
       h("p", {}, detail),
     );
-  return [
-    [urgentOutlook, timeOutlook, workOutlook].map((outlook) => card(outlook(summary))),
-    warnings.filter(({ code }) => !SAID_ELSEWHERE.has(code)).map(({ message }) => h("p.warning", {}, "⚠ ", message)),
-  ];
+  return [urgentOutlook, timeOutlook, workOutlook].map((outlook) => card(outlook(summary)));
 }
 
 /** @param {Board.Summary} summary @returns {Outlook} */

@@ -13,6 +13,7 @@ import { drawHistory } from "./recent-changes.js";
 import { drawSetAside } from "./set-aside.js";
 import { drawSummary } from "./summary.js";
 import { drawTimeline, timeline, zoomBy } from "./timeline.js";
+import { drawWarning, warningsToShow } from "./warnings.js";
 import { askAboutJoiner, showTradeOffs } from "./what-if.js";
 
 const KEYS = ["▶ in hand", "⚑ pinned", "◆ due", "⚠ may be late", "dashed: unlikely to be finished", `times in ${zone}`];
@@ -96,7 +97,8 @@ function draw() {
   update(firstSteps, [lacks, isNextShift && view.now], () =>
     lacks.some(Boolean) ? drawFirstSteps(lacks[0], lacks[1]) : drawNextShift(),
   );
-  update(summary, [board.summary, board.warnings], () => drawSummary(board));
+  const warnings = warningsToShow(board.warnings);
+  update(summary, [board.summary, warnings], () => [drawSummary(board.summary), warnings.map(drawWarning)]);
   update(proposal, board.proposal ?? null, () => board.proposal && drawProposal(board.proposal));
   update(notDone, setAside, () => drawSetAside(setAside));
   update(funds, [board.groups, query], () => drawFunds(board.groups));
