@@ -27,6 +27,7 @@ from shared.fields import (
     Time,
     Weights,
     omitted_when_empty,
+    omitted_when_none,
 )
 from shared.settings import DEFAULT_WEIGHTS, Settings
 from shared.task import NewTask, Work, circle_in_words, prerequisites_of
@@ -84,6 +85,7 @@ class Task(NewTask):
     excluded: list[Id] = Field(default_factory=list)
     not_ready: NotReady | None = None
     next: Flag = omitted_when_empty(False)
+    part_of: Id | None = omitted_when_none()
 
 
 class Group(Document):

@@ -7,7 +7,8 @@ from scheduler.kernel.layout import NOBODY, Array, Flags, Floats, Ints, Model
 from scheduler.kernel.slices import NOT_THERE, position
 
 # The first obstacle that applies is given. So NO_TIME means that time is all they lack.
-NO_OBSTACLE, UNKNOWN_TYPE, NO_SKILL, MADE_IT, RULED_OUT, UNQUALIFIED, DECLINED, NO_TIME = range(8)
+NO_OBSTACLE, UNKNOWN_TYPE, NO_SKILL, MADE_IT, RULED_OUT, UNQUALIFIED = range(6)
+HAS_RIVAL, NEEDED_FOR_RIVAL, EXPIRES_FIRST, DECLINED, NO_TIME = range(6, 11)
 SEVERAL = -3  # in place of an analyst
 
 

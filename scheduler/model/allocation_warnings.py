@@ -10,6 +10,7 @@ from scheduler.model import warning_messages
 from scheduler.model.allocation import REASONS, Allocation
 from scheduler.model.backlog import AT_RISK, OVERDUE
 from scheduler.model.instance import Instance
+from scheduler.model.missing_checkers import without_a_checker
 from scheduler.model.obstacles import takers
 from shared.plan import MOST_LISTED, PlanWarning
 
@@ -32,7 +33,12 @@ class Shortfall(NamedTuple):
 
 
 def warnings_of(allocation: Allocation) -> list[PlanWarning]:
-    return _load_warnings(allocation) + _due_warnings(allocation) + _deferral_warnings(allocation)
+    return [
+        *_load_warnings(allocation),
+        *_due_warnings(allocation),
+        *_deferral_warnings(allocation),
+        *_checker_warnings(allocation),
+    ]
 
 
 def shortfall(allocation: Allocation, left_out: layout.Flags) -> Shortfall:
@@ -139,11 +145,20 @@ def _deferral_warnings(allocation: Allocation) -> list[PlanWarning]:
     return warnings
 
 
+def _checker_warnings(allocation: Allocation) -> list[PlanWarning]:
+    instance = allocation.instance
+    checks = without_a_checker(allocation)
+    if not len(checks):
+        return []
+    return [_about(instance, "no_checker", checks, instance.tasks["pin"][checks])]
+
+
 def _behind_deferral(instance: Instance, reason: int, tasks: Array) -> Array:
     """Those who declined these tasks, or else those to whom they are pinned."""
     if reason == layout.DECLINED:
         bars = np.concatenate([instance.bars_of(t) for t in tasks])
-        return bars["analyst"][bars["obstacle"] == eligibility.DECLINED]
+        decliners: Array = bars["analyst"][bars["obstacle"] == eligibility.DECLINED]
+        return decliners
     return instance.tasks["pin"][tasks]
 
 

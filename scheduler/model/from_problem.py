@@ -2,13 +2,14 @@
 
 import math
 import time
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
 from scheduler.kernel.layout import BLOCKED
 from scheduler.model.hard_rules import HardRules
 from scheduler.model.instance import Instance
+from scheduler.model.makers import makers_by_check
 from scheduler.model.shifts import Shifts, merged
 from scheduler.model.staff import Staff
 from scheduler.model.task_arrays import KernelRow, TaskArrays, Terms, bind, records_of, task_row
@@ -47,8 +48,9 @@ def _tasks(problem: Problem, staff: Staff) -> TaskArrays:
     by_id = {group.id: group for group in problem.groups}
     rows = [(task, by_id.get(task.group or "", _NO_GROUP)) for task in problem.tasks]
     ids = {task.id for task in problem.tasks}
+    makers = makers_by_check(problem.tasks)
     records = records_of([_row(staff, *row) for row in rows])
-    terms = {t: each for t, row in enumerate(rows) if (each := _terms(*row, ids, now)) != _NO_TERMS}
+    terms = {t: each for t, row in enumerate(rows) if (each := _terms(*row, ids, makers, now)) != _NO_TERMS}
     bars = bind(staff, records, terms, now)
 
     # It waits for something that the problem does not show.
@@ -63,6 +65,7 @@ def _tasks(problem: Problem, staff: Staff) -> TaskArrays:
         ages=np.array([task.age_seconds for task in problem.tasks], float),
         terms=terms,
         bars=bars,
+        now=now,
     )
 
 
@@ -79,17 +82,26 @@ def _row(staff: Staff, task: Task, group: Group) -> KernelRow:
     )
 
 
-def _terms(task: Task, group: Group, ids: Collection[str], now: float) -> Terms:
+def _terms(task: Task, group: Group, ids: Collection[str], makers: Mapping[str, tuple[str, ...]], now: float) -> Terms:
     """A problem lists what is open, so a task that it does not list is over."""
     ready_at = math.inf if task.not_ready == "on_hold" else -math.inf
     if task.not_before_seconds is not None and task.not_before_seconds > 0:
         ready_at = now + task.not_before_seconds
+    whole = ""
+    if task.checks:
+        whole = task.part_of or task.id
     return Terms(
-        hard_rules=HardRules(not_by=(*task.not_by, *task.excluded), requires=(*task.requires, *group.requires)),
+        hard_rules=HardRules(
+            makers=makers.get(task.id, ()),
+            not_by=(*task.not_by, *task.excluded),
+            requires=(*task.requires, *group.requires),
+        ),
         group=task.group,
         owners=group.owners,
         ready_at=ready_at,
         waits_for=tuple(prerequisite for prerequisite in prerequisites_of(task) if prerequisite in ids),
         checked=(task.checks,) if task.checks else (),
+        checks=task.checks,
+        whole=whole,
         next=int(task.next),
     )

@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from scheduler.kernel.eligibility import DECLINED, MADE_IT, NO_OBSTACLE, RULED_OUT, UNQUALIFIED
-from scheduler.kernel.layout import BAR, Array
+from scheduler.kernel.layout import BAR, Array, Floats
 from shared.problem import Profile
 
 _MOST_REMEMBERED = 10_000
 
 
 class HardRules(NamedTuple):
-    makers: tuple[str, ...] = ()  # of the task that it checks
+    makers: tuple[str, ...] = ()  # of the work that it checks, or of another check of that
     not_by: tuple[str, ...] = ()
     requires: tuple[str, ...] = ()
     declined_by: tuple[str, ...] = ()
@@ -41,6 +41,7 @@ class BarCache:
         self._index = index
         self._profiles: dict[str, Profile] = {}
         self._bars: dict[HardRules, Array] = {}
+        self._expiries: dict[tuple[str, ...], Floats] = {}
         self._holds_from = math.inf
         self._holds_until = math.inf
 
@@ -56,7 +57,17 @@ class BarCache:
             self._holds_from = now
             self._holds_until = min((expiry for expiry in expiries if expiry > now), default=math.inf)
             self._bars.clear()
+            self._expiries.clear()
         return self._holds_until
+
+    def expiries(self, requires: tuple[str, ...], now: float) -> Floats:
+        """By analyst, when the first of these qualifications ends."""
+        self.next_expiry(now)
+        if requires not in self._expiries:
+            held = (map(self._profiles[id_].qualifications.get, requires) for id_ in self._index)
+            firsts = [min((end.timestamp() for end in ends if end), default=math.inf) for ends in held]
+            self._expiries[requires] = np.array(firsts)
+        return self._expiries[requires]
 
     def bars(self, hard_rules: HardRules, now: float) -> Array:
         self.next_expiry(now)

@@ -5,16 +5,19 @@ from functools import cached_property
 
 import numpy as np
 
+from scheduler.kernel.eligibility import EXPIRES_FIRST
 from scheduler.kernel.layout import ADMITTED, NO_GROUP, NOBODY, Array, Flags, Floats, Ints, Model
 from scheduler.kernel.precedence import pass_back
 from scheduler.kernel.screen import lock_tasks
 from scheduler.model import admission, costs
+from scheduler.model.expiring_qualifications import expiring_first
 from scheduler.model.links import link
 from scheduler.model.obstacles import takers
+from scheduler.model.rivals import Rivals, checks_by_task
 from scheduler.model.shifts import Shifts
 from scheduler.model.soft_rules import soft_rules_of
 from scheduler.model.staff import Staff
-from scheduler.model.task_arrays import TaskArrays
+from scheduler.model.task_arrays import Bars, TaskArrays, Terms, add_bars
 from scheduler.model.tuning import Tuning
 from shared.units import HOUR
 
@@ -52,7 +55,13 @@ class Instance:
         self.priorities = self.tasks["priority"].copy()  # as people see them: being in hand changes nothing
         self.typical_seconds = self.tasks["work"] * pace[self.tasks["type"]]
         self.task_length = costs.task_length(staff, shifts, self.tasks, pace, self.backlog)
-        self.model = self._model(tasks)
+        self.guarded = _guarded(tasks, self.order)
+        self.checks = checks_by_task(self.guarded)
+        expiring = expiring_first(staff, shifts, self.tasks, self.guarded, tasks.now)
+        self.rivals = Rivals(self.checks, self.tasks, staff.pace, tasks.bars.barred, self.available, expiring)
+        added = {t: dict.fromkeys(analysts, EXPIRES_FIRST) for t, analysts in expiring.items()}
+        added |= {t: added.get(t, {}) | bars for t, bars in self.rivals.bars.items()}
+        self.model = self._model(tasks, add_bars(staff, self.tasks, tasks.bars, added))
         self.screen()
 
     def screen(self) -> None:
@@ -116,7 +125,7 @@ class Instance:
         changed = np.flatnonzero((assignees != base) & (assignees >= 0))
         return {id_: self.staff.ids[a] for id_, a in zip(self.task_ids[changed], assignees[changed], strict=True)}
 
-    def _model(self, tasks: TaskArrays) -> Model:
+    def _model(self, tasks: TaskArrays, bars: Bars) -> Model:
         staff = self.staff
         settings = self.settings
         prices = costs.price_waits(
@@ -142,9 +151,9 @@ class Instance:
             weights=staff.weights,
             done=staff.done,
             breaks=self.shifts.breaks,
-            barred=tasks.bars.barred,
+            barred=bars.barred,
             soft_rules=self.soft_rules.records,
-            pools=tasks.bars.pools,
+            pools=bars.pools,
             level_weights=_number_levels(self.tasks),
             **prices._asdict(),
             usual_scores=costs.usual_scores(staff, scores, self.typical_seconds, self.backlog),
@@ -159,6 +168,15 @@ class Instance:
             lateness=float(settings.lateness),
             doubt=staff.tuning.doubt,
         )
+
+
+def _guarded(tasks: TaskArrays, order: Array) -> dict[int, Terms]:
+    """The checks, and the tasks that require a qualification. Who may take them depends on other tasks too."""
+    chosen = [t for t, terms in tasks.terms.items() if terms.checks or terms.hard_rules.requires]
+    if not chosen:
+        return {}
+    places = np.argsort(order)[chosen].tolist()
+    return {place: tasks.terms[t] for place, t in sorted(zip(places, chosen, strict=True))}
 
 
 def _are_pressing(staff: Staff, shifts: Shifts, records: Array) -> Flags:

@@ -8,9 +8,12 @@ from scheduler.kernel.layout import Array, Flags, Floats, Ints, Model
 OBSTACLES = {
     eligibility.UNKNOWN_TYPE: "the task's type is not configured",
     eligibility.NO_SKILL: "lacks the skill",
-    eligibility.MADE_IT: "worked on the task that it checks",
+    eligibility.MADE_IT: "worked on the task that it checks, on the work behind that, or on another check of it",
     eligibility.RULED_OUT: "is ruled out for it",
     eligibility.UNQUALIFIED: "lacks a qualification that it requires",
+    eligibility.HAS_RIVAL: "has another check of the same work",
+    eligibility.NEEDED_FOR_RIVAL: "is needed for another check of the same work",
+    eligibility.EXPIRES_FIRST: "has a qualification that ends before they could finish it",
     eligibility.DECLINED: "declined it",
     eligibility.NO_TIME: "has no time left",
 }

@@ -43,6 +43,14 @@ class Shifts(NamedTuple):
             ends[inside] += end[inside] - start[inside]
         return ends
 
+    def working_before(self, until: Floats, rest: float) -> Floats:
+        """How long each can work before that many seconds from now. A next shift is taken to go on without end."""
+        gaps = np.minimum(self.breaks, until[:, None, None])
+        away = np.subtract(gaps[:, :, 1], gaps[:, :, 0], out=np.zeros(gaps.shape[:2]), where=gaps[:, :, 1] < np.inf)
+        back = np.where(self.next_start < np.inf, self.next_start, self.ends() + rest)
+        seconds: Floats = np.minimum(until - away.sum(axis=1), self.available) + np.maximum(until - back, 0)
+        return seconds
+
 
 def merged(spans: Iterable[Span]) -> list[Span]:
     """The same time as sorted spans that do not touch."""

@@ -89,6 +89,8 @@ class Terms(NamedTuple):
     ready_at: float = -math.inf  # when its hold ends
     waits_for: Sequence[str] = ()  # tasks that are not over, whether or not they have arrived
     checked: Sequence[str] = ()  # those of them that it checks
+    checks: str | None = None  # the task that it checks, even if that is over
+    whole: str = ""  # of a check: its own id, or that of the check that it was split from
     next: int = 0
     passed_over: Sequence[str] = ()  # analysts who had it, and did not start
 
@@ -108,6 +110,7 @@ class TaskArrays:
     ages: Floats  # seconds since each arrived, or NaN where that is not known
     terms: Mapping[int, Terms]
     bars: Bars
+    now: float
     rows: Array | None = None  # where a live team keeps each
     backlog: Backlog | None = None
 
@@ -136,7 +139,7 @@ def _bar(staff: Staff, records: Array, terms: Mapping[int, Terms], now: float) -
     kinds = [(staff.bar_cache.bars(hard_rules, now), column, tasks) for (column, hard_rules), tasks in alike.items()]
     kinds.sort(key=lambda kind: (-len(kind[0]), min(kind[2])))
     pools = [(column, 0, 0) for column in range(len(staff.types))]
-    most_pools = len(pools) + _MOST_CELLS // max(len(staff.ids), 1)
+    most_pools = _most_pools(staff)
     ends = 0
     for bars, column, tasks in kinds:
         begins = ends
@@ -148,3 +151,30 @@ def _bar(staff: Staff, records: Array, terms: Mapping[int, Terms], now: float) -
             pools.append((column, begins, ends))
     barred = np.frombuffer(bytearray().join(bars.tobytes() for bars, _, _ in kinds), BAR) if ends else _NO_BARS
     return Bars(barred, np.array(pools, POOL))
+
+
+def add_bars(staff: Staff, records: Array, bars: Bars, added: Mapping[int, Mapping[int, int]]) -> Bars:
+    """`added` has obstacles by task and analyst. Someone who is barred already keeps the obstacle that they have."""
+    alike = defaultdict(list)
+    for t, obstacles in added.items():
+        if obstacles:
+            bounds = records["barred_from"].item(t), records["barred_to"].item(t)
+            alike[records["type"].item(t), bounds, frozenset(obstacles.items())].append(t)
+    if not alike:
+        return bars
+    barred: list[tuple[int, int]] = []
+    pools = bars.pools.tolist()
+    for (column, bounds, pairs), tasks in alike.items():
+        begins = len(bars.barred) + len(barred)
+        barred += sorted((dict(pairs) | dict(bars.barred[slice(*bounds)].tolist())).items())
+        ends = len(bars.barred) + len(barred)
+        records["barred_from"][tasks] = begins
+        records["barred_to"][tasks] = ends
+        if len(pools) < _most_pools(staff):
+            records["pool"][tasks] = len(pools)
+            pools.append((column, begins, ends))
+    return Bars(np.concatenate([bars.barred, np.array(barred, BAR)]), np.array(pools, POOL))
+
+
+def _most_pools(staff: Staff) -> int:
+    return len(staff.types) + _MOST_CELLS // max(len(staff.ids), 1)

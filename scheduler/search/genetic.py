@@ -10,6 +10,7 @@ import pygad
 from scheduler.kernel.crossover import MIN_GAIN
 from scheduler.kernel.layout import Floats, Ints
 from scheduler.model.allocation import Allocation
+from scheduler.model.repair import keep_rivals_apart
 from scheduler.search.annealer import Annealer
 from scheduler.search.breeding import Breeding, breeding_for
 from scheduler.search.budget import Budget
@@ -49,6 +50,8 @@ def evolve(
         evolution.run()
         population = list(evolution.population)
         generations = evolution.generations_completed
+    if instance.rivals.sets:  # the kernel moves one task at a time, blind to where its rivals have gone
+        population = [keep_rivals_apart(Allocation.of(instance, assignees)).assignees for assignees in population]
     ranked = [population[i] for i in np.argsort(-annealer.objectives(np.array(population)), kind="stable")]
     return Found(Allocation.of(instance, annealer.partition_crossover(start.assignees, ranked[0])), generations, ranked)
 

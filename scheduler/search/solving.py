@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from scheduler.model.from_problem import instance_of
-from scheduler.model.repair import repair
+from scheduler.model.repair import keep_rivals_apart, repair
 from scheduler.model.to_plan import plan_of
 from scheduler.search.budget import Budget
 from scheduler.search.found import Found
@@ -42,7 +42,7 @@ def solve(
     budget = Budget(seconds, generations)
     start = repair(instance)
     found = METHODS[method].run(start, budget, seed) if instance.has_choices else Found(start)
-    return plan_of(found.best, found.summary(method, budget))
+    return plan_of(keep_rivals_apart(found.best), found.summary(method, budget))
 
 
 def check_options(seconds: float | None, generations: int | None, seed: int, method: str) -> None:

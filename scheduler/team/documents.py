@@ -155,6 +155,7 @@ def _tasks(team: Team, instance: Instance, now: float) -> list[Task]:
                 excluded=barred[columns["barred_from"][t] : columns["barred_to"][t]],
                 not_ready=_NOT_READY.get(columns["not_ready"][t]),
                 next=bool(task.next),
+                part_of=next(iter(task.part_of), None),
             )
         )
     return tasks

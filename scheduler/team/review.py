@@ -61,7 +61,10 @@ def _is_still_valid(team: Team, instance: Instance, t: int, move: Move) -> bool:
     task = instance.task_ids[t]
     if task in team.refusals or team.assignee.get(task) not in (move.giver, None):
         return False
-    return bool(instance.movable[t]) and instance.staff.index.get(move.taker, NOBODY) in instance.able(t)
+    taker = instance.staff.index.get(move.taker, NOBODY)
+    if taker in instance.rivals.analysts_with_a_rival(t, instance.incumbents):
+        return False  # by another approval in this batch, which the bars know nothing of
+    return bool(instance.movable[t]) and taker in instance.able(t)
 
 
 def _moves_to_propose(team: Team, plans: Plans) -> dict[str, Move]:

@@ -111,6 +111,7 @@ def _settled(instance: Instance, later: Instance, size: int) -> Flags:
     is_settled &= (standing(instance) == standing(later)).all(axis=1)[instance.rows]
     is_settled &= (tasks["barred_to"] == tasks["barred_from"]) & (tasks["pin"] == NOBODY) & (tasks["next"] == 0)
     is_settled &= ~tasks["started"] & ~tasks["withdrawn"] & (instance.reasons != layout.BLOCKED)
+    is_settled[list(instance.guarded)] = False
     is_settled[instance.links.pairs["prerequisite"]] = False
     is_settled[instance.links.pairs["dependent"]] = False
     is_settled[[instance.task_index[id_] for id_ in instance.links.unknown]] = False

@@ -107,9 +107,9 @@ class TaskColumns:
         terms = self._terms_in(rows)
         bars = bind(self._staff, records, terms, now)
         scores = self._scores.take(rows, axis=0)
-        tasks = TaskArrays(
-            self._ids[rows], records, scores, now - live["arrived"], terms, bars, rows, shelf.backlog if shelf else None
-        )
+        tasks = TaskArrays(self._ids[rows], records, scores, now - live["arrived"], terms, bars, now, rows)
+        if shelf:
+            tasks.backlog = shelf.backlog
         bring_to(now, tasks, live, self._staff, shift_arrays, shifts, working_time)
         return tasks
 
@@ -206,6 +206,8 @@ def _terms_of(team: Team, task: TaskState) -> Terms:
         ready_at=task.ready_at,
         waits_for=[id_ for prerequisite in task.waits_for for id_ in open_work(prerequisite)],
         checked=open_work(task.checks) if task.checks else (),
+        checks=task.checks,
+        whole=next(iter(task.part_of), task.id),
         next=task.next,
         passed_over=task.passed_over,
     )
