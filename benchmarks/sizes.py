@@ -26,7 +26,7 @@ def arrival(dice, number, hours=0, varied=True):
 
 
 def _search(team):
-    team.step(result=search_team(team.mirror, team.ticket, Budget(0.01)))
+    team.step(result=search_team(team.mirror, team.request, Budget(0.01)))
 
 
 def _step_seconds(deferred, varied):
@@ -37,7 +37,7 @@ def _step_seconds(deferred, varied):
     while len(state.deferred) < deferred:
         more = max(deferred - len(state.deferred), 20)
         team.step(*(arrival(dice, state.ledger.serial + i, varied=varied) for i in range(more)))
-        if team.ticket:
+        if team.request:
             _search(team)
     seconds = []
     for number in range(_STEPS):
@@ -52,7 +52,7 @@ def _step_seconds(deferred, varied):
         began = time.perf_counter()
         step(team.mirror, events, team.wall)
         seconds.append(time.perf_counter() - began)
-        if team.ticket:
+        if team.request:
             _search(team)
     return np.array([np.median(seconds), np.mean(seconds)])
 

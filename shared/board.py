@@ -6,11 +6,12 @@ from typing import Any, Literal
 from pydantic import BaseModel, Field
 
 from shared import limits
-from shared.fields import omitted_when_empty
+from shared.events import EventUndone
+from shared.fields import omitted_when_empty, omitted_when_none
 from shared.forecast import GroupForecast
 from shared.plan import Change, Plan, PlanWarning, Proposal, Reason
 from shared.settings import Settings
-from shared.task import NewTask
+from shared.task import NewTask, TaskOffsets
 
 
 class Summary(BaseModel):
@@ -38,16 +39,17 @@ class Hold(BaseModel):
     until_seconds: float | None
 
 
-class Card(NewTask):
+class Card(TaskOffsets, NewTask):
+    """Its due time is its own, or else its fund's cut-off."""
+
     in_hand: bool
-    due_in_seconds: float | None  # its own, or its group's
-    not_before_seconds: float | None = None
+    is_due_by_cut_off: bool = omitted_when_empty(False)
     needed_in_seconds: float | None = None  # for the sake of a task that waits for it
     stated_priority: int | None = None  # if age, or a task that waits for it, has raised it
     next: bool = omitted_when_empty(False)
     silent: bool = omitted_when_empty(False)
     hold: Hold | None = None
-    spent_seconds: float | None = None  # by its holder, at work since they took it up
+    spent_seconds: float | None = None  # for which the reader has had it in hand, at work
     waits_for: tuple[str, ...] = omitted_when_empty()
     start_seconds: float | None = None
     end_seconds: float | None = None
@@ -98,6 +100,7 @@ class DoneWork(BaseModel):
     task: str | None
     type: str
     at: datetime
+    is_reopened: bool = omitted_when_empty(False)  # so a correction of its time would close it again
 
 
 class Estimate(BaseModel):
@@ -169,6 +172,7 @@ class Action(BaseModel):
     by: str
     type: str
     data: dict[str, Any]
+    undo: EventUndone | None = omitted_when_none()  # what takes it back, with anything that was sent as one with it
 
 
 class Revised(BaseModel):

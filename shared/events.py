@@ -2,7 +2,7 @@
 
 import base64
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import ConfigDict, Field, field_validator
 from pydantic_core import from_json
@@ -13,7 +13,9 @@ from shared.fields import Document, Flag, Fraction, Id, Ids, Parts, Seconds, Tex
 from shared.hours import AnalystAbsent, AnalystReturned, AvailabilityChanged, PatternChanged
 from shared.problem import Profile, TaskType
 from shared.settings import Settings
-from shared.task import DetailChanges, NewTask
+from shared.task import DetailChanges, NewTask, TaskTimes
+
+Source = Annotated[str, Field(strict=True, min_length=1, max_length=2048)]
 
 
 class TeamConfigured(Document):
@@ -33,11 +35,8 @@ class AnalystRemoved(Document):
     id: Id
 
 
-class TaskArrived(NewTask):
+class TaskArrived(TaskTimes[Time], NewTask):
     """A new check to be cleared."""
-
-    due: Time | None = None
-    not_before: Time | None = None
 
 
 class TaskEvent(Document):
@@ -62,11 +61,8 @@ class TaskCompleted(TaskEvent):
     true_error: Flag | None = None
 
 
-class TaskUpdated(DetailChanges, TaskEvent):  # type: ignore[misc]
+class TaskUpdated(TaskTimes[Time], DetailChanges, TaskEvent):  # type: ignore[misc]
     """Changes the fields given. Null clears one that a task need not have, such as its title or due time."""
-
-    due: Time | None = None
-    not_before: Time | None = None
 
 
 class TaskHeld(TaskEvent):
@@ -133,6 +129,19 @@ class GroupUpdated(Document):
     requires: Ids | None = None
 
 
+class GroupRemoved(Document):
+    """A fund or client is gone. Its open tasks keep their due times and rules."""
+
+    id: Id
+
+
+class EventUndone(Document):
+    """Takes back an event of the last hour, or all those from that source whose `undoid` is this id."""
+
+    source: Source
+    id: Id
+
+
 class PlanRejected(Document):
     """A manager turns a proposal down."""
 
@@ -156,32 +165,44 @@ class ClockTicked(Document):
     rewind: Flag = False
 
 
-PAYLOADS: dict[str, type[Document]] = {
-    "evenhand.team.configured": TeamConfigured,
-    "evenhand.analyst.updated": AnalystUpdated,
-    "evenhand.analyst.availability_changed": AvailabilityChanged,
-    "evenhand.analyst.pattern_changed": PatternChanged,
-    "evenhand.analyst.absent": AnalystAbsent,
-    "evenhand.analyst.returned": AnalystReturned,
-    "evenhand.analyst.removed": AnalystRemoved,
-    "evenhand.task.arrived": TaskArrived,
-    "evenhand.task.progressed": TaskProgressed,
-    "evenhand.task.completed": TaskCompleted,
-    "evenhand.task.updated": TaskUpdated,
-    "evenhand.task.cancelled": TaskCancelled,
-    "evenhand.task.reopened": TaskReopened,
-    "evenhand.task.pinned": TaskPinned,
-    "evenhand.task.unpinned": TaskUnpinned,
-    "evenhand.task.declined": TaskDeclined,
-    "evenhand.task.split": TaskSplit,
-    "evenhand.task.held": TaskHeld,
-    "evenhand.task.resumed": TaskResumed,
-    "evenhand.group.updated": GroupUpdated,
-    "evenhand.plan.approved": PlanApproved,
-    "evenhand.plan.rejected": PlanRejected,
-    "evenhand.plan.requested": PlanRequested,
-    "evenhand.clock.ticked": ClockTicked,
+class EventType(NamedTuple):
+    payload: type[Document]
+    cause: str  # of a revision that it leads to
+    roles: tuple[str, ...] = ()  # who may send it, beside a manager
+
+
+_PRODUCERS = ("producer",)
+_ANALYSTS = ("analyst",)
+_BOTH = _PRODUCERS + _ANALYSTS
+EVENT_TYPES = {
+    "evenhand.team.configured": EventType(TeamConfigured, "settings"),
+    "evenhand.analyst.updated": EventType(AnalystUpdated, "analyst updated", _ANALYSTS),
+    "evenhand.analyst.availability_changed": EventType(AvailabilityChanged, "availability", _BOTH),
+    "evenhand.analyst.pattern_changed": EventType(PatternChanged, "availability", _BOTH),
+    "evenhand.analyst.absent": EventType(AnalystAbsent, "availability", _BOTH),
+    "evenhand.analyst.returned": EventType(AnalystReturned, "availability", _BOTH),
+    "evenhand.analyst.removed": EventType(AnalystRemoved, "analyst removed"),
+    "evenhand.task.arrived": EventType(TaskArrived, "arrival", _PRODUCERS),
+    "evenhand.task.progressed": EventType(TaskProgressed, "progress", _BOTH),
+    "evenhand.task.completed": EventType(TaskCompleted, "completion", _BOTH),
+    "evenhand.task.updated": EventType(TaskUpdated, "task updated", _PRODUCERS),
+    "evenhand.task.cancelled": EventType(TaskCancelled, "cancellation", _PRODUCERS),
+    "evenhand.task.reopened": EventType(TaskReopened, "reopening", _BOTH),
+    "evenhand.task.pinned": EventType(TaskPinned, "pin"),
+    "evenhand.task.unpinned": EventType(TaskUnpinned, "unpin"),
+    "evenhand.task.declined": EventType(TaskDeclined, "decline", _BOTH),
+    "evenhand.task.split": EventType(TaskSplit, "split"),
+    "evenhand.task.held": EventType(TaskHeld, "hold", _BOTH),
+    "evenhand.task.resumed": EventType(TaskResumed, "resumption", _BOTH),
+    "evenhand.group.updated": EventType(GroupUpdated, "group updated", _PRODUCERS),
+    "evenhand.group.removed": EventType(GroupRemoved, "group removed", _PRODUCERS),
+    "evenhand.plan.approved": EventType(PlanApproved, "approval"),
+    "evenhand.plan.rejected": EventType(PlanRejected, "rejection"),
+    "evenhand.plan.requested": EventType(PlanRequested, "request"),
+    "evenhand.event.undone": EventType(EventUndone, "undo", _BOTH),
+    "evenhand.clock.ticked": EventType(ClockTicked, "time", _PRODUCERS),
 }
+PAYLOADS = {name: event_type.payload for name, event_type in EVENT_TYPES.items()}
 
 
 class Envelope(Document):
@@ -191,10 +212,11 @@ class Envelope(Document):
 
     specversion: Literal["1.0"]
     id: Id
-    source: Annotated[str, Field(strict=True, min_length=1, max_length=2048)]
+    source: Source
     type: str
     time: Time | None = None
     data: Any = None
+    undoid: Id | None = Field(default=None, description="Events that share one can be undone together.")
 
     @field_validator("time")
     @classmethod
@@ -213,7 +235,9 @@ class Event:
     received: float
     data: Document
     raw: bytes
+    undo_id: str | None = None
     by: str | None = None  # the holder of the token that sent it
+    sender: str | None = None  # that token's analyst, or else its id. None for anyone who may undo what others sent.
     reply: str | None = None  # names the request that is waiting for its outcome
 
     def stated_data(self) -> dict[str, Any]:
@@ -238,7 +262,7 @@ def parse_event(raw: bytes, received: float = 0.0) -> Event:
         envelope.data = _decoded(document["data_base64"])
     data = validated(payload, {} if envelope.data is None else envelope.data, "data")
     time = envelope.time.timestamp() if envelope.time else None
-    return Event(envelope.source, envelope.id, envelope.type, time, received, data, raw)
+    return Event(envelope.source, envelope.id, envelope.type, time, received, data, raw, envelope.undoid)
 
 
 def parse_json(raw: bytes) -> Any:

@@ -9,6 +9,7 @@ SHOWN_DATA_BYTES = 4 * KIB  # of an event, in the history and on the board
 REQUEST_BYTES = 8 * MIB
 UPLOAD_BYTES = 32 * MIB  # of files in base64, from the board
 REQUEST_EVENTS = 1_000
+UNDO_BYTES = 16 * MIB  # of records as they were, from one batch of events
 BACKLOG_EVENTS = 1_000_000
 KEPT_ROWS = 2_000_000  # of all a team's last sheets
 FILE_BYTES = 500_000_000

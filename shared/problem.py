@@ -30,7 +30,7 @@ from shared.fields import (
     omitted_when_none,
 )
 from shared.settings import DEFAULT_WEIGHTS, Settings
-from shared.task import NewTask, Work, circle_in_words, prerequisites_of
+from shared.task import NewTask, TaskOffsets, Work, circle_in_words, prerequisites_of
 
 NotReady = Literal["on_hold", "blocked"]
 UNRATED = 3.0  # the middle of the scale from 1 to 5
@@ -74,9 +74,7 @@ class Profile(Document):
         return expiry is None or (expiry is not False and time < expiry.timestamp())
 
 
-class Task(NewTask):
-    due_in_seconds: Offset | None = None
-    not_before_seconds: Offset | None = None
+class Task(TaskOffsets, NewTask):
     age_seconds: Offset | None = None
     assigned_to: Id | None = None
     inertia: Amount = 1.0

@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
-from shared.fields import omitted_when_none
+from shared.fields import omitted_when_empty, omitted_when_none
 from shared.outcomes import OutcomeName
 
 Source = Literal["archive", "redis"]
@@ -13,11 +13,12 @@ Source = Literal["archive", "redis"]
 
 class Happening(BaseModel):
     time: datetime
-    type: str = Field(description="An event's type, or `assignment`.")
+    type: str = Field(description="An event's type, `assignment`, or `check`.")
     by: str
     data: dict[str, Any]
     outcome: OutcomeName
     reason: str | None = omitted_when_none()
+    undone: bool = omitted_when_empty(False)
 
 
 class Sourced(BaseModel):
@@ -43,9 +44,16 @@ class AnalystsDay(Counts):
     well_being: float | None
 
 
+class CutOff(BaseModel):
+    due: datetime
+    earlier: list[datetime] = Field(description="What it was before it was moved, oldest first.")
+    met: bool | None = Field(description="Whether none of that day's tasks was open then. Null until then.")
+
+
 class GroupsDay(Counts):
     id: str
     name: str | None
+    cut_offs: list[CutOff] = []
 
 
 class Report(Sourced, Counts):

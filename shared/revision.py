@@ -8,34 +8,10 @@ from typing_extensions import TypedDict
 
 from shared.plan import Change, PlanWarning, Reason
 
-EventCause = Literal[
-    "settings",
-    "analyst updated",
-    "availability",
-    "analyst removed",
-    "arrival",
-    "progress",
-    "completion",
-    "task updated",
-    "cancellation",
-    "reopening",
-    "pin",
-    "unpin",
-    "decline",
-    "split",
-    "hold",
-    "resumption",
-    "group updated",
-    "approval",
-    "rejection",
-    "request",
-    "time",
-    "several events",
-]
 SearchCause = Literal[
     "request", "urgent task", "analyst joined", "analyst left", "idle analyst", "not started", "drift", "settings"
 ]
-Cause = EventCause | SearchCause | Literal["recovery"]
+Cause = str  # a search's, an event type's, "several events" or "recovery"
 
 
 class Deferral(TypedDict):

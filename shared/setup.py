@@ -1,7 +1,6 @@
-"""What the manager's pages show of people, types, hours and finished work, and the events that undo an action."""
+"""What the manager's pages show of people, types, hours and finished work."""
 
 from datetime import datetime
-from typing import Any
 
 from pydantic import BaseModel
 
@@ -50,15 +49,3 @@ class Finished(BaseModel):
     ending: str
     at: datetime | None
     analyst: str | None
-
-
-class Draft(BaseModel):
-    """An event without its envelope."""
-
-    type: str
-    data: dict[str, Any]
-
-
-class Undo(BaseModel):
-    first: list[Draft]
-    after: list[Draft]  # once the first have had their effect

@@ -8,6 +8,8 @@ from shared import limits
 from shared.fields import Document
 from shared.outcomes import EventOutcome
 
+FILE_SOURCE = "evenhand-file"  # of the events that sheets lead to
+UndoId = Annotated[str, Field(pattern=r"^[\w-]{0,64}$")]
 Cells = dict[str, Any]  # one row, as it was understood
 
 

@@ -1,15 +1,28 @@
 """A task's own fields. Events, problems, the stored state and the board all take them from here."""
 
 from collections.abc import Sequence
-from typing import Any, get_type_hints
+from typing import Any, Generic, TypeVar, get_type_hints
 
 from pydantic import Field, create_model
 
 from shared.errors import quoted
-from shared.fields import Amount, Complexity, Document, Fraction, Id, Ids, Link, Priority, Text, omitted_when_empty
+from shared.fields import (
+    Amount,
+    Complexity,
+    Document,
+    Fraction,
+    Id,
+    Ids,
+    Link,
+    Offset,
+    Priority,
+    Text,
+    omitted_when_empty,
+)
 
 UNSCORED = 0.5  # a score that a task does not give
 _CIRCLE_NAMED = 12
+T = TypeVar("T")
 
 
 class Work(Document):
@@ -41,6 +54,23 @@ class NewTask(TaskDetails):
     progress: Fraction = 0.0
 
 
+class TaskTimes(Document, Generic[T]):
+    """A task's times: dates in an event, and seconds since the epoch in the stored state."""
+
+    due: T | None = None
+    not_before: T | None = None
+
+
+class TaskOffsets(Document):
+    """The same times in the same order, as a problem and the board give them: in seconds from now."""
+
+    due_in_seconds: Offset | None = None
+    not_before_seconds: Offset | None = None
+
+
+OFFSET_NAMES = dict(zip(TaskTimes.model_fields, TaskOffsets.model_fields, strict=True))  # by each time's name
+
+
 def _each_optional() -> type[Document]:
     annotations = get_type_hints(TaskDetails, include_extras=True)
     fields: dict[str, Any] = {name: (annotations[name] | None, None) for name in TaskDetails.model_fields}
@@ -50,6 +80,7 @@ def _each_optional() -> type[Document]:
 DetailChanges: Any = _each_optional()
 # What null in `task.updated` sets each field to, if a task need not have it.
 CLEARED = {name: field.default for name, field in TaskDetails.model_fields.items() if field.default in (None, ())}
+CLEARED |= dict.fromkeys(OFFSET_NAMES)
 _WORK_FIELDS = tuple(Work.model_fields)
 _DETAIL_FIELDS = tuple(TaskDetails.model_fields)
 

@@ -43,6 +43,7 @@ def groups_of(forecast: ShiftForecast) -> list[GroupForecast]:
     by_group = np.argsort(instance.tasks["group"], kind="stable")
     members = np.split(by_group, np.searchsorted(instance.tasks["group"][by_group], range(1, len(numbers) + 1)))
     funds = [_Fund(forecast, id_, number, members[number]) for id_, number in numbers.items()]
+    funds = [fund for fund in funds if fund.id not in forecast.team.removed_groups]
     funds.sort(key=lambda fund: (fund.chance is None, fund.chance, not len(fund.tasks), fund.due, fund.id))
     prerequisites = _prerequisites_by_dependent(instance)
     return [fund.document(prerequisites if place < _MOST_ADVISED else None) for place, fund in enumerate(funds)]
@@ -56,7 +57,9 @@ class _Fund:
         self.id = id_
         self.due = math.inf if self._group.due is None else self._group.due - forecast.now
         self._open = len(tasks)
-        self.tasks = tasks[self._instance.stated_due[tasks] <= self.due]  # one with a later time of its own can wait
+        # One with a later time of its own can wait, and one that missed an earlier cut-off is that day's.
+        is_todays = np.array([forecast.team.tasks[id_].day is None for id_ in self._instance.task_ids[tasks]], bool)
+        self.tasks = tasks[is_todays & (self._instance.stated_due[tasks] <= self.due)]
         playings = forecast.playings
         self._ends: Floats = np.maximum(
             playings.ends[:, self.tasks].max(axis=1, initial=0), playings.arrivals_ends[:, number]
@@ -99,6 +102,10 @@ class _Fund:
         }
         if unknown:
             remedies.append(f"Send these, which it waits for, or correct the ids: {some_of(sorted(unknown))}.")
+        team = self._forecast.team
+        waited_for = {id_ for each in instance.task_ids[needed] for id_ in (each, *team.tasks[each].waits_for)}
+        if stale := sorted(waited_for & team.stale_checks.keys()):
+            remedies.append(f"Reopen or cancel these checks, whose work has changed: {some_of(stale)}.")
         blocked = needed[instance.reasons[needed] == layout.BLOCKED]
         _, one_of_each = np.unique(instance.tasks["pool"][blocked], return_index=True)
         if untakeable := [t for t in blocked[one_of_each] if not takers(instance.model, [t]).any()]:

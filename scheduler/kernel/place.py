@@ -77,9 +77,9 @@ def keep_allowed(model: Model, suggested: Ints, reasons: Ints, assignee: Ints) -
 
 
 @hot
-def find_helpers(model: Model, queues: Queues, helpers: Flags) -> None:
+def find_who_could_help(model: Model, queues: Queues, could_help: Flags) -> None:
     """Who could start work that waits elsewhere: any if they are idle, and urgent work if they have none."""
-    for analyst in range(len(helpers)):
+    for analyst in range(len(could_help)):
         idle = queues.length[analyst] == 0
         if not is_at_work(model, analyst):
             continue
@@ -96,5 +96,5 @@ def find_helpers(model: Model, queues: Queues, helpers: Flags) -> None:
                 continue
             waits = queues.slots[queues.first[assignee]] != t or not is_at_work(model, assignee)
             if waits and can_take(model, analyst, t):
-                helpers[analyst] = True
+                could_help[analyst] = True
                 break

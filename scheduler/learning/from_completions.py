@@ -6,6 +6,7 @@ The evidence is stored as it is, so a change to its fields changes the storage f
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,20 +22,47 @@ _ANALYST_MEMORY = 0.99
 _MOST_OFF = 5.0  # one completion counts as at most this many times its estimate
 _TYPE_RANGE = 10.0  # a mean stays within this factor of the configured one
 _WORTH_TELLING = 0.01  # a smaller change would rescore the whole team for nothing
+_ROUNDING = 1e-9
+
+
+class Observation(NamedTuple):
+    sums: int  # the id of those that it went into
+    number: int
+    value: float
 
 
 @dataclass(slots=True)
 class Sums:
     """Sums over observations, each fading as more come."""
 
+    id: int = 0  # evidence is begun afresh when a manager sets a figure, and what went before must not come out of it
+    added: int = 0
     count: float = 0.0
     total: float = 0.0
     squares: float = 0.0  # only a type's times use it
 
-    def add(self, value: float, memory: float) -> None:
+    def add(self, value: float, memory: float) -> Observation:
+        self.added += 1
         self.count = memory * self.count + 1
         self.total = memory * self.total + value
         self.squares = memory * self.squares + value * value
+        return Observation(self.id, self.added, value)
+
+    def remove(self, observation: Observation | None, memory: float) -> bool:
+        """Whether it was in them. Unless it was the latest, those before it stay one step more faded."""
+        if observation is None or observation.sums != self.id:
+            return False
+        weight = memory ** (self.added - observation.number)
+        faded = 1.0
+        if observation.number == self.added:
+            self.added -= 1
+            faded = memory
+        self.count = (self.count - weight) / faded
+        self.total = max(self.total - weight * observation.value, 0) / faded
+        self.squares = max(self.squares - weight * observation.value**2, 0) / faded
+        if self.count < _ROUNDING:
+            self.count = self.total = self.squares = 0.0
+        return True
 
 
 @dataclass(slots=True)
@@ -43,12 +71,20 @@ class TypeEvidence:
     times: Sums = field(default_factory=Sums)  # seconds at efficiency 1 and complexity 1
     true_errors: Sums = field(default_factory=Sums)
 
-    def add(self, work: float | None, true_error: bool | None) -> None:
+    def add(self, work: float | None, true_error: bool | None) -> tuple[Observation | None, Observation | None]:
+        time = verdict = None
         if work:
-            self.times.add(work, _TYPE_MEMORY)
+            time = self.times.add(work, _TYPE_MEMORY)
         if true_error is not None:
-            self.true_errors.add(true_error, _TYPE_MEMORY)
+            verdict = self.true_errors.add(float(true_error), _TYPE_MEMORY)
         self.completions += 1
+        return time, verdict
+
+    def remove(self, time: Observation | None, verdict: Observation | None) -> bool:
+        had_time = self.times.remove(time, _TYPE_MEMORY)
+        had_verdict = self.true_errors.remove(verdict, _TYPE_MEMORY)
+        self.completions -= had_time or had_verdict
+        return had_time or had_verdict
 
     def estimate(self, configured: TaskType) -> TaskType:
         times = self.times
@@ -73,9 +109,18 @@ class AnalystEvidence:
     times: dict[str, Sums] = field(default_factory=dict)  # each over what their configured efficiency predicts
     efficiency: dict[str, float] = field(default_factory=dict)  # as learned
 
-    def add(self, type_name: str, ratio: float, configured: Profile, types: Mapping[str, TaskType]) -> None:
-        """`ratio` is the time taken over the type's mean."""
-        self.times.setdefault(type_name, Sums()).add(ratio * configured.efficiency_at(type_name), _ANALYST_MEMORY)
+    def add(self, type_name: str, ratio: float, id_: int) -> Observation:
+        """`ratio` is the time taken over what was expected. The id is for the sums, if this is their first."""
+        return self.times.setdefault(type_name, Sums(id_)).add(ratio, _ANALYST_MEMORY)
+
+    def remove(self, type_name: str, observation: Observation | None) -> bool:
+        if type_name not in self.times or not self.times[type_name].remove(observation, _ANALYST_MEMORY):
+            return False
+        if not self.times[type_name].count:
+            self.forget(type_name)
+        return True
+
+    def estimate(self, configured: Profile, types: Mapping[str, TaskType]) -> None:
         names = sorted(self.times)
         counts = np.array([[self.times[name].count for name in names]])
         totals = np.array([[self.times[name].total for name in names]])

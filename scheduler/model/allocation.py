@@ -10,7 +10,7 @@ from scheduler.kernel import layout
 from scheduler.kernel.crossover import partition_crossover
 from scheduler.kernel.layout import NOBODY, OUTLOOK, Array, Flags, Floats, Ints, Queues, empty_queues
 from scheduler.kernel.outlook import find_outlook, find_utilities, find_working_order
-from scheduler.kernel.place import find_helpers
+from scheduler.kernel.place import find_who_could_help
 from scheduler.kernel.precedence import pass_forward
 from scheduler.kernel.queues import load
 from scheduler.kernel.screen import find_offers
@@ -124,9 +124,9 @@ class Allocation:
 
     def could_help(self) -> list[str]:
         """Those who could start work that waits elsewhere: any if they are idle, urgent work if between tasks."""
-        helpers = np.zeros(len(self.queues.length), bool)
-        find_helpers(self.instance.model, self.queues, helpers)
-        return [self.instance.staff.ids[analyst] for analyst in np.flatnonzero(helpers).tolist()]
+        could_help = np.zeros(len(self.queues.length), bool)
+        find_who_could_help(self.instance.model, self.queues, could_help)
+        return [self.instance.staff.ids[analyst] for analyst in np.flatnonzero(could_help).tolist()]
 
     def task_lists(self) -> dict[str, list[str]]:
         """Each non-empty queue, in working order."""

@@ -35,7 +35,7 @@ NO_HARD_RULES = HardRules()
 
 
 class BarCache:
-    """Each hard_rules's bars for one team, remembered until a qualification changes or expires."""
+    """One team's bars for each set of hard rules, remembered until a qualification changes or expires."""
 
     def __init__(self, index: dict[str, int]) -> None:
         self._index = index

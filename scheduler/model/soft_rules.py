@@ -43,7 +43,7 @@ def soft_rules_of(staff: Staff, available: Floats, tasks: TaskArrays, links: Arr
         if terms := tasks.terms.get(t):
             group = terms.group or ""
             owners[group] = terms.owners
-            avoided = avoided.union(_rows(staff, terms.passed_over)) if terms.passed_over else avoided
+            avoided = avoided.union(_rows(staff, terms.avoided)) if terms.avoided else avoided
         if group or avoided:
             alike[group, frozenset(avoided)].append(t)
 

@@ -89,10 +89,11 @@ class Terms(NamedTuple):
     ready_at: float = -math.inf  # when its hold ends
     waits_for: Sequence[str] = ()  # tasks that are not over, whether or not they have arrived
     checked: Sequence[str] = ()  # those of them that it checks
+    is_held_up: bool = False  # by a stale check, until a person decides
     checks: str | None = None  # the task that it checks, even if that is over
     whole: str = ""  # of a check: its own id, or that of the check that it was split from
     next: int = 0
-    passed_over: Sequence[str] = ()  # analysts who had it, and did not start
+    avoided: Sequence[str] = ()  # analysts who had it and did not start, or who made an earlier draft of its work
 
 
 class Bars(NamedTuple):
@@ -121,8 +122,9 @@ def bind(staff: Staff, records: Array, terms: Mapping[int, Terms], now: float) -
         bound = list(terms)
         ready = np.maximum(np.array([each.ready_at for each in terms.values()]) - now, 0)
         is_blocked = np.array([bool(each.waits_for) for each in terms.values()])
-        records["ready"][bound] = ready
-        records["not_ready"][bound] = np.where(ready > 0, ON_HOLD, BLOCKED * is_blocked)
+        is_held_up = np.array([each.is_held_up for each in terms.values()])
+        records["ready"][bound] = np.where(is_held_up, np.inf, ready)
+        records["not_ready"][bound] = np.where(ready > 0, ON_HOLD, BLOCKED * (is_blocked | is_held_up))
         records["next"][bound] = [each.next for each in terms.values()]
     return _bar(staff, records, terms, now)
 

@@ -22,7 +22,7 @@ _ABOUT_TASKS = {
     "at_risk": "At risk of missing their due time: {}. Pin, split or escalate them, or add time.",
     "no_checker": "Nobody will be allowed to do these checks: {}. Qualify someone else, or change a rule or a pin.",
     "stale_check": (
-        "The work that these check was reopened or cancelled, so what follows them waits: {}."
+        "These checks are of work that was reopened or cancelled, so what follows them waits: {}."
         " Reopen a check to have it done again, or cancel it if no check is needed."
     ),
     "pin_conflict": "Pinned to one analyst, but another is working on it: {}. Move or lift the pin.",

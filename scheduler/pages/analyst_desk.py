@@ -9,8 +9,11 @@ from scheduler.model.prospects import if_nothing_arrives
 from scheduler.model.shifts import within
 from scheduler.pages.manager_board import Cards
 from scheduler.pages.team_setup import touching
+from scheduler.team import attendance
 from scheduler.team.arrays.mirror import Mirror
 from scheduler.team.documents import published_work
+from scheduler.team.state.records import Done
+from scheduler.team.state.task_state import TaskState
 from scheduler.team.state.team import Team
 from shared.board import Desk, DoneWork, Estimate
 from shared.fields import moment
@@ -51,18 +54,30 @@ def _desk(mirror: Mirror, now: float, id_: str, cards: Cards, offers: list[str],
         offers=cards.cards(offers),
         waiting=cards.cards(waiting),
         left_over=next(iter(cards.cards([task for task in _left_over(team, id_) if task not in waiting])), None),
-        done=[DoneWork(task=work.task, type=work.type, at=moment(work.at)) for work in mirror.done_this_shift(id_)],
+        done=[_done_work(team, work) for work in mirror.done_this_shift(id_)],
         estimates=[_estimate(team, id_, name) for name in mirror.staff.type_names],
         qualifications={name: expiry or None for name, expiry in analyst.profile.qualifications.items()},
         windows=touching(windows, (now, math.inf)),
         absences=touching(analyst.hours.away(team.rest), (now, math.inf)),
         preference={name: analyst.profile.rating_of(name) for name in mirror.staff.type_names},
     )
-    for card in filter(None, [*desk.analyst.tasks, desk.left_over]):
-        task = team.tasks[card.id]
-        if task.taken_up and id_ in task.worked_by:
-            card.spent_seconds = sum(end - start for start, end in within(windows, (task.taken_up, now)))
+    for card in filter(None, [*desk.analyst.tasks, *desk.waiting, desk.left_over]):
+        card.spent_seconds = _seconds_in_hand(team, team.tasks[card.id], id_, now)
     return desk
+
+
+def _done_work(team: Team, work: Done) -> DoneWork:
+    is_reopened = work.task is not None and team.is_open(work.task)
+    return DoneWork(task=work.task, type=work.type, at=moment(work.at), is_reopened=is_reopened)
+
+
+def _seconds_in_hand(team: Team, task: TaskState, analyst: str, now: float) -> float | None:
+    """While they were at work. So it leaves out breaks, holds, and the time that they gave to other tasks."""
+    stretches = [(each.start, each.end or now) for each in task.stretches if each.analyst == analyst]
+    if not stretches:
+        return None
+    at_work = attendance.hours_between(team, team.analysts[analyst], (stretches[0][0], now))
+    return sum(end - start for stretch in stretches for start, end in within(at_work, stretch))
 
 
 def _left_over(team: Team, analyst: str) -> list[str]:

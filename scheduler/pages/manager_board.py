@@ -13,10 +13,10 @@ from scheduler.model.prospects import Prospects
 from scheduler.model.shifts import current_shift
 from scheduler.previews.proposal_gain import proposal_of
 from scheduler.team.arrays.mirror import Mirror
-from scheduler.team.documents import from_now
+from scheduler.team.documents import from_now, offsets_of
 from scheduler.team.search_requests import SearchRequests
 from scheduler.team.standing_warnings import standing_warnings
-from scheduler.team.state.records import TaskState
+from scheduler.team.state.task_state import TaskState
 from scheduler.team.state.team import Team
 from scheduler.team.step import step
 from shared.board import Board, Card, Hold, Row, Wanted
@@ -67,8 +67,8 @@ class Cards:
             progress=round(1 - record["work"] / record["size"], 4),
             in_hand=bool(record["in_hand"]),
             pinned_to=task.pinned_to,
-            due_in_seconds=from_now(self._team.due_of(task), self._now),
-            not_before_seconds=from_now(task.not_before, self._now),
+            **offsets_of(self._team, task, self._now),
+            is_due_by_cut_off=task.due is None and self._team.due_of(task) is not None,
             next=bool(task.next),
             silent=bool(record["silent"]),
             waits_for=task.waits_for,

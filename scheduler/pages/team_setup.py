@@ -3,7 +3,7 @@
 from collections import Counter
 
 from scheduler.model.shifts import Span
-from scheduler.team.state.records import TaskState
+from scheduler.team.state.task_state import TaskState
 from scheduler.team.state.team import Team
 from shared.fields import LATEST_TIME, moment
 from shared.setup import Between, Finished, Leaver, Person, PersonsWeek, Setup, TypeRow
@@ -42,15 +42,15 @@ def week_of(team: Team, span: Span) -> list[PersonsWeek]:
 
 
 def finished_row(task: TaskState) -> Finished:
-    at = task.stamps.get("ending")
+    assert task.closed is not None
     return Finished(
         id=task.id,
         title=task.title,
         type=task.type,
         group=task.group,
         ending=task.ending or "",
-        at=None if at is None else moment(at),
-        analyst=task.returns_to,
+        at=moment(task.closed.ended),
+        analyst=task.closed.analyst if task.ending == "completed" else None,
     )
 
 

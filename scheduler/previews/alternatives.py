@@ -16,7 +16,7 @@ from scheduler.team.handlers.holds import why_not_ready
 from scheduler.team.handlers.pins import pin
 from scheduler.team.planning import plan
 from scheduler.team.state.moment import Moment
-from scheduler.team.state.records import TaskState
+from scheduler.team.state.task_state import TaskState
 from scheduler.team.state.team import Team
 from shared.board import Alternative
 

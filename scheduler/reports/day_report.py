@@ -1,6 +1,7 @@
 """The day's report."""
 
 import math
+from collections import defaultdict
 from datetime import date, timedelta
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -9,9 +10,11 @@ import numpy as np
 
 from scheduler.kernel.layout import Array, Flags
 from scheduler.model.shifts import Span
-from scheduler.reports.fact_columns import FactColumns, Facts, Present
-from shared.fields import midnight
-from shared.report import AnalystsDay, GroupsDay, Report
+from scheduler.reports.due_times import DueTimes
+from scheduler.reports.fact_columns import FactColumns
+from scheduler.reports.present import Facts, Present
+from shared.fields import midnight, moment
+from shared.report import AnalystsDay, CutOff, GroupsDay, Report
 from shared.units import HOUR
 
 
@@ -20,13 +23,21 @@ def span_of(day: date, zone: ZoneInfo) -> Span:
 
 
 def report_of(present: Present, recorded: Facts, day: date, zone: ZoneInfo) -> Report:
-    past = FactColumns(present, recorded)
+    past = FactColumns(present, recorded, zone)
+    due_times = DueTimes(past)
     span = span_of(day, zone)
-    counted = _counted(past, span)
+    counted = {
+        "arrived": past.arrived_in(span),
+        "completed": past.completed_in(span),
+        "cancelled": past.cancelled_in(span),
+        "missed_due": due_times.missed_in(span),
+        "carried_over": past.open_at(span[1]) & (span[0] <= past.now),
+    }
+    cut_offs = _cut_offs(due_times, span)
     by_analyst = _tallies(counted, past.analysts, len(past.analyst_ids))
     by_group = _tallies(counted, past.groups, len(past.group_ids))
     hours_in = past.seconds_in(span) / HOUR
-    hours_of_work = past.seconds_of_work(counted["completed"]) / HOUR
+    hours_of_work = past.seconds_of_work(span) / HOUR
     well_being = past.well_being(counted["completed"])
     analysts = [
         AnalystsDay(
@@ -38,35 +49,23 @@ def report_of(present: Present, recorded: Facts, day: date, zone: ZoneInfo) -> R
             **by_analyst[row],
         )
         for row, id_ in enumerate(past.analyst_ids)
-        if id_ and (hours_in[row] or any(by_analyst[row].values()))
+        if id_ and (hours_in[row] or hours_of_work[row] or any(by_analyst[row].values()))
     ]
     groups = [
-        GroupsDay(id=id_, name=present.groups.get(id_), **by_group[row])
+        GroupsDay(id=id_, name=present.groups.get(id_), cut_offs=cut_offs[id_], **by_group[row])
         for row, id_ in enumerate(past.group_ids)
-        if id_ and any(by_group[row].values())
+        if id_ and (cut_offs[id_] or any(by_group[row].values()))
     ]
     totals: dict[str, Any] = {name: int(flags.sum()) for name, flags in counted.items()}
     return Report(date=day, timezone=zone.key, analysts=analysts, groups=groups, **totals)
 
 
-def _counted(past: FactColumns, span: Span) -> dict[str, Flags]:
-    """A task that is closed and reopened on one day arrives once, and has only its last ending."""
-    start, end = span
-    today = np.flatnonzero((past.began < end) & (past.ended >= start))
-    in_order = today[np.argsort(past.began[today], kind="stable")].tolist()
-    first = {past.lives[row].task: row for row in reversed(in_order)}
-    last = {past.lives[row].task: row for row in in_order}
-    is_first = np.zeros(len(past.lives), bool)
-    is_first[[row for row in first.values() if not past.lives[row].is_part]] = True
-    is_last = np.zeros(len(past.lives), bool)
-    is_last[list(last.values())] = True
-    return {
-        "arrived": is_first & (past.began >= start),
-        "completed": is_last & past.completed_in(span),
-        "cancelled": is_last & past.cancelled & (past.ended < end),
-        "missed_due": is_last & past.missed_due_in(span),
-        "carried_over": past.open_at(end) & (start <= past.now),
-    }
+def _cut_offs(due_times: DueTimes, span: Span) -> dict[str, list[CutOff]]:
+    by_group = defaultdict(list)
+    for day, met in due_times.outcomes:
+        if span[0] <= day.cut_off < span[1]:
+            by_group[day.group].append(CutOff(due=moment(day.cut_off), earlier=list(map(moment, day.earlier)), met=met))
+    return by_group
 
 
 def _tallies(counted: dict[str, Flags], owners: Array, size: int) -> list[dict[str, int]]:

@@ -8,7 +8,9 @@ import numpy as np
 
 from scheduler.kernel.layout import Flags, Floats
 from scheduler.model.shifts import Span
-from scheduler.reports.fact_columns import FactColumns, Facts, Present
+from scheduler.reports.due_times import DueTimes
+from scheduler.reports.fact_columns import FactColumns
+from scheduler.reports.present import Facts, Present
 from shared.fields import midnight
 from shared.report import Spread, Trends, Week
 from shared.units import HOUR
@@ -23,21 +25,21 @@ def first_monday(now: float, weeks: int, zone: ZoneInfo) -> date:
 
 def trends_of(present: Present, recorded: Facts, weeks: int, zone: ZoneInfo) -> Trends:
     """It begins with the first of those weeks in which the team had any task."""
-    past = FactColumns(present, recorded)
+    past = FactColumns(present, recorded, zone)
+    due_times = DueTimes(past)
     forecasts = _forecasts(past)
     first = first_monday(present.now, weeks, zone)
     mondays = [first + number * _WEEK for number in range(weeks)]
     began = past.began.min(initial=np.inf)
-    found = [_week(past, forecasts, monday, zone) for monday in mondays if midnight(monday + _WEEK, zone) > began]
+    mondays = [monday for monday in mondays if midnight(monday + _WEEK, zone) > began]
+    found = [_week(past, due_times, forecasts, monday) for monday in mondays]
     return Trends(timezone=zone.key, weeks=found)
 
 
-def _week(past: FactColumns, forecasts: Floats, monday: date, zone: ZoneInfo) -> Week:
-    midnights = [midnight(monday + timedelta(days), zone) for days in range(8)]
+def _week(past: FactColumns, due_times: DueTimes, forecasts: Floats, monday: date) -> Week:
+    midnights = [midnight(monday + timedelta(days), past.zone) for days in range(8)]
     span = midnights[0], midnights[-1]
     completed = past.completed_in(span)
-    fell_due = past.falls_due_in(span)
-    missed = fell_due & (past.ended > past.due)
     ages = _ages_at(past, span, sorted({min(end, past.now + 1) for end in midnights[1:]}))
     seconds_in = past.seconds_in(span)
     was_in = seconds_in > 0
@@ -47,11 +49,11 @@ def _week(past: FactColumns, forecasts: Floats, monday: date, zone: ZoneInfo) ->
     return Week(
         monday=monday,
         completed=completed.sum(),
-        due_times_met=_mean(~missed[fell_due]),
-        cut_offs_met=_cut_offs_met(past, fell_due, missed),
+        due_times_met=_mean(due_times.met_in(span)),
+        cut_offs_met=_mean(due_times.cut_offs_met_in(span)),
         backlog=round(float(np.mean([len(each) for each in ages])), 1),
         backlog_age_hours=hours,
-        busy=_spread(past.seconds_of_work(completed)[was_in] / seconds_in[was_in]),
+        busy=_spread(past.seconds_of_work(span)[was_in] / seconds_in[was_in]),
         well_being=_spread(past.well_being(completed)),
         forecast_chance=_mean(chances[in_week]),
         came_true=_mean(came_true[in_week]),
@@ -63,19 +65,6 @@ def _ages_at(past: FactColumns, span: Span, moments: list[float]) -> list[Floats
     began = past.began[near]
     ended = past.ended[near]
     return [moment - began[(began < moment) & (ended >= moment)] for moment in moments]
-
-
-def _cut_offs_met(past: FactColumns, fell_due: Flags, missed: Flags) -> float | None:
-    """A group's cut-off is met if all of its tasks with that due time are on time."""
-
-    def cut_offs(flags: Flags) -> int:
-        groups = past.groups[flags]
-        due = past.due[flags]
-        has_passed = (groups > 0) & (due <= past.now)
-        return len(set(zip(groups[has_passed].tolist(), due[has_passed].tolist(), strict=True)))
-
-    every = cut_offs(fell_due)
-    return round(1 - cut_offs(missed) / every, 3) if every else None
 
 
 def _forecasts(past: FactColumns) -> Floats:

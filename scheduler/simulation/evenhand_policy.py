@@ -59,15 +59,15 @@ class Evenhand:
         return self.plan.next_task(analyst)
 
 
-def no_search(mirror: Mirror, ticket: SearchRequest, budget: Budget) -> SearchResult:
-    return SearchResult(ticket.number, mirror.team.ledger.counts.applied, {}, LastSearch())
+def no_search(mirror: Mirror, request: SearchRequest, budget: Budget) -> SearchResult:
+    return SearchResult(request.number, mirror.team.ledger.counts.applied, {}, LastSearch())
 
 
-def cold_search(mirror: Mirror, ticket: SearchRequest, budget: Budget) -> SearchResult:
+def cold_search(mirror: Mirror, request: SearchRequest, budget: Budget) -> SearchResult:
     """From nothing, as if no plan had been published."""
     instance = mirror.instance(mirror.team.now)
     instance.incumbents[instance.movable] = NOBODY
     assignments = instance.differences(
-        evolve(repair(instance), budget, ticket.number).best.assignees, instance.incumbents
+        evolve(repair(instance), budget, request.number).best.assignees, instance.incumbents
     )
-    return SearchResult(ticket.number, mirror.team.ledger.counts.applied, assignments, LastSearch())
+    return SearchResult(request.number, mirror.team.ledger.counts.applied, assignments, LastSearch())

@@ -3,8 +3,8 @@
 import math
 
 from scheduler.model.instance import Instance
+from scheduler.team import attendance
 from scheduler.team.arrays.mirror import Mirror
-from scheduler.team.handlers.trail_facts import count_hours
 from scheduler.team.search_requests import SearchRequests
 from scheduler.team.state.team import ONLY, Team
 from scheduler.team.state.working_time import WorkingTime
@@ -25,7 +25,7 @@ def advance_clock(mirror: Mirror, wall: float, hours_changed: bool) -> None:
     team.ledger.clock.now = team.time_at(wall)
     if team.now // DAY != before // DAY:
         for analyst in team.analysts.values():
-            count_hours(team, analyst, team.now)
+            attendance.count(team, analyst, team.now, team.now)
     for id_ in mirror.take_outdated_done(team.now):
         team.done.drop(id_)
     for task, refusal in list(team.refusals.items()):
@@ -56,8 +56,14 @@ def forget(team: Team, before: float) -> None:
         if work.at < before - _LONGEST_SHIFT:
             team.done.drop(id_)
     for id_, analyst in team.analysts.items():
-        if analyst.hours.forget(before, team.rest):
+        if attendance.forget(team, analyst, before):
             team.analysts.touch(id_)
+    for id_, removal in list(team.removed_groups.items()):
+        if removal.at < before and id_ not in team.members:
+            team.removed_groups.drop(id_)
+    for id_, stale in list(team.stale_checks.items()):
+        if stale.at < before and id_ not in team.tasks and not team.is_waited_for(id_, *stale.part_of):
+            team.stale_checks.drop(id_)
 
 
 def set_alarm(mirror: Mirror, instance: Instance, wall: float) -> None:

@@ -1,6 +1,7 @@
 """A live team as documents: its published plan, its state as a problem, and what it has learned."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -10,13 +11,14 @@ from scheduler.model.instance import Instance
 from scheduler.model.to_plan import plan_listing
 from scheduler.team.arrays.mirror import Mirror
 from scheduler.team.standing_warnings import standing_warnings
+from scheduler.team.state.task_state import TaskState
 from scheduler.team.state.team import Team
 from shared.fields import moment
 from shared.learned import Learned, LearnedEfficiency, LearnedType
 from shared.plan import Plan
 from shared.problem import Analyst, Group, NotReady, Problem, Task
 from shared.sheets import Known, OpenTask
-from shared.task import Work, details_of, work_of
+from shared.task import OFFSET_NAMES, Work, details_of, work_of
 
 _ROUNDING = 1e-12
 _NOT_READY: dict[int, NotReady] = {ON_HOLD: "on_hold", BLOCKED: "blocked"}
@@ -124,6 +126,11 @@ def from_now(time: float | None, now: float) -> float | None:
     return None if time is None else time - now
 
 
+def offsets_of(team: Team, task: TaskState, now: float) -> dict[str, Any]:
+    times = {name: getattr(task, name) for name in OFFSET_NAMES} | {"due": team.due_of(task)}
+    return {OFFSET_NAMES[name]: from_now(time, now) for name, time in times.items()}
+
+
 def _tasks(team: Team, instance: Instance, now: float) -> list[Task]:
     names = ("due", "size", "incumbent", "inertia", "in_hand", "started", "not_ready", "barred_from", "barred_to")
     columns = {name: instance.tasks[name].tolist() for name in names}
@@ -133,7 +140,9 @@ def _tasks(team: Team, instance: Instance, now: float) -> list[Task]:
     tasks = []
     for t in np.argsort(instance.order).tolist():  # oldest first
         task = team.tasks[instance.task_ids[t]]
-        due = columns["due"][t]
+        offsets = offsets_of(team, task, now)
+        if columns["due"][t] < math.inf:
+            offsets["due_in_seconds"] = columns["due"][t]  # a task that waits for it may have brought it forward
         incumbent = columns["incumbent"][t]
         task_type = team.type_in_force(task.type)
         in_force = {"priority": priorities[t], "complexity": task.complexity_in_force}
@@ -145,8 +154,7 @@ def _tasks(team: Team, instance: Instance, now: float) -> list[Task]:
                 id=task.id,
                 pinned_to=task.pinned_to if task_type else None,
                 progress=estimated[t] if estimated[t] > task.progress + _ROUNDING else task.progress,
-                due_in_seconds=due if due < math.inf else None,
-                not_before_seconds=from_now(task.not_before, now),
+                **offsets,
                 age_seconds=instance.ages.item(t),
                 assigned_to=None if incumbent == NOBODY else instance.staff.ids[incumbent],
                 inertia=columns["inertia"][t],

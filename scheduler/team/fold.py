@@ -1,20 +1,20 @@
 """The fold: events into state, each once, in whatever order they come, and each with an outcome."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from scheduler.team.handlers.outcome import DUPLICATE, Outcome, applied, ignored, rejected
-from scheduler.team.handlers.registry import HANDLING, provided_by
+from scheduler.team.handlers.registry import HANDLERS, provided_by
+from scheduler.team.handlers.task_lookup import is_closed
+from scheduler.team.state.edits import Effect
 from scheduler.team.state.ledger import Decision
 from scheduler.team.state.moment import Moment
-from scheduler.team.state.records import TaskState, WaitingEvent
+from scheduler.team.state.records import WaitingEvent
 from scheduler.team.state.team import Team
 from shared import events, limits
 from shared.errors import BadInput, quoted, some_of
-from shared.events import Event, parse_event
-from shared.revision import EventCause
-from shared.task import prerequisites_of
+from shared.events import EVENT_TYPES, Event, parse_event
 
 # An event stamped after its own receipt came from a fast clock, and when it really happened is unknown. It may well
 # have been before an event that reaches us just after it, so it overtakes none from this many seconds before.
@@ -37,6 +37,7 @@ class EventResult:
     at: float = 0.0  # when it is taken to have happened
     had_waited: bool = False
     reply: str | None = None  # the request that is waiting to hear of it
+    effect: Effect | None = None
 
 
 def fold(team: Team, entries: Iterable[Event | Unusable], forget_before: float | None) -> list[EventResult]:
@@ -50,9 +51,9 @@ def fold(team: Team, entries: Iterable[Event | Unusable], forget_before: float |
     return batch.results
 
 
-def causes_of(results: Iterable[EventResult]) -> set[EventCause]:
+def causes_of(results: Iterable[EventResult]) -> set[str]:
     effective = [r.event for r in results if r.event and r.outcome.name in ("applied", "waiting") and not r.had_waited]
-    return {HANDLING[kind].cause for kind in {type(event.data) for event in effective}}
+    return {EVENT_TYPES[kind].cause for kind in {event.type for event in effective}}
 
 
 def settle_approvals(team: Team, results: Sequence[EventResult], decisions: Iterable[Decision]) -> None:
@@ -70,44 +71,11 @@ def settle_approvals(team: Team, results: Sequence[EventResult], decisions: Iter
                 team.ledger.counts.ignored += 1
 
 
-def _tasks_asked_about(team: Team, batch: Iterable[Event]) -> set[str]:
-    """The tasks, not open now, whose history the fold may need for these events and for those that they release."""
-    ids = set()
-    unvisited = list(batch)
-    released = set()
-    while unvisited:
-        data = unvisited.pop().data
-        if isinstance(data, (events.TaskEvent, events.TaskArrived)):
-            ids.add(data.id)
-        if isinstance(data, (events.TaskArrived, events.TaskUpdated)) and (data.after or data.checks):
-            ids.update(prerequisites_of(data))
-        elif isinstance(data, events.TaskSplit):
-            ids.update(data.part_ids)
-        for needs in provided_by(data) if team.waiting else ():
-            if needs not in released:
-                released.add(needs)
-                unvisited += [_event_of(team.waiting[id_]) for id_ in team.waiting_for.get(needs, ())]
-    return {id_ for id_ in ids if id_ not in team.tasks}
-
-
-def recall_history(team: Team, batch: Iterable[Event], fetch: Callable[[list[str]], Iterable[TaskState]]) -> None:
-    """Load the finished tasks that these events ask about, all their parts, and what they wait for."""
-    asked = _tasks_asked_about(team, batch)
-    tried = set(asked)
-    wanted = list(asked)
-    while wanted:
-        related: set[str] = set()
-        for task in fetch(wanted):
-            team.finished.restore(task.id, task)
-            related.update(task.parts, prerequisites_of(task) if task.id in asked else ())
-        wanted = [id_ for id_ in related - tried if id_ not in team.tasks]
-        tried |= related
-
-
 class _Batch:
     def __init__(self, team: Team) -> None:
         self._team = team
         self._counts = team.ledger.counts
+        self._effect_bytes = 0
         self.results: list[EventResult] = []
 
     def take(self, entry: Event | Unusable) -> None:
@@ -128,7 +96,7 @@ class _Batch:
                 self._team.waiting.drop(id_)
                 kind, _, name = waiting.needs.partition(":")
                 reason = f"{kind} {quoted(name)} never came; check the id, or send the {kind} and then this again"
-                event = _event_of(waiting)
+                event = event_of(waiting)
                 self._counts.applied -= 1
                 self._record(EventResult(event.raw, event, rejected(reason), had_waited=True))
 
@@ -150,7 +118,11 @@ class _Batch:
         return Moment(event.time, event.received, stated=True)
 
     def _apply(self, event: Event, when: Moment, had_waited: bool, reply: str | None) -> None:
+        when.sender = event.sender
+        if self._team.edit_log.touched:
+            self._team.edit_log.take()  # these are the clock's, the plan's or the fold's own
         outcome = self._handle(event, when)
+        effect = self._note_effect(event, outcome, when)
         if outcome.name == "waiting" and had_waited:
             return  # for something else now
         if outcome.name == "rejected":
@@ -161,30 +133,50 @@ class _Batch:
             self._counts.last_event = event.id
             if event.time is not None:
                 self._counts.latest_event_time = max(when.at, self._counts.latest_event_time or when.at)
-        self._record(EventResult(event.raw, event, outcome, when.at, had_waited, reply))
+        result = EventResult(event.raw, event, outcome, when.at, had_waited, reply, effect)
+        self._record(result)
         if outcome.name == "applied" and self._team.waiting:
             for needs in provided_by(event.data):
                 self._release(needs, when.now, reply)
+            self._tell_if_closed_on_arrival(result)
+
+    def _tell_if_closed_on_arrival(self, result: EventResult) -> None:
+        data = result.event and result.event.data
+        if isinstance(data, events.TaskArrived) and data.progress < 1 and (task := self._team.finished.get(data.id)):
+            result.outcome = applied(f"an event that came before it says that {is_closed(task)}")
 
     def _handle(self, event: Event, when: Moment) -> Outcome:
         try:
-            outcome = HANDLING[type(event.data)].apply(self._team, event.data, when)
+            outcome = HANDLERS[type(event.data)](self._team, event.data, when)
         except BadInput as error:
             return rejected(str(error))
         if outcome.needs is None:
             return outcome
         if len(self._team.waiting) >= limits.WAITING_EVENTS:
             return rejected(f"{outcome.reason}, but the limit of {limits.WAITING_EVENTS:,} waiting events is reached")
-        waiting = WaitingEvent(outcome.needs, event.raw.decode(), when.at, event.received, event.by)
+        waiting = WaitingEvent(outcome.needs, event.raw.decode(), when.at, event.received, event.by, event.sender)
         self._team.waiting.put(str(self._team.take_serial()), waiting)
         return outcome
+
+    def _note_effect(self, event: Event, outcome: Outcome, when: Moment) -> Effect | None:
+        team = self._team
+        edits = team.edit_log.take()
+        if not edits or outcome.name == "rejected" or isinstance(event.data, events.EventUndone):
+            return None
+        self._effect_bytes += sum(len(edit.before or b"") for edit in edits)
+        if self._effect_bytes > limits.UNDO_BYTES:
+            edits = []
+        assignees = {edit.id: team.assignee[edit.id] for edit in edits if edit.id in team.assignee}
+        effect = Effect(event.source, event.id, event.undo_id, event.sender, when.now, edits, assignees)
+        team.remember(effect)
+        return effect
 
     def _release(self, needs: str, now: float, reply: str | None) -> None:
         waiting = self._team.waiting
         for id_ in sorted(self._team.waiting_for.get(needs, ()), key=lambda id_: (waiting[id_].time, int(id_))):
             held = waiting[id_]
             waiting.drop(id_)
-            self._apply(_event_of(held), Moment(min(held.time, now), now, stated=True), had_waited=True, reply=reply)
+            self._apply(event_of(held), Moment(min(held.time, now), now, stated=True), had_waited=True, reply=reply)
 
     def _record(self, result: EventResult) -> None:
         self.results.append(result)
@@ -198,7 +190,8 @@ class _Batch:
                 self._team.seen.discard((result.event.source, result.event.id))
 
 
-def _event_of(waiting: WaitingEvent) -> Event:
+def event_of(waiting: WaitingEvent) -> Event:
     event = parse_event(waiting.event.encode(), waiting.received)
     event.by = waiting.by
+    event.sender = waiting.sender
     return event

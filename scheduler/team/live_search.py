@@ -21,15 +21,15 @@ def budget_for(settings: Settings) -> Budget:
     return Budget(settings.search_seconds, settings.search_generations, PATIENCE, most_seconds=limits.SEARCH_SECONDS)
 
 
-def search_team(mirror: Mirror, ticket: SearchRequest, budget: Budget) -> SearchResult:
+def search_team(mirror: Mirror, request: SearchRequest, budget: Budget) -> SearchResult:
     team = mirror.team
     instance = mirror.working_instance(team.now)
     repaired = repair(instance)
     _leave_refused_work_alone(team, repaired)
     seeds = [repair(instance, instance.assignees_from(runner_up)) for runner_up in team.last_search.runners_up]
-    found = evolve(repaired, budget, ticket.number, seeds)
+    found = evolve(repaired, budget, request.number, seeds)
     return SearchResult(
-        ticket=ticket.number,
+        request=request.number,
         applied=team.ledger.counts.applied,
         assignments=instance.differences(found.best.assignees, instance.incumbents),
         found=LastSearch(found.best.shares(), _runners_up(found), found.summary("ga", budget)),

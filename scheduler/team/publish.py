@@ -6,6 +6,7 @@ from scheduler.model.allocation import Allocation
 from scheduler.model.warning_messages import gist
 from scheduler.team.arrays.mirror import Mirror
 from scheduler.team.arrays.task_columns import NOT_DEFERRED
+from scheduler.team.life import task_life
 from scheduler.team.standing_warnings import standing_warnings
 from scheduler.team.state.team import Team
 from shared.plan import Change, PlanWarning
@@ -72,28 +73,19 @@ def _record_plan(team: Team, revision: Revision) -> None:
 
 
 def _record_handovers(team: Team, changes: list[Change]) -> None:
-    """Count each move, take started work from whoever has lost it, and give it back to whoever has regained it."""
     for change in changes:
         task = team.tasks.get(change["task"])
-        if task and task.withdrawn != _is_withdrawn(team, change):
+        if task is None:
+            continue
+        if task.withdrawn != _is_withdrawn(team, change):
             task.withdrawn = not task.withdrawn
             team.tasks.touch(task.id)
-        if task and task.returns_to and task.returns_to == change["to"] and task.progress:
-            task.holder = task.returns_to
-            task.returns_to = None
-            team.tasks.touch(task.id)
-        if task is None or change["from"] is None:
-            continue
-        if change["to"]:
+        task_life.hand_over(team, task, change)
+        if change["from"] and change["to"]:
             team.ledger.published.moves += 1
-            task.moves += 1
-            team.tasks.touch(task.id)
-        if task.holder == change["from"]:
-            task.in_hand_since = None
-            if change["to"]:  # work that is merely deferred stays theirs
-                task.put_down()
-                task.returns_to = None if task.pinned_to else change["from"]
-            team.tasks.touch(task.id)
+            # Each move makes the next dearer, but one that is undone is as if it had not been made.
+            is_undone = team.put_back.get(task.id) == change["to"]
+            task.moves = max(task.moves - 1, 0) if is_undone else task.moves + 1
 
 
 def _is_withdrawn(team: Team, change: Change) -> bool:

@@ -36,6 +36,19 @@ def make_approved_moves(team: Team, instance: Instance) -> list[Decision]:
     return [approval.decision for approval in approvals]
 
 
+def put_back(team: Team, instance: Instance) -> None:
+    """Return what an undone event moved to the queue that it was in, if it can still be there."""
+    for task, analyst in team.put_back.items():
+        t = instance.task_index.get(task)
+        if t is None or not instance.movable[t]:
+            continue
+        row = instance.staff.index.get(analyst or "", NOBODY)
+        if analyst is None or row in instance.able(t):
+            instance.incumbents[t] = row
+    if team.put_back:
+        instance.screen()
+
+
 def propose(team: Team, plans: Plans, cause: Cause) -> None:
     """Record what waits for review. Overtaken proposals are kept, since a manager may be looking at one."""
     state = team.ledger.review

@@ -12,29 +12,29 @@ BURST = 0.04  # seconds after a search is asked for in which more events are tak
 
 
 class SearchRequests:
-    """A team has at most one search under way, which holds a ticket."""
+    """A team has at most one search under way."""
 
     def __init__(self, team: Team) -> None:
         self._team = team
         self._state = team.ledger.search
 
     @property
-    def ticket(self) -> SearchRequest | None:
-        return self._state.ticket
+    def request(self) -> SearchRequest | None:
+        return self._state.request
 
     @property
     def is_holding_back(self) -> bool:
         """People should hear of an event once, with the search's answer, not of a repair and then its undoing."""
-        return bool(self.ticket and self.ticket.publish_by)
+        return bool(self.request and self.request.publish_by)
 
     @property
     def needs_step_at(self) -> float | None:
-        if self.ticket is None:
+        if self.request is None:
             return None
-        return self.ticket.publish_by or self.ticket.retry_at
+        return self.request.publish_by or self.request.retry_at
 
     def awaits(self, result: SearchResult) -> bool:
-        return self.ticket is not None and self.ticket.number == result.ticket
+        return self.request is not None and self.request.number == result.request
 
     def want(self, cause: SearchCause) -> None:
         """The first cause stands, unless a manager asks."""
@@ -43,14 +43,14 @@ class SearchRequests:
         self._state.wanted_at = self._team.ledger.counts.applied
 
     def decide(self, allocation: Allocation, merged: SearchResult | None, wall: float) -> None:
-        """Close the search that was merged into this allocation, and make a ticket if another is called for."""
+        """Close the search that was merged into this allocation, and make a request if another is called for."""
         if merged:
             self._close(merged, allocation)
         shares = allocation.shares()
         self._observe(allocation, shares)
         cause = self._cause(shares)
-        if self.ticket:
-            if self.ticket.publish_by and wall >= self.ticket.publish_by:
+        if self.request:
+            if self.request.publish_by and wall >= self.request.publish_by:
                 self.stop_holding_back()
         elif cause:
             self._state.wanted = None
@@ -61,45 +61,45 @@ class SearchRequests:
                 self._measure_drift_from(shares)
 
     def to_start(self, wall: float) -> SearchRequest | None:
-        """The ticket if it is new, or its search seems lost: nothing else would notice a worker dying with it."""
-        if self.ticket is None or wall < self.ticket.retry_at:
+        """The request if it is new, or its search seems lost: nothing else would notice a worker dying with it."""
+        if self.request is None or wall < self.request.retry_at:
             return None
-        self.ticket.retry_at = wall + self._team.settings.search_seconds + SEARCH_LOST
-        return self.ticket
+        self.request.retry_at = wall + self._team.settings.search_seconds + SEARCH_LOST
+        return self.request
 
     def hear_of(self, received: float) -> None:
         """A team whose events keep coming would otherwise have them all wait for a search that few of them need."""
-        if self.ticket and self.ticket.burst_ends and received > self.ticket.burst_ends:
+        if self.request and self.request.burst_ends and received > self.request.burst_ends:
             self.stop_holding_back()
 
     def stop_holding_back(self) -> None:
-        if self.ticket:
-            self.ticket.publish_by = None
+        if self.request:
+            self.request.publish_by = None
 
     def abandon(self) -> None:
-        self._state.ticket = None
+        self._state.request = None
 
     def _close(self, result: SearchResult, allocation: Allocation) -> None:
         state = self._state
-        assert state.ticket is not None
-        state.finished[state.ticket.cause] = state.finished.get(state.ticket.cause, 0) + 1
-        state.ticket = None
+        assert state.request is not None
+        state.finished[state.request.cause] = state.finished.get(state.request.cause, 0) + 1
+        state.request = None
         self._team.last_searches.put(ONLY, result.found)
         if result.applied >= state.wanted_at:
             state.wanted = None
         if result.applied == self._team.ledger.counts.applied:
             # Only the search's own running time has passed, and that must not start the next one.
             self._measure_drift_from(allocation.shares())
-            state.helpers = allocation.could_help()
+            state.could_help = allocation.could_help()
 
     def _observe(self, allocation: Allocation, shares: dict[str, float]) -> None:
         before = self._team.last_search.shares
         changes = (abs(share - before.get(analyst, share)) for analyst, share in shares.items())
         self._state.drift = max(changes, default=0.0)
-        helpers = allocation.could_help()
-        if not set(helpers) <= set(self._state.helpers):
+        could_help = allocation.could_help()
+        if not set(could_help) <= set(self._state.could_help):
             self.want("idle analyst")
-        self._state.helpers = helpers
+        self._state.could_help = could_help
 
     def _cause(self, shares: dict[str, float]) -> SearchCause | None:
         """The most telling reason to search."""
@@ -121,7 +121,7 @@ class SearchRequests:
 
     def _ask(self, cause: SearchCause, wall: float, hold_back: bool) -> None:
         ends = wall + self._team.settings.search_seconds
-        self._state.ticket = SearchRequest(
+        self._state.request = SearchRequest(
             number=sum(self._state.finished.values()) + 1,
             cause=cause,
             publish_by=ends + SEARCH_LATE if hold_back else None,

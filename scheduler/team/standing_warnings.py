@@ -9,7 +9,7 @@ from scheduler.model.instance import Instance
 from scheduler.model.warning_messages import Conduct
 from scheduler.team.arrays.mirror import Mirror
 from scheduler.team.review import review_warnings
-from scheduler.team.state.records import PinTrouble, TaskState
+from scheduler.team.state.task_state import PinTrouble, TaskState
 from scheduler.team.state.team import Team
 from scheduler.team.unstarted_work import kept_waiting
 from shared.plan import PlanWarning
@@ -20,6 +20,7 @@ def standing_warnings(mirror: Mirror, allocation: Allocation, now: float) -> lis
         *warnings_of(allocation),
         *_pin_warnings(mirror),
         *_conduct_warnings(mirror, allocation, now),
+        *_stale_check_warnings(mirror),
         *_name_warnings(mirror),
         *review_warnings(mirror, now),
     ]
@@ -47,7 +48,9 @@ def _conduct_warnings(mirror: Mirror, allocation: Allocation, now: float) -> lis
     unstarted.update((task.id, analyst) for task in contested for analyst in task.passed_over)
     silent = [team.tasks[id_] for id_ in instance.task_ids[instance.tasks["silent"]]]
     found = {
-        "breach": [Conduct(task, [], breach.what) for task, breach in team.breaches.items()],
+        "breach": [
+            Conduct(task, list(filter(None, [each.analyst])), each.what) for task, each in team.breaches.items()
+        ],
         "not_started": [Conduct(task, [analyst]) for task, analyst in unstarted],
         "silent": [Conduct(task.id, [task.holder]) for task in silent if task.holder],
         "two_working": [
@@ -62,6 +65,13 @@ def _conduct_warnings(mirror: Mirror, allocation: Allocation, now: float) -> lis
 def _is_still_at_it(team: Team, instance: Instance, analyst: str, task: str) -> bool:
     hand = team.hands.get(analyst)
     return hand is not None and hand.task == task and instance.available[instance.staff.index[analyst]] > 0
+
+
+def _stale_check_warnings(mirror: Mirror) -> list[PlanWarning]:
+    stale = mirror.team.stale_checks
+    if not stale:
+        return []
+    return [warning_messages.about_tasks("stale_check", sorted(stale), lambda check: stale[check].group)]
 
 
 def _name_warnings(mirror: Mirror) -> list[PlanWarning]:

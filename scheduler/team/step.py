@@ -9,7 +9,7 @@ from scheduler.team.clock import advance_clock, forget, set_alarm
 from scheduler.team.fold import EventResult, Unusable, causes_of, fold, settle_approvals
 from scheduler.team.planning import plan
 from scheduler.team.publish import publish
-from scheduler.team.review import make_approved_moves, propose
+from scheduler.team.review import make_approved_moves, propose, put_back
 from scheduler.team.search_requests import SearchRequests
 from scheduler.team.state.facts import Fact
 from scheduler.team.state.ledger import SearchRequest
@@ -17,7 +17,7 @@ from scheduler.team.state.records import SearchResult
 from scheduler.team.state.team import ONLY
 from scheduler.team.unstarted_work import watch
 from shared.events import Event
-from shared.revision import Cause, EventCause, Revision
+from shared.revision import Cause, Revision
 
 
 class Expiry(NamedTuple):
@@ -35,6 +35,7 @@ class Step:
     revision: Revision | None
     search: SearchRequest | None
     facts: list[Fact]
+    queues_before: dict[str, list[str]]
 
 
 def step(
@@ -59,7 +60,7 @@ def step(
     # Fold.
     results = fold(team, entries, expiry.wall if expiry else None)
     causes = causes_of(results) - {"time"}
-    advance_clock(mirror, wall, hours_changed="availability" in causes)
+    advance_clock(mirror, wall, hours_changed=bool(causes & {"availability", "undo"}))
     if expiry:
         forget(team, expiry.now)
     cause = "recovery" if skip_revisions else _cause(causes, searches, found)
@@ -68,6 +69,7 @@ def step(
     instance = mirror.working_instance(team.now)
     approved = make_approved_moves(team, instance)
     settle_approvals(team, results, approved)
+    put_back(team, instance)
     plans = plan(team, instance, found.assignments if found else None)
 
     # Decide to search.
@@ -75,12 +77,13 @@ def step(
     if results and (latest := results[-1].event):
         searches.hear_of(latest.received)
     searches.decide(plans.wanted, found, wall)
-    ticket = None if is_behind else searches.to_start(wall)
-    if approved or skip_revisions:
-        searches.stop_holding_back()  # neither is kept anywhere but in the revision
+    request = None if is_behind else searches.to_start(wall)
+    if approved or team.put_back or skip_revisions:
+        searches.stop_holding_back()  # none of these is kept anywhere but in the revision
 
     # Review, and publish.
     revision = None
+    queues_before = dict(team.queues)
     if not searches.is_holding_back:
         propose(team, plans, cause)
         revision = publish(mirror, plans.publishable, cause)
@@ -89,14 +92,16 @@ def step(
     team.ledgers.touch(ONLY)
     facts = team.facts
     team.facts = []
-    return Step(results, revision, ticket, facts)
+    team.put_back.clear()
+    return Step(results, revision, request, facts, queues_before)
 
 
-def _cause(causes: set[EventCause], searches: SearchRequests, found: SearchResult | None) -> Cause:
-    if "approval" in causes:
-        return "approval"
-    if searches.ticket and (found or searches.is_holding_back):
-        return searches.ticket.cause
+def _cause(causes: set[str], searches: SearchRequests, found: SearchResult | None) -> Cause:
+    for decision in ("approval", "undo"):
+        if decision in causes:
+            return decision
+    if searches.request and (found or searches.is_holding_back):
+        return searches.request.cause
     if len(causes) > 1:
         return "several events"
     return causes.pop() if causes else "time"

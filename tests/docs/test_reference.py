@@ -8,9 +8,9 @@ from typing import get_args
 import pytest
 
 from scheduler import solve
-from shared.events import PAYLOADS
+from shared.events import EVENT_TYPES, PAYLOADS
 from shared.plan import Reason
-from shared.revision import AllocationRevised, EventCause, SearchCause
+from shared.revision import AllocationRevised, SearchCause
 from shared.settings import Settings
 from tests.docs import commands_page
 
@@ -33,7 +33,7 @@ def examples(page):
     [
         ("settings.md", Settings.model_fields),
         ("events.md", [name.removeprefix("evenhand.") for name in PAYLOADS]),
-        ("events.md", get_args(EventCause) + get_args(SearchCause)),
+        ("events.md", [*(each.cause for each in EVENT_TYPES.values()), *get_args(SearchCause)]),
         ("documents.md", get_args(Reason)),
     ],
     ids=["settings", "events", "causes", "reasons"],

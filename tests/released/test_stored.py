@@ -39,6 +39,16 @@ def without_estimates(problem):
     return problem | {"tasks": tasks}
 
 
+def without_open_tasks(answer):
+    """Release 2's reports listed a task that was in no queue under nobody, and not under whoever had it last."""
+    if "analysts" not in answer or "arrived" not in answer:
+        return answer
+    figures = ("id", "name", "completed", "hours_in", "hours_of_work", "well_being")
+    return answer | {
+        "analysts": [{name: row[name] for name in figures} for row in answer["analysts"] if row["hours_in"]]
+    }
+
+
 def stored(release, server):
     with server.client() as redis:
         snapshot.restore(redis, release / "stored.jsonl")
@@ -73,7 +83,7 @@ def test_a_team_opens_whole_and_carries_on(release, load, server, tmp_path):
 def assert_answers_as_before(team, answers):
     assert_holds(team.get("problem"), without_estimates(answers["problem"]))
     for route in answers.keys() & {"status", "rejected", "ignored", "learned", "history", *LOOKING_BACK}:
-        assert_holds(team.get(route), answers[route])
+        assert_holds(without_open_tasks(team.get(route)), without_open_tasks(answers[route]))
     for group in answers.get("groups", ()):
         stated = {name: group[name] for name in ("name", "due", "open", "owners", "requires")}
         assert_holds(by_id(team.get("groups"))[group["id"]], stated)

@@ -54,6 +54,22 @@ def progressed(task, analyst, progress=0, hours=0, **data):
     return event("task.progressed", hours, id=task, analyst=analyst, progress=progress, **data)
 
 
+def completed(task, analyst=None, hours=0, **data):
+    return event("task.completed", hours, id=task, **({"analyst": analyst} if analyst else {}), **data)
+
+
+def reopened(task, hours=0, **data):
+    return event("task.reopened", hours, id=task, **data)
+
+
+def cut_off(group, due, hours=0):
+    return event("group.updated", hours, id=group, due=None if due is None else at(due))
+
+
+def tick(hours):
+    return event("clock.ticked", hours)
+
+
 def problem(analysts, tasks, task_types=TYPES, **settings):
     return {
         "task_types": task_types,

@@ -3,6 +3,8 @@
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
+from tests.support.builders import by_id
+
 
 def show(page, team, *events):
     plan = team.send(*events)
@@ -25,6 +27,35 @@ def go_to(page, screen):
     expect(
         page.get_by_role("region", name="How the day stands") if screen == "Today" else heading(page, screen)
     ).to_be_visible()
+
+
+def notice(page):
+    return page.locator(".notice")
+
+
+def drop(page, name, text):
+    go_to(page, "Files")
+    page.get_by_label("Drop files here").set_input_files(
+        {"name": name, "mimeType": "text/csv", "buffer": text.encode()}
+    )
+
+
+def lose_next_reply(page, path):
+    """The request goes through, and the page never hears of it."""
+
+    def lose(route):
+        route.fetch()
+        route.abort()
+
+    page.route(f"**/{path}*", lose, times=1)
+
+
+def open_tasks(team):
+    return by_id(team.get("problem")["tasks"])
+
+
+def finishers(team):
+    return {task["id"]: task["analyst"] for task in team.get("finished")}
 
 
 def heading(page, text):

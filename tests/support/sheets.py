@@ -87,6 +87,6 @@ class SheetTeam:
         outcomes = (self.stepped.outcomes[event["id"]] for event in self.events)
         return [EventOutcome(source="", id="", outcome=outcome.name) for outcome in outcomes]
 
-    def keep(self, source, rows):
+    def keep(self, source, rows, undo_id):
         version, kept = self._kept.get(source, (0, {}))
         self._kept[source] = version + 1, json.loads(json.dumps({k: v for k, v in (kept | rows).items() if v}))

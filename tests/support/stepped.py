@@ -27,8 +27,8 @@ class SteppedTeam:
         return self.mirror.team.ledger
 
     @property
-    def ticket(self):
-        return self.ledger.search.ticket
+    def request(self):
+        return self.ledger.search.request
 
     def step(self, *events, result=None, **options):
         parsed = [parse_event(json.dumps(event).encode(), self.wall) for event in events]
@@ -39,15 +39,15 @@ class SteppedTeam:
         return taken
 
     def search(self):
-        return search_team(self.mirror, self.ticket, Budget(0, generations=1))
+        return search_team(self.mirror, self.request, Budget(0, generations=1))
 
     def send(self, *events):
         """Step, and run searches until none is wanted."""
         self.step(*events)
         for _ in range(3):
-            if self.ticket:
+            if self.request:
                 self.step(result=self.search())
-        assert self.ticket is None
+        assert self.request is None
         plan = self.plan()
         assert_valid(self.problem(), plan)
         assert_folds_to(self.revisions, plan)

@@ -1,1 +1,1 @@
-"""The archive: each team's record in a database, for good."""
+"""The archive: each team's audit trail in a database, for good."""

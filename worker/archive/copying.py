@@ -1,4 +1,4 @@
-"""Copying a team's record from Redis to the archive, each row once."""
+"""Copying a team's audit trail from Redis to the archive, each row once."""
 
 from itertools import islice
 

@@ -35,6 +35,6 @@ ENDS = Table(
     Column("team", Text, primary_key=True),
     Column("rows", BigInteger, nullable=False),
     Column("chain", LargeBinary, nullable=False),
-    Column("position", Text, nullable=False),  # in the record in Redis
+    Column("position", Text, nullable=False),  # in the audit trail in Redis
     Column("cursor", Text),  # in the event stream
 )

@@ -1,4 +1,4 @@
-"""Reading a team's record: the archive's rows, and then those in Redis that it has yet to take."""
+"""Reading a team's audit trail: the archive's rows, and then those in Redis that it has yet to take."""
 
 from collections.abc import Callable, Iterator, Sequence
 from operator import itemgetter
@@ -9,8 +9,8 @@ import structlog
 from sqlalchemy import case, func, select
 
 from scheduler.model.shifts import Span
-from scheduler.reports.fact_columns import Facts
-from scheduler.team.state.facts import Attendance, ForecastSample, Life
+from scheduler.reports.present import Facts
+from scheduler.team.state.facts import Attendance, ForecastSample, FundDay, Life
 from shared.errors import Unavailable
 from shared.report import Sourced
 from worker.archive.chain import milliseconds, storable
@@ -24,7 +24,12 @@ from worker.store.redis.commands import Redis
 
 log = structlog.get_logger()
 _FROM_REDIS = "so this is from what Redis holds, which goes back only as far as retention"
-_FACTS: dict[str, Any] = {"life": list[Life], "attendance": list[Attendance], "forecast": list[ForecastSample]}
+_FACTS: dict[str, Any] = {
+    "life": list[Life],
+    "attendance": list[Attendance],
+    "forecast": list[ForecastSample],
+    "fund day": list[FundDay],
+}
 _OF_A_ROW = [ROWS.c[name] for name in TrailRow.__struct_fields__]
 
 
@@ -59,7 +64,7 @@ class TrailReader:
         return Facts(*(msgspec.json.decode(f"[{','.join(bodies[kind])}]", type=each) for kind, each in _FACTS.items()))
 
     def _archived(self, columns: Sequence[Any], *conditions: Any) -> tuple[list[Any], str]:
-        """With how far into the record in Redis the archive goes."""
+        """With how far into the trail in Redis the archive goes."""
         if self._archive is None:
             self.sourced = Sourced(source="redis", note=f"There is no archive, {_FROM_REDIS}.")
             return [], ""

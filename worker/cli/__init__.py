@@ -17,8 +17,8 @@ from worker.cli.terminal import say
 # Each command's module, and its name there.
 _COMMANDS = (
     *("serving.up", "serving.demo", "serving.worker", "serving.api"),
-    *("remote.send", "remote.plan", "remote.watch", "remote.rejected", "remote.ignored", "estimates.learned"),
-    *("reporting.history", "reporting.report", "reporting.trends"),
+    *("remote.send", "remote.undo", "remote.plan", "remote.watch", "remote.rejected", "remote.ignored"),
+    *("estimates.learned", "reporting.history", "reporting.report", "reporting.trends"),
     *("solver.solve", "estimates.learn", "simulating.simulate"),
     *("admin.export", "admin.import_", "admin.team_app", "admin.token_app", "admin.webhook_app"),
     *("archiving.archive_app", "archiving.erase"),

@@ -10,7 +10,7 @@ from shared.errors import some_of
 from shared.outcomes import EventOutcome, OutcomeName, Settled
 from shared.sheets import SheetResult
 from worker.cli.api_client import Client, batches
-from worker.cli.terminal import in_local_time, printable
+from worker.cli.terminal import in_local_time, printable, say
 
 _REASONS_SHOWN = 20
 _ROWS = {
@@ -30,6 +30,7 @@ class Sent:
     outcomes: list[EventOutcome] = field(default_factory=list)  # of the first so many
     sheets: list[SheetResult] = field(default_factory=list)
     is_dry_run: bool = False
+    undo_id: str = ""  # of its sheets' events
 
     def add(self, more: "Sent") -> None:
         self.accepted += more.accepted
@@ -67,7 +68,8 @@ def report(sent: Sent, team: str, waited: bool, as_json: bool) -> None:
         outcomes = {"outcomes": [told.model_dump() for told in sent.outcomes]} if waited else {}
         sheets = {"sheets": [result.model_dump() for result in sent.sheets]} if sent.sheets else {}
         counted = {"accepted": 0, "would_send": sent.accepted} if sent.is_dry_run else {"accepted": sent.accepted}
-        print(json.dumps(counted | outcomes | sheets))
+        undo = {"undo_id": sent.undo_id} if sent.undo_id else {}
+        print(json.dumps(counted | outcomes | sheets | undo))
         return
     for result in sent.sheets:
         for line in _sheet_lines(result):
@@ -76,6 +78,8 @@ def report(sent: Sent, team: str, waited: bool, as_json: bool) -> None:
     print(f"{verb} {sent.accepted} event{'' if sent.accepted == 1 else 's'} to {team}.")
     for line in outcome_lines(sent, waited):
         print(printable(line))
+    if sent.undo_id:
+        say(f"To take it back within an hour: evenhand undo {team} {sent.undo_id}")
 
 
 def _sheet_lines(result: SheetResult) -> Iterator[str]:

@@ -6,6 +6,7 @@ _EXAMPLES = {
     "worker": "worker --redis-url redis://127.0.0.1:6379",
     "api": "api --redis-url redis://127.0.0.1:6379 --port 8000",
     "send": "send nav rota.xlsx jira.csv --timezone Europe/London",
+    "undo": "undo nav 5f1c09d2b7aa",
     "plan": "plan nav",
     "watch": "watch nav --after 120",
     "rejected": "rejected nav --events > to-correct.jsonl",

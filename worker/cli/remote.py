@@ -1,6 +1,7 @@
 """Commands that talk to a running service."""
 
 import json
+import secrets
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -10,6 +11,7 @@ import typer
 from shared.errors import BadInput
 from shared.plan import Plan
 from shared.revision import AllocationRevised
+from shared.sheets import FILE_SOURCE
 from worker.cli import common_options
 from worker.cli.api_client import Client
 from worker.cli.common_options import DEFAULT_URL, Json, Secret, Team, Url
@@ -61,10 +63,32 @@ def send(
         dialect = common_options.told(
             common_options.dialect(timezone, date_order, decimal, encoding), ROLES, column, ignore, means
         )
-        sent = send_sheets(client, sheets, dialect, SyncOptions(source, close_missing, dry_run), wait=not no_wait)
+        options = SyncOptions(source, close_missing, dry_run, undo_id=secrets.token_hex(6))
+        sent = send_sheets(client, sheets, dialect, options, wait=not no_wait)
     sent.add(Sent(len(events)) if dry_run else send_events(client, events, wait=not no_wait))
     report(sent, team, not (no_wait or dry_run), as_json)
     if strict and not dry_run and (sent.counts["ignored"] or sent.counts["rejected"] or sent.unknown):
+        raise typer.Exit(1)
+
+
+def undo(
+    team: Team,
+    id_: Annotated[str, typer.Argument(metavar="ID", help="What `send` printed, or an event's id.")],
+    source: Annotated[str, typer.Option(help="The event's source.")] = FILE_SOURCE,
+    url: Url = DEFAULT_URL,
+    token: Secret = "",
+) -> None:
+    """Take back a file or an event of the last hour. Exits with 1 if nothing is undone."""
+    envelope = {"specversion": "1.0", "id": secrets.token_hex(16), "source": "evenhand-undo"}
+    event = envelope | {"type": "evenhand.event.undone", "data": {"source": source, "id": id_}}
+    sent = send_events(Client(url, team, token), [json.dumps(event).encode()], wait=True)
+    if not sent.outcomes:
+        say("Stored but not yet applied: the service is behind, or no worker is running.")
+        raise typer.Exit(1)
+    [told] = sent.outcomes
+    said = "Undone" if told.outcome == "applied" else "Not undone"
+    print(printable(f"{said}: {in_local_time(told.reason)}." if told.reason else f"{said}."))
+    if told.outcome != "applied":
         raise typer.Exit(1)
 
 

@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 from typing import Annotated
 from urllib.parse import quote
+from zoneinfo import ZoneInfo
 
 import typer
 from rich import box
@@ -11,7 +12,7 @@ from rich.table import Table
 from tzlocal import get_localzone_name
 
 from shared import limits
-from shared.report import Counts, Happening, Report, Spread, Trends
+from shared.report import Counts, CutOff, Happening, Report, Spread, Trends
 from worker.cli.api_client import Client
 from worker.cli.common_options import DEFAULT_URL, Json, Secret, Team, Timezone, Url
 from worker.cli.terminal import console, in_local_time, printable
@@ -36,13 +37,17 @@ def history(
         return
     table = Table("When", "What", "By", "Details", box=box.SIMPLE_HEAD)
     for each in map(Happening.model_validate, document):
-        what = each.type.removeprefix("evenhand.task.") + ("" if each.outcome == "applied" else f" ({each.outcome})")
+        what = each.type.removeprefix("evenhand.task.").removeprefix("evenhand.event.")
+        if each.undone:
+            what += " (undone)"
+        elif each.outcome != "applied":
+            what += f" ({each.outcome})"
         stated = ", ".join(
             f"{name} {round(value, 2) if isinstance(value, float) else value}"
             for name, value in each.data.items()
             if name != "id"
         )
-        details = [f"{each.reason} ({each.data['cause']})"] if each.type == "assignment" else [stated, each.reason]
+        details = [stated, each.reason] if each.type.startswith("evenhand.") else [each.reason]
         cells = what, each.by, in_local_time("; ".join(filter(None, details)))
         table.add_row(f"{each.time.astimezone():%Y-%m-%d %H:%M:%S}", *map(printable, cells))
     console().print(table)
@@ -112,6 +117,16 @@ def _show_report(found: Report) -> None:
         hours = f"{person.hours_in:.1f}", f"{person.hours_of_work:.1f}"
         table.add_row(printable(person.name or person.id), *counts(person), *hours, _percent(person.well_being))
     console().print(table)
+    for group in found.groups:
+        for cut_off in group.cut_offs:
+            print(printable(f"{group.name or group.id}: {_cut_off_in_words(cut_off, ZoneInfo(found.timezone))}"))
+
+
+def _cut_off_in_words(cut_off: CutOff, zone: ZoneInfo) -> str:
+    words = f"its cut-off at {cut_off.due.astimezone(zone):%H:%M}"
+    if cut_off.earlier:
+        words += f" (first set for {cut_off.earlier[0].astimezone(zone):%Y-%m-%d %H:%M})"
+    return words + {True: " was met.", False: " was missed.", None: " is still to come."}[cut_off.met]
 
 
 def _show_trends(found: Trends) -> None:

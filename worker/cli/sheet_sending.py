@@ -29,19 +29,19 @@ class _OverHttp:
     def send(self, events: Sequence[bytes]) -> list[EventOutcome]:
         return send_events(self._client, events, self._wait).outcomes
 
-    def keep(self, source: str, rows: dict[str, Cells | None]) -> None:
+    def keep(self, source: str, rows: dict[str, Cells | None], undo_id: str) -> None:
         left = iter(rows.items())
         while some := dict(islice(left, limits.REQUEST_EVENTS)):
-            self._keep(source, some)
+            self._keep(source, some, undo_id)
 
-    def _keep(self, source: str, rows: dict[str, Cells | None]) -> None:
+    def _keep(self, source: str, rows: dict[str, Cells | None], undo_id: str) -> None:
         body = to_json({"rows": rows})
         if len(body) <= limits.REQUEST_BYTES or len(rows) == 1:
-            self._client.post("/sheets/last", body, source=source)
+            self._client.post("/sheets/last", body, source=source, undo_id=undo_id)
             return
         items = list(rows.items())
-        self._keep(source, dict(items[: len(items) // 2]))
-        self._keep(source, dict(items[len(items) // 2 :]))
+        self._keep(source, dict(items[: len(items) // 2]), undo_id)
+        self._keep(source, dict(items[len(items) // 2 :]), undo_id)
 
 
 def send_sheets(client: Client, sources: Sequence[Source], dialect: Dialect, options: SyncOptions, wait: bool) -> Sent:
@@ -53,4 +53,7 @@ def send_sheets(client: Client, sources: Sequence[Source], dialect: Dialect, opt
             used = ", ".join(f"{column.role} is {column.heading!r}" for column in table.columns if column.role)
             dialect.notify(f"{table.name}: is read as an export from {table.tool}: {used}")
     delivered = sync_sheets(contents, known, _OverHttp(client, wait), options)
-    return Sent(delivered.events, delivered.outcomes, delivered.sheets, options.dry_run)
+    sent = Sent(delivered.events, delivered.outcomes, delivered.sheets, options.dry_run)
+    if delivered.events and not options.dry_run:
+        sent.undo_id = options.undo_id
+    return sent

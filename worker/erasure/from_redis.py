@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from redis import ResponseError, WatchError
 
+from scheduler.team.state.codec import encode
 from worker.erasure.scrubbing import Scrubber, names_in
 from worker.store import tokens
 from worker.store.history.rows import packed, unpacked
@@ -15,12 +16,11 @@ from worker.store.redis.connection import position
 from worker.store.redis.keys import LASTING, Keys
 from worker.store.redis.signals import signal_wanted
 from worker.store.redis.streams import entries_of
-from worker.store.step.codec import encode
 
 _AT_ONCE = 500
 _THEIR_TABLES = ("analyst", "departed", "hand", "analyst-evidence", "queue", "unstarted")
 _THEIR_SHEET_ROWS = ("profile", "week", "hours", "leave")
-_REWRITTEN = {b"event", b"action"}  # JSON; a stream's other fields are prose, or the record's rows
+_REWRITTEN = {b"event", b"action"}  # JSON; a stream's other fields are prose, or the audit trail's rows
 
 
 def names_of(redis: Redis, team: str, analyst: str) -> set[str]:
@@ -64,6 +64,9 @@ def erase(redis: Redis, team: str, scrubber: Scrubber) -> int:
             changed += _rewrite_stream(redis, key, scrubber)
     for reply in redis.scan_iter(match=own.reply("*"), count=10_000, _type="list"):
         redis.delete(reply.decode())
+    # An undo would bring back what these hold of them.
+    rows_before = redis.scan_iter(match=own.rows_before("*"), count=10_000, _type="hash")
+    redis.delete(own.effects, *(key.decode() for key in rows_before))
     return changed
 
 

@@ -16,7 +16,7 @@ from worker.store.history.rows import TrailRow
 _WHO = {
     *("analyst", "pinned_to", "not_by", "owners", "holder", "returns_to", "worked_by", "makers", "declined_by"),
     *("passed_over", "also_with", "lifted_pin", "from", "to", "offered_to", "giver", "taker", "helpers", "unhelped"),
-    *("by", "sender", "assigned_to", "analysts"),
+    *("by", "sender", "assigned_to", "analysts", "could_help", "earlier_makers", "last_assignee"),
 }
 _BY_TASK = {"amend", "moves", "runners_up", "assignments"}  # each value is an analyst
 _BY_ANALYST = {"queues", "shares"}

@@ -10,7 +10,7 @@ from shared.errors import BadInput, nearest, quoted, some_of, validated
 from shared.fields import Document, Id, midnight, moment
 from shared.problem import Analyst, Group, Problem, Profile, Task, TaskType
 from shared.settings import Settings
-from shared.task import prerequisites_of
+from shared.task import OFFSET_NAMES, prerequisites_of
 from shared.units import HOUR, MINUTE
 from worker.files.columns.name_matching import Names
 from worker.files.json_files import document_in
@@ -115,7 +115,7 @@ def _task(row: TaskRow, analysts: set[str], now: float) -> Task:
 
 
 def _from_now(values: dict[str, Any], now: float) -> dict[str, Any]:
-    for name, in_a_problem in (("due", "due_in_seconds"), ("not_before", "not_before_seconds")):
+    for name, in_a_problem in OFFSET_NAMES.items():
         if name in values:
             values[in_a_problem] = values.pop(name).timestamp() - now
     return values

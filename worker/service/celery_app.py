@@ -69,8 +69,8 @@ def _add_tasks(app: Celery, options: Options) -> None:
         return Replicas(connect(options.redis_url))
 
     def step(team: str) -> None:
-        def start_search(ticket: SearchRequest) -> None:
-            app.send_task(SEARCH_TASK, (team, ticket.number))
+        def start_search(request: SearchRequest) -> None:
+            app.send_task(SEARCH_TASK, (team, request.number))
 
         turns.take(replicas().get(team), start_search)
 

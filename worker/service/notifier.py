@@ -13,6 +13,7 @@ import structlog
 from redis import RedisError, WatchError
 from redis.exceptions import NoPermissionError
 
+from scheduler.team.state.codec import decode, encode
 from worker.options import Options
 from worker.service.webhook_delivery import attempt, backoff
 from worker.store.outbox import Message, messages_after
@@ -20,7 +21,6 @@ from worker.store.redis import keys
 from worker.store.redis.commands import AsyncPipeline, AsyncRedis
 from worker.store.redis.connection import connect_async, seconds
 from worker.store.redis.keys import Keys
-from worker.store.step.codec import decode, encode
 from worker.store.step.counters import delivery_field
 from worker.store.webhooks import Endpoint
 

@@ -11,13 +11,13 @@ from redis import RedisError
 from scheduler.forecast.shift_forecast import sample_forecast
 from scheduler.search.budget import Budget
 from scheduler.team.live_search import budget_for, search_team
+from scheduler.team.state.codec import encode
 from scheduler.team.state.ledger import SearchRequest
 from scheduler.team.state.records import SearchResult
 from shared.units import HOUR
 from worker.store.history.rows import add_rows
-from worker.store.history.trail import fact_row
+from worker.store.history.trail import fact_rows
 from worker.store.redis.signals import signal_wanted
-from worker.store.step.codec import encode
 from worker.store.step.replica import Replica
 
 log = structlog.get_logger()
@@ -32,12 +32,12 @@ def search(replica: Replica, number: int) -> None:
     budget = budget_for(replica.team.settings)
     if _is_wanted(replica, number):
         _let_burst_end(replica, budget)
-    if not (ticket := replica.team.ledger.search.ticket) or not _is_wanted(replica, number):
+    if not (request := replica.team.ledger.search.request) or not _is_wanted(replica, number):
         return
     with _alone(replica) as is_alone:
         if not is_alone:
             return
-        result = _search(replica, ticket, budget)
+        result = _search(replica, request, budget)
     with replica.redis.pipeline() as pipe:
         pipe.set(replica.keys.result, encode(SearchResult, result), ex=_RESULT_KEPT)
         signal_wanted(pipe, replica.name)
@@ -47,7 +47,7 @@ def search(replica: Replica, number: int) -> None:
 
 @contextmanager
 def _alone(replica: Replica) -> Iterator[bool]:
-    """A search by generations can outlast its ticket, which is then sent again. Copies must not all run."""
+    """A search by generations can outlast its request, which is then sent again. Copies must not all run."""
     if not replica.team.settings.search_generations:
         yield True
         return
@@ -73,27 +73,27 @@ def _alone(replica: Replica) -> Iterator[bool]:
 
 
 def _sample_the_forecast(replica: Replica) -> None:
-    """For the record, once in each hour that has a search."""
+    """For the audit trail, once in each hour that has a search."""
     team = replica.team
     hour = int(team.now // HOUR)
     if not team.queues or replica.redis.get(replica.keys.sampled) == b"%d" % hour:
         return
     with replica.redis.pipeline() as pipe:
         pipe.set(replica.keys.sampled, hour)
-        add_rows(pipe, replica.keys, [fact_row(sample_forecast(replica.mirror, team.now))])
+        add_rows(pipe, replica.keys, fact_rows(sample_forecast(replica.mirror, team.now)))
         pipe.execute()
 
 
-def _search(replica: Replica, ticket: SearchRequest, budget: Budget) -> SearchResult:
-    log.info("search started", team=replica.name, cause=ticket.cause)
-    result = search_team(replica.mirror, ticket, budget)
+def _search(replica: Replica, request: SearchRequest, budget: Budget) -> SearchResult:
+    log.info("search started", team=replica.name, cause=request.cause)
+    result = search_team(replica.mirror, request, budget)
     summary = result.found.summary
     log.info(
         "search finished",
         team=replica.name,
         revision=replica.team.revision,
         event_id=replica.team.ledger.counts.last_event,
-        cause=ticket.cause,
+        cause=request.cause,
         seconds=round(summary.seconds, 3),
         generations=summary.generations,
     )
@@ -101,8 +101,8 @@ def _search(replica: Replica, ticket: SearchRequest, budget: Budget) -> SearchRe
 
 
 def _is_wanted(replica: Replica, number: int) -> bool:
-    ticket = replica.team.ledger.search.ticket
-    return ticket is not None and ticket.number == number
+    request = replica.team.ledger.search.request
+    return request is not None and request.number == number
 
 
 def _let_burst_end(replica: Replica, budget: Budget) -> None:

@@ -5,16 +5,16 @@ from typing import Any
 
 from redis import ResponseError
 
+from scheduler.team.state.codec import decode
 from scheduler.team.state.ledger import Ledger
 from shared import limits
 from shared.status import Status
-from worker.store.formats.format_1 import upgraded_state
+from worker.store.formats.upgrading import upgraded_state
 from worker.store.redis.commands import Pipeline, Redis, Value
 from worker.store.redis.connection import position
 from worker.store.redis.keys import Keys
 from worker.store.redis.primary import Witnesses
 from worker.store.redis.signals import signal_wanted
-from worker.store.step.codec import decode
 from worker.store.step.head import Head
 
 _LEDGER = "ledger:"
@@ -31,6 +31,7 @@ def append(
     by: str | None = None,
     reply: str | None = None,
     witnesses: Witnesses | None = None,
+    sender: str | None = None,
 ) -> None:
     """Store all of the events or none. With witnesses, it returns only once a failover would not lose them."""
     keys = Keys(team)
@@ -41,7 +42,8 @@ def append(
             f"team {team} has {waiting:,} events not yet applied, and the limit is {limits.BACKLOG_EVENTS:,};"
             " send these again later"
         )
-    extras: dict[str, Value] = {name: value for name, value in (("by", by), ("reply", reply)) if value}
+    given = {"by": by, "reply": reply, "sender": sender}
+    extras: dict[str, Value] = {name: value for name, value in given.items() if value}
     # WAIT must follow on the same connection and outside the transaction, so this one is spelled out.
     with redis.pipeline(transaction=False) as pipe:
         pipe.execute_command("MULTI")
@@ -115,7 +117,7 @@ def status(redis: Redis, team: str) -> Status | None:
         rejected=ledger.counts.rejected,
         waiting=ledger.counts.waiting,
         backlog=waiting,
-        settled=not waiting and ledger.search.ticket is None,
+        settled=not waiting and ledger.search.request is None,
         revision=ledger.published.revision,
         drift=ledger.search.drift,
         searches=sum(ledger.search.finished.values()),

@@ -28,7 +28,7 @@ def delete(redis: Redis, team: str) -> None:
         raise BadInput(f"there is no team {team}; `evenhand team list` gives the names")
     newest = redis.xrevrange(own.allocations, count=1)
     with redis.pipeline() as pipe:
-        pipe.delete(*own.lasting().values(), own.journal, own.result, own.lease, own.archived, own.sampled)
+        pipe.delete(*own.lasting().values(), own.effects, own.journal, own.result, own.lease, own.archived, own.sampled)
         if digests:
             pipe.hdel(keys.TOKENS, *digests)
         for endpoint in endpoints:

@@ -12,13 +12,13 @@ from typing import Literal
 
 from pydantic_core import to_json
 
+from scheduler.team.state.codec import decode, encode
 from worker.store.history.rows import TrailRow, add_rows
 from worker.store.redis import keys
 from worker.store.redis.commands import AsyncRedis, Pipeline, Redis
 from worker.store.redis.connection import seconds
 from worker.store.redis.keys import Keys
 from worker.store.redis.signals import signal_access
-from worker.store.step.codec import decode, encode
 
 OPERATOR = "an operator"
 

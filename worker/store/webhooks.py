@@ -4,11 +4,11 @@ import base64
 import secrets
 from dataclasses import dataclass, field, replace
 
+from scheduler.team.state.codec import decode, encode
 from worker.store.redis import keys
 from worker.store.redis.commands import Pipeline, Redis
 from worker.store.redis.connection import position
 from worker.store.redis.keys import Keys
-from worker.store.step.codec import decode, encode
 
 
 @dataclass

@@ -14,7 +14,7 @@ from scheduler.model.task_arrays import KernelRow, TaskArrays, Terms, bind, reco
 from scheduler.team.arrays.in_force import LIVE, bring_to
 from scheduler.team.arrays.shelf import Shelf
 from scheduler.team.arrays.shift_arrays import ShiftArrays
-from scheduler.team.state.records import PinTrouble, TaskState
+from scheduler.team.state.task_state import PinTrouble, TaskState
 from scheduler.team.state.team import Team
 from scheduler.team.state.working_time import WorkingTime
 from shared.revision import Deferral
@@ -199,17 +199,21 @@ def _terms_of(team: Team, task: TaskState) -> Terms:
     def open_work(id_: str) -> list[str]:
         return [part.id for part in team.parts_of(id_)] or [id_]
 
+    waits_for = task.waits_for
+    if team.stale_checks:
+        waits_for = tuple(id_ for id_ in waits_for if team.is_open(id_) or not team.is_held_up(task, id_))
     return Terms(
         hard_rules=team.hard_rules_of(task),
         group=task.group,
         owners=team.group_of(task).owners,
         ready_at=task.ready_at,
-        waits_for=[id_ for prerequisite in task.waits_for for id_ in open_work(prerequisite)],
+        waits_for=[id_ for prerequisite in waits_for for id_ in open_work(prerequisite)],
         checked=open_work(task.checks) if task.checks else (),
+        is_held_up=len(waits_for) < len(task.waits_for),
         checks=task.checks,
         whole=next(iter(task.part_of), task.id),
         next=task.next,
-        passed_over=task.passed_over,
+        avoided=(*task.passed_over, *task.earlier_makers),
     )
 
 

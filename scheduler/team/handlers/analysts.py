@@ -1,11 +1,12 @@
 """Who is on the team: joining, changing a profile, and leaving."""
 
+from scheduler.team import attendance
 from scheduler.team.handlers.field_merging import check_weights, claim_fields, overlaid, stated_in
-from scheduler.team.handlers.learning import forget_efficiencies
 from scheduler.team.handlers.outcome import Outcome, applied, ignored, merged, overtaken, waiting
-from scheduler.team.handlers.trail_facts import count_hours
+from scheduler.team.life import task_life
+from scheduler.team.life.lessons import forget_efficiencies
 from scheduler.team.state.moment import Moment
-from scheduler.team.state.records import AnalystState, Departure
+from scheduler.team.state.records import AnalystState, Departure, PastHours
 from scheduler.team.state.team import Team
 from shared import events, limits
 from shared.errors import BadInput, nearest, quoted
@@ -25,7 +26,7 @@ def updated(team: Team, data: events.AnalystUpdated, when: Moment) -> Outcome:
     departure = team.departed.get(data.id)
     if departure and (when.precedes(departure.at) or not is_a_managers_word):
         return not_on_the_team(team, data.id)
-    analyst = enrol(team, data.id)
+    analyst = enrol(team, data.id, when)
     if departure and departure.hours and when.now < departure.at + _A_SLIP_WITHIN:
         analyst.hours = departure.hours
     if is_a_managers_word:
@@ -56,18 +57,18 @@ def removed(team: Team, data: events.AnalystRemoved, when: Moment) -> Outcome:
     if when.precedes(analyst.stamps.get(_MEMBERSHIP)):
         return overtaken(f"the profile of analyst {quoted(data.id)}", analyst.stamps[_MEMBERSHIP])
 
-    count_hours(team, analyst, when.now)
+    attendance.count(team, analyst, when.at, when.now)
     team.departed.put(data.id, Departure(when.stamp, analyst.profile, analyst.hours))
     team.analysts.drop(data.id)
     team.hands.drop(data.id)
     team.analyst_evidence.drop(data.id)
     for id_ in list(team.done_by.get(data.id, ())):
         team.done.drop(id_)
-    lifted = _release_tasks(team, data.id)
+    lifted = task_life.release_from(team, data.id, when.at)
     return applied(f"their pins ({lifted:,}) are lifted" if lifted else None)
 
 
-def enrol(team: Team, id_: str) -> AnalystState:
+def enrol(team: Team, id_: str, when: Moment) -> AnalystState:
     """The analyst, marked as changed, and created if need be. One who comes back has the skills that they left with."""
     if id_ not in team.analysts:
         if len(team.analysts) >= limits.ANALYSTS:
@@ -79,7 +80,10 @@ def enrol(team: Team, id_: str) -> AnalystState:
         profile = departure.profile if departure else Profile(id=id_)
         check_weights(team, profile.weights)
         team.departed.drop(id_)
-        team.analysts.put(id_, AnalystState(profile))
+        past = PastHours(until=when.at - attendance.SENT_LATE)
+        if departure:  # their hours until they left have been counted
+            past = PastHours(since=departure.at, until=when.at)
+        team.analysts.put(id_, AnalystState(profile, past=past, counted_until=past.until))
     team.analysts.touch(id_)
     return team.analysts[id_]
 
@@ -91,20 +95,6 @@ def not_on_the_team(team: Team, id_: str) -> Outcome:
             " a manager can bring them back with analyst.updated"
         )
     return waiting(f"analyst:{id_}", f"analyst {quoted(id_)} is not on the team yet; it is applied when they join")
-
-
-def _release_tasks(team: Team, analyst: str) -> int:
-    """Returns how many pins that lifts."""
-    lifted = 0
-    for task in team.tasks.values():
-        if task.holder == analyst:
-            task.put_down()
-            team.tasks.touch(task.id)
-        if task.pinned_to == analyst:
-            task.lift_pin()
-            team.tasks.touch(task.id)
-            lifted += 1
-    return lifted
 
 
 def _unknown_types(team: Team, data: events.AnalystUpdated) -> str | None:

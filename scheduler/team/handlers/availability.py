@@ -3,9 +3,9 @@
 from datetime import datetime
 
 from scheduler.model.shifts import Span, merged, within, without
+from scheduler.team import attendance
 from scheduler.team.handlers.analysts import enrol, not_on_the_team
 from scheduler.team.handlers.outcome import APPLIED, Outcome, applied, ignored, overtaken, rejected
-from scheduler.team.handlers.trail_facts import count_hours
 from scheduler.team.state.layered_hours import EVER, FOREVER, Hours, Pattern
 from scheduler.team.state.moment import Moment
 from scheduler.team.state.records import AnalystState
@@ -24,20 +24,24 @@ def availability_changed(team: Team, data: AvailabilityChanged, when: Moment) ->
         return not_on_the_team(team, data.id)
     windows = merged((window.start.timestamp(), window.end.timestamp()) for window in data.windows)
     if data.from_ is None and data.until is None:
-        return _replace_all(team, _counted(team, data.id, when), windows, when)
+        return _replace_all(team, enrol(team, data.id, when), windows, when)
     span = _seconds(data.from_, EVER), _seconds(data.until, FOREVER)
     if windows and not within(windows, span):
         return rejected("data.windows: none is between from and until; correct the windows or the span")
     _check_room(team, data.id)
-    return _replace_span(team, _counted(team, data.id, when), span, windows, when)
+    return _replace_span(team, enrol(team, data.id, when), span, windows, when)
 
 
 def pattern_changed(team: Team, data: PatternChanged, when: Moment) -> Outcome:
     if data.id in team.departed:
         return not_on_the_team(team, data.id)
-    analyst = _counted(team, data.id, when)
+    analyst = enrol(team, data.id, when)
     if not when.claim(analyst.stamps, _PATTERN):
         return overtaken(f"the usual hours of analyst {quoted(data.id)}", analyst.stamps[_PATTERN])
+    applies_from = when.at
+    if not attendance.was_rostered_lately(analyst, when.at):
+        applies_from -= attendance.SENT_LATE
+    attendance.keep_past(team, analyst, applies_from, with_spans=False)
     hours = analyst.hours
     hours.pattern = Pattern(data.timezone, data.week)
     stated_until = max((stated.end for stated in hours.stated), default=EVER)
@@ -57,7 +61,7 @@ def absent(team: Team, data: AnalystAbsent, when: Moment) -> Outcome:
     if end is not None and end <= start:
         return rejected(f"data.until: {readable_time(end)} had passed when this was sent; correct it, or give a from")
     _check_room(team, data.id)
-    hours = enrol(team, data.id).hours
+    hours = _hours_from(team, data.id, start, when)
     absence = hours.add_absence(start, end, when)
     if absence.returned < _seconds(data.until, FOREVER):
         return applied(f"a later event has them back at {readable_time(absence.returned)}")
@@ -71,8 +75,8 @@ def returned(team: Team, data: AnalystReturned, when: Moment) -> Outcome:
     if data.id not in team.analysts:
         return not_on_the_team(team, data.id)
     _check_room(team, data.id)
-    hours = enrol(team, data.id).hours
     at = _seconds(data.from_, when.at)
+    hours = _hours_from(team, data.id, at, when)
     ended = hours.add_return(at, team.rest, when)
     still_away = any(start <= at < end for start, end in hours.away(team.rest))
     if ended:
@@ -82,14 +86,18 @@ def returned(team: Team, data: AnalystReturned, when: Moment) -> Outcome:
     return ignored(f"analyst {quoted(data.id)} is not marked absent at {readable_time(at)}")
 
 
-def _counted(team: Team, id_: str, when: Moment) -> AnalystState:
-    return count_hours(team, enrol(team, id_), when.now)
+def _hours_from(team: Team, id_: str, time: float, when: Moment) -> Hours:
+    """For changing them from that time on."""
+    analyst = enrol(team, id_, when)
+    attendance.count_again_from(analyst, time)
+    return analyst.hours
 
 
 def _replace_all(team: Team, analyst: AnalystState, windows: list[Span], when: Moment) -> Outcome:
     hours = analyst.hours
     if not when.claim(analyst.stamps, _ALL_HOURS):
         return overtaken(f"the hours of analyst {quoted(analyst.profile.id)}", analyst.stamps[_ALL_HOURS])
+    attendance.keep_past(team, analyst, min([when.at, *(start for start, _ in windows[:1])]), with_spans=True)
     if when.claim(analyst.stamps, _PATTERN):
         hours.pattern = None
     hours.replace_all(windows, when)
@@ -102,6 +110,7 @@ def _replace_span(team: Team, analyst: AnalystState, span: Span, windows: list[S
     what = f"the hours of analyst {quoted(analyst.profile.id)}"
     if when.precedes(analyst.stamps.get(_ALL_HOURS)):
         return overtaken(what, analyst.stamps[_ALL_HOURS])
+    attendance.count_again_from(analyst, span[0])
     taken = hours.state(span, windows, when)
     if not taken:
         return overtaken(what, max(s.stamp for s in hours.stated if s.start < span[1] and s.end > span[0]))

@@ -1,8 +1,8 @@
 """What events about the team as a whole do."""
 
 from scheduler.team.handlers.field_merging import check_weights, claim_fields, overlaid, stated_in
-from scheduler.team.handlers.learning import forget_efficiencies, forget_type
 from scheduler.team.handlers.outcome import APPLIED, Outcome, ignored, merged, rejected
+from scheduler.team.life.lessons import forget_efficiencies, forget_type
 from scheduler.team.search_requests import SearchRequests
 from scheduler.team.state.moment import Moment
 from scheduler.team.state.team import ONLY, Team
@@ -29,12 +29,12 @@ def configured(team: Team, data: events.TeamConfigured, when: Moment) -> Outcome
     fresh_types = types.fresh.get("type", {})
     unknown = retired & fresh_types.keys() - configuration.task_types.keys()
     notes = [_nothing_to_retire(team, name) for name in sorted(unknown)]
-    _set_settings(team, configuration.settings.model_copy(update=overlaid(configuration.settings, settings.fresh)))
+    set_settings(team, configuration.settings.model_copy(update=overlaid(configuration.settings, settings.fresh)))
     for name, task_type in fresh_types.items():
         if task_type:
             _set_type(team, name, task_type)
         elif name not in unknown:
-            notes.append(_retire(team, name))
+            notes.append(retire(team, name))
     team.configurations.touch(ONLY)
 
     taken = bool(settings.fresh or fresh_types.keys() - unknown)
@@ -56,7 +56,7 @@ def clock_ticked(team: Team, data: events.ClockTicked, when: Moment) -> Outcome:
     return APPLIED  # the fold moves the clock by every event's time
 
 
-def _set_settings(team: Team, settings: Settings) -> None:
+def set_settings(team: Team, settings: Settings) -> None:
     if settings.review != team.settings.review and team.ledger.review.pending:
         SearchRequests(team).want("settings")  # what was waiting may now be free to go
     if settings.clock == "wall" and team.settings.clock == "events":
@@ -70,7 +70,7 @@ def _set_type(team: Team, name: str, task_type: TaskType) -> None:
     forget_type(team, name)
 
 
-def _retire(team: Team, name: str) -> str:
+def retire(team: Team, name: str) -> str:
     """What people said of it stays in their profiles, so "cannot" still holds if the type comes back."""
     del team.configuration.task_types[name]
     forget_type(team, name)

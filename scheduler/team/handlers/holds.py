@@ -2,9 +2,9 @@
 
 from scheduler.team.handlers.outcome import APPLIED, Outcome, applied, ignored, overtaken, rejected
 from scheduler.team.handlers.task_lookup import about_each_part, is_closed, was_split
-from scheduler.team.state.arrivals import note_hold
+from scheduler.team.life import task_life
 from scheduler.team.state.moment import Moment
-from scheduler.team.state.records import HoldState, TaskState
+from scheduler.team.state.task_state import TaskState
 from scheduler.team.state.team import ONLY, Team
 from shared import events
 from shared.errors import quoted
@@ -21,12 +21,9 @@ def held(team: Team, task: TaskState, data: events.TaskHeld, when: Moment) -> Ou
     is_held = task.held_until > when.at
     if refusal := _claim(team, task, when, is_as_wished=is_held):
         return refusal
-    if not is_held:
-        note_hold(team.arrivals, task)
-        if until:
-            _note_length(team, until - when.at)
-    task.hold = HoldState(task.hold.since if task.hold and is_held else when.at, until, data.reason)
-    set_aside_for(task, task.holder or task.returns_to or _silent_holder(team, task))
+    if until and not is_held:
+        _note_length(team, until - when.at)
+    task_life.hold(team, task, until, data.reason, when.at)
     return APPLIED
 
 
@@ -52,21 +49,6 @@ def why_not_ready(task: TaskState, now: float) -> str | None:
     if waits_for := task.waits_for:
         return f"task {quoted(task.id)} waits for {quoted(waits_for[0])}"
     return None
-
-
-def set_aside_for(task: TaskState, analyst: str | None) -> None:
-    """It is in nobody's hand, and goes back to them once it is ready."""
-    task.put_down()
-    task.returns_to = analyst
-    task.shared |= analyst is not None  # the time that they report may take in the wait
-
-
-def _silent_holder(team: Team, task: TaskState) -> str | None:
-    """Where nobody reports starts, the head of a queue is as good as in hand."""
-    analyst = team.assignee.get(task.id)
-    if analyst is None or team.ledger.counts.reports_starts:
-        return None
-    return analyst if team.queues[analyst][0] == task.id else None
 
 
 def _claim(team: Team, task: TaskState, when: Moment, is_as_wished: bool) -> Outcome | None:

@@ -14,6 +14,7 @@ class Outcome:
     needs: str | None = None  # what a waiting event waits for: task:ID or analyst:ID
     harmless: bool = False  # ignored, but things are as its sender would wish, so no manager need look
     takes_over: bool = False  # a report on a task that was someone else's
+    undid: tuple[str, ...] = ()  # the tasks that an undo changed
 
     @property
     def is_counted_as_applied(self) -> bool:

@@ -3,11 +3,11 @@
 from scheduler.team.handlers.analysts import not_on_the_team
 from scheduler.team.handlers.holds import why_not_ready
 from scheduler.team.handlers.outcome import APPLIED, Outcome, applied, ignored, overtaken
-from scheduler.team.handlers.permissions import refuse_a_pin
-from scheduler.team.handlers.task_lookup import about_each_part, was_split
-from scheduler.team.handlers.tasks import kept_for_reopening
+from scheduler.team.handlers.task_lookup import about_each_part, kept_for_reopening, was_split
+from scheduler.team.handlers.task_rules import refuse_a_pin
+from scheduler.team.life import task_life
 from scheduler.team.state.moment import Moment
-from scheduler.team.state.records import TaskState
+from scheduler.team.state.task_state import TaskState
 from scheduler.team.state.team import Team
 from shared import events
 from shared.errors import quoted
@@ -39,7 +39,7 @@ def pin(team: Team, task: TaskState, analyst: str | None, when: Moment, is_next:
     task.next = team.take_serial() if is_next and not task.ending else 0
     task.pin_declined = analyst in task.declined_by and when.precedes(task.stamps.get(f"declined:{analyst}"))
     if analyst not in (None, task.holder):
-        task.put_down()
+        task_life.put_down(team, task, when.at)
     team.touch(task)
     if task.ending:
         return kept_for_reopening(task)
@@ -66,7 +66,7 @@ def declined(team: Team, task: TaskState, data: events.TaskDeclined, when: Momen
         return _decline_withdrawn(team, task, data.analyst)
     task.declined_by = tuple(sorted({*task.declined_by, data.analyst}))
     if data.analyst == (task.holder or task.returns_to):
-        task.put_down()
+        task_life.put_down(team, task, when.at)
     if task.also_with == data.analyst:
         task.also_with = None
     team.touch(task)

@@ -2,8 +2,8 @@
 
 from scheduler.team.handlers import outcome
 from scheduler.team.handlers.outcome import APPLIED, Outcome
-from scheduler.team.handlers.permissions import refuse_a_pin
 from scheduler.team.handlers.pins import pin
+from scheduler.team.handlers.task_rules import refuse_a_pin
 from scheduler.team.search_requests import SearchRequests
 from scheduler.team.state.ledger import Decision
 from scheduler.team.state.moment import Moment

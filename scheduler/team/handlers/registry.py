@@ -1,12 +1,13 @@
 """Each event's handler."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 from scheduler.team.handlers import (
     analysts,
     availability,
     configuration,
+    endings,
     groups,
     holds,
     pins,
@@ -16,44 +17,40 @@ from scheduler.team.handlers import (
     tasks,
 )
 from scheduler.team.handlers.outcome import Outcome
+from scheduler.team.handlers.undo import undoing
 from scheduler.team.state.moment import Moment
 from scheduler.team.state.team import Team
 from shared import events
 from shared.fields import Document
 from shared.hours import AnalystAbsent, AnalystReturned, AvailabilityChanged, PatternChanged
-from shared.revision import EventCause
 
-
-class Handling(NamedTuple):
-    apply: Callable[[Team, Any, Moment], Outcome]
-    cause: EventCause
-
-
-HANDLING: dict[type, Handling] = {
-    events.TeamConfigured: Handling(configuration.configured, "settings"),
-    events.ClockTicked: Handling(configuration.clock_ticked, "time"),
-    events.AnalystUpdated: Handling(analysts.updated, "analyst updated"),
-    events.AnalystRemoved: Handling(analysts.removed, "analyst removed"),
-    AvailabilityChanged: Handling(availability.availability_changed, "availability"),
-    PatternChanged: Handling(availability.pattern_changed, "availability"),
-    AnalystAbsent: Handling(availability.absent, "availability"),
-    AnalystReturned: Handling(availability.returned, "availability"),
-    events.TaskArrived: Handling(tasks.arrived, "arrival"),
-    events.TaskUpdated: Handling(tasks.updated, "task updated"),
-    events.TaskCancelled: Handling(tasks.cancelled, "cancellation"),
-    events.TaskReopened: Handling(splits.reopened, "reopening"),
-    events.TaskSplit: Handling(splits.split, "split"),
-    events.TaskHeld: Handling(holds.held, "hold"),
-    events.TaskResumed: Handling(holds.resumed, "resumption"),
-    events.GroupUpdated: Handling(groups.updated, "group updated"),
-    events.TaskProgressed: Handling(progress.progressed, "progress"),
-    events.TaskCompleted: Handling(progress.completed, "completion"),
-    events.TaskPinned: Handling(pins.pinned, "pin"),
-    events.TaskUnpinned: Handling(pins.unpinned, "unpin"),
-    events.TaskDeclined: Handling(pins.declined, "decline"),
-    events.PlanRequested: Handling(proposals.requested, "request"),
-    events.PlanApproved: Handling(proposals.approved, "approval"),
-    events.PlanRejected: Handling(proposals.rejected, "rejection"),
+HANDLERS: dict[type, Callable[[Team, Any, Moment], Outcome]] = {
+    events.TeamConfigured: configuration.configured,
+    events.ClockTicked: configuration.clock_ticked,
+    events.AnalystUpdated: analysts.updated,
+    events.AnalystRemoved: analysts.removed,
+    AvailabilityChanged: availability.availability_changed,
+    PatternChanged: availability.pattern_changed,
+    AnalystAbsent: availability.absent,
+    AnalystReturned: availability.returned,
+    events.TaskArrived: tasks.arrived,
+    events.TaskUpdated: tasks.updated,
+    events.TaskProgressed: progress.progressed,
+    events.TaskCompleted: endings.completed,
+    events.TaskCancelled: endings.cancelled,
+    events.TaskReopened: endings.reopened,
+    events.TaskSplit: splits.split,
+    events.TaskHeld: holds.held,
+    events.TaskResumed: holds.resumed,
+    events.TaskPinned: pins.pinned,
+    events.TaskUnpinned: pins.unpinned,
+    events.TaskDeclined: pins.declined,
+    events.GroupUpdated: groups.updated,
+    events.GroupRemoved: groups.removed,
+    events.PlanRequested: proposals.requested,
+    events.PlanApproved: proposals.approved,
+    events.PlanRejected: proposals.rejected,
+    events.EventUndone: undoing.undone,
 }
 
 

@@ -6,17 +6,20 @@ from typing import TypeVar
 
 from scheduler.team.handlers.outcome import Outcome, applied, ignored, waiting
 from scheduler.team.state.moment import Moment
-from scheduler.team.state.records import TaskState
+from scheduler.team.state.task_state import TaskState
 from scheduler.team.state.team import Team
 from shared.errors import quoted
-from shared.events import TaskEvent
+from shared.events import TaskCancelled, TaskEvent
 from shared.fields import readable_time
-from shared.units import DAY
+from shared.units import DAY, MINUTE
 
 E = TypeVar("E", bound=TaskEvent)
 Handler = Callable[[Team, E, Moment], Outcome]
 TaskHandler = Callable[[Team, TaskState, E, Moment], Outcome]
-_LONGEST_LEAD = DAY  # clocks differ, and a detector may be slower than an analyst, but not by this much
+# How long before a task's arrival an event can be dated and still be about it. Clocks differ, and a detector may be
+# slower than an analyst. But nobody can cancel what has yet to be raised, so for that only the clocks are allowed for.
+_LONGEST_LEAD = DAY
+_LONGEST_LEAD_OF_A_CANCELLATION = 5 * MINUTE
 
 
 def about_one_task(handle: TaskHandler[E]) -> Handler[E]:
@@ -24,7 +27,7 @@ def about_one_task(handle: TaskHandler[E]) -> Handler[E]:
 
     @wraps(handle)
     def handler(team: Team, data: E, when: Moment) -> Outcome:
-        task = team.tasks.get(data.id) or team.finished.get(data.id)
+        task = team.known(data.id)
         if task:
             return _if_not_too_early(handle, team, task, data, when)
         if data.id in team.open_parts:  # the whole is past retention
@@ -61,14 +64,24 @@ def was_split(team: Team, id_: str) -> Outcome:
 
 def is_closed(task: TaskState) -> str:
     """In words."""
-    stamp = task.stamps.get("ending")
-    return f"task {quoted(task.id)} was {task.ending}" + (f" on {readable_time(stamp)}" if stamp else "")
+    assert task.closed is not None
+    return f"task {quoted(task.id)} was {task.ending} on {readable_time(task.closed.ended)}"
+
+
+def kept_for_reopening(task: TaskState) -> Outcome:
+    """The reopening may be on its way, or be sent next."""
+    return ignored(f"{is_closed(task)}, so this counts only if it is reopened with task.reopened")
+
+
+def is_of_an_earlier_life(task: TaskState, when: Moment) -> bool:
+    return when.precedes(task.reopened)
 
 
 def _if_not_too_early(handle: TaskHandler[E], team: Team, task: TaskState, data: E, when: Moment) -> Outcome:
-    if when.precedes(task.arrived) and when.at < task.arrived - _LONGEST_LEAD:
+    lead = _LONGEST_LEAD_OF_A_CANCELLATION if isinstance(data, TaskCancelled) else _LONGEST_LEAD
+    if when.precedes(task.arrived) and when.at < task.arrived - lead:
         return ignored(
-            f"it is dated {readable_time(when.at)}, over a day before task {quoted(data.id)} arrived on"
+            f"it is dated {readable_time(when.at)}, well before task {quoted(data.id)} arrived on"
             f" {readable_time(task.arrived)}, so it is taken to be about an earlier task with that id"
         )
     return handle(team, task, data, when)

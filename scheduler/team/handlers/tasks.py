@@ -1,53 +1,55 @@
-"""A task's life: arriving, being changed, being cancelled and being reopened."""
+"""Events that bring a task or change what is said of it."""
 
 from typing import Any
 
-from scheduler.team.handlers.dependencies import look_at_prerequisites, makers_of, refuse_a_circle, tell_dependents
 from scheduler.team.handlers.field_merging import claim_fields, overlaid, stated_in
-from scheduler.team.handlers.outcome import APPLIED, Outcome, applied, ignored, merged, overtaken, rejected
-from scheduler.team.handlers.permissions import refuse_a_pin
-from scheduler.team.handlers.task_lookup import about_each_part, about_one_task, is_closed, was_split
-from scheduler.team.handlers.trail_facts import life_of
+from scheduler.team.handlers.outcome import APPLIED, Outcome, applied, ignored, merged, rejected
+from scheduler.team.handlers.task_lookup import about_each_part, is_closed, kept_for_reopening, was_split
+from scheduler.team.handlers.task_rules import check_room, refuse_a_circle, refuse_a_pin
+from scheduler.team.life import dependencies, four_eyes, fund_day, life_facts, task_life
 from scheduler.team.search_requests import SearchRequests
-from scheduler.team.state.arrivals import note_arrival
-from scheduler.team.state.facts import Life
 from scheduler.team.state.moment import Moment
-from scheduler.team.state.records import TaskState
+from scheduler.team.state.task_state import TaskState
 from scheduler.team.state.team import Team
-from shared import events, limits
-from shared.errors import BadInput, quoted
+from shared import events
+from shared.errors import quoted, some_of
 from shared.fields import readable_time
-from shared.task import CLEARED, prerequisites_of
-from shared.units import HOUR
+from shared.task import CLEARED, OFFSET_NAMES, prerequisites_of
 
-_TIMES = ("due", "not_before")
-_CLEARED = CLEARED | dict.fromkeys(_TIMES)
+_TIMES = frozenset(OFFSET_NAMES)
 _COMPARED = frozenset(events.TaskUpdated.model_fields)
 
 
 def arrived(team: Team, data: events.TaskArrived, when: Moment) -> Outcome:
-    fields = vars(data) | _times_in(data) if data.due or data.not_before else vars(data)
-    known = team.tasks.get(data.id) or team.finished.get(data.id)
-    if known:
+    fields = vars(data)
+    if not _TIMES.isdisjoint(data.model_fields_set):
+        fields = fields | _times_in(data)
+    if known := team.known(data.id):
         return _arrived_again(known, {name: fields[name] for name in data.model_fields_set})
     if data.id in team.open_parts:
         return ignored(f"task {quoted(data.id)} has arrived already, and was split", harmless=True)
     check_room(team, data.id)
     task = TaskState(**fields, serial=team.take_serial(), arrived=when.at)
-    if task.progress == 1:
-        task.ending = "completed"
-        close(team, task, life_of(team, task, when.at))
-        return APPLIED
-    if not task.is_plain and (refusal := _refuse_arrival(team, task, when)):
+    if task.progress < 1 and not task.is_plain and (refusal := _refuse_arrival(team, task, when)):
         return refusal
-    note_arrival(team.arrivals, task, when.now)
-    return open_up(team, task)
+    task_life.arrive(team, task, when)
+    if task.ending:
+        return APPLIED
+    return opened(team, task, data.pinned_to)
+
+
+def opened(team: Team, task: TaskState, was_pinned_to: str | None) -> Outcome:
+    """The outcome of an event that has made a task open."""
+    note = _about_prerequisites(team, task) if task.after or task.checks else None
+    if was_pinned_to and not task.pinned_to:
+        return applied(f"analyst {quoted(was_pinned_to)} has left the team, so the pin is lifted", note)
+    return applied(_unknown_type(team, task), note)
 
 
 def _refuse_arrival(team: Team, task: TaskState, when: Moment) -> Outcome | None:
     if task.pinned_to:
         if task.checks:
-            task.makers = makers_of(team, task.checks)
+            task.makers = four_eyes.makers_of(team, task)
         if refusal := refuse_a_pin(team, task, task.pinned_to, "pinned_to", when):
             return refusal
     return refuse_a_circle(team, task.id, (), prerequisites_of(task))
@@ -66,131 +68,70 @@ def updated(team: Team, data: events.TaskUpdated, when: Moment) -> Outcome:
 def _update(team: Team, task: TaskState, data: events.TaskUpdated, when: Moment) -> Outcome:
     if task.parts:
         return was_split(team, task.id)
-    stated = {name: value for name, value in stated_in(data).items() if value is not None or name in _CLEARED}
-    stated |= {name: _CLEARED[name] for name, value in stated.items() if value is None} | _times_in(data)
+    stated = {name: value for name, value in stated_in(data).items() if value is not None or name in CLEARED}
+    stated |= {name: CLEARED[name] for name, value in stated.items() if value is None} | _times_in(data)
     if task.id != data.id:
         stated.pop("complexity", None)  # a part has its own share
     if not stated:
-        return ignored(f"it gives no field to change; null clears only {', '.join(sorted(_CLEARED))}")
+        return ignored(f"it gives no field to change; null clears only {', '.join(sorted(CLEARED))}")
     if not task.ending and (refusal := refuse_a_circle(team, task.id, task.part_of, prerequisites_of(data))):
         return refusal
 
     claimed = claim_fields(stated, task.stamps, when)
-    was_urgent = task.priority == 1
-    if claimed.fresh.get("checks", task.checks) != task.checks:
-        task.makers = ()
-    for name, value in overlaid(task, claimed.fresh).items():
-        setattr(task, name, value)
+    values = overlaid(task, claimed.fresh)
+    changes = {name: value for name, value in values.items() if value != getattr(task, name)}
+    team.touch(task)
+    _change(team, task, changes, when)
     if claimed.fresh.keys() & {"type", "complexity"}:
         task.reported_complexity = None
-    team.touch(task)
     if task.ending:
         return kept_for_reopening(task)
-    if task.priority == 1 and not was_urgent:
-        SearchRequests(team).want("urgent task")
+
     notes = [
-        _unknown_type(team, task) if "type" in claimed.fresh else None,
-        look_at_prerequisites(team, task) if claimed.fresh.keys() & {"after", "checks"} else None,
+        _unknown_type(team, task) if "type" in values else None,
+        _about_prerequisites(team, task) if values.keys() & {"after", "checks"} else None,
     ]
-    return merged(bool(claimed.fresh), claimed.overtaken, f"task {quoted(task.id)}", *notes)
+    if "due" in values and task.due is None and (cut_off := team.due_of(task)):
+        note = f"task {quoted(task.id)} is due at its fund's cut-off, {readable_time(cut_off)}"
+        if values.keys() == {"due"} and not changes:
+            return ignored(f"{note}, and has no due time of its own to clear; give it a later one, or move the cut-off")
+        notes.append(note)
+    return merged(bool(values), claimed.overtaken, f"task {quoted(task.id)}", *notes)
+
+
+def _change(team: Team, task: TaskState, changes: dict[str, Any], when: Moment) -> None:
+    before = life_facts.open_life(team, task)
+    for name, value in changes.items():
+        setattr(task, name, value)
+    if "group" in changes:
+        task.day = None
+    if "checks" in changes:
+        task.makers = ()
+        task.earlier_makers = ()
+        team.stale_checks.drop(task.id)
+    if not task.ending:
+        team.tasks.put(task.id, task)  # which files it afresh
+        fund_day.keep_a_miss(team, task, before, when.at)
+        if changes.get("priority") == 1:
+            SearchRequests(team).want("urgent task")
+        if changes.keys() & {"after", "checks"}:
+            dependencies.look_at_prerequisites(team, task)
+    if "checks" in changes:
+        dependencies.follow_through(team, task)
 
 
 def _times_in(data: events.TaskArrived | events.TaskUpdated) -> dict[str, float]:
     return {name: time.timestamp() for name in _TIMES if (time := getattr(data, name))}
 
 
-@about_each_part
-def cancelled(team: Team, task: TaskState, data: events.TaskCancelled, when: Moment) -> Outcome:
-    if refusal := claim_closing(team, task, when):
-        return refusal
-    task.ending = "cancelled"
-    close(team, task, life_of(team, task, when.at))
-    return APPLIED
-
-
-@about_one_task
-def reopened(team: Team, task: TaskState, data: events.TaskReopened, when: Moment) -> Outcome:
-    if task.parts:
-        return rejected(f"data.id: task {quoted(task.id)} was split; reopen a part, such as {quoted(task.parts[0])}")
-    if data.analyst and task.ending and not _may_take_back(task, data.analyst, when):
-        return rejected(f"data.analyst: they did not complete task {quoted(task.id)} in the last hour; ask a manager")
-    if task.ending:
-        check_room(team, task.id)
-        if refusal := refuse_a_circle(team, task.id, task.part_of, prerequisites_of(task)):
-            return refusal
-    closed_at = task.stamps.get("ending", task.arrived)
-    # Even an open task is stamped, in case the event that closed it is still on its way.
-    is_newest = when.claim(task.stamps, "ending")
-    team.touch(task)
-    if not task.ending:
-        return ignored(f"task {quoted(task.id)} is open already", harmless=True)
-    if not is_newest:
-        return overtaken(f"task {quoted(task.id)} as {task.ending}", task.stamps["ending"])
-    if task.ending == "completed":
-        task.progress = 0.0
-        task.reported_complexity = None
-        task.shared = True
-        if data.analyst:
-            team.done.drop(task.credit or "")
-        if task.due is not None and closed_at <= task.due <= when.now:
-            task.due = None  # it was met, so the task is not overdue now
-    task.ending = None
-    task.reopened = when.at
-    task.uncredited = False
-    team.finished.drop(task.id)
-    return open_up(team, task)
-
-
-def _may_take_back(task: TaskState, analyst: str, when: Moment) -> bool:
-    is_recent = when.now <= task.stamps.get("ending", 0) + HOUR
-    return task.ending == "completed" and task.returns_to == analyst and is_recent
-
-
-def claim_closing(team: Team, task: TaskState, when: Moment) -> Outcome | None:
-    """Stamp the task as closed now, or say why this event does not close it."""
-    already = is_closed(task) if task.ending else None
-    is_newest = when.claim(task.stamps, "ending")
-    team.touch(task)
-    if already:
-        return ignored(already, harmless=True)
-    if not is_newest:
-        return overtaken(f"task {quoted(task.id)} as open again", task.stamps["ending"])
+def _about_prerequisites(team: Team, task: TaskState) -> str | None:
+    if unknown := dependencies.unheard_of(team, task):
+        return f"task {quoted(task.id)} waits for {some_of(unknown)}, which Evenhand has not heard of yet"
+    if task.id in team.stale_checks:
+        return f"task {quoted(task.checks)} was cancelled, so its check waits until that is reopened"
+    if task.checks in task.cleared and not task.makers:
+        return f"nobody is known to have worked on task {quoted(task.checks)}; name who did in not_by"
     return None
-
-
-def close(team: Team, task: TaskState, life: Life) -> None:
-    team.facts.append(life)
-    task.put_down()
-    task.hold = None
-    task.next = 0
-    team.tasks.drop(task.id)
-    team.finished.put(task.id, task)
-    tell_dependents(team, task)
-
-
-def kept_for_reopening(task: TaskState) -> Outcome:
-    """The reopening may be on its way, or be sent next."""
-    return ignored(f"{is_closed(task)}, so this counts only if it is reopened with task.reopened")
-
-
-def check_room(team: Team, id_: str, more: int = 1) -> None:
-    if len(team.tasks) + more > limits.OPEN_TASKS:
-        raise BadInput(
-            f"data.id: task {quoted(id_)} is past the limit of {limits.OPEN_TASKS:,} open tasks in a team;"
-            " finish or cancel some, then send it again"
-        )
-
-
-def open_up(team: Team, task: TaskState) -> Outcome:
-    team.tasks.put(task.id, task)
-    tell_dependents(team, task)
-    note = look_at_prerequisites(team, task) if task.after or task.checks else None
-    if task.priority == 1:
-        SearchRequests(team).want("urgent task")
-    if task.pinned_to in team.departed:
-        task.lift_pin()
-        return applied(f"analyst {quoted(task.lifted_pin)} has left the team, so the pin is lifted", note)
-    return applied(_unknown_type(team, task), note)
 
 
 def _unknown_type(team: Team, task: TaskState) -> str | None:

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from scheduler.team.state.records import TaskState
 from scheduler.team.state.table import Table
+from scheduler.team.state.task_state import TaskState
 from shared.units import DAY, MINUTE
 
 QUARTER = 15 * MINUTE
@@ -44,10 +44,28 @@ def note_arrival(quarters: Table[Quarter], task: TaskState, now: float) -> None:
     quarters.touch(id_)
 
 
-def note_hold(quarters: Table[Quarter], task: TaskState) -> None:
+def forget_arrival(quarters: Table[Quarter], task: TaskState) -> None:
+    """For one that was undone."""
+    number, seconds = divmod(task.arrived, QUARTER)
+    id_ = str(int(number))
+    alike = quarters.get(id_, {}).get(_kind_of(task))
+    if alike is None:
+        return
+    alike.count -= 1
+    alike.complexity -= task.complexity * (1 - task.progress)
+    alike.seconds -= seconds
+    if task.group in alike.groups:
+        alike.groups[task.group] -= 1
+        alike.groups = {group: count for group, count in alike.groups.items() if count}
+    if not alike.count:
+        del quarters[id_][_kind_of(task)]
+    quarters.put_or_drop(id_, quarters[id_] or None)
+
+
+def note_hold(quarters: Table[Quarter], task: TaskState, count: int = 1) -> None:
     id_ = str(int(task.arrived // QUARTER))
     if alike := quarters.get(id_, {}).get(_kind_of(task)):
-        alike.held += 1
+        alike.held = max(alike.held + count, 0)
         quarters.touch(id_)
 
 

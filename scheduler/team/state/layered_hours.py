@@ -91,18 +91,21 @@ class Hours:
 
     def rostered(self, around: float) -> list[Span]:
         """The windows, absences aside. They are complete from a few days before that time to a fortnight after."""
-        windows = self.unspanned
-        if self.pattern:
-            windows = merged([*windows, *self.pattern.windows(around, except_dates_of=windows)])
-        if self.stated:
-            beneath = without(windows, [(stated.start, stated.end) for stated in self.stated])
-            windows = merged([*beneath, *(window for stated in self.stated for window in stated.windows)])
-        return windows
+        return laid_over(self._unstated(around), self.stated)
 
     def rostered_between(self, start: float, end: float) -> list[Span]:
+        return within(laid_over(self.unstated_between(start, end), self.stated), (start, end))
+
+    def unstated_between(self, start: float, end: float) -> list[Span]:
+        """The two layers beneath the hours that were sent for a span."""
         stretch = (_DAYS_AHEAD - 1) * DAY
         arounds = (start + number * stretch for number in range(int((end - start) // stretch) + 1))
-        return within(merged(window for around in arounds for window in self.rostered(around)), (start, end))
+        return within(merged(window for around in arounds for window in self._unstated(around)), (start, end))
+
+    def _unstated(self, around: float) -> list[Span]:
+        if self.pattern is None:
+            return self.unspanned
+        return merged([*self.unspanned, *self.pattern.windows(around, except_dates_of=self.unspanned)])
 
     def windows(self, around: float, rest: float) -> list[Span]:
         """When they work."""
@@ -152,15 +155,13 @@ class Hours:
                 absence.returned = min(absence.returned, at)
         return ended
 
-    def forget(self, before: float, rest: float) -> bool:
-        """Drop what was over by then, and say whether there was any."""
-        before -= DAY  # a shift may have begun the day before
-        size = self.size
-        self.absences = [absence for absence in self.absences if self.span_of(absence, rest)[1] >= before]
-        self.returns = [back for back in self.returns if back.stamp >= before]
-        self.stated = [stated for stated in self.stated if stated.end >= before]
-        return self.size < size
-
     @property
     def size(self) -> int:
         return len(self.stated) + len(self.absences) + len(self.returns)
+
+
+def laid_over(windows: list[Span], statements: list[Stated]) -> list[Span]:
+    if not statements:
+        return windows
+    beneath = without(windows, [(stated.start, stated.end) for stated in statements])
+    return merged([*beneath, *(window for stated in statements for window in stated.windows)])

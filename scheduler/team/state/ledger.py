@@ -43,10 +43,10 @@ class SearchRequest:
 class SearchState:
     finished: dict[str, int] = field(default_factory=dict)  # by cause
     drift: float = 0.0
-    ticket: SearchRequest | None = None
+    request: SearchRequest | None = None
     wanted: SearchCause | None = None
     wanted_at: int = 0  # `applied` when it was last wanted: a search that saw that much has answered it
-    helpers: list[str] = field(default_factory=list)  # who could help already; only a new one starts a search
+    could_help: list[str] = field(default_factory=list)  # known already; only someone new starts a search
 
 
 @dataclass(slots=True)

@@ -14,6 +14,7 @@ class Moment:
     now: float  # by the team's clock, as the event is applied
     stated: bool = False
     doubt: float = 0.0  # how much earlier than `at` it may really have happened
+    sender: str | None = None  # as in the event
 
     @property
     def stamp(self) -> float:

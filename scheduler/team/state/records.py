@@ -3,120 +3,24 @@
 Times are seconds since the epoch.
 """
 
-import math
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import msgspec
 
+from scheduler.model.shifts import Span
 from scheduler.team.state.compact import compact
-from scheduler.team.state.layered_hours import Hours
+from scheduler.team.state.facts import FundDay
+from scheduler.team.state.layered_hours import EVER, Hours
 from scheduler.team.state.ledger import Decision
 from scheduler.team.state.moment import Stamps
 from shared.plan import Search
 from shared.problem import Profile, TaskType
 from shared.settings import Settings
-from shared.task import NewTask, Work, prerequisites_of
+from shared.task import Work
 
 if not TYPE_CHECKING:  # a type checker cannot follow fields that are copied, so it is shown their source
-    NewTask = compact(NewTask)
     Work = compact(Work)
-
-PinTrouble = Literal["pin_conflict", "pin_declined", "pin_lifted"]
-
-
-class HoldState(msgspec.Struct, omit_defaults=True):
-    since: float
-    until: float | None = None
-    reason: str | None = None
-
-
-class TaskState(NewTask, kw_only=True):
-    """A task as its producer described it, and what has happened to it since."""
-
-    serial: int  # orders tasks that arrived at the same time
-    arrived: float
-    reopened: float | None = None
-    due: float | None = None
-    not_before: float | None = None
-    hold: HoldState | None = None  # the latest, which may have run out
-    cleared: tuple[str, ...] = ()  # those of its prerequisites that are over
-    makers: tuple[str, ...] = ()  # who worked on the task that it checks
-    worked_by: tuple[str, ...] = ()
-    next: int = 0  # a serial, if a manager put it first
-    passed_over: tuple[str, ...] = ()  # who had it as their first urgent task, and did not start
-    also_with: str | None = None  # who had it in hand when its holder reported on it
-    declined_by: tuple[str, ...] = ()
-    pin_declined: bool = False  # by its analyst, since it was pinned
-    lifted_pin: str | None = None  # whom it was pinned to when they left the team, until someone acts on it
-    reported_complexity: float | None = None  # implied by a report's remaining_seconds
-    holder: str | None = None  # who started it
-    taken_up: float | None = None  # when they did
-    in_hand_since: float | None = None
-    returns_to: str | None = None  # who had it before it was handed on or reopened, until someone starts it
-    shared: bool = False  # or held, or reopened: its time says nothing of how long one person takes
-    learned: bool = False  # its time or verdict has been told
-    moves: int = 0
-    withdrawn: bool = False  # it was given out, and then deferred for want of room
-    ending: Literal["completed", "cancelled", "split"] | None = None  # None while it is open
-    parts: tuple[str, ...] = ()  # if it was split
-    part_of: tuple[str, ...] = ()  # the tasks that it was split from, outermost first
-    credit: str | None = None  # the id of its record as done
-    uncredited: bool = False  # completed by an analyst who is not known yet
-    stamps: Stamps = {}  # noqa: RUF012 (each record gets its own)
-
-    @property
-    def complexity_in_force(self) -> float:
-        return self.reported_complexity or self.complexity
-
-    @property
-    def waits_for(self) -> tuple[str, ...]:
-        prerequisites = prerequisites_of(self)
-        if not prerequisites:
-            return prerequisites
-        cleared = set(self.cleared)
-        return tuple(prerequisite for prerequisite in dict.fromkeys(prerequisites) if prerequisite not in cleared)
-
-    @property
-    def held_until(self) -> float:
-        return -math.inf if self.hold is None else self.hold.until or math.inf
-
-    @property
-    def ready_at(self) -> float:
-        """Apart from the tasks that it waits for."""
-        return max(self.held_until, self.not_before or -math.inf)
-
-    @property
-    def is_restricted(self) -> bool:
-        """Whether anything may bar someone from it, other than their declining."""
-        return bool(self.checks or self.not_by or self.requires or self.group)
-
-    @property
-    def is_plain(self) -> bool:
-        """Whether anyone with the skill may do it, at any time and in the usual order."""
-        is_gated = self.after or self.hold or self.not_before
-        return not (is_gated or self.is_restricted or self.declined_by or self.next or self.passed_over)
-
-    @property
-    def pin_trouble(self) -> PinTrouble | None:
-        if self.pinned_to is None:
-            return "pin_lifted" if self.lifted_pin else None
-        if self.holder not in (None, self.pinned_to):
-            return "pin_conflict"
-        return "pin_declined" if self.pin_declined else None
-
-    def lift_pin(self) -> None:
-        self.lifted_pin = self.pinned_to
-        self.pinned_to = None
-        self.pin_declined = False
-        self.next = 0
-
-    def put_down(self) -> None:
-        self.holder = None
-        self.returns_to = None
-        self.in_hand_since = None
-        self.also_with = None
-        self.passed_over = ()
 
 
 class Done(Work, kw_only=True):
@@ -128,20 +32,42 @@ class Done(Work, kw_only=True):
 
 
 @dataclass(slots=True)
+class PastHours:
+    """What an analyst's hours no longer say of the past, and reports still need."""
+
+    since: float = EVER  # nothing is known from before then
+    until: float = EVER  # before then, these windows stand in for the pattern and for hours sent with no span
+    windows: list[Span] = field(default_factory=list)
+    away: list[Span] = field(default_factory=list)  # absences that have expired
+
+
+@dataclass(slots=True)
 class AnalystState:
     profile: Profile  # as configured
     hours: Hours = field(default_factory=Hours)
     stamps: Stamps = field(default_factory=dict)
-    counted_until: float | None = None  # their hours before then are in the record
+    past: PastHours = field(default_factory=PastHours)
+    counted_until: float = EVER  # the audit trail is right about their hours before then
+
+
+class GroupState(msgspec.Struct, omit_defaults=True):
+    name: str | None = None
+    owners: tuple[str, ...] = ()
+    day: FundDay | None = None  # the latest
+    requires: tuple[str, ...] = ()
+    stamps: Stamps = {}
+
+    @property
+    def due(self) -> float | None:
+        return self.day.cut_off if self.day else None
 
 
 @dataclass(slots=True)
-class GroupState:
-    name: str | None = None
-    owners: tuple[str, ...] = ()
-    due: float | None = None
-    requires: tuple[str, ...] = ()
-    stamps: Stamps = field(default_factory=dict)
+class RemovedGroup:
+    """It keeps a late event from bringing the fund back, and its name for reports."""
+
+    at: float
+    name: str | None
 
 
 @dataclass(slots=True)
@@ -150,6 +76,20 @@ class Breach:
 
     what: str  # in words
     at: float
+    analyst: str | None = None
+    early_for: str | None = None  # the task that it was completed ahead of, if that is all
+    happened: float | None = None
+
+
+@dataclass(slots=True)
+class StaleCheck:
+    """A check whose work is no longer what it was for."""
+
+    work: str
+    why: Literal["reopened", "cancelled"]
+    at: float
+    part_of: tuple[str, ...] = ()
+    group: str | None = None
 
 
 class Unstarted(msgspec.Struct):
@@ -185,6 +125,7 @@ class WaitingEvent:
     time: float
     received: float
     by: str | None = None
+    sender: str | None = None
 
 
 @dataclass(slots=True)
@@ -203,7 +144,7 @@ class LastSearch:
 
 @dataclass(slots=True)
 class SearchResult:
-    ticket: int
+    request: int  # its number
     applied: int  # how many events its snapshot held
     assignments: dict[str, str]  # where it differs from the incumbents
     found: LastSearch

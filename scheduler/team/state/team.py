@@ -1,14 +1,13 @@
 """A team's state."""
 
-import pickle
 from collections import defaultdict
 from typing import Any, TypeVar
 
 from scheduler.learning.from_completions import AnalystEvidence, TypeEvidence
 from scheduler.model.hard_rules import HardRules
 from scheduler.team.state.arrivals import Quarter
-from scheduler.team.state.dependents import Dependents
-from scheduler.team.state.facts import Fact
+from scheduler.team.state.edits import Effect, EventName
+from scheduler.team.state.facts import Fact, FundDay
 from scheduler.team.state.ledger import Ledger
 from scheduler.team.state.records import (
     AnalystState,
@@ -22,11 +21,14 @@ from scheduler.team.state.records import (
     LastSearch,
     PendingProposal,
     Refusal,
-    TaskState,
+    RemovedGroup,
+    StaleCheck,
     Unstarted,
     WaitingEvent,
 )
-from scheduler.team.state.table import Table
+from scheduler.team.state.table import EditLog, Table
+from scheduler.team.state.task_index import TaskIndex
+from scheduler.team.state.task_state import TaskState
 from scheduler.team.state.working_time import WorkingTime
 from shared.problem import Profile, TaskType
 from shared.revision import Deferral
@@ -42,52 +44,61 @@ _NO_GROUP = GroupState()
 class Team:
     def __init__(self) -> None:
         self.tables: dict[str, Table[Any]] = {}  # by the name that they are stored under
+        self.edit_log = EditLog()
 
-        # What people and their tools said.
-        self.configurations = self._table("configuration", Configuration)
-        self.analysts = self._table("analyst", AnalystState)
-        self.departed = self._table("departed", Departure)
-        self.tasks = self._table("task", TaskState)  # the open ones
-        self.groups = self._table("group", GroupState)
-        self.breaches = self._table("breach", Breach)  # by task
-        self.hands = self._table("hand", Hand)
-        self.done = self._table("done", Done)
-        self.waiting = self._table("waiting", WaitingEvent)
-        self.refusals = self._table("refusal", Refusal)
+        # What people and their tools said. An undo reaches these, and what was learned.
+        self.configurations = self._undoable("configuration", Configuration)
+        self.analysts = self._undoable("analyst", AnalystState)
+        self.departed = self._undoable("departed", Departure)
+        self.tasks = self._undoable("task", TaskState)  # the open ones
+        self.groups = self._undoable("group", GroupState)
+        self.removed_groups = self._undoable("removed-group", RemovedGroup)
+        self.breaches = self._undoable("breach", Breach)  # by task
+        self.hands = self._undoable("hand", Hand)
+        self.done = self._undoable("done", Done)
+        self.waiting = self._undoable("waiting", WaitingEvent)
+        self.refusals = self._undoable("refusal", Refusal)
+        self.proposals = self._undoable("proposal", PendingProposal)
 
         # What was learned.
-        self.working_times = self._table("working-time", WorkingTime)
+        self.hold_lengths = self._undoable("hold-lengths", list[float])
+        self.type_evidence = self._undoable("type-evidence", TypeEvidence)
+        self.learned_types = self._undoable("learned-type", TaskType)
+        self.analyst_evidence = self._undoable("analyst-evidence", AnalystEvidence)
+
+        # What follows from those.
+        self.stale_checks = self._table("stale-check", StaleCheck)
         self.arrivals = self._table("arrivals", Quarter)
-        self.hold_lengths = self._table("hold-lengths", list[float])
-        self.type_evidence = self._table("type-evidence", TypeEvidence)
-        self.learned_types = self._table("learned-type", TaskType)
-        self.analyst_evidence = self._table("analyst-evidence", AnalystEvidence)
+        self.working_times = self._table("working-time", WorkingTime)
 
         # What the plan decided.
         self.queues = self._table("queue", list[str])
         self.deferred = self._table("deferred", Deferral)
         self.unstarted = self._table("unstarted", Unstarted)  # by analyst
-        self.proposals = self._table("proposal", PendingProposal)
         self.last_searches = self._table("search", LastSearch)
         self.ledgers = self._table("ledger", Ledger)
 
-        self.configurations.restore(ONLY, Configuration())
-        self.working_times.restore(ONLY, WorkingTime())
-        self.last_searches.restore(ONLY, LastSearch())
-        self.ledgers.restore(ONLY, Ledger())
+        self.configurations.restore(ONLY, b"{}")
+        self.working_times[ONLY] = WorkingTime()
+        self.last_searches[ONLY] = LastSearch()
+        self.ledgers[ONLY] = Ledger()
 
         # History is too large to hold. Before a step, the service loads the parts that its events ask about.
-        self.finished: Table[TaskState] = Table(TaskState)
-        self.seen: set[tuple[str, str]] = set()  # the source and id of events
+        self.finished: Table[TaskState] = Table("finished", TaskState, self.edit_log)
+        self.seen: set[EventName] = set()
+        self.effects: dict[EventName, list[Effect]] = {}  # oldest first
 
-        self.approvals: list[Approval] = []  # those in this batch
-        self.facts: list[Fact] = []  # likewise
+        # These last for one step.
+        self.approvals: list[Approval] = []
+        self.put_back: dict[str, str | None] = {}  # tasks that an undo returns to the queue that they were in, or none
+        self.facts: list[Fact] = []
 
         # Indexes, rebuilt from the tables.
         self.assignee: dict[str, str] = {}
         self.reassigned: set[str] = set()  # tasks whose assignee the mirror has yet to catch up with
         self.open_parts: dict[str, set[str]] = {}  # by each task that they were split from
-        self.dependents = Dependents()
+        self.dependents = TaskIndex()  # by prerequisite, which may be open, over or yet to arrive
+        self.members = TaskIndex()  # by group
         self.waiting_for: defaultdict[str, set[str]] = defaultdict(set)
         self.done_by: defaultdict[str, dict[str, Done]] = defaultdict(dict)
         self.done_shrank: set[str] = set()
@@ -155,8 +166,35 @@ class Team:
     def group_of(self, task: TaskState) -> GroupState:
         return self.groups.get(task.group, _NO_GROUP) if task.group else _NO_GROUP
 
+    def day_of(self, task: TaskState) -> FundDay | None:
+        return task.day or self.group_of(task).day
+
     def due_of(self, task: TaskState) -> float | None:
-        return self.group_of(task).due if task.due is None and task.group else task.due
+        if task.due is None and task.group and (day := self.day_of(task)):
+            return day.cut_off
+        return task.due
+
+    def known(self, id_: str) -> TaskState | None:
+        return self.tasks.get(id_) or self.finished.get(id_)
+
+    def is_open(self, id_: str) -> bool:
+        return id_ in self.tasks or id_ in self.open_parts
+
+    def is_held_up(self, task: TaskState, prerequisite: str) -> bool:
+        """Whether a prerequisite that has ended still keeps it waiting, because a check is stale."""
+        if prerequisite == task.checks and task.id in self.stale_checks:
+            return True
+        return any(prerequisite in (id_, *stale.part_of) for id_, stale in self.stale_checks.items())
+
+    def is_waited_for(self, *ids: str) -> bool:
+        return any(id_ in self.dependents for id_ in ids)
+
+    def tasks_of(self, group: str) -> list[TaskState]:
+        return [self.tasks[id_] for id_ in sorted(self.members.get(group, ()))]
+
+    def who_has(self, task: TaskState) -> str | None:
+        """Or who had it last."""
+        return task.holder or self.assignee.get(task.id) or task.returns_to or task.pinned_to or task.last_assignee
 
     def hard_rules_of(self, task: TaskState) -> HardRules:
         """A manager's pin outweighs a decline, and nothing else."""
@@ -173,27 +211,36 @@ class Team:
         """After changing a task that may be open or finished."""
         (self.finished if task.ending else self.tasks).touch(task.id)
 
+    def remember(self, effect: Effect) -> None:
+        self.effects.setdefault((effect.source, effect.id), []).append(effect)
+        if effect.undo_id not in (None, effect.id):
+            self.effects.setdefault((effect.source, str(effect.undo_id)), []).append(effect)
+
     def copy(self) -> "Team":
         """For trying things out. It has no history."""
-        records = pickle.loads(pickle.dumps({name: dict(table) for name, table in self.tables.items()}))
         team = Team()
-        for name, table in team.tables.items():
-            for id_, record in records[name].items():
-                table.restore(id_, record)
+        for name, table in self.tables.items():
+            for id_ in table:
+                team.tables[name].restore(id_, table.encoded(id_))
         return team
 
     def take_serial(self) -> int:
         self.ledger.serial += 1
         return self.ledger.serial
 
-    def _table(self, name: str, record_type: type[R]) -> Table[R]:
-        table: Table[R] = Table(record_type)
+    def _undoable(self, name: str, record_type: type[R]) -> Table[R]:
+        return self._table(name, record_type, self.edit_log)
+
+    def _table(self, name: str, record_type: type[R], edit_log: EditLog | None = None) -> Table[R]:
+        table: Table[R] = Table(name, record_type, edit_log)
         self.tables[name] = table
         return table
 
     def _index_task(self, id_: str, old: TaskState | None, new: TaskState | None) -> None:
         if self.dependents or (new and (new.after or new.checks)):
-            self.dependents.set_prerequisites(id_, prerequisites_of(new) if new else ())
+            self.dependents.file(id_, prerequisites_of(new) if new else ())
+        if self.members or (new and new.group):
+            self.members.file(id_, (new.group,) if new and new.group else ())
         for whole in old.part_of if old else ():
             self.open_parts[whole].discard(id_)
             if not self.open_parts[whole]:

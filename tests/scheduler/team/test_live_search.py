@@ -15,7 +15,7 @@ def test_a_search_remembers_its_runners_up():
     tasks = [arrived(str(i), precision=i / 20) for i in range(20)]
     team = SteppedTeam(*staffed(*"abcd", move_cost=0), *tasks)
     team.step(event("plan.requested"))
-    team.step(result=search_team(team.mirror, team.ticket, Budget(0, generations=5)))
+    team.step(result=search_team(team.mirror, team.request, Budget(0, generations=5)))
     assert team.mirror.team.last_search.runners_up
 
 
@@ -28,6 +28,6 @@ def test_the_last_searchs_runners_up_seed_the_next():
     team.step(event("task.unpinned", id="x"), event("task.unpinned", id="y"), event("plan.requested"))
     swap = {"x": "b", "y": "a"}
 
-    assert search_team(team.mirror, team.ticket, no_time_to_search()).assignments == {}
+    assert search_team(team.mirror, team.request, no_time_to_search()).assignments == {}
     team.mirror.team.last_search.runners_up = [swap]
-    assert search_team(team.mirror, team.ticket, no_time_to_search()).assignments == swap
+    assert search_team(team.mirror, team.request, no_time_to_search()).assignments == swap

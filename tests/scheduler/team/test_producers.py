@@ -169,7 +169,13 @@ class Producers(RuleBasedStateMachine):
         assert self.team.ledger.counts.applied == len(self.delivered) + 1 + len(PEOPLE)
 
     def _plain(self, delivered):
-        return PlainTeam([document for _, document in sorted(delivered, key=lambda pair: pair[0])]).facts()
+        arrivals = {d["data"]["id"]: at for at, d in reversed(delivered) if d["type"].endswith("arrived")}
+
+        def is_about_an_earlier_task(at, document):
+            return document["type"].endswith("cancelled") and at < arrivals.get(document["data"]["id"], 0) - 5 * TICK
+
+        in_order = sorted(delivered, key=lambda pair: pair[0])
+        return PlainTeam([document for at, document in in_order if not is_about_an_earlier_task(at, document)]).facts()
 
     def _deliver(self, document):
         self.team.wall += TICK

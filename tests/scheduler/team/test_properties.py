@@ -5,10 +5,10 @@ from hypothesis import strategies as st
 
 from scheduler.team.arrays.mirror import Mirror
 from scheduler.team.documents import problem_of
+from scheduler.team.state.codec import encode
 from scheduler.team.state.team import Team
 from tests.support.builders import HOUR, arrived, assignees, at, event, progressed, shift, staffed
 from tests.support.stepped import SteppedTeam
-from worker.store.step.codec import decode, encode
 
 tasks = st.sampled_from("uvwxyz")
 analysts = st.sampled_from("abc")
@@ -79,7 +79,7 @@ def test_the_incremental_state_equals_one_loaded_afresh_from_what_was_marked_for
             table.unsaved.clear()
     loaded = Team()
     for (name, id_), record in stored.items():
-        loaded.tables[name].restore(id_, record and decode(loaded.tables[name].record_type, record))
+        loaded.tables[name].restore(id_, record)
 
     assert loaded.tables == team.mirror.team.tables
     assert problem_of(Mirror(loaded), team.ledger.clock.now).model_dump(mode="json") == team.problem()

@@ -37,12 +37,12 @@ def test_a_change_of_staff_waits_for_its_search_whatever_follows():
 
 def test_a_late_search_gives_way_to_the_repaired_plan_and_a_lost_one_is_asked_for_again():
     team = busy_team()
-    ticket = team.step(arrived("urgent", priority=1)).search
+    request = team.step(arrived("urgent", priority=1)).search
     team.wall += 0.25 + SEARCH_LATE
     assert team.ledger.clock.wake_at == team.wall
     assert team.step().revision.cause == "urgent task"
     team.wall += SEARCH_LOST
-    assert team.step().search.number == ticket.number
+    assert team.step().search.number == request.number
 
 
 def test_a_search_starts_only_once_a_backlog_is_cleared_and_people_still_hear_once():

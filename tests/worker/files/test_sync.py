@@ -3,7 +3,9 @@
 import json
 from datetime import UTC, datetime
 
-from tests.support.builders import by_id, event
+import pytest
+
+from tests.support.builders import assignees, by_id, event
 from tests.support.processes import evenhand
 from tests.support.sheets import SAMPLES, SheetTeam, workbook_of
 
@@ -97,3 +99,15 @@ def test_the_command_says_it_first_and_the_service_keeps_the_sheet_through_an_ex
 
     [result] = json.loads(send(copy.name, SAMPLES / "02b-day2.csv", "--close-missing", "--json"))["sheets"]
     assert (result["closed"], sorted(by_id(copy.get("problem")["tasks"]))) == (["K-2", "K-1"], ["K-3", "K-4", "K-5"])
+
+
+@pytest.mark.parametrize("check_was", ["done", "open"])
+def test_on_a_daily_sheet_yesterdays_maker_may_check_todays_work(check_was):
+    def sheet(work, check):
+        return f"id,type,checks,assigned_to,status\nnav,Price,,a,{work}\nreview,Price,nav,b,{check}\n"
+
+    team = SheetTeam("analyst,available hours\na,8\nb,8\n", "type,mean minutes,sd minutes\nPrice,10,1\n")
+    for statuses in (("open", "open"), ("done", "open"), ("done", check_was), ("open", "open")):
+        team.take(sheet(*statuses))
+    plan = team.stepped.send(event("task.completed", None, id="nav", analyst="b"))
+    assert assignees(plan) == {"review": "a"}

@@ -6,7 +6,7 @@ from tests.support.faults.run import FaultRun
 from tests.support.faults.servers import OneAddress, Sentinels
 from tests.support.live import Service
 from tests.support.processes import EVENHAND, Process, Server, until
-from worker.store.step.codec import FORMAT
+from worker.store.formats.upgrading import FORMAT
 
 
 def test_nothing_is_lost_under_each_kind_of_fault_and_the_ledger_would_notice(tmp_path):

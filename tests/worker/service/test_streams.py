@@ -103,7 +103,7 @@ def test_an_event_that_crashes_the_fold_is_set_aside(server, monkeypatch):
         team.tasks.drop("x")
         raise ZeroDivisionError
 
-    monkeypatch.setitem(registry.HANDLING, events.TaskCancelled, registry.Handling(crash, ""))
+    monkeypatch.setitem(registry.HANDLERS, events.TaskCancelled, crash)
     with connect(server.url) as redis:
         inbox.append(redis, "nav", raw(*staffed("a"), arrived("x"), event("task.cancelled", id="x"), arrived("y")))
         replica = Replica(redis, "nav")

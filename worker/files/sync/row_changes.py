@@ -8,7 +8,7 @@ from typing import Any, Literal
 from pydantic_core import to_json, to_jsonable_python
 
 from shared.events import parse_event
-from shared.sheets import Cells, Known, LastSheet
+from shared.sheets import FILE_SOURCE, Cells, Known, LastSheet
 
 What = Literal["new", "changed", "reopened", "closed", "missing", "finished_here", "unchanged"]
 
@@ -30,15 +30,18 @@ class SheetSync:
     last: LastSheet
     known: Known
     close_missing: bool
+    undo_id: str
 
-    def event(self, kind: str, data: dict[str, Any]) -> bytes:
+    def event(self, kind: str, data: dict[str, Any], identity: object = None) -> bytes:
         """The same change to the same last sheet has the same id, so a send that was cut short can be repeated."""
-        return event(kind, data, [self.source, self.last.version, kind, data])
+        return event(kind, data, identity or [self.source, self.last.version, kind, data], self.undo_id)
 
 
-def event(kind: str, data: dict[str, Any], identity: object = None) -> bytes:
+def event(kind: str, data: dict[str, Any], identity: object = None, undo_id: str = "") -> bytes:
     text = json.dumps([kind, data] if identity is None else identity, sort_keys=True, default=str)
-    envelope = {"specversion": "1.0", "id": hashlib.sha256(text.encode()).hexdigest()[:32], "source": "evenhand-file"}
+    envelope = {"specversion": "1.0", "id": hashlib.sha256(text.encode()).hexdigest()[:32], "source": FILE_SOURCE}
+    if undo_id:
+        envelope["undoid"] = undo_id
     return parse_event(to_json(envelope | {"type": f"evenhand.{kind}", "data": data})).raw
 
 

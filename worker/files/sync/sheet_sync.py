@@ -19,13 +19,14 @@ class SyncTarget(Protocol):
     def send(self, events: Sequence[bytes]) -> list[EventOutcome]:
         """Returns the outcomes of as many as are known, from the first."""
 
-    def keep(self, source: str, rows: dict[str, Cells | None]) -> None: ...
+    def keep(self, source: str, rows: dict[str, Cells | None], undo_id: str) -> None: ...
 
 
 class SyncOptions(NamedTuple):
     source: str = ""
     close_missing: bool = False
     dry_run: bool = False
+    undo_id: str = ""  # under which all its events can be undone at once
 
 
 def sync_sheets(contents: Contents, known: Known, team: SyncTarget, options: SyncOptions) -> Delivered:
@@ -34,7 +35,7 @@ def sync_sheets(contents: Contents, known: Known, team: SyncTarget, options: Syn
     for kind, compare in _COMPARISONS.items():
         if contents.has(kind) or (kind == "types" and contents.types):
             source = f"{kind}:{options.source}"
-            sync = SheetSync(source, team.last_sheet(source), known, options.close_missing)
+            sync = SheetSync(source, team.last_sheet(source), known, options.close_missing, options.undo_id)
             planned.append((kind, sync, list(compare(contents, sync))))
     events = [event for _, _, changes in planned for change in changes for event in change.events]
     outcomes = [] if options.dry_run else team.send(events)
@@ -50,7 +51,7 @@ def sync_sheets(contents: Contents, known: Known, team: SyncTarget, options: Syn
                 failed = {outcome.outcome for _, outcome in zip(change.events, told, strict=False)}
             _settle(change, failed, sync, result, kept)
         if kept and not options.dry_run:
-            team.keep(sync.source, kept)
+            team.keep(sync.source, kept, options.undo_id if events else "")
         results.append(result)
     return Delivered(sheets=results, events=len(events), outcomes=outcomes)
 

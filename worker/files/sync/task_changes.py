@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Mapping
 from datetime import UTC, datetime, timedelta
+from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 from shared.errors import BadInput, quoted
 from shared.events import TaskArrived, TaskUpdated
 from shared.sheets import Cells, OpenTask
 from shared.task import UNSCORED
-from worker.files.sync.row_changes import RowChange, SheetSync, cells_of, differing, event, nested
+from worker.files.sync.row_changes import RowChange, SheetSync, cells_of, differing, nested
 from worker.files.tasks.statuses import CLOSED
 from worker.files.tasks.task_rows import STATE_FIELDS, TaskRow
 from worker.files.team_contents import Contents
@@ -34,10 +35,23 @@ def task_changes(contents: Contents, sync: SheetSync) -> Iterator[RowChange]:
     }
     tasks = _TaskSync(sync, rows, needed)
     # Closed rows go first: they make room, and release what waits for them.
-    yield from (tasks.closed(row) for row in rows.values() if row.state in CLOSED)
+    yield from map(tasks.closed, _in_working_order(rows, sync.last.rows))
     yield from (tasks.open(row) for row in rows.values() if row.state not in CLOSED)
     for id_ in sorted(sync.last.rows.keys() - rows.keys() - contents.hidden_tasks):
         yield from tasks.missing(id_)
+
+
+def _in_working_order(rows: Mapping[str, TaskRow], last: Mapping[str, Cells]) -> list[TaskRow]:
+    """The closed rows, each after those that it waited for, so that none seems to have been finished too early."""
+    closed = {id_: row for id_, row in rows.items() if row.state in CLOSED}
+    order = TopologicalSorter[str](dict.fromkeys(closed, ()))
+    for id_ in filter(last.__contains__, closed):
+        prerequisites = *last[id_].get("after", ()), last[id_].get("checks")
+        order.add(id_, *(prerequisite for prerequisite in prerequisites if prerequisite in closed))
+    try:
+        return [closed[id_] for id_ in order.static_order()]
+    except CycleError:
+        return list(closed.values())
 
 
 def _tell_of_assignees(rows: Mapping[str, TaskRow]) -> None:
@@ -62,6 +76,8 @@ class _TaskSync:
     def closed(self, row: TaskRow) -> RowChange:
         was_over = self._last.get(row.id, {}).get("state") in CLOSED
         change = RowChange(row.id, row.id, "unchanged", {"state": row.state})
+        if change.row and (barred := self._last.get(row.id, {}).get("not_by")):
+            change.row["not_by"] = barred  # it may name a maker, who is free of it when the row comes back
         if self._open_task(row.id) and not was_over:
             change.what = "closed"
             change.events = [self._closing(row)]
@@ -95,7 +111,7 @@ class _TaskSync:
             change.events = [self._event("reopened", row), *self._updates(row, again, None, None)]
             change.what = "reopened"
         else:
-            change.events = list(self._arrival(row, cells, is_first_sight=last is None))
+            change.events = list(self._arrival(row, cells))
             change.what = "new"
         return change
 
@@ -131,18 +147,20 @@ class _TaskSync:
             TaskArrived, {name: values[name] for name in values.keys() & TaskArrived.model_fields.keys()}
         )
         columns = {"due" if name == "due_time" else name for name in row.record.columns}
+        if "checks" in columns:
+            columns.add("not_by")  # so that a maker is taken off it when their work is open again
         cells = dict.fromkeys(columns) | cells_of(
             values | {"next": values.get("next") or None} if "next" in columns else values
         )
         return {name: value for name, value in cells.items() if name in _COMPARED or name.startswith("scores.")}
 
-    def _arrival(self, row: TaskRow, cells: Cells, is_first_sight: bool) -> Iterator[bytes]:
+    def _arrival(self, row: TaskRow, cells: Cells) -> Iterator[bytes]:
         given = {name: value for name, value in cells.items() if value is not None}
         data = (
             {"id": row.id} | _details(given) | {name: given[name] for name in given.keys() & {"pinned_to", "progress"}}
         )
-        # By its row alone, so that one which release 1 sent is still known to be a repeat.
-        yield event("task.arrived", data, row.values) if is_first_sight else self._sync.event("task.arrived", data)
+        # In a first sheet it goes by its row alone, so that one which release 1 sent is still known to be a repeat.
+        yield self._sync.event("task.arrived", data, None if self._sync.last.version else row.values)
         yield from self._pin(row, given.keys() & {"next"})
         if row.state == "waiting":
             yield self._hold(row)

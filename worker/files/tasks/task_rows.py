@@ -6,6 +6,7 @@ from datetime import datetime, time
 from typing import Any
 
 from shared.errors import BadInput, nearest, quoted, some_of
+from shared.task import OFFSET_NAMES
 from worker.files.columns.known_columns import DURATION_FIELDS, task_fields
 from worker.files.columns.name_matching import Names
 from worker.files.columns.unused_columns import TASK_SIGNS, check_meaning
@@ -20,6 +21,7 @@ from worker.files.tasks.statuses import CLOSED, State, Statuses
 
 NO_TYPE = "general"
 STATE_FIELDS = ("status", "status_category", "resolution", "section", "closed", "on_hold", "progress")
+_MOMENTS = {*OFFSET_NAMES, "hold_until"} - {"due"}  # a bare date means its start, but a due date its end
 _READ_HERE = (*STATE_FIELDS[:-1], "date", "due_time", *DURATION_FIELDS)
 
 
@@ -94,7 +96,7 @@ def _values(record: SheetRow, state: State, names: Names) -> dict[str, Any]:
         values[name] = [names.analyst_named(person) or person for person in values[name]]
     if due := due_of(record):
         values["due"] = due
-    for name in values.keys() & {"not_before", "hold_until"}:
+    for name in values.keys() & _MOMENTS:
         values[name] = record.moment(name, values[name], time())
     if state == "waiting" and not is_blank(status := record.values.get("status", "")):
         values.setdefault("hold_reason", text_of(status))

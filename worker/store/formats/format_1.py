@@ -1,32 +1,22 @@
-"""Reading what earlier releases stored.
-
-A team is upgraded in memory as it is loaded, and its next commit stores it in the new format. Until then an earlier
-release can still open it. Finished tasks are too many to rewrite, so each is upgraded when it is read.
-"""
+"""Format 1 to format 2."""
 
 from collections.abc import Callable
 from typing import Any
 
-from pydantic_core import from_json, to_json
-
-from worker.store.step.codec import FORMAT
+from pydantic_core import from_json
 
 Record = dict[str, Any]
 Finished = Callable[[str], bytes | None]  # a finished task as it is stored, by its id
 
 
-def upgraded_state(stored: dict[str, bytes], format_: int, finished: Finished = lambda id_: None) -> dict[str, bytes]:
-    """The records of a team's state, by field. It may be the ledger alone."""
-    if format_ == FORMAT:
-        return stored
-    records = {field: from_json(record) for field, record in stored.items()}
+def upgrade_state(records: dict[str, Any], finished: Finished) -> None:
     for field, record in list(records.items()):
         table, _, id_ = field.partition(":")
         if table == "ledger":
             records[field] = _ledger_in_parts(record)
             records["working-time:"] = {"at_work_since": 0}  # format 1 counted every hour towards a task's age
         elif table == "task":
-            _upgrade_task(record, finished)
+            upgrade_task(record, finished)
         elif table == "analyst":
             record["hours"] = {"unspanned": record.pop("windows")}
             record["stamps"] |= _stamps_of_membership_and_pattern(record["stamps"])
@@ -38,18 +28,9 @@ def upgraded_state(stored: dict[str, bytes], format_: int, finished: Finished = 
             _set_learned_type_apart(records, id_)
         elif table == "analyst-evidence":
             _set_learned_efficiencies_apart(records, id_)
-    return {field: to_json(record) for field, record in records.items()}
 
 
-def upgraded_task(stored: bytes, finished: Finished) -> bytes:
-    task = from_json(stored)
-    if "outcome" not in task:
-        return stored
-    _upgrade_task(task, finished)
-    return to_json(task)
-
-
-def _upgrade_task(task: Record, finished: Finished) -> None:
+def upgrade_task(task: Record, finished: Finished) -> None:
     task["part_of"] = _wholes_of(task["id"], finished)
     task["ending"] = task.pop("outcome")
     task["worked_by"] = [task["holder"]] if task["holder"] else []

@@ -1,4 +1,4 @@
-"""Rows for what format 1 stored. It kept no record, so they are worked out from its streams and finished tasks."""
+"""Rows for what format 1 stored. It kept no audit trail, so they are worked out from its streams and finished tasks."""
 
 from collections import defaultdict, deque
 from collections.abc import Iterator
@@ -6,21 +6,20 @@ from itertools import islice
 
 from scheduler.team.fold import EventResult
 from scheduler.team.handlers.outcome import APPLIED, DUPLICATE, rejected
-from scheduler.team.handlers.trail_facts import completed_life, life_of
+from scheduler.team.life import life_facts
 from scheduler.team.state.facts import Life
-from scheduler.team.state.records import TaskState
+from scheduler.team.state.task_state import TaskState
 from scheduler.team.state.team import Team
 from shared.events import Event, TaskCompleted
 from shared.revision import AllocationRevised
 from worker.store.history.rows import TrailRow
-from worker.store.history.trail import event_row, fact_row, revision_rows
+from worker.store.history.trail import event_row, fact_rows, revision_rows
 from worker.store.redis.commands import Redis
 from worker.store.redis.connection import received_at
 from worker.store.redis.keys import Keys
 from worker.store.redis.streams import entries_of
 from worker.store.step import finished
 from worker.store.step.batch import parse_entry
-from worker.store.step.codec import FORMAT
 from worker.store.step.head import Head
 from worker.store.step.replica import Replica
 
@@ -30,7 +29,7 @@ _AT_ONCE = 1_000
 def unrecorded_rows(redis: Redis, name: str) -> Iterator[TrailRow]:
     keys = Keys(name)
     head = Head.parse(name, redis.hgetall(keys.head))
-    if head.format == FORMAT and not head.unrecorded:
+    if head.format != 1 and not head.unrecorded:
         return
     replica = Replica(redis, name)
     replica.refresh()
@@ -42,11 +41,11 @@ def unrecorded_rows(redis: Redis, name: str) -> Iterator[TrailRow]:
         yield event_row(result, received)
     for _, entry in entries_of(redis, keys.allocations, f"{revision}-0"):
         revised = AllocationRevised.model_validate_json(entry[b"event"])
-        yield from revision_rows(revised.data, entry[b"event"], revised.time.timestamp(), None)
+        yield from revision_rows(revised.data, entry[b"event"], revised.time.timestamp(), None, {})
     ids = iter(redis.zrangebyscore(keys.finished_at, "-inf", f"({wall}", start=0, num=-1))
     while some := list(islice(ids, _AT_ONCE)):
         for task in finished.named(redis, keys, some):
-            yield fact_row(_life(replica.team, task, completions.get(task.id)))
+            yield from fact_rows(_life(replica.team, task, completions.get(task.id)))
 
 
 def end_of_format_1(replica: Replica) -> str:
@@ -78,9 +77,10 @@ def _results(redis: Redis, keys: Keys, cursor: str) -> Iterator[tuple[EventResul
 
 
 def _life(team: Team, task: TaskState, report: TaskCompleted | None) -> Life:
-    ended = task.stamps.get("ending", task.arrived)
+    assert task.closed is not None
+    life = task.closed
     if task.ending != "completed":
-        return life_of(team, task, ended)
+        return life
     done = team.done.get(task.credit or "")
-    analyst = (report and report.analyst) or (done and done.analyst) or next(iter(task.worked_by), None)
-    return completed_life(team, task, ended, analyst or None, report)
+    life.analyst = (report and report.analyst) or (done and done.analyst) or next(iter(task.worked_by), None)
+    return life_facts.completed(team, task, life, report)

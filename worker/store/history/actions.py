@@ -28,6 +28,8 @@ def record_actions(pipe: Pipeline, keys: Keys, results: Sequence[EventResult]) -
             if len(event.raw) > limits.SHOWN_DATA_BYTES:  # the event stream has the whole of it
                 data = {name: value for name, value in data.items() if not isinstance(value, dict | list)}
             action = Action(time=moment(result.at), by=event.by or event.source, type=event.type, data=data)
+            if result.effect:
+                action.undo = events.EventUndone(source=event.source, id=event.undo_id or event.id)
             pipe.xadd(keys.actions, {"action": action.model_dump_json(exclude={"id"})})
 
 

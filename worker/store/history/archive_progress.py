@@ -10,7 +10,7 @@ from worker.store.redis.keys import Keys
 
 
 class Reached(NamedTuple):
-    position: str  # in the record
+    position: str  # in the audit trail
     rows: int
     chain: str  # a copy of its end, kept where whoever can change the database may not reach
 

@@ -1,4 +1,4 @@
-"""A row of the record. docs/archive.md says what each kind holds."""
+"""A row of the audit trail. docs/archive.md says what each kind holds."""
 
 from collections.abc import Sequence
 from typing import Literal
@@ -9,7 +9,19 @@ from worker.store.redis.commands import Pipeline, Value
 from worker.store.redis.keys import Keys
 
 Kind = Literal[
-    "event", "release", "revision", "assignment", "life", "attendance", "forecast", "access", "gap", "erasure"
+    "event",
+    "release",
+    "undo",
+    "revision",
+    "assignment",
+    "completion",
+    "life",
+    "fund day",
+    "attendance",
+    "forecast",
+    "access",
+    "gap",
+    "erasure",
 ]
 
 

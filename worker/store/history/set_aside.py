@@ -68,6 +68,7 @@ def to_resend(redis: Redis, team: str, id_: str) -> bytes | None:
         return entry[b"event"]
     event = parse_json(entry[b"event"])
     event.pop("time", None)
+    event.pop("undoid", None)
     return to_json(event | {"id": f"again-{secrets.token_hex(8)}"})
 
 

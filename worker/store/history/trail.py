@@ -1,17 +1,18 @@
-"""A team's record: all that happened to it, as rows on their way to the archive. A step adds one entry of them."""
+"""A team's audit trail: all that happened to it, as rows on their way to the archive. A step adds one entry of them."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Literal, NamedTuple
 
 import msgspec
+from msgspec.structs import replace
 
-from scheduler.team.assignment_reasons import AssignmentReason, assignment_reasons
+from scheduler.team.assignment_reasons import AssignmentReason, LeavingReason, assignment_reasons, leaving_reason
 from scheduler.team.fold import EventResult
-from scheduler.team.state.facts import Attendance, Fact, ForecastSample, Life
+from scheduler.team.state.facts import Attendance, Completion, Fact, ForecastSample, FundDay, Life
 from scheduler.team.state.team import Team
 from scheduler.team.step import Step
 from shared import events
-from shared.plan import Change, Reason
+from shared.plan import Reason
 from shared.revision import Revision
 from worker.store.history.rows import TrailRow, unpacked
 from worker.store.redis.commands import Redis
@@ -31,6 +32,8 @@ class Assignment(msgspec.Struct, omit_defaults=True, gc=False):
     taker: str | None = None
     grounds: list[AssignmentReason] = []
     deferred: Reason | None = None
+    left_for: LeavingReason | None = None
+    places: tuple[int, int] | None = None  # from 1, in the queue that it left and in the one that it joined
 
 
 class TrailEntry(NamedTuple):
@@ -50,9 +53,11 @@ class TrailEntry(NamedTuple):
 def rows_of(team: Team, taken: Step, revised: str | None) -> list[TrailRow]:
     now = team.now
     rows = [event_row(result, now) for result in taken.results]
-    rows += map(fact_row, taken.facts)
+    for result, row in zip(taken.results, list(rows), strict=True):
+        rows += (replace(row, kind="undo", task=task) for task in result.outcome.undid)
+    rows += (row for fact in taken.facts for row in fact_rows(fact))
     if taken.revision and revised:
-        rows += revision_rows(taken.revision, revised.encode(), now, team)
+        rows += revision_rows(taken.revision, revised.encode(), now, team, taken.queues_before)
     return rows
 
 
@@ -67,32 +72,45 @@ def event_row(result: EventResult, now: float) -> TrailRow:
     return TrailRow(kind, result.at or now, task, result.raw, event.type, by, outcome.name, outcome.reason)
 
 
-def fact_row(fact: Fact | ForecastSample) -> TrailRow:
+def fact_rows(fact: Fact | ForecastSample) -> list[TrailRow]:
+    """A report asks for the rows that touch its days, so each spans all the time that it bears on."""
+    body = _encode(fact)
     if isinstance(fact, Life):
-        return TrailRow("life", fact.ended, None, _encode(fact), began=fact.began)
+        return [TrailRow("life", max(fact.ended, fact.due or fact.ended), None, body, began=fact.began)]
     if isinstance(fact, Attendance):
-        return TrailRow("attendance", fact.spans[-1][1], None, _encode(fact), began=fact.spans[0][0])
-    return TrailRow("forecast", fact.shift_ends, None, _encode(fact), began=fact.at)
+        start, end = fact.over or (fact.spans[0][0], fact.spans[-1][1])
+        return [TrailRow("attendance", end, None, body, began=start)]
+    if isinstance(fact, FundDay):
+        times = fact.began, fact.cut_off, *fact.earlier
+        return [TrailRow("fund day", max(times), None, body, began=min(times))]
+    if isinstance(fact, Completion):
+        return [TrailRow("completion", fact.at, task, body) for task in (fact.task, fact.checks) if task]
+    return [TrailRow("forecast", fact.shift_ends, None, body, began=fact.at)]
 
 
-def revision_rows(revision: Revision, revised: bytes, now: float, team: Team | None) -> Iterator[TrailRow]:
+def revision_rows(
+    revision: Revision, revised: bytes, now: float, team: Team | None, queues_before: Mapping[str, list[str]]
+) -> Iterator[TrailRow]:
     """The revision, and a row for each task that it gives out or defers."""
     yield TrailRow("revision", now, None, revised, reason=revision.cause)
-    changes = {change["task"]: change for change in revision.changes}
     for change in revision.changes:
-        if change["to"]:
-            yield _assignment(revision, now, change, assignment_reasons(team, change) if team else [])
+        task = change["task"]
+        giver = change["from"]
+        taker = change["to"]
+        if taker is None:
+            continue
+        made = Assignment(revision.revision, revision.cause, giver, taker)
+        if team:
+            made.grounds = assignment_reasons(team, change)
+        if team and giver:
+            made.left_for = leaving_reason(team, change, revision.cause)
+            made.places = queues_before[giver].index(task) + 1, revision.queues[taker].index(task) + 1
+        yield TrailRow("assignment", now, task, _encode(made))
+    givers = {change["task"]: change["from"] for change in revision.changes}
     for task, deferral in revision.deferred.items():
         if deferral:
-            change = changes.get(task) or {"task": task, "from": None, "to": None}
-            yield _assignment(revision, now, change, [], deferral["reason"])
-
-
-def _assignment(
-    revision: Revision, now: float, change: Change, grounds: list[AssignmentReason], deferred: Reason | None = None
-) -> TrailRow:
-    made = Assignment(revision.revision, revision.cause, change["from"], change["to"], grounds, deferred)
-    return TrailRow("assignment", now, change["task"], _encode(made))
+            made = Assignment(revision.revision, revision.cause, givers.get(task), deferred=deferral["reason"])
+            yield TrailRow("assignment", now, task, _encode(made))
 
 
 def entries_after(redis: Redis, team: str, position: str) -> Iterable[TrailEntry]:

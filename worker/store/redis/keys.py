@@ -87,13 +87,16 @@ class Keys:
         self.counters = prefix + "counters"  # hash: for the metrics
         self.webhooks = prefix + "webhooks"  # hash: id to endpoint
         self.sheets = prefix + "sheets"  # hash: the last sheet from each source, a field for each row
-        self.record = prefix + "record"  # stream: the rows that each step adds to the archive
+        self.record = prefix + "record"  # stream: the audit trail, on its way to the archive
+        # These last an hour, and losing them only keeps an event from being undone.
+        self.effects = prefix + "effects"  # stream: what each step's events changed
+        self._rows_before = prefix + "rows-before:"
         # Losing any of these costs only time.
         self.journal = prefix + "journal"  # stream: the records that each commit changed
         self.result = prefix + "search-result"  # a search's result, waiting to be merged
         self.lease = prefix + "lease"  # a step is on its way
-        self.archived = prefix + "archived"  # hash: how far the archive has read the record, and its chain's end
-        self.sampled = prefix + "sampled"  # the hour of the last forecast in the record
+        self.archived = prefix + "archived"  # hash: how far the archive has read the audit trail, and its chain's end
+        self.sampled = prefix + "sampled"  # the hour of the last forecast in the audit trail
         self.searching = prefix + "searching"  # a long search is running
         self._replies = prefix + "reply:"
 
@@ -103,6 +106,10 @@ class Keys:
     def reply(self, request: str) -> str:
         """A list: outcomes for a request that is waiting."""
         return self._replies + request
+
+    def rows_before(self, undo_id: str) -> str:
+        """A hash: the rows of the last sheets that a file replaced."""
+        return self._rows_before + undo_id
 
     def webhook_lease(self, id_: str) -> str:
         return f"{self.webhooks}:{id_}:lease"

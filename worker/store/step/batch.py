@@ -1,23 +1,26 @@
 """Reading the next batch of a team's events, with the history that they ask about."""
 
 from dataclasses import dataclass
-from functools import partial
 
 from redis import ResponseError
 
-from scheduler.team.fold import Unusable, recall_history
+from scheduler.team.fold import Unusable
+from scheduler.team.recall import recall_tasks
+from scheduler.team.state.codec import decode
+from scheduler.team.state.edits import EventName
 from scheduler.team.state.records import SearchResult
 from shared import limits
 from shared.errors import BadInput
-from shared.events import Event, parse_event
+from shared.events import Event, EventUndone, parse_event
+from worker.store.formats.upgrading import upgraded_search_result
 from worker.store.redis.commands import Fields
 from worker.store.redis.connection import received_at, seconds
 from worker.store.redis.keys import WAKE_UPS
 from worker.store.redis.primary import INFO, Server
-from worker.store.step import finished
-from worker.store.step.codec import decode, digest
+from worker.store.step import effects, finished
 from worker.store.step.replica import Replica
 from worker.store.step.replies import request_in
+from worker.store.step.seen import digest
 
 BATCH = 2_000
 
@@ -31,7 +34,7 @@ class Batch:
     drained: bool
     others_wait: bool  # there is a wake-up that no process has taken
     server: Server
-    digests: dict[tuple[str, str], bytes]  # of its events, by source and id
+    digests: dict[EventName, bytes]  # of its events
 
 
 def read_batch(replica: Replica, most: int = BATCH, wait: float | None = None) -> Batch | None:
@@ -61,7 +64,7 @@ def read_batch(replica: Replica, most: int = BATCH, wait: float | None = None) -
     has_read_all = has_stream and stream["last-generated-id"] == cursor
     return Batch(
         entries=entries,
-        found=decode(SearchResult, found) if found else None,
+        found=decode(SearchResult, upgraded_search_result(found)) if found else None,
         cursor=cursor.decode(),
         # Taking the server's count when there is no backlog puts ours right if a producer trimmed the stream.
         consumed=stream["entries-added"] if has_read_all else head.consumed + len(stored),
@@ -83,19 +86,28 @@ def parse_entry(stream_id: bytes, fields: Fields) -> Event | Unusable:
         return Unusable(raw, str(error))
     if len(fields) > 1:
         event.by = fields.get(b"by", b"")[: limits.ID_CHARACTERS].decode(errors="replace") or None
+        event.sender = fields.get(b"sender", b"").decode(errors="replace")[: limits.ID_CHARACTERS] or None
         event.reply = request_in(fields)
     return event
 
 
-def _recall(replica: Replica, events: list[Event]) -> dict[tuple[str, str], bytes]:
+def _recall(replica: Replica, events: list[Event]) -> dict[EventName, bytes]:
     team = replica.team
+    team.edit_log.take()  # the last step's, which may be of finished tasks
     team.seen.clear()
-    team.finished.clear()
-    team.finished.stale.clear()
-    digests = {(event.source, event.id): digest(event) for event in events}
+    team.effects.clear()
+    team.finished.unload()
+    digests = {(event.source, event.id): digest((event.source, event.id)) for event in events}
     if not events:
         return digests
     seen = replica.redis.zmscore(replica.keys.seen, list(digests.values()))
-    team.seen.update(identity for identity, at in zip(digests, seen, strict=True) if at is not None)
-    recall_history(team, events, partial(finished.named, replica.redis, replica.keys))
+    team.seen.update(name for name, at in zip(digests, seen, strict=True) if at is not None)
+    undone = {(event.data.source, event.data.id) for event in events if isinstance(event.data, EventUndone)}
+    effects.recall(replica.redis, replica.keys, team, undone)
+
+    def load(ids: list[str]) -> None:
+        for id_, stored in finished.stored(replica.redis, replica.keys, ids):
+            team.finished.restore(id_, stored)
+
+    recall_tasks(team, events, load)
     return digests

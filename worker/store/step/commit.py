@@ -9,13 +9,15 @@ from pydantic_core import to_json
 from redis import WatchError
 
 from scheduler.team.fold import EventResult
+from scheduler.team.state.codec import codec_for
 from scheduler.team.state.table import Table
 from scheduler.team.step import Step
 from shared import events
 from shared.errors import Unavailable
 from shared.fields import moment
 from shared.revision import AllocationRevised, Revision
-from worker.store import tokens
+from shared.sheets import FILE_SOURCE
+from worker.store import last_sheets, tokens
 from worker.store.formats.format_1_trail import end_of_format_1
 from worker.store.history import set_aside
 from worker.store.history.actions import record_actions
@@ -23,12 +25,11 @@ from worker.store.history.rows import add_rows
 from worker.store.history.trail import rows_of
 from worker.store.outbox import source_of
 from worker.store.redis.commands import Pipeline, Value
-from worker.store.redis.connection import position
+from worker.store.redis.connection import position, received_at
 from worker.store.redis.keys import LASTING, LEASE_SECONDS
 from worker.store.redis.signals import signal_stepped
-from worker.store.step import replies
+from worker.store.step import effects, replies, seen
 from worker.store.step.batch import Batch
-from worker.store.step.codec import FORMAT, codec_for, digest
 from worker.store.step.counters import count_latencies
 from worker.store.step.head import Head
 from worker.store.step.replica import Replica
@@ -95,7 +96,7 @@ def _next_head(replica: Replica, batch: Batch, tidying: Tidying | None) -> Head:
         tidied_at=tidying.mark.now if tidying and tidying.is_complete else replica.head.tidied_at,
         committed_at=replica.wall,
         server=str(batch.server),
-        unrecorded=replica.head.unrecorded if replica.head.format == FORMAT else end_of_format_1(replica),
+        unrecorded=end_of_format_1(replica) if replica.head.format == 1 else replica.head.unrecorded,
     )
 
 
@@ -170,24 +171,18 @@ def _write_history(pipe: Pipeline, replica: Replica, batch: Batch, results: list
         pipe.zadd(keys.finished_at, dict.fromkeys(team.finished.unsaved, score))
         _save(pipe, keys.finished, [("", team.finished)])
 
-    _write_seen(pipe, replica, batch, results, score)
+    seen.write(pipe, keys, results, batch.digests, score)
+    effects.write(pipe, keys, results, score, replica.wall if batch.drained else received_at(batch.cursor.encode()))
+    for undo_id in _files_undone(results):
+        last_sheets.put_rows_back(replica.redis, pipe, keys, undo_id)
     record_actions(pipe, keys, results)
     set_aside.record(pipe, keys, results)
     tokens.revoke(pipe, _tokens_of_the_removed(replica, results), "their removal", replica.wall)
 
 
-def _write_seen(pipe: Pipeline, replica: Replica, batch: Batch, results: list[EventResult], score: bytes) -> None:
-    """An event that waited is remembered from when its wait ended, unless that was in rejection."""
-    is_remembered = {}
-    for result in results:
-        event = result.event
-        name = result.outcome.name
-        if event and name != "duplicate" and (name != "rejected" or result.had_waited):
-            is_remembered[batch.digests.get((event.source, event.id)) or digest(event)] = name != "rejected"
-    if remembered := [member for member, kept in is_remembered.items() if kept]:
-        pipe.zadd(replica.keys.seen, dict.fromkeys(remembered, score))
-    if forgotten := [member for member, kept in is_remembered.items() if not kept]:
-        pipe.zrem(replica.keys.seen, *forgotten)
+def _files_undone(results: list[EventResult]) -> list[str]:
+    applied = (result.event.data for result in results if result.event and result.outcome.name == "applied")
+    return [data.id for data in applied if isinstance(data, events.EventUndone) and data.source == FILE_SOURCE]
 
 
 def _tokens_of_the_removed(replica: Replica, results: list[EventResult]) -> dict[str, tokens.Token]:

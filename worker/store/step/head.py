@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Self
 
 from shared.errors import Unavailable
+from worker.store.formats.upgrading import FORMAT
 from worker.store.redis.commands import Fields, Value
-from worker.store.step.codec import FORMAT
 
 RESTORED = "restored"  # as its server: it comes from a backup, and readers may have seen later revisions
 
@@ -19,7 +19,7 @@ class Head:
     tidied_at: float = 0.0
     committed_at: float = 0.0
     server: str = ""  # the one that took the commit
-    unrecorded: str = ""  # "CURSOR REVISION WALL" when it left format 1, which kept no record
+    unrecorded: str = ""  # "CURSOR REVISION WALL" when it left format 1, which kept no audit trail
     format: int = FORMAT
 
     @classmethod

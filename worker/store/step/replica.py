@@ -5,12 +5,12 @@ from collections.abc import Iterable
 from pydantic_core import from_json
 
 from scheduler.team.arrays.mirror import Mirror
+from scheduler.team.state.codec import codec_for
 from scheduler.team.state.team import Team
-from worker.store.formats.format_1 import upgraded_state
+from worker.store.formats.upgrading import FORMAT, upgraded_state
 from worker.store.redis.commands import Redis
 from worker.store.redis.connection import seconds
 from worker.store.redis.keys import Keys
-from worker.store.step.codec import FORMAT, codec_for, decode
 from worker.store.step.head import Head
 
 _CATCH_UP_ROUNDS = 8  # a team that keeps changing faster than this is loaded whole
@@ -112,8 +112,7 @@ def build_codecs() -> None:
 def restore_records(team: Team, records: Iterable[tuple[str, bytes | None]]) -> None:
     for field, stored in records:
         name, _, id_ = field.partition(":")
-        table = team.tables[name]
-        table.restore(id_, None if stored is None else decode(table.record_type, stored))
+        team.tables[name].restore(id_, stored)
 
 
 class Replicas:

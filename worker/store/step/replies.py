@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 
 from scheduler.team.fold import EventResult
 from scheduler.team.search_requests import SearchRequests
+from scheduler.team.state.codec import decode, encode
 from scheduler.team.state.team import Team
 from shared.outcomes import EventOutcome
 from worker.store.redis.commands import AsyncRedis, Pipeline
 from worker.store.redis.keys import Keys
-from worker.store.step.codec import decode, encode
 
 _KEPT_SECONDS = 60
 _REQUEST = re.compile(rb"[0-9a-f]{32}")
@@ -40,7 +40,7 @@ def request_in(entry: dict[bytes, bytes]) -> str | None:
 
 def send(pipe: Pipeline, keys: Keys, team: Team, results: Sequence[EventResult]) -> None:
     searches = SearchRequests(team)
-    held_back_for = searches.ticket.number if searches.ticket and searches.is_holding_back else None
+    held_back_for = searches.request.number if searches.request and searches.is_holding_back else None
     replies: defaultdict[str, Reply] = defaultdict(lambda: Reply(team.revision, held_back_for))
     for result in results:
         if result.reply and result.event:

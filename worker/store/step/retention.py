@@ -9,13 +9,13 @@ from itertools import pairwise
 
 import structlog
 
+from scheduler.team.state.codec import decode, encode
 from shared.units import DAY
 from worker.store import teams
 from worker.store.history import archive_progress
 from worker.store.redis import keys
 from worker.store.redis.commands import Pipeline, Redis
 from worker.store.redis.keys import Keys
-from worker.store.step.codec import decode, encode
 from worker.store.step.replica import Replica
 
 log = structlog.get_logger()

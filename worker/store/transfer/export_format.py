@@ -9,8 +9,8 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from shared.errors import BadInput
+from worker.store.formats.upgrading import FORMAT
 from worker.store.redis.keys import LASTING
-from worker.store.step.codec import FORMAT
 
 TOKENS = "tokens"
 Item = tuple[str, Any]

@@ -5,12 +5,12 @@ from typing import Any
 
 from redis.exceptions import ExecAbortError, OutOfMemoryError
 
+from scheduler.team.state.codec import encode
 from shared.errors import BadInput, Unavailable
 from worker.store import teams, tokens
 from worker.store.redis.commands import Entry, Pipeline, Redis
 from worker.store.redis.keys import LASTING, Keys
 from worker.store.redis.streams import entries_of
-from worker.store.step.codec import encode
 from worker.store.step.head import Head
 from worker.store.tokens import Token
 from worker.store.transfer.export_format import TOKENS, Item, lines_of

@@ -8,18 +8,18 @@ from typing import Any
 
 from redis import RedisError, WatchError
 
-from scheduler.team.state.records import TaskState
+from scheduler.team.state.codec import decode
+from scheduler.team.state.task_state import TaskState
 from scheduler.team.state.team import Team
 from shared.errors import BadInput, Unavailable
 from shared.units import DAY
 from worker.store import teams, tokens, webhooks
-from worker.store.formats.format_1 import upgraded_state, upgraded_task
+from worker.store.formats.upgrading import upgraded_state, upgraded_task
 from worker.store.redis import keys
 from worker.store.redis.commands import Fields, Pipeline, Redis
 from worker.store.redis.connection import position
 from worker.store.redis.keys import LASTING, Keys
 from worker.store.redis.signals import signal_wanted
-from worker.store.step.codec import decode
 from worker.store.step.head import RESTORED, Head
 from worker.store.step.replica import restore_records
 from worker.store.tokens import Token

@@ -7,29 +7,28 @@ from pydantic_core import to_json
 
 from shared import events
 from shared.errors import quoted
-from shared.events import Event, parse_event, parse_json
-from shared.hours import AnalystAbsent, AnalystReturned, AvailabilityChanged, PatternChanged
+from shared.events import EVENT_TYPES, Event, parse_event, parse_json
 from shared.plan import Plan
 from shared.revision import AllocationRevised
 from worker.store.tokens import Role, Token
 
-_REPORTS = (events.TaskProgressed, events.TaskCompleted, events.TaskDeclined)
-_TASK_CHANGES = (events.TaskArrived, events.TaskUpdated, events.TaskCancelled, events.TaskReopened)
-_HOLDS = (events.TaskHeld, events.TaskResumed)
-_HOURS = (AvailabilityChanged, PatternChanged, AnalystAbsent, AnalystReturned)
-_MAY_SEND = {
-    Role.PRODUCER: (*_REPORTS, *_TASK_CHANGES, *_HOLDS, *_HOURS, events.GroupUpdated, events.ClockTicked),
-    Role.ANALYST: (*_REPORTS, *_HOLDS, *_HOURS, events.AnalystUpdated, events.TaskReopened),
-}
+_FOR_ANY_ANALYST = (events.TaskHeld, events.TaskResumed, events.EventUndone)  # they name no analyst
+
+
+def sender_of(caller: Token) -> str | None:
+    """Whose events they may undo. None for a manager, who may undo anyone's."""
+    if caller.role == Role.MANAGER:
+        return None
+    return caller.analyst or f"token {caller.id}"
 
 
 def permitted(caller: Token, event: Event) -> Event:
     data = event.data
     if caller.role == Role.MANAGER:
         return event
-    if not isinstance(data, _MAY_SEND.get(caller.role, ())):
+    if caller.role not in EVENT_TYPES[event.type].roles:
         raise HTTPException(403, f"the {caller.role} role may not send {event.type}; ask a manager")
-    if caller.role != Role.ANALYST or isinstance(data, _HOLDS):
+    if caller.role != Role.ANALYST or isinstance(data, _FOR_ANY_ANALYST):
         return event
     if isinstance(data, events.TaskCompleted) and data.analyst is None:
         theirs = data.model_dump(exclude_unset=True) | {"analyst": caller.analyst}

@@ -47,8 +47,8 @@ async def _revision_that_shows(service: Context, team: str, reply: Reply | None,
         while state := await run_in_threadpool(inbox.progress, service.redis, team):
             ledger, _ = state
             revision = ledger.published.revision
-            ticket = ledger.search.ticket
-            is_held_back = reply and ticket and ticket.number == reply.held_back_for and ticket.publish_by
+            search = ledger.search.request
+            is_held_back = reply and search and search.number == reply.held_back_for and search.publish_by
             if not is_held_back or asyncio.get_running_loop().time() > deadline:
                 break
             await asyncio.sleep(_POLL)

@@ -15,7 +15,7 @@ from worker.store.history import set_aside
 from worker.store.step import replies
 from worker.store.tokens import Role, Token
 from worker.web.auth.access import Manager, allow
-from worker.web.auth.roles import permitted
+from worker.web.auth.roles import permitted, sender_of
 from worker.web.context import STREAM_ID, Context, Service, TeamName
 from worker.web.live.awaited_outcomes import outcomes_of
 from worker.web.openapi import EVENTS_BODY
@@ -114,7 +114,8 @@ async def resend_set_aside(caller: Manager, service: Service, team: TeamName, id
 
 
 def append(service: Context, team: str, caller: Token, events: Sequence[bytes], reply: str | None) -> None:
-    inbox.append(service.redis, team, events, caller.bearer if caller.id else None, reply, service.witnesses)
+    by = caller.bearer if caller.id else None
+    inbox.append(service.redis, team, events, by, reply, service.witnesses, sender_of(caller))
 
 
 async def _answer(service: Context, team: str, count: int, reply: str | None) -> Response:

@@ -8,7 +8,9 @@ from fastapi import APIRouter, Depends, HTTPException, Query, Response
 from pydantic_core import to_json
 
 from scheduler.reports.day_report import report_of, span_of
-from scheduler.reports.fact_columns import Present, latest_word_on, names_in, present_of
+from scheduler.reports.fact_columns import with_margins
+from scheduler.reports.latest_facts import latest_lives
+from scheduler.reports.present import Present, names_in, present_of
 from scheduler.reports.trends import first_monday, trends_of
 from shared import limits
 from shared.errors import BadInput, Fault, quoted
@@ -52,13 +54,13 @@ def get_task_history(_: Manager, service: Service, team: TeamName, id: str) -> R
     with service.reader.read(team) as (mirror, _now):
         names = names_in(mirror.team)
         is_open = id in mirror.team.tasks
-    record = TrailReader(service.redis, service.archive, team)
-    history = history_from(record.about(id), names)
+    trail = TrailReader(service.redis, service.archive, team)
+    history = history_from(trail.about(id), names)
     if not (history or is_open):
         raise HTTPException(
-            404, f"nothing is known of task {quoted(id)}; check the id. {record.sourced.note or ''}".strip()
+            404, f"nothing is known of task {quoted(id)}; check the id. {trail.sourced.note or ''}".strip()
         )
-    return _json(history, record)
+    return _json(history, trail)
 
 
 @router.get("/report", response_model=Report, responses={200: {"content": {"text/csv": {}, _XLSX: {}}}})
@@ -74,12 +76,13 @@ def get_report(
     """What arrived, was completed, missed its due time and was carried over in one day, by analyst and by group."""
     present = _present(service, team)
     day = day or datetime.fromtimestamp(present.now, zone).date()
-    record = TrailReader(service.redis, service.archive, team)
-    report = report_of(present, record.facts(span_of(day, zone)), day, zone).model_copy(update=dict(record.sourced))
+    trail = TrailReader(service.redis, service.archive, team)
+    facts = trail.facts(with_margins(span_of(day, zone)))
+    report = report_of(present, facts, day, zone).model_copy(update=dict(trail.sourced))
     if format == "json":
-        return _json(report, record)
+        return _json(report, trail)
     content = as_csv(report_rows(report)) if format == "csv" else as_workbook(report_rows(report), "Report")
-    headers = _headers(record) | {"Content-Disposition": f'attachment; filename="{team}-{day}.{format}"'}
+    headers = _headers(trail) | {"Content-Disposition": f'attachment; filename="{team}-{day}.{format}"'}
     return Response(content, headers=headers, media_type="text/csv" if format == "csv" else _XLSX)
 
 
@@ -94,9 +97,9 @@ def get_trends(
 ) -> Response:
     """Week by week: due times met, the backlog, how evenly work was shared, and how forecasts came true."""
     present = _present(service, team)
-    record = TrailReader(service.redis, service.archive, team)
-    facts = record.facts((midnight(first_monday(present.now, weeks, zone), zone), present.now))
-    return _json(trends_of(present, facts, weeks, zone).model_copy(update=dict(record.sourced)), record)
+    trail = TrailReader(service.redis, service.archive, team)
+    facts = trail.facts(with_margins((midnight(first_monday(present.now, weeks, zone), zone), present.now)))
+    return _json(trends_of(present, facts, weeks, zone).model_copy(update=dict(trail.sourced)), trail)
 
 
 @router.get("/work-log", include_in_schema=False)
@@ -104,21 +107,21 @@ def get_trends(
 def get_work_log(_: Manager, service: Service, team: TeamName) -> Response:
     """The last year's, for `learn` and `simulate`."""
     now = _present(service, team).now
-    record = TrailReader(service.redis, service.archive, team)
-    lives = latest_word_on(record.facts((now - 366 * DAY, now)).lives)
-    return Response(work_log(lives), headers=_headers(record), media_type="text/csv")
+    trail = TrailReader(service.redis, service.archive, team)
+    lives = latest_lives(trail.facts((now - 366 * DAY, now)).lives)
+    return Response(work_log(lives), headers=_headers(trail), media_type="text/csv")
 
 
 def _present(service: Context, team: str) -> Present:
-    """It is read before the record, so a task that ends between the two is in both and not in neither."""
+    """It is read before the audit trail, so a task that ends between the two is in both and not in neither."""
     with service.reader.read(team) as (mirror, now):
         return present_of(mirror.team, now)
 
 
-def _json(document: object, record: TrailReader) -> Response:
-    return Response(to_json(document), headers=_headers(record), media_type="application/json")
+def _json(document: object, trail: TrailReader) -> Response:
+    return Response(to_json(document), headers=_headers(trail), media_type="application/json")
 
 
-def _headers(record: TrailReader) -> dict[str, str]:
-    note = record.sourced.note
-    return {"Evenhand-Source": record.sourced.source} | ({"Evenhand-Note": note} if note else {})
+def _headers(trail: TrailReader) -> dict[str, str]:
+    note = trail.sourced.note
+    return {"Evenhand-Source": trail.sourced.source} | ({"Evenhand-Note": note} if note else {})

@@ -8,7 +8,7 @@ from scheduler.team.documents import known_to
 from shared import limits
 from shared.errors import validated
 from shared.events import parse_json
-from shared.sheets import KeptRows, Known
+from shared.sheets import KeptRows, Known, UndoId
 from worker.store import inbox, last_sheets
 from worker.store.tokens import Role
 from worker.web.auth.access import allow
@@ -35,8 +35,10 @@ def get_last_sheet(service: Service, team: TeamName, source: SourceName) -> Resp
 
 
 @router.post("/last", dependencies=[Producer])
-def keep_rows(service: Service, team: TeamName, source: SourceName, body: Annotated[bytes, Depends(body_of)]) -> None:
-    last_sheets.keep_rows(service.redis, team, source, validated(KeptRows, parse_json(body)).rows)
+def keep_rows(
+    service: Service, team: TeamName, source: SourceName, body: Annotated[bytes, Depends(body_of)], undo_id: UndoId = ""
+) -> None:
+    last_sheets.keep_rows(service.redis, team, source, validated(KeptRows, parse_json(body)).rows, undo_id)
 
 
 def known_of(service: Context, name: str) -> Known:

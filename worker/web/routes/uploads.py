@@ -10,15 +10,13 @@ from pydantic import Base64Bytes, BaseModel, Field
 
 from shared import limits
 from shared.errors import BadInput, validated
-from shared.events import AnalystUpdated, parse_event, parse_json
+from shared.events import parse_json
 from shared.fields import Document, Id
 from shared.outcomes import EventOutcome
-from shared.setup import Undo
-from shared.sheets import Cells, Delivered, LastSheet, TableRead
+from shared.sheets import Cells, Delivered, LastSheet, TableRead, UndoId
 from worker.files.columns.known_columns import ROLES
 from worker.files.columns.name_matching import Names
 from worker.files.sync.sheet_sync import SyncOptions, sync_sheets
-from worker.files.sync.task_changes import MISSING
 from worker.files.tables.dialect import Dialect, zone_named
 from worker.files.tables.text import source_of
 from worker.files.team_contents import Contents, File, read_contents
@@ -31,7 +29,6 @@ from worker.web.live.awaited_outcomes import outcomes_of
 from worker.web.process_pool import in_pool
 from worker.web.request_body import upload_of
 from worker.web.routes.event_intake import append
-from worker.web.routes.screens import undo_for
 from worker.web.routes.sheet_state import known_of
 from worker.web.team_reader import json_response
 
@@ -55,6 +52,7 @@ class Upload(Document):
     source: Annotated[str, Field(max_length=limits.ID_CHARACTERS)] = ""
     close_missing: bool = False
     dry_run: bool = True
+    undo_id: UndoId = ""  # the page chooses it, so that it can undo a file whose reply it never got
 
 
 class Reading(BaseModel):
@@ -62,28 +60,18 @@ class Reading(BaseModel):
     notices: list[str]
     errors: list[str] = []
     delivered: Delivered | None = None
-    undo: Undo | None = None
-    rows_before: dict[str, dict[str, Cells | None]] = {}  # by source: what an undo must have kept again
 
 
 class _FromInside:
-    def __init__(self, service: Context, team: str, caller: Token, reading: Reading) -> None:
+    def __init__(self, service: Context, team: str, caller: Token) -> None:
         self._service = service
         self._team = team
         self._caller = caller
-        self._reading = reading
-        self._last: dict[str, LastSheet] = {}
 
     def last_sheet(self, source: str) -> LastSheet:
-        self._last[source] = last_sheets.last_sheet(self._service.redis, self._team, source)
-        return self._last[source]
+        return last_sheets.last_sheet(self._service.redis, self._team, source)
 
     def send(self, events: Sequence[bytes]) -> list[EventOutcome]:
-        # Undoing leaves newcomers on the team, or the corrected rota could not bring them back.
-        known = known_of(self._service, self._team).analysts
-        payloads = (parse_event(event).data for event in events)
-        undone = [data for data in payloads if not isinstance(data, AnalystUpdated) or data.id in known]
-        self._reading.undo = undo_for(self._service, self._team, undone)
         outcomes: list[EventOutcome] = []
         for start in range(0, len(events), limits.REQUEST_EVENTS):
             some = events[start : start + limits.REQUEST_EVENTS]
@@ -93,11 +81,8 @@ class _FromInside:
                 outcomes += settled.outcomes
         return outcomes
 
-    def keep(self, source: str, rows: dict[str, Cells | None]) -> None:
-        # A new task is undone by cancelling it, so the next sheet that has it must open it again.
-        if_new = {"state": MISSING} if source.startswith("tasks:") else None
-        self._reading.rows_before[source] = {key: self._last[source].rows.get(key, if_new) for key in rows}
-        last_sheets.keep_rows(self._service.redis, self._team, source, rows)
+    def keep(self, source: str, rows: dict[str, Cells | None], undo_id: str) -> None:
+        last_sheets.keep_rows(self._service.redis, self._team, source, rows, undo_id)
 
 
 @router.post("/upload")
@@ -117,8 +102,8 @@ def upload(caller: Manager, service: Service, team: TeamName, body: Annotated[by
         ]
         known = known_of(service, team)
         read_contents(files, Names(known.types, known.analysts), into=contents)
-        options = SyncOptions(asked.source, asked.close_missing, asked.dry_run)
-        reading.delivered = sync_sheets(contents, known, _FromInside(service, team, caller, reading), options)
+        options = SyncOptions(asked.source, asked.close_missing, asked.dry_run, asked.undo_id)
+        reading.delivered = sync_sheets(contents, known, _FromInside(service, team, caller), options)
     except BadInput as error:
         reading.errors = error.lines
     reading.tables = contents.tables

@@ -14,7 +14,16 @@ declare namespace Page {
   type Option = string[];
 
   /** The files that were dropped, and all that has been said about how to read them. */
-  type Upload = Required<Omit<Taken.Upload, "files" | "dry_run">> & { files: Required<Taken.Dropped>[] };
+  type Upload = Required<Omit<Taken.Upload, "files" | "dry_run" | "undo_id">> & { files: Required<Taken.Dropped>[] };
+
+  /** The task whose Done an action is, or whose time it corrects. */
+  type Subject = { completes?: string; corrects?: string };
+
+  /** An action: what `event.undone` calls it, and what was said when it was done. */
+  type Undoable = Taken.EventUndone & Subject & { said: string };
+
+  /** With when it was sent, in milliseconds. */
+  type Remembered = Undoable & { at: number };
 
   interface Screen {
     label: string;

@@ -3,7 +3,6 @@
 declare namespace Api {
   interface Gets {
     status: Sent.Status;
-    history: Sent.History;
     "set-aside": Sent.SetAside[];
     setup: Sent.Setup;
     finished: Sent.Finished[];
@@ -11,6 +10,7 @@ declare namespace Api {
     tradeoffs: Sent.TradeOff[];
     [path: `board?${string}`]: Board.Board;
     [path: `desk?${string}`]: Sent.Desk;
+    [path: `history?${string}`]: Sent.History;
     [path: `week?${string}`]: Sent.PersonsWeek[];
     [path: `report?${string}`]: Sent.Report;
     [path: `trends?${string}`]: Sent.Trends;
@@ -21,10 +21,8 @@ declare namespace Api {
   interface Posts {
     "events?wait=true": { body: Event | Event[]; answer: Outcomes };
     "what-if": { body: Event[]; answer: Sent.WhatIf };
-    undoing: { body: Event[]; answer: Sent.Undo };
     tokens: { body: Taken.Invitation; answer: Sent.Invited };
     "sheets/upload": { body: Taken.Upload; answer: Sent.Reading };
-    [path: `sheets/last?${string}`]: { body: Taken.KeptRows; answer: null };
     [path: `tokens/${string}/revoke`]: { body: Nothing; answer: null };
     [path: `set-aside/${string}/dismiss`]: { body: Nothing; answer: null };
     [path: `set-aside/${string}/resend`]: { body: Nothing; answer: Outcomes };

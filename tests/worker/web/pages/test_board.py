@@ -120,9 +120,9 @@ def test_a_proposal_is_amended_and_the_next_rejected(page, team):
     press(page, "Approve as amended")
     until(lambda: list(assignees(team.get("plan"))) == ["x"])
     team.send(arrived("z"))
-    expect(page.get_by_label("Proposal")).to_contain_text("z to")
+    expect(page.get_by_role("region", name="Proposal")).to_contain_text("z to")
     press(page, "Reject")
-    expect(page.get_by_label("Proposal")).to_have_count(0)
+    expect(page.get_by_role("region", name="Proposal")).to_have_count(0)
 
 
 def test_an_analysts_page_on_a_phone(page, team):

@@ -1,12 +1,8 @@
 from playwright.sync_api import expect
 
-from tests.support.builders import arrived, assignees, by_id, event, progressed, shift, staffed
-from tests.support.pages import open_desk, press, submit
+from tests.support.builders import arrived, assignees, completed, event, progressed, reopened, shift, staffed
+from tests.support.pages import finishers, notice, open_desk, open_tasks, press, submit
 from tests.support.processes import until
-
-
-def open_tasks(team):
-    return by_id(team.get("problem")["tasks"])
 
 
 def test_done_is_safe_from_a_double_tap_feeds_learning_and_can_be_undone(page, team):
@@ -29,6 +25,73 @@ def test_done_is_safe_from_a_double_tap_feeds_learning_and_can_be_undone(page, t
     press(page, "Undo")
     expect(page.get_by_text("Nothing is done yet")).to_be_visible()
     expect(page.get_by_role("heading", name="▶ x")).to_be_visible()
+
+
+def finish(page, minutes):
+    press(page, "Done")
+    page.get_by_label("Minutes that you spent").fill(minutes)
+    submit(page, "It is done")
+
+
+def correct(page, minutes):
+    press(page, "Correct time of x")
+    page.get_by_label("Minutes that you spent").fill(minutes)
+    press(page, "Save")
+
+
+def learned_seconds(team):
+    return team.get("learned")["task_types"]["check"]["in_force"]["mean_seconds"]
+
+
+def test_minutes_have_a_limit_and_a_correction_replaces_them(page, team):
+    team.send(*staffed("a", learning=True), arrived("x"))
+    open_desk(page, team, "a")
+    press(page, "Done")
+    page.get_by_label("Minutes that you spent").fill("1800")
+    press(page, "It is done")
+    expect(notice(page)).to_contain_text("That is over 24 h")
+    assert "x" in open_tasks(team)
+    press(page, "Close")
+
+    finish(page, "90")
+    assert learned_seconds(team) > 3600
+    correct(page, "40")
+    expect(notice(page)).to_contain_text("x took 40 min")
+    assert learned_seconds(team) < 3600
+
+
+def test_a_correction_does_not_close_a_task_that_was_reopened(page, team):
+    team.send(*staffed("a"), arrived("x"), completed("x", "a"))
+    open_desk(page, team, "a")
+    press(page, "Correct time of x")
+    team.send(reopened("x"))
+    page.get_by_label("Minutes that you spent").fill("40")
+    press(page, "Save")
+    expect(notice(page)).to_contain_text("x is open again")
+    expect(page.get_by_role("button", name="Correct time")).to_have_count(0)
+    assert "x" in open_tasks(team)
+
+
+def test_a_done_from_this_browser_is_taken_back_whole_after_a_correction_and_a_reload(page, team):
+    team.send(*staffed("a", learning=True), arrived("x"), progressed("x", "a", 0.5))
+    open_desk(page, team, "a")
+    finish(page, "90")
+    correct(page, "40")
+    expect(notice(page)).to_contain_text("x took 40 min")
+    page.reload()
+    press(page, "Take back x")
+    expect(notice(page)).to_have_text("Undone: x is done")
+    assert (open_tasks(team)["x"]["progress"], team.get("learned")["task_types"]) == (0.5, {})
+    expect(page.get_by_role("button", name="Undo last")).to_be_disabled()
+
+
+def test_a_done_from_elsewhere_is_taken_back_within_the_hour(page, team):
+    team.send(*staffed("a"), arrived("old"), arrived("x"), completed("old", "a"), completed("x", "a", 2))
+    open_desk(page, team, "a")
+    press(page, "Take back x")
+    expect(notice(page)).to_contain_text("x is open again")
+    assert finishers(team) == {"old": "a"}
+    expect(page.get_by_role("button", name="Take back")).to_have_count(0)
 
 
 def left_with_a_task(page, team):

@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.live import Service
-from tests.support.pages import go_to, press, row, serious_faults, submit, task
+from tests.support.pages import drop, go_to, press, row, serious_faults, submit, task
 
 WEEKDAYS = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"]
 EXPORT = """Issue key,Summary,Issue Type,Status,Priority,Wanted
@@ -23,13 +23,6 @@ def timezone():
     """One where it is about 10:00, since the team is on the wall clock."""
     offset = (10 - datetime.now(ZoneInfo("UTC")).hour + 12) % 24 - 12
     return f"Etc/GMT{-offset:+}"
-
-
-def drop(page, name, text):
-    go_to(page, "Files")
-    page.get_by_label("Drop files here").set_input_files(
-        {"name": name, "mimeType": "text/csv", "buffer": text.encode()}
-    )
 
 
 def set_up(page, today):

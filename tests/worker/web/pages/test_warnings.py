@@ -1,7 +1,8 @@
+import pytest
 from playwright.sync_api import expect
 
-from tests.support.builders import arrived, at, event, progressed, staffed
-from tests.support.pages import press, serious_faults, show
+from tests.support.builders import arrived, at, completed, deferred, event, progressed, reopened, staffed, warnings
+from tests.support.pages import finishers, open_tasks, press, serious_faults, show, submit
 
 
 def test_a_warning_opens_its_task_its_person_and_its_fund(page, team):
@@ -26,3 +27,29 @@ def test_a_warning_about_a_finished_task_has_no_link_to_it(page, team):
     team.send(event("task.completed", id="x", analyst="a"))
     expect(page.get_by_text("a completed x")).to_be_visible()
     expect(page.get_by_role("button", name="Open task x")).to_have_count(0)
+
+
+def checked_work():
+    return [*staffed("a", "b"), arrived("x"), arrived("c", checks="x"), arrived("sign", after=["c"])]
+
+
+@pytest.mark.parametrize(("remedy", "waiting"), [("Have it done again", {"sign": "blocked"}), ("Let it stand", {})])
+def test_a_completed_check_of_work_that_was_redone(page, team, remedy, waiting):
+    redone = [completed("x", "a"), completed("c", "b"), reopened("x"), completed("x", "a")]
+    assert deferred(show(page, team, *checked_work(), *redone)) == {"sign": "blocked"}
+    press(page, "Open check c")
+    expect(page.get_by_role("dialog")).to_contain_text("b checked x in c")
+    submit(page, remedy)
+    plan = team.checked_plan()
+    assert deferred(plan) == waiting
+    assert "stale_check" not in warnings(plan)
+    assert ("c" in finishers(team)) == (remedy == "Let it stand")
+
+
+@pytest.mark.parametrize(("remedy", "left"), [("Cancel the check", {"sign"}), ("Reopen the work", {"x", "c", "sign"})])
+def test_an_open_check_of_cancelled_work(page, team, remedy, left):
+    show(page, team, *checked_work(), event("task.cancelled", id="x"))
+    press(page, "Open check c")
+    submit(page, remedy)
+    assert "stale_check" not in warnings(team.checked_plan())
+    assert set(open_tasks(team)) == left

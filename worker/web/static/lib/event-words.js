@@ -1,5 +1,6 @@
 // What is said of an event, of who sent it, and of a change to the plan.
 
+import { FILE_SOURCE } from "./events.js";
 import { clockOn } from "./times.js";
 import { name, view } from "./view.js";
 
@@ -18,7 +19,9 @@ const ACTIONS = {
   "task.pinned": (data) => `pinned ${data.id} to ${name(data.analyst)}${data.next ? ", to do next" : ""}`,
   "task.held": (data) => `put ${data.id} on hold${between(data)}`,
   "task.resumed": (data) => `resumed ${data.id}`,
-  "group.updated": (data) => `updated fund ${data.id}`,
+  "group.updated": (data) => `updated fund ${data.id}${bound("with its cut-off at", data.due)}`,
+  "group.removed": (data) => `removed fund ${data.id}`,
+  "event.undone": (data) => UNDONE.get(data.source) ?? "undid an earlier change",
   "task.unpinned": (data) => `unpinned ${data.id}`,
   "task.arrived": (data) => `added ${data.id}${data.pinned_to ? `, pinned to ${name(data.pinned_to)}` : ""}`,
   "task.progressed": (data) =>
@@ -53,7 +56,13 @@ const ACTIONS = {
 const SENDERS = new Map([
   ["evenhand-board", "The board"],
   ["evenhand-desk", "An analyst's page"],
-  ["evenhand-file", "A spreadsheet"],
+  [FILE_SOURCE, "A spreadsheet"],
+  ["evenhand-undo", "The command line"],
+]);
+const UNDONE = new Map([
+  ["evenhand-board", "undid a change made on the board"],
+  ["evenhand-desk", "undid a change made on an analyst's page"],
+  [FILE_SOURCE, "undid a file"],
 ]);
 
 /** @param {string} by */

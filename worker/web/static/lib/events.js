@@ -1,5 +1,15 @@
 // Making an event to send.
 
+export const FILE_SOURCE = "evenhand-file";
+
+export const newId = () =>
+  Array.from(crypto.getRandomValues(new Uint32Array(4)), (part) => part.toString(16)).join("-");
+
+export function pageSource() {
+  if (document.body.matches(".desk")) return "evenhand-desk";
+  return "evenhand-board";
+}
+
 /**
  * @template {Api.EventType} Type
  * @param {Type} type
@@ -7,7 +17,5 @@
  * @returns {Api.Event}
  */
 export function event(type, ...[data]) {
-  const id = Array.from(crypto.getRandomValues(new Uint32Array(4)), (part) => part.toString(16)).join("-");
-  const source = document.body.matches(".desk") ? "evenhand-desk" : "evenhand-board";
-  return { specversion: "1.0", id, source, type: `evenhand.${type}`, data: data ?? {} };
+  return { specversion: "1.0", id: newId(), source: pageSource(), type: `evenhand.${type}`, data: data ?? {} };
 }

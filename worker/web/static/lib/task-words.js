@@ -55,14 +55,14 @@ export const isOverdue = ({ due_in_seconds: due }) => isNumber(due) && due <= 0;
 export const mayBeLate = (task) => isOverdue(task) || isBelow(task.on_time_probability, 0.8);
 
 /** @param {Page.Card} task @param {number} now */
-export function waitOf({ hold, not_before_seconds: notBefore, waits_for: leaders }, now) {
+export function waitOf({ hold, not_before_seconds: notBefore, waits_for: prerequisites }, now) {
   /** @param {number} seconds */
   const at = (seconds) => clockOn(now + 1000 * seconds, now);
   return [
     hold &&
       `on hold${hold.until_seconds ? ` until ${at(hold.until_seconds)}` : ""}${hold.reason ? `: ${hold.reason}` : ""}`,
     isNumber(notBefore) && notBefore > 0 && `not before ${at(notBefore)}`,
-    leaders && `waits for ${someOf(leaders)}`,
+    prerequisites && `waits for ${someOf(prerequisites)}`,
   ]
     .filter(Boolean)
     .join(", ");

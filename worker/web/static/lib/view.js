@@ -10,6 +10,7 @@ const SHORT_ENOUGH = 10; // characters
  * @property {Sent.Identity} me Set on signing in.
  * @property {Board.Board} board Set before any screen is drawn.
  * @property {Sent.SetAside[]} setAside
+ * @property {boolean} isPreview The board is of the next shift, so nobody has its tasks yet.
  * @property {number} now
  * @property {Map<string, Board.Row>} analysts
  * @property {Map<string, Board.Card>} tasks
@@ -21,6 +22,7 @@ const SHORT_ENOUGH = 10; // characters
 
 export const view = /** @type {View} */ ({
   setAside: /** @type {Sent.SetAside[]} */ ([]),
+  isPreview: false,
   now: 0,
   analysts: new Map(),
   tasks: new Map(),

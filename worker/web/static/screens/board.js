@@ -4,8 +4,9 @@ import { deskPath, site, team } from "../lib/addresses.js";
 import { get, startTeam } from "../lib/api.js";
 import { h } from "../lib/dom.js";
 import { statusOf } from "../lib/errors.js";
-import { keepCurrent, liveness, refreshSoon, undoButton } from "../lib/live.js";
+import { keepCurrent, liveness, refreshSoon } from "../lib/live.js";
 import { signIn, signOutButton } from "../lib/sign-in.js";
+import { undoLastButton } from "../lib/undo.js";
 import { getBoard, take, view } from "../lib/view.js";
 import { access } from "./access.js";
 import { drawAttention, notifyButton } from "./attention.js";
@@ -31,6 +32,7 @@ async function refresh() {
   const shown = await screen.load?.(board);
   if (view.dragged || screen !== current()) return false; // redrawing would pull the task out from under the pointer
   take(shown ?? board);
+  view.isPreview = Boolean(shown);
   view.setAside = setAside;
   drawAttention(board, setAside);
   if (screen.element.parentNode !== main) main.replaceChildren(screen.element);
@@ -59,7 +61,7 @@ function layOut() {
       liveness,
       view.me.role === "auditor" && h("span.quiet", {}, "Read only"),
       h("input", { type: "search", placeholder: find, "aria-label": find, accesskey: "/", oninput }),
-      h("div.actions", {}, undoButton, notifyButton(), signOutButton()),
+      h("div.actions", {}, undoLastButton(), notifyButton(), signOutButton()),
     ),
     main,
   );

@@ -1,13 +1,13 @@
 // An analyst's queue, and what they can say of each task.
 
-import { isNumber } from "../lib/checks.js";
+import { act, actAll } from "../lib/actions.js";
 import { button, closeDialog, dialog, field, form, h, input } from "../lib/dom.js";
 import { event } from "../lib/events.js";
 import { deskOf, endingAt, windowsOf } from "../lib/hours.js";
-import { act, actAll } from "../lib/live.js";
 import { about, facts, isUnready, rulesOf } from "../lib/task-words.js";
 import { clock, clockOn, duration } from "../lib/times.js";
 import { percent } from "../lib/words.js";
+import { askIfDone } from "./desk-done.js";
 import { holdButton, linkOf } from "./task/holds.js";
 
 const STEPS = [0.1, 0.25, 0.5, 0.75, 0.9];
@@ -82,45 +82,6 @@ function drawLeftOver(desk, task) {
     control(task, "Done", () => askIfDone(task, analyst), true),
     control(task, "Stay longer", () => askToStay(task, analyst)),
     control(task, "Hand over", () => askToHandOver(task.id, analyst)),
-  );
-}
-
-// It takes a second, different press, so a double tap cannot close this task and then the next.
-/** @param {Sent.Card} task @param {string} analyst */
-function askIfDone({ id, spent_seconds: spent }, analyst) {
-  /** @param {Page.Values} values */
-  const finish = ({ minutes, real }) => {
-    return act(`${id} is done`, "task.completed", {
-      id,
-      analyst,
-      spent_seconds: minutes ? 60 * Number(minutes) : undefined,
-      true_error: real ? real === "yes" : undefined,
-    });
-  };
-  /** @param {string} value @param {string} label */
-  const answer = (value, label) => h("label", {}, input("real", { type: "radio", value, checked: !value }), label);
-  const minutes = input("minutes", {
-    type: "number",
-    min: 0.1,
-    step: "any",
-    inputmode: "decimal",
-    value: isNumber(spent) && spent >= 30 && Math.round(spent / 60),
-  });
-  dialog(
-    `Is ${id} done?`,
-    form(
-      "It is done",
-      finish,
-      h(
-        "fieldset",
-        {},
-        h("legend", {}, "Was it a real error?"),
-        answer("yes", "Yes"),
-        answer("no", "No"),
-        answer("", "Not sure"),
-      ),
-      field("Minutes that you spent on it", minutes),
-    ),
   );
 }
 

@@ -1,5 +1,6 @@
 // An analyst's own page: their queue, their day, their hours and their ratings.
 
+import { act, actAll } from "../lib/actions.js";
 import { route, team } from "../lib/addresses.js";
 import { sure } from "../lib/checks.js";
 import { button, dialog, field, form, guarded, h, input, table, update } from "../lib/dom.js";
@@ -15,10 +16,12 @@ import {
   windowsOf,
   working,
 } from "../lib/hours.js";
-import { act, actAll, follow, liveness, undoButton } from "../lib/live.js";
+import { follow, liveness } from "../lib/live.js";
 import { signIn, signOutButton } from "../lib/sign-in.js";
 import { clock, clockOn, duration, localInput } from "../lib/times.js";
+import { undoLastButton } from "../lib/undo.js";
 import { count, nameOf } from "../lib/words.js";
+import { canTakeBack, drawDone } from "./desk-done.js";
 import { drawQueue } from "./desk-queue.js";
 
 const WINDOWS_SHOWN = 6;
@@ -29,7 +32,8 @@ const [queue, myDay, hours, ratings] = ["My queue", "My day", "My hours", "My ra
 );
 
 /** @param {Sent.Desk} desk */
-function drawDay({ done, estimates, qualifications }) {
+function drawDay(desk) {
+  const { done, estimates, qualifications } = desk;
   /** @param {Sent.Estimate} estimate */
   const estimate = ({ type, seconds, learned_seconds: learned }) => [
     type,
@@ -42,9 +46,7 @@ function drawDay({ done, estimates, qualifications }) {
     h(
       "ol.history",
       {},
-      done.map(({ task, type, at }) =>
-        h("li", {}, h("time", {}, clock(Date.parse(at))), `${task ?? "A task"} (${type})`),
-      ),
+      done.map((work) => drawDone(desk, work)),
     ),
     h(
       "details",
@@ -170,7 +172,8 @@ function drawRatings(preference) {
 function draw(desk) {
   title.textContent = nameOf(desk.analyst);
   update(queue, [desk.analyst, desk.offers, desk.waiting, desk.left_over, desk.windows[0]], () => drawQueue(desk));
-  update(myDay, [desk.done, desk.estimates, desk.qualifications], () => drawDay(desk));
+  const recentlyDone = desk.done.filter((work) => canTakeBack(desk, work)).length;
+  update(myDay, [desk.done, recentlyDone, desk.estimates, desk.qualifications], () => drawDay(desk));
   update(hours, [desk.windows, desk.absences, desk.analyst.shift.length, desk.analyst.shift[0]?.[0] === 0], () =>
     drawHours(desk),
   );
@@ -180,7 +183,7 @@ function draw(desk) {
 await signIn();
 document.title = `${analyst} · ${team} · Evenhand`;
 document.body.replaceChildren(
-  h("header.top", {}, title, liveness, h("div.actions", {}, undoButton, signOutButton())),
+  h("header.top", {}, title, liveness, h("div.actions", {}, undoLastButton(), signOutButton())),
   h("main.narrow", {}, queue, myDay, hours, ratings),
 );
 follow(`desk/changes?analyst=${encodeURIComponent(analyst)}`, draw);

@@ -1,9 +1,9 @@
 // Who is on the team: their skills beside what was learned, their qualifications, and leavers.
 
+import { act, actAll } from "../lib/actions.js";
 import { get } from "../lib/api.js";
 import { button, dialog, field, form, h, input, table, tick, update } from "../lib/dom.js";
 import { event } from "../lib/events.js";
-import { act, actAll } from "../lib/live.js";
 import { day, isoOf } from "../lib/times.js";
 import { matches, view } from "../lib/view.js";
 import { nameOf, percent, someOf } from "../lib/words.js";
@@ -79,12 +79,24 @@ function draw() {
   ]);
 }
 
+// The event that adds a person also changes one, or brings a leaver back. Namesakes need ids to tell them apart.
+/** @param {string} id */
+async function checkIsNew(id) {
+  await load();
+  /** @param {{ id: string, name?: string | null }} person */
+  const isMeant = (person) => person.id === id || person.name === id;
+  if (setup.people.some(({ profile }) => isMeant(profile)))
+    throw new Error(`${id} is on the team already. If this is someone else, give them an id of their own.`);
+  if (setup.leavers.some(isMeant))
+    throw new Error(`${id} exists already, as a leaver. Bring them back, or give this person an id of their own.`);
+}
+
 function askForPerson() {
   /** @param {Page.Values} values */
-  const add = (values) => {
+  const add = async (values) => {
     const name = values.name.trim();
     const id = values.id.trim() || name;
-    if (view.analysts.has(id)) throw new Error(`${id} is on the team already. Give this person an id of their own.`);
+    await checkIsNew(id);
     return actAll(`${name} is on the team`, [event("analyst.updated", { id, name }), usualWeek(id, values)]);
   };
   const weekdays = Object.fromEntries(

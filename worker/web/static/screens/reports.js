@@ -5,7 +5,7 @@ import { keysOf } from "../lib/checks.js";
 import { button, field, form, h, input, select, table, update } from "../lib/dom.js";
 import { refreshSoon } from "../lib/live.js";
 import { plot } from "../lib/plot.js";
-import { localInput, zone } from "../lib/times.js";
+import { clock, clockOn, localInput, zone } from "../lib/times.js";
 import { nameOf, percent } from "../lib/words.js";
 import { showHistory } from "./task/task-history.js";
 
@@ -88,6 +88,16 @@ function draw() {
 /** @param {number | null} value */
 const share = (value) => (value === null ? "–" : percent(value));
 
+/** @param {Sent.CutOff} cutOff */
+function drawCutOff({ due, earlier, met }) {
+  const time = Date.parse(due);
+  let verdict = h("span", {}, "still to come");
+  if (met) verdict = h("span", {}, "met");
+  if (met === false) verdict = h("b.error", {}, "missed");
+  const moved = earlier.length > 0 && ` (moved from ${clockOn(Date.parse(earlier[0]), time)})`;
+  return h("div", {}, `${clock(time)}, `, verdict, moved);
+}
+
 /** @param {Sent.Report} report */
 function drawReport(report) {
   /** @param {Sent.Counts} part */
@@ -101,13 +111,13 @@ function drawReport(report) {
     share(one.well_being),
   ];
   /** @param {Sent.GroupsDay} one */
-  const fund = (one) => [nameOf(one), ...counts(one)];
+  const fund = (one) => [nameOf(one), one.cut_offs.map(drawCutOff), ...counts(one)];
   /** @param {keyof Sent.Counts} key */
   const total = (key) => h("li", {}, h("b", {}, report[key]), COUNTS[key]);
   return [
     report.note && h("p.warning", {}, report.note),
     h("ul.totals", {}, keysOf(COUNTS).map(total)),
-    report.groups.length > 0 && table(["Fund", ...Object.values(COUNTS)], report.groups.map(fund)),
+    report.groups.length > 0 && table(["Fund", "Cut-off", ...Object.values(COUNTS)], report.groups.map(fund)),
     report.analysts.length > 0 &&
       table(
         ["Person", ...Object.values(COUNTS), "Hours in", "Hours of work", "Well-being"],

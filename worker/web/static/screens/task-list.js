@@ -1,17 +1,18 @@
 // Every task as a list, with actions on several at once, and what was finished.
 
+import { act, actOnEach } from "../lib/actions.js";
 import { get } from "../lib/api.js";
 import { isNumber, keysOf, sure } from "../lib/checks.js";
 import { button, dialog, field, form, h, input, select, table, update } from "../lib/dom.js";
 import { event } from "../lib/events.js";
-import { act, actAll, refreshSoon } from "../lib/live.js";
+import { refreshSoon } from "../lib/live.js";
 import { REASONS, isOverdue, isUnready, mayBeLate, waitOf } from "../lib/task-words.js";
 import { clockOn, isoOf } from "../lib/times.js";
 import { everyone, name, taskMatches, view } from "../lib/view.js";
 import { count } from "../lib/words.js";
-import { askToHold } from "./task/holds.js";
+import { askToHoldEach } from "./task/holds.js";
 import { openTask } from "./task/task-details.js";
-import { askForTask } from "./task/task-form.js";
+import { askForTask, ownDue } from "./task/task-form.js";
 import { showHistory } from "./task/task-history.js";
 
 const PAGE = 200;
@@ -122,10 +123,52 @@ function drawFilters(groups, isOpen) {
   ];
 }
 
+const chosenTasks = () => [...chosen].flatMap((id) => view.tasks.get(id) ?? []);
+
+/** @param {string} done @param {(id: string) => Api.Event} eventFor @param {(task: Page.Card) => boolean} [isSo] */
+const each = (done, eventFor, isSo) => actOnEach(done, chosenTasks(), eventFor, isSo);
+
+/** @param {string} analyst */
+function giveEach(analyst) {
+  return each(
+    `pinned to ${name(analyst)}`,
+    (id) => event("task.pinned", { id, analyst }),
+    (task) => task.pinned_to === analyst,
+  );
+}
+
+/** @param {string} typed */
+function setEachPriority(typed) {
+  const priority = Number(typed);
+  return each(
+    `now priority ${priority}`,
+    (id) => event("task.updated", { id, priority }),
+    (task) => (task.stated_priority ?? task.priority) === priority,
+  );
+}
+
+// Clearing a fund's cut-off from a task is sent, so that the service says why it cannot be done.
+/** @param {string} typed */
+function setEachDue(typed) {
+  let done = "cleared of a due time";
+  if (typed) done = `now due ${clockOn(Date.parse(typed), view.now)}`;
+  return each(
+    done,
+    (id) => event("task.updated", { id, due: isoOf(typed) }),
+    (task) => !task.is_due_by_cut_off && ownDue(task) === typed,
+  );
+}
+
+function resumeEach() {
+  return each(
+    "resumed",
+    (id) => event("task.resumed", { id }),
+    (task) => !task.hold,
+  );
+}
+
 function drawActions() {
   const some = count(chosen.size, "task");
-  /** @param {string} said @param {(id: string) => Api.Event} eventFor */
-  const each = (said, eventFor) => actAll(`${some} ${said}`, [...chosen].map(eventFor));
   /** @param {string} label @param {() => unknown} doing */
   const action = (label, doing) => button(label, doing, { disabled: !chosen.size, "data-key": label });
   /** @param {string} title @param {HTMLElement} control @param {(value: string) => unknown} doing */
@@ -134,29 +177,16 @@ function drawActions() {
       `${title}: ${some}`,
       form("Save", ({ value }) => doing(value), field(title, control)),
     );
+  const priority = input("value", { type: "number", min: 1, max: 20, value: 1, required: true });
   return [
     button("Add task", askForTask, { class: "primary" }),
     h("span.quiet", { role: "status" }, chosen.size ? `${some} chosen` : "Tick tasks to act on several"),
-    action(
-      "Give to…",
-      ask("Give to", select("value", everyone(), null), (analyst) =>
-        each(`pinned to ${name(analyst)}`, (id) => event("task.pinned", { id, analyst })),
-      ),
-    ),
-    action(
-      "Priority…",
-      ask("Priority", input("value", { type: "number", min: 1, max: 20, value: 1, required: true }), (value) =>
-        each(`now priority ${value}`, (id) => event("task.updated", { id, priority: Number(value) })),
-      ),
-    ),
-    action(
-      "Due…",
-      ask("Due", input("value", { type: "datetime-local" }), (value) =>
-        each("changed", (id) => event("task.updated", { id, due: isoOf(value) })),
-      ),
-    ),
-    action("Hold…", () => askToHold(...chosen)),
-    action("Resume", () => each("resumed", (id) => event("task.resumed", { id }))),
+    action("Give to…", ask("Give to", select("value", everyone(), null), giveEach)),
+    action("Priority…", ask("Priority", priority, setEachPriority)),
+    action("Due…", ask("Due", input("value", { type: "datetime-local" }), setEachDue)),
+    action("Hold…", () => askToHoldEach(chosenTasks())),
+    action("Resume", resumeEach),
+    // With no analyst named, each counts for whoever has it.
     action("Mark done", () => each("done", (id) => event("task.completed", { id }))),
     action("Cancel", () => each("cancelled", (id) => event("task.cancelled", { id }))),
   ];

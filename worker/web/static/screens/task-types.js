@@ -1,8 +1,8 @@
 // The kinds of work, with each one's estimates beside what was learned.
 
+import { act } from "../lib/actions.js";
 import { get } from "../lib/api.js";
 import { button, dialog, field, form, guarded, h, input, table, tick, update } from "../lib/dom.js";
-import { act } from "../lib/live.js";
 import { duration } from "../lib/times.js";
 import { matches, view } from "../lib/view.js";
 import { count, percent } from "../lib/words.js";
@@ -68,13 +68,23 @@ function draw() {
   ]);
 }
 
+// The event that adds a type also changes one, so it would overwrite this.
+/** @param {string} name */
+async function checkIsNew(name) {
+  await load();
+  if (rows.some((type) => type.name === name && type.configured))
+    throw new Error(`The type ${name} exists already. To change it, choose Edit beside it.`);
+}
+
 /** @param {Partial<Sent.TypeRow>} type */
 function edit({ name = "", configured = null }) {
   /** @param {string} key @param {number} [seconds] @param {Page.Attributes} [more] */
   const minutes = (key, seconds, more) =>
     input(key, { type: "number", step: "any", min: 0, value: seconds && Number((seconds / 60).toFixed(2)), ...more });
   /** @param {Page.Values} values */
-  const save = (values) => {
+  const save = async (values) => {
+    const typeName = name || values.name.trim();
+    if (!configured) await checkIsNew(typeName);
     const mean = 60 * Number(values.mean);
     /** @type {Taken.TaskType} */
     const figures = {
@@ -83,9 +93,7 @@ function edit({ name = "", configured = null }) {
       precision: Number(values.precision) / 100,
       fixed: Boolean(values.fixed),
     };
-    return act(`${name || values.name} is saved`, "team.configured", {
-      task_types: { [name || values.name.trim()]: figures },
-    });
+    return act(`${typeName} is saved`, "team.configured", { task_types: { [typeName]: figures } });
   };
   const retire = () => act(`${name} is retired`, "team.configured", { task_types: { [name]: null } });
   dialog(

@@ -1,11 +1,12 @@
 // A week's roster: each person's hours on each day, their usual week, and their leave.
 
+import { actAll } from "../lib/actions.js";
 import { get } from "../lib/api.js";
 import { keysOf } from "../lib/checks.js";
 import { button, dialog, field, form, h, input, table, update } from "../lib/dom.js";
 import { event } from "../lib/events.js";
 import { checkOneShift, returned } from "../lib/hours.js";
-import { actAll, refreshSoon } from "../lib/live.js";
+import { refreshSoon } from "../lib/live.js";
 import { clock, day, localInput, zone } from "../lib/times.js";
 import { matches, name, view } from "../lib/view.js";
 

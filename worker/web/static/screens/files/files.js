@@ -1,10 +1,14 @@
 // Dropping in exports and rotas: how each column was read, what would change, and then doing it.
 
+import { hadNoEffect, wasTurnedAway } from "../../lib/actions.js";
 import { post } from "../../lib/api.js";
 import { keysOf, sure } from "../../lib/checks.js";
 import { button, field, focusIfThere, guarded, h, input, notice, tick } from "../../lib/dom.js";
-import { refreshSoon, remember } from "../../lib/live.js";
+import { FILE_SOURCE, newId } from "../../lib/events.js";
+import { refreshSoon } from "../../lib/live.js";
+import { forget, isRemembered, remember } from "../../lib/remembered-actions.js";
 import { inLocalTime, zone } from "../../lib/times.js";
+import { undoButton } from "../../lib/undo.js";
 import { name } from "../../lib/view.js";
 import { someOf } from "../../lib/words.js";
 import { KINDS, drawColumns } from "./columns.js";
@@ -19,7 +23,6 @@ const COUNTS = {
   finished_here: "finished here already",
   missing: "no longer in the file",
 };
-const ROWS_AT_ONCE = 100;
 const result = h("div.stack", { "aria-live": "polite" });
 
 /** @type {HTMLInputElement} */
@@ -41,6 +44,9 @@ const dropZone = h(
 );
 const upload = uploadOf([]);
 let asked = 0;
+
+/** @type {Page.Undoable | null} */
+let unanswered = null; // a Confirm of these files that may have gone through
 
 /** @type {Page.Screen} */
 export const files = {
@@ -81,6 +87,7 @@ async function take(chosen) {
   );
   picker.value = "";
   Object.assign(upload, uploadOf(dropped));
+  unanswered = null;
   await preview();
 }
 
@@ -186,16 +193,31 @@ function drawChanges({ delivered, notices }) {
   );
 }
 
-async function confirm() {
-  const {
-    delivered,
-    errors,
-    undo,
-    rows_before: before,
-  } = await post("sheets/upload", { ...upload, dry_run: false }, 600);
-  refreshSoon();
+// A second try keeps the first one's undo id, since that may have taken in some or all of the rows.
+async function send() {
+  let action = { said: `${someOf(upload.files.map((file) => file.name))} taken in`, source: FILE_SOURCE, id: newId() };
+  if (unanswered && isRemembered(unanswered)) action = unanswered;
+  const isFirstTry = action !== unanswered;
+  unanswered = action;
+  remember(action);
+  let reading;
+  try {
+    reading = await post("sheets/upload", { ...upload, dry_run: false, undo_id: action.id }, 600);
+  } catch (error) {
+    if (!wasTurnedAway(error)) throw new Error("No answer came. Confirm again: no row is taken in twice.");
+    if (isFirstTry) forget(action);
+    throw error;
+  } finally {
+    refreshSoon();
+  }
+  const { delivered, errors } = reading;
   if (!delivered) throw new Error(forThisPage(errors[0]));
-  const said = `${someOf(upload.files.map((file) => file.name))} taken in`;
+  if (isFirstTry && delivered.outcomes.filter(hadNoEffect).length === delivered.events) forget(action);
+  return { action, delivered };
+}
+
+async function confirm() {
+  const { action, delivered } = await send();
   const reasons = [...new Set(delivered.outcomes.flatMap(({ reason }) => reason || []))];
   const lacksTypes = reasons.some((reason) => reason.includes("has no type"));
   result.replaceChildren(
@@ -218,22 +240,6 @@ async function confirm() {
       ),
     ),
   );
-  notice(
-    said,
-    false,
-    remember(said, sure(undo), () => keepAgain(before)),
-  );
-}
-
-// So that the next file is compared with the one before this.
-/** @param {Sent.Reading["rows_before"]} before */
-async function keepAgain(before) {
-  for (const [source, rows] of Object.entries(before)) {
-    const entries = Object.entries(rows);
-    for (let start = 0; start < entries.length; start += ROWS_AT_ONCE) {
-      await post(`sheets/last?source=${encodeURIComponent(source)}`, {
-        rows: Object.fromEntries(entries.slice(start, start + ROWS_AT_ONCE)),
-      });
-    }
-  }
+  if (isRemembered(action)) notice(action.said, false, undoButton(action));
+  else notice("Nothing changed.", true);
 }

@@ -1,11 +1,11 @@
 // One task: why it is where it is, and what a manager can do about it.
 
+import { act } from "../../lib/actions.js";
 import { get } from "../../lib/api.js";
-import { awaiting, button, closeDialog, dialog, field, form, h, input, notice, table } from "../../lib/dom.js";
-import { act } from "../../lib/live.js";
+import { awaiting, button, closeDialog, dialog, field, form, h, input, notice, select, table } from "../../lib/dom.js";
 import { about, facts, rulesOf } from "../../lib/task-words.js";
 import { clockOn } from "../../lib/times.js";
-import { name, view } from "../../lib/view.js";
+import { everyone, name, view } from "../../lib/view.js";
 import { percent, points } from "../../lib/words.js";
 import { holdButton, linkOf } from "./holds.js";
 import { editTask } from "./task-form.js";
@@ -44,7 +44,7 @@ export function openTask(id) {
       {},
       assignee && !task.in_hand && !task.next && button("Do next", () => putNext(assignee)),
       holdButton(task),
-      button("Mark done", () => act(`${id} is done`, "task.completed", { id })),
+      button("Mark done…", () => askWhoDidIt(task)),
       task.pinned_to && button("Unpin", () => act(`${id} may move again`, "task.unpinned", { id })),
       task.priority > 1 &&
         button("Escalate to priority 1", () => act(`${id} is now priority 1`, "task.updated", { id, priority: 1 })),
@@ -149,6 +149,27 @@ function effect(id, one) {
       button("Leave it", closeDialog),
     ),
   ];
+}
+
+// Whoever is recorded may not check it.
+/** @param {Board.Card} task */
+function askWhoDidIt({ id, pinned_to: pinnedTo }) {
+  let holder = pinnedTo;
+  if (!view.isPreview) holder = view.assignees.get(id) ?? pinnedTo;
+  /** @param {Page.Values} values */
+  const finish = ({ analyst }) => {
+    if (!analyst) return act(`${id} is done`, "task.completed", { id });
+    return act(`${id} is done, by ${name(analyst)}`, "task.completed", { id, analyst });
+  };
+  dialog(
+    `Mark ${id} done`,
+    form(
+      "It is done",
+      finish,
+      field("Who did it?", select("analyst", [["", "Not known"], ...everyone()], holder ?? "", { autofocus: true })),
+      h("p.quiet", {}, "They may not check it. If it is not known, it counts for whoever had it last, if anyone did."),
+    ),
+  );
 }
 
 /** @param {string} id */

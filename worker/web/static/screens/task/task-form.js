@@ -1,9 +1,9 @@
 // A task's fields, for adding one or changing it.
 
+import { act } from "../../lib/actions.js";
 import { isNumber } from "../../lib/checks.js";
 import { closeDialog, dialog, field, form, h, input, select } from "../../lib/dom.js";
-import { act } from "../../lib/live.js";
-import { isoOf, localInput } from "../../lib/times.js";
+import { clockOn, isoOf, localInput } from "../../lib/times.js";
 import { idOf, view } from "../../lib/view.js";
 import { listIn } from "../../lib/words.js";
 
@@ -18,8 +18,22 @@ const scoresIn = (typed) =>
       .map(([name, score]) => [name.trim(), Number(score)]),
   );
 
-/** @param {number} [seconds] */
+/** @param {number | null} [seconds] */
 const time = (seconds) => (isNumber(seconds) ? localInput(view.now + 1000 * seconds + 500) : "");
+
+// Its fund's cut-off is left out of the field, so that it goes on following the fund.
+/** @param {Partial<Page.Card>} task */
+export function ownDue(task) {
+  if (task.is_due_by_cut_off) return "";
+  return time(task.due_in_seconds);
+}
+
+/** @param {Board.Card} task */
+function aboutCutOff({ is_due_by_cut_off: isDueByCutOff, due_in_seconds: due }) {
+  if (!isDueByCutOff || !isNumber(due)) return null;
+  const cutOff = clockOn(view.now + 1000 * due, view.now);
+  return h("p.quiet", {}, `It is due at its fund's cut-off, ${cutOff}. Fill in Due only to give it a time of its own.`);
+}
 
 /** @param {number} min @param {number | null} max @param {number | "any"} step */
 const number = (min, max, step) => ({ type: "number", min, max, step });
@@ -48,7 +62,7 @@ const FIELDS = {
   due: {
     label: "Due (optional)",
     read: isoOf,
-    show: (task) => time(task.due_in_seconds),
+    show: ownDue,
     control: { type: "datetime-local" },
   },
   group: { label: "Fund (optional)", read: text },
@@ -124,7 +138,7 @@ export function editTask(task) {
       ? act(`${task.id} is changed`, "task.updated", { id: task.id, ...changes })
       : closeDialog();
   };
-  dialog(`Edit ${task.id}`, form("Save", save, controls(shown, true)));
+  dialog(`Edit ${task.id}`, form("Save", save, aboutCutOff(task), controls(shown, true)));
 }
 
 export function askForTask() {

@@ -1,11 +1,14 @@
 // All that happened to one task.
 
 import { getWithNote } from "../../lib/api.js";
-import { awaiting, dialog, h, table } from "../../lib/dom.js";
-import { CAUSES } from "../../lib/event-words.js";
+import { awaiting, button, dialog, h, table } from "../../lib/dom.js";
+import { CAUSES, sender } from "../../lib/event-words.js";
 import { duration, inLocalTime } from "../../lib/times.js";
+import { undoReason } from "../../lib/undo-words.js";
 import { name } from "../../lib/view.js";
 import { percent } from "../../lib/words.js";
+
+const UNDO = "evenhand.event.undone";
 
 /** @param {unknown} value @param {string} key */
 const plainly = (value, key) => `${key.replaceAll("_", " ")} ${JSON.stringify(value)}`;
@@ -22,25 +25,65 @@ const wordings = new Map(Object.entries(WORDED));
 
 /** @param {string} id */
 export function showHistory(id) {
-  const found = getWithNote(`tasks/${encodeURIComponent(id)}/history`);
-  dialog(`History of ${id}`, awaiting("Looking it up…", found.then(drawHistory)));
+  dialog(`History of ${id}`, historyOf(id));
 }
 
-/** @param {[Sent.Happening[], string | null]} found */
-function drawHistory([happenings, note]) {
-  /** @param {Sent.Happening} happening */
-  const row = ({ time, type, by, data, outcome, reason }) => {
-    const stated = Object.entries(data)
-      .filter(([key, value]) => key !== "id" && value !== null)
-      .map(([key, value]) => (wordings.get(key) ?? plainly)(value, key));
-    const cause = String(data.cause);
-    const what = type === "assignment" ? (CAUSES[cause] ?? cause) : type.replace("evenhand.task.", "");
-    return [
-      new Date(time).toLocaleString([], { dateStyle: "medium", timeStyle: "short" }),
-      what + (outcome === "applied" ? "" : ` (${outcome})`),
-      by,
-      [type === "assignment" ? "" : stated.join(", "), inLocalTime(reason ?? "")].filter(Boolean).join("; "),
-    ];
-  };
-  return [note && h("p.warning", {}, note), table(["When", "What", "By", "Details"], happenings.map(row))];
+/** @param {string} id */
+export function historyOf(id) {
+  const drawn = getWithNote(`tasks/${encodeURIComponent(id)}/history`).then(([happenings, note]) => [
+    note && h("p.warning", {}, note),
+    table(
+      ["When", "What", "By", "Details"],
+      happenings.map((happening) => rowOf(id, happening)),
+    ),
+  ]);
+  return awaiting("Looking it up…", drawn);
+}
+
+/** @param {string} id @param {Sent.Happening} happening */
+function rowOf(id, happening) {
+  const { time, by, outcome, undone } = happening;
+  /** @type {Page.Child} */
+  let what = kindOf(happening);
+  if (outcome !== "applied") what = `${what} (${outcome})`;
+  if (undone) what = h("span", {}, h("s", {}, what), " (undone)");
+  return [
+    new Date(time).toLocaleString([], { dateStyle: "medium", timeStyle: "short" }),
+    what,
+    sender(by),
+    h("span", {}, detailsOf(happening), linksOf(id, happening)),
+  ];
+}
+
+/** @param {Sent.Happening} happening */
+function kindOf({ type, data }) {
+  if (type === UNDO) return "undo";
+  if (type === "check") return "checked";
+  if (type !== "assignment") return type.replace("evenhand.task.", "");
+  let move = "given out";
+  if (data.from) move = "moved";
+  if (!data.to) move = "not queued";
+  const cause = String(data.cause);
+  if (cause === "drift") return move; // which says nothing that the reason does not
+  return `${move} (${CAUSES[cause] ?? cause})`;
+}
+
+/** @param {Sent.Happening} happening */
+function detailsOf({ type, data, reason }) {
+  if (type === UNDO) return undoReason(reason ?? "an earlier change was taken back");
+  const why = inLocalTime(reason ?? "");
+  if (type === "assignment" || type === "check") return why;
+  const stated = Object.entries(data)
+    .filter(([key, value]) => key !== "id" && value !== null)
+    .map(([key, value]) => (wordings.get(key) ?? plainly)(value, key));
+  return [stated.join(", "), why].filter(Boolean).join("; ");
+}
+
+// From a check to its work, and from the work to its check.
+/** @param {string} id @param {Sent.Happening} happening */
+function linksOf(id, { data }) {
+  return [data.check, data.work, data.checks]
+    .filter((other) => typeof other === "string")
+    .filter((other) => other !== id)
+    .map((other) => [" ", button(`History of ${other}`, () => showHistory(other))]);
 }

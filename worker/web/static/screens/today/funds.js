@@ -1,11 +1,11 @@
 // The board by fund: will each make its cut-off, and what would help?
 
+import { act } from "../../lib/actions.js";
 import { isBelow, isNumber, sure } from "../../lib/checks.js";
-import { button, dialog, field, form, h, table } from "../../lib/dom.js";
-import { act } from "../../lib/live.js";
+import { button, closeDialog, dialog, field, form, h, table } from "../../lib/dom.js";
 import { about, waitOf } from "../../lib/task-words.js";
 import { clockOn, isoOf, localInput } from "../../lib/times.js";
-import { idOf, matches, name, view } from "../../lib/view.js";
+import { getBoard, idOf, matches, name, view } from "../../lib/view.js";
 import { count, listIn, nameOf, percent } from "../../lib/words.js";
 import { openTask } from "../task/task-details.js";
 
@@ -73,35 +73,66 @@ export function openFund(fund) {
       "p.actions",
       {},
       button("Change its cut-off, owners or rules…", () => editFund(fund)),
+      button("Remove…", () => askToRemove(fund)),
     ),
   );
 }
 
+/** @param {Board.GroupForecast} fund */
+function askToRemove(fund) {
+  let fate = "It has no open tasks.";
+  if (fund.open)
+    fate = `It has ${count(fund.open, "open task")}. Open tasks stay in the plan, with their due times and the qualifications that they require. Cancel any that are not needed under Tasks.`;
+  const remove = () => act(`${nameOf(fund)} is removed`, "group.removed", { id: fund.id });
+  dialog(
+    `Remove ${nameOf(fund)}?`,
+    h("p", {}, fate),
+    h("p.actions", {}, button("Remove it", remove, { class: "primary" }), button("Keep it", closeDialog)),
+  );
+}
+
+// The event that adds a fund also changes one, so it would overwrite this.
+/** @param {string} id @param {string} fundName */
+async function checkIsNew(id, fundName) {
+  if (!id) throw new Error("Give the fund an id.");
+  const { groups } = await getBoard({ most: 0 });
+  const used = [id, fundName].find((text) => text && groups.some((fund) => [fund.id, fund.name].includes(text)));
+  if (used) throw new Error(`The fund ${used} exists already. To change it, choose it under Funds.`);
+}
+
 /** @param {Omit<Board.GroupForecast, "open" | "would_help">} fund */
 export function editFund(fund = { id: "", name: "", owners: [], requires: [] }) {
+  const shown = {
+    name: fund.name ?? "",
+    due: (fund.due && localInput(Date.parse(fund.due))) ?? "",
+    owners: fund.owners.join(", "),
+    requires: fund.requires.join(", "),
+  };
+  // Only what was changed is sent, or a cut-off that someone has moved meanwhile would be moved back.
   /** @param {Page.Values} values */
-  const save = (values) =>
-    act("The fund is saved", "group.updated", {
-      id: fund.id || values.id,
-      name: values.name || null,
-      due: isoOf(values.due),
-      owners: listIn(values.owners).map(idOf),
-      requires: listIn(values.requires),
-    });
+  const save = async (values) => {
+    const id = fund.id || values.id.trim();
+    if (!fund.id) await checkIsNew(id, values.name.trim());
+    /** @type {Omit<Taken.GroupUpdated, "id">} */
+    const changes = {};
+    if (values.name !== shown.name) changes.name = values.name.trim() || null;
+    if (values.due !== shown.due) changes.due = isoOf(values.due);
+    if (values.owners !== shown.owners) changes.owners = listIn(values.owners).map(idOf);
+    if (values.requires !== shown.requires) changes.requires = listIn(values.requires);
+    if (fund.id && !Object.keys(changes).length) return closeDialog();
+    await act(`${values.name.trim() || id} is saved`, "group.updated", { id, ...changes });
+  };
   dialog(
-    fund.id ? nameOf(fund) : "Add a fund",
+    nameOf(fund) || "Add a fund",
     form(
       "Save",
       save,
       !fund.id &&
         field("Id, as its tasks give it", h("input", { name: "id", required: true, maxlength: 256, autofocus: true })),
-      field("Name", h("input", { name: "name", value: fund.name })),
-      field(
-        "Cut-off",
-        h("input", { name: "due", type: "datetime-local", value: fund.due && localInput(Date.parse(fund.due)) }),
-      ),
-      field("Owners, best first", h("input", { name: "owners", value: fund.owners.join(", ") })),
-      field("Qualifications that its tasks require", h("input", { name: "requires", value: fund.requires.join(", ") })),
+      field("Name", h("input", { name: "name", value: shown.name })),
+      field("Cut-off", h("input", { name: "due", type: "datetime-local", value: shown.due })),
+      field("Owners, best first", h("input", { name: "owners", value: shown.owners })),
+      field("Qualifications that its tasks require", h("input", { name: "requires", value: shown.requires })),
     ),
   );
 }

@@ -1,9 +1,9 @@
 // The proposal that waits for the manager.
 
+import { act } from "../../lib/actions.js";
 import { keysOf } from "../../lib/checks.js";
 import { button, dialog, h, table } from "../../lib/dom.js";
 import { change } from "../../lib/event-words.js";
-import { act } from "../../lib/live.js";
 import { about } from "../../lib/task-words.js";
 import { name, view } from "../../lib/view.js";
 import { count, points, signed } from "../../lib/words.js";

@@ -1,39 +1,128 @@
-// The latest decisions and revisions, newest first.
+// The latest decisions and revisions, newest first, and undoing anyone's decision.
 
-import { h } from "../../lib/dom.js";
+import { get } from "../../lib/api.js";
+import { button, closeDialog, dialog, h } from "../../lib/dom.js";
 import { CAUSES, change, described, sender } from "../../lib/event-words.js";
+import { FILE_SOURCE } from "../../lib/events.js";
+import { refreshSoon } from "../../lib/live.js";
+import { UNDO_WITHIN } from "../../lib/remembered-actions.js";
 import { clockOn } from "../../lib/times.js";
+import { undo } from "../../lib/undo.js";
 import { matches, name, view } from "../../lib/view.js";
+import { count } from "../../lib/words.js";
+import { decisionsIn } from "./decisions.js";
 
-/** @param {Sent.History} history */
-export function drawHistory({ actions, revisions }) {
-  /** @param {Sent.Revised} revision */
-  const revised = ({ time, cause, changes, count, fates }) => ({
-    time,
-    who: CAUSES[cause] ?? cause,
-    what:
-      changes
-        .slice(0, 4)
-        .map((one) => change(one, name, fates[one.task]))
-        .join("; ") + (count > 4 ? `; and ${count - 4} more` : ""),
-    person: false,
-  });
-  /** @param {Sent.Action} action */
-  const acted = ({ time, by, type, data }) => ({ time, who: sender(by), what: described(type, data), person: true });
-  const entries = [...revisions.filter(({ count }) => count).map(revised), ...actions.map(acted)].filter(
-    ({ who, what }) => matches(who, what),
-  );
-  entries.sort((a, b) => Date.parse(b.time) - Date.parse(a.time));
-  /** @param {(typeof entries)[number]} entry */
-  const item = ({ time, who, what, person }) =>
-    h(
-      "li",
-      {},
-      h("time", {}, clockOn(Date.parse(time), view.now)),
-      h("span", {}, h(person ? "b" : "i", {}, who), person ? " " : ": ", what),
-    );
+/** @typedef {import("./decisions.js").Decision} Decision */
+
+const LATEST = 30;
+const EARLIER = 200; // more, at each press
+const LISTED = 4; // of an entry's changes
+
+// The actions run back from the newest with no gap. Those from before `oldestUndoable` are too old to undo.
+export const recent = {
+  actions: /** @type {Sent.Action[]} */ ([]),
+  revisions: /** @type {Sent.Revised[]} */ ([]),
+  hasEarlier: false,
+  oldestUndoable: "",
+};
+let wantsEarlier = false;
+let keepsEarlier = false;
+
+/** @param {number} now */
+export async function loadRecent(now) {
+  const { actions, revisions } = await get(`history?limit=${LATEST}`);
+  const overlap = recent.actions.findIndex(({ id }) => id === actions.at(-1)?.id);
+  if (keepsEarlier && overlap >= 0) recent.actions = [...actions, ...recent.actions.slice(overlap + 1)];
+  else Object.assign(recent, { actions, hasEarlier: actions.length === LATEST });
+  if (wantsEarlier && recent.hasEarlier) {
+    const earlier = await get(`history?limit=${EARLIER}&before=${recent.actions.at(-1)?.id}`);
+    recent.actions.push(...earlier.actions);
+    recent.hasEarlier = earlier.actions.length === EARLIER;
+    keepsEarlier = true;
+  }
+  wantsEarlier = false;
+  recent.revisions = revisions;
+  recent.oldestUndoable = recent.actions.findLast(({ time }) => now < Date.parse(time) + UNDO_WITHIN)?.time ?? "";
+}
+
+function showEarlier() {
+  wantsEarlier = true;
+  refreshSoon();
+}
+
+export function drawRecent() {
+  const revisions = recent.revisions.filter((revision) => revision.count).map(revisionEntry);
+  const decisions = decisionsIn(recent.actions).map(decisionEntry);
+  const entries = [...revisions, ...decisions].filter(({ texts }) => matches(...texts));
+  entries.sort((a, b) => b.time - a.time);
+  const items = entries.map(({ time, content }) => h("li", {}, h("time", {}, clockOn(time, view.now)), content));
   return [
     h("h2", {}, "Recent changes"),
-    entries.length ? h("ol.history", {}, entries.map(item)) : h("p.quiet", {}, "None."),
+    items.length > 0 && h("ol.history", {}, items),
+    items.length === 0 && h("p.quiet", {}, "None."),
+    recent.hasEarlier && h("p", {}, button("Show earlier", showEarlier, { "data-key": "earlier" })),
   ];
+}
+
+/** @param {string[]} texts @param {number} total */
+function firstOf(texts, total = texts.length) {
+  const first = texts.slice(0, LISTED).join("; ");
+  if (total > LISTED) return `${first}; and ${total - LISTED} more`;
+  return first;
+}
+
+/** @param {Sent.Revised} revision */
+function revisionEntry(revision) {
+  const cause = CAUSES[revision.cause] ?? revision.cause;
+  const changes = revision.changes.map((one) => change(one, name, revision.fates[one.task]));
+  const what = firstOf(changes, revision.count);
+  const content = h("span", {}, h("i", {}, cause), ": ", what);
+  return { time: Date.parse(revision.time), texts: [cause, what], content };
+}
+
+/** @param {Decision} decision */
+const partsOf = (decision) => decision.actions.map(({ type, data }) => described(type, data));
+
+/** @param {Decision} decision */
+function wordsFor(decision) {
+  if (decision.undid) return `undid: ${firstOf(partsOf(decision.undid))}`;
+  return firstOf(partsOf(decision));
+}
+
+/** @param {Decision} decision */
+function decisionEntry(decision) {
+  const [{ time, by, undo: target }] = decision.actions;
+  const what = wordsFor(decision);
+  const isRecent = Date.parse(time) >= Date.parse(recent.oldestUndoable);
+  let words = h("span", {}, what);
+  if (decision.isUndone) words = h("span", {}, h("s", {}, what), " (undone)");
+  const content = [h("span", {}, h("b", {}, sender(by)), " ", words)];
+  if (target && isRecent && !decision.isUndone && view.me.role === "manager") {
+    const attributes = { class: "name", "aria-label": `Undo: ${what}`, "data-key": `undo:${target.id}` };
+    content.push(button("Undo…", () => askToUndo(decision, { ...target, said: what }), attributes));
+  }
+  return { time: Date.parse(time), texts: [sender(by), what, ...partsOf(decision)], content };
+}
+
+/** @param {Decision} decision @param {Page.Undoable} action */
+function askToUndo(decision, action) {
+  const confirm = () => {
+    closeDialog();
+    return undo(action);
+  };
+  dialog(
+    "Undo this?",
+    h("p", {}, h("b", {}, sender(decision.actions[0].by)), " ", action.said, "."),
+    h("p", {}, reachOf(decision, action), " Whatever has been changed since stays."),
+    h("p.actions", {}, button("Undo it", confirm, { class: "primary" }), button("Leave it", closeDialog)),
+  );
+}
+
+/** @param {Decision} decision @param {Page.Undoable} action */
+function reachOf({ actions }, { source }) {
+  if (source === FILE_SOURCE) return "This takes back the whole file, with any rows that are not listed here.";
+  const mayBeCutShort = recent.hasEarlier && actions.some((action) => action === recent.actions.at(-1));
+  if (mayBeCutShort) return "This takes back the whole action, with any part of it that is too early to be listed.";
+  if (actions.length > 1) return `This takes back the whole action: all ${count(actions.length, "change")}.`;
+  return "";
 }

@@ -1,10 +1,12 @@
 // Events that were rejected, or ignored against someone's wish, until a manager has dealt with them.
 
+import { tell } from "../../lib/actions.js";
 import { post } from "../../lib/api.js";
 import { button, h } from "../../lib/dom.js";
 import { described, sender } from "../../lib/event-words.js";
-import { refreshSoon, tell } from "../../lib/live.js";
+import { refreshSoon } from "../../lib/live.js";
 import { clockOn, inLocalTime } from "../../lib/times.js";
+import { undoReason } from "../../lib/undo-words.js";
 import { count } from "../../lib/words.js";
 
 const LISTED = 20;
@@ -31,6 +33,9 @@ export function drawSetAside(entries) {
 /** @param {Sent.SetAside} entry */
 function drawEntry(entry) {
   const { id, time, by, type, data, reason } = entry;
+  const isAnUndo = type === "evenhand.event.undone";
+  let why = inLocalTime(reason);
+  if (isAnUndo) why = undoReason(reason);
   const resend = async () => {
     try {
       tell(await post(`set-aside/${id}/resend`, {}), "Sent again, and applied");
@@ -46,12 +51,12 @@ function drawEntry(entry) {
       "div",
       {},
       h("p", {}, type ? [h("b", {}, by && sender(by)), " ", described(type, data)] : "An event could not be read"),
-      h("p.quiet", {}, `Not done: ${inLocalTime(reason)}`),
+      h("p.quiet", {}, `Not done: ${why}`),
     ),
     h(
       "p.actions",
       {},
-      type && button("Send again", resend, { "data-key": `resend:${id}` }),
+      type && !isAnUndo && button("Send again", resend, { "data-key": `resend:${id}` }),
       button("Dismiss", () => dismiss([entry]), { "data-key": `dismiss:${id}` }),
     ),
   );

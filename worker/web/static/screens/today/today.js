@@ -1,15 +1,14 @@
 // How the day stands: the headlines, the funds, and everyone's queue.
 
-import { get } from "../../lib/api.js";
+import { act } from "../../lib/actions.js";
 import { button, h, update } from "../../lib/dom.js";
-import { act } from "../../lib/live.js";
 import { clock, day, zone } from "../../lib/times.js";
 import { getBoard, view } from "../../lib/view.js";
 import { askForTask } from "../task/task-form.js";
 import { drawDeferred } from "./deferred.js";
 import { drawFunds, editFund } from "./funds.js";
 import { drawProposal, reviewChooser } from "./proposal.js";
-import { drawHistory } from "./recent-changes.js";
+import { drawRecent, loadRecent, recent } from "./recent-changes.js";
 import { drawSetAside } from "./set-aside.js";
 import { drawSummary } from "./summary.js";
 import { drawTimeline, timeline, zoomBy } from "./timeline.js";
@@ -26,8 +25,6 @@ const deferred = h("section.panel", { "aria-label": "Not in a queue", tabindex: 
 const changes = h("section.panel", { "aria-label": "Recent changes", tabindex: 0 });
 const review = button("Review", reviewChooser);
 
-/** @type {Sent.History} */
-let history;
 let isNextShift = false;
 
 /** @param {string} tag @param {string} text */
@@ -83,8 +80,8 @@ export const today = { label: "Today", element: h("div.stack", {}, firstSteps, t
 
 // When nobody is in, what matters is the next shift.
 /** @param {Board.Board} board */
-async function load({ summary: now }) {
-  history = await get("history");
+async function load({ summary: now, as_of: asOf }) {
+  await loadRecent(Date.parse(asOf));
   isNextShift = !now.available_hours && Number.isFinite(now.next_shift_seconds);
   return isNextShift ? getBoard({ next_shift: true }) : null;
 }
@@ -103,7 +100,7 @@ function draw() {
   update(notDone, setAside, () => drawSetAside(setAside));
   update(funds, [board.groups, query], () => drawFunds(board.groups));
   update(deferred, [board.deferred, board.deferred_counts, query], () => drawDeferred(board.deferred));
-  update(changes, [history, query], () => drawHistory(history));
+  update(changes, [recent, query], drawRecent);
   drawTimeline();
 }
 

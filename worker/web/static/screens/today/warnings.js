@@ -7,6 +7,7 @@ import { nameOf } from "../../lib/words.js";
 import { openTask } from "../task/task-details.js";
 import { openAnalyst } from "./analyst-hours.js";
 import { openFund } from "./funds.js";
+import { openStaleCheck } from "./stale-checks.js";
 
 /** @typedef {{kind: keyof typeof OPENERS, id: string, label: string}} Link */
 /** @typedef {{code: string, message: string, links: Link[]}} Shown */
@@ -23,6 +24,7 @@ const fundOf = (id) => view.board.groups.find((fund) => fund.id === id);
 
 const OPENERS = {
   task: openTask,
+  check: openStaleCheck,
   person: openAnalyst,
   /** @param {string} id */
   fund(id) {
@@ -38,12 +40,19 @@ export function warningsToShow(warnings) {
     .map((warning) => ({ code: warning.code, message: warning.message, links: linksOf(warning) }));
 }
 
-// A task that has finished, or someone who has left, has no dialog to open.
+// A task that has finished has no dialog to open, unless it is a check that needs a decision.
+/** @param {Board.PlanWarning} warning @returns {Link[]} */
+function taskLinksOf({ code, tasks }) {
+  if (code === "stale_check") return tasks.map((id) => ({ kind: "check", id, label: id }));
+  return tasks.filter((id) => view.tasks.has(id)).map((id) => ({ kind: "task", id, label: id }));
+}
+
 /** @param {Board.PlanWarning} warning */
-function linksOf({ tasks, analysts, groups }) {
+function linksOf(warning) {
+  const { analysts, groups } = warning;
   /** @type {Link[][]} */
   const kinds = [
-    tasks.filter((id) => view.tasks.has(id)).map((id) => ({ kind: "task", id, label: id })),
+    taskLinksOf(warning),
     analysts.filter((id) => view.analysts.has(id)).map((id) => ({ kind: "person", id, label: name(id) })),
     groups.flatMap((id) => fundOf(id) ?? []).map((fund) => ({ kind: "fund", id: fund.id, label: nameOf(fund) })),
   ];

@@ -1,11 +1,11 @@
 // Questions that are answered on a copy, and change nothing until the manager says so.
 
+import { actAll } from "../../lib/actions.js";
 import { get, post } from "../../lib/api.js";
 import { awaiting, button, closeDialog, dialog, field, form, h, table } from "../../lib/dom.js";
 import { change } from "../../lib/event-words.js";
 import { event } from "../../lib/events.js";
 import { checkOneShift, working } from "../../lib/hours.js";
-import { actAll } from "../../lib/live.js";
 import { duration, localInput } from "../../lib/times.js";
 import { name, view } from "../../lib/view.js";
 import { count, percent } from "../../lib/words.js";

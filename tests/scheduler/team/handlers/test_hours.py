@@ -1,4 +1,5 @@
 import json
+import random
 from datetime import datetime
 
 import pytest
@@ -95,3 +96,20 @@ def test_a_pattern_follows_daylight_saving(now, hours):
 def test_bad_hours_name_the_field_the_value_and_the_remedy(bad, message):
     with pytest.raises(BadInput, match=message):
         parse_event(json.dumps(bad).encode())
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_span_that_comes_late_lies_beneath_a_newer_replace_all(seed):
+    chance = random.Random(seed)
+    starts = [chance.randrange(0, 20) for _ in range(4)]
+    events = [span("a", (start, start + 4), (start, start + 2), hours=hours / 10) for hours, start in enumerate(starts)]
+    events.insert(place := chance.randint(1, 4), shift("a", (1, 9), hours=place / 10 - 0.05))
+    late = events.pop(chance.randrange(place))
+
+    def windows(team):
+        return team.mirror.team.analysts["a"].hours.windows(team.wall, team.mirror.team.rest)
+
+    team = SteppedTeam(configured(), *events)
+    before = windows(team)
+    assert (team.outcome(late).name, windows(team)) == ("ignored", before)
+    assert before == windows(SteppedTeam(configured(), *sorted([late, *events], key=lambda each: each["time"])))

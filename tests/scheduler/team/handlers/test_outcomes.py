@@ -5,7 +5,7 @@ import inspect
 import pytest
 
 from scheduler.team.handlers.outcome import Outcome
-from scheduler.team.handlers.registry import HANDLING
+from scheduler.team.handlers.registry import HANDLERS
 from scheduler.team.step import Expiry
 from shared.events import PAYLOADS
 from tests.support.builders import (
@@ -35,8 +35,8 @@ def analysts(team):
 
 
 def test_every_event_has_a_handler_that_must_return_an_outcome():
-    assert HANDLING.keys() == set(PAYLOADS.values())
-    assert {inspect.signature(handling.apply).return_annotation for handling in HANDLING.values()} == {Outcome}
+    assert HANDLERS.keys() == set(PAYLOADS.values())
+    assert {inspect.signature(handler).return_annotation for handler in HANDLERS.values()} == {Outcome}
 
 
 @pytest.mark.parametrize("leaving", [shift("a", hours=-0.001), event("analyst.absent", -0.001, id="a")])

@@ -63,7 +63,7 @@ def test_work_carries_on_after_a_sentinel_failover(tmp_path):
 
 
 def test_the_documented_acl_lets_a_producer_only_append_to_its_stream(server):
-    page = (Path(__file__).parents[3] / "docs/production.md").read_text()
+    page = (Path(__file__).parents[4] / "docs/production.md").read_text()
     with server.client() as admin:
         admin.execute_command(*re.search(r"^ *(ACL SETUSER nav-producer .*)$", page, re.MULTILINE)[1].split())
     with redis.Redis("127.0.0.1", server.port, username="nav-producer", password="PASSWORD") as producer:

@@ -6,11 +6,11 @@ import pytest
 from scheduler.team.documents import learned_by
 from tests.released import snapshot
 from worker.service.stepping import take_step
+from worker.store.formats.upgrading import FORMAT
 from worker.store.redis.connection import connect
-from worker.store.step.codec import FORMAT
 from worker.store.step.replica import Replica
 
-STORED = Path(__file__).parents[2] / "released/release-1/stored.jsonl"
+STORED = Path(__file__).parents[3] / "released/release-1/stored.jsonl"
 
 
 @pytest.fixture

@@ -1,17 +1,11 @@
 """Records to and from their stored form, which is JSON."""
 
-import hashlib
 from collections.abc import Callable
 from functools import cache
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import msgspec
 from pydantic import TypeAdapter
-
-if TYPE_CHECKING:  # an operator's commands need no events, and start sooner without them
-    from shared.events import Event
-
-FORMAT = 2  # migration.py reads the earlier ones
 
 
 class Codec(NamedTuple):
@@ -33,7 +27,3 @@ def encode(record_type: Any, record: object) -> bytes:
 
 def decode(record_type: Any, stored: bytes) -> Any:
     return codec_for(record_type).decode(stored)
-
-
-def digest(event: "Event") -> bytes:
-    return hashlib.blake2b(f"{len(event.source)}:{event.source}{event.id}".encode(), digest_size=16).digest()

@@ -20,7 +20,7 @@ from worker.store.tokens import Role
 from worker.store.transfer.exporting import export_team
 from worker.store.transfer.importing import import_team
 
-FORMAT_1 = Path(__file__).parents[2] / "released/release-1/export.jsonl"
+FORMAT_1 = Path(__file__).parents[3] / "released/release-1/export.jsonl"
 
 
 @pytest.fixture

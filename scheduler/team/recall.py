@@ -1,0 +1,63 @@
+"""Which finished tasks a batch needs in memory, before it is folded."""
+
+from collections.abc import Callable, Iterable
+
+from scheduler.team.fold import event_of
+from scheduler.team.handlers.registry import provided_by
+from scheduler.team.life.four_eyes import relatives_of
+from scheduler.team.state.team import Team
+from shared import events
+from shared.events import Event
+from shared.task import prerequisites_of
+
+Load = Callable[[list[str]], None]  # puts those of these tasks that are finished into `team.finished`
+
+
+def recall_tasks(team: Team, batch: Iterable[Event], load: Load) -> None:
+    """Those that the events are about, what those wait for, and their parts, wholes, checks and checked work."""
+    asked = _tasks_asked_about(team, batch)
+    tried: set[str] = set()
+    related = set(asked)
+    while related:
+        wanted = related - tried
+        tried |= wanted
+        if closed := [id_ for id_ in wanted if id_ not in team.tasks]:
+            load(closed)
+        related = set()
+        for id_ in wanted:
+            task = team.known(id_)
+            if id_ in team.dependents or id_ in team.open_parts or (task and task.has_relatives):
+                related.update(relatives_of(team, id_))
+            if task and task.ending and id_ in asked:
+                related.update(prerequisites_of(task))
+
+
+def _tasks_asked_about(team: Team, batch: Iterable[Event]) -> set[str]:
+    """By these events, and by those that they release or undo."""
+    ids = set()
+    unvisited = list(batch)
+    released = set()
+    while unvisited:
+        data = unvisited.pop().data
+        if isinstance(data, (events.TaskEvent, events.TaskArrived)):
+            ids.add(data.id)
+        if isinstance(data, (events.TaskArrived, events.TaskUpdated)) and (data.after or data.checks):
+            ids.update(prerequisites_of(data))
+        elif isinstance(data, events.TaskSplit):
+            ids.update(data.part_ids)
+        elif isinstance(data, events.EventUndone):
+            ids.update(_tasks_undone(team, data))
+        for needs in provided_by(data) if team.waiting else ():
+            if needs not in released:
+                released.add(needs)
+                unvisited += [event_of(team.waiting[id_]) for id_ in team.waiting_for.get(needs, ())]
+    return ids
+
+
+def _tasks_undone(team: Team, data: events.EventUndone) -> Iterable[str]:
+    for effect in team.effects.get((data.source, data.id), ()):
+        for edit in effect.edits:
+            if edit.table in (team.tasks.name, team.finished.name):
+                yield edit.id
+                if before := team.tasks.decoded(edit.before):
+                    yield from prerequisites_of(before)

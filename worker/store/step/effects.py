@@ -1,0 +1,78 @@
+"""Keeping what each event changed, for the hour in which it can be undone.
+
+A step adds one entry for all its events. To find an event's, `seen` gives the time of the step that applied it. A name
+whose effects may lie in several steps has two more members there, for the first of those and the last.
+"""
+
+from collections.abc import Collection, Iterator
+
+import msgspec
+
+from scheduler.team.fold import EventResult
+from scheduler.team.state.edits import UNDO_WITHIN, Effect, EventName
+from scheduler.team.state.team import Team
+from shared.units import MINUTE
+from worker.store.redis.commands import Pipeline, Redis
+from worker.store.redis.keys import Keys
+from worker.store.step.seen import digest
+
+_FIRST = b"<"
+_LAST = b">"
+_KEPT = UNDO_WITHIN + MINUTE
+_PAGE = 4  # entries, which may be megabytes each
+_packed = msgspec.msgpack.Encoder().encode
+_unpacked = msgspec.msgpack.Decoder(list[Effect]).decode
+
+
+def write(pipe: Pipeline, keys: Keys, results: list[EventResult], at: bytes, applied_until: float) -> None:
+    """Events that were received after `applied_until` have yet to be applied, and may be undoing earlier ones."""
+    effects = [result.effect for result in results if result.effect]
+    oldest = max(int((applied_until - _KEPT) * 1000), 0)
+    if not effects:
+        pipe.xtrim(keys.effects, minid=oldest, approximate=False)
+        return
+    entry = "at", at, "effects", _packed(effects)
+    pipe.execute_command("XADD", keys.effects, "MINID", oldest, "*", *entry)
+    names = {(effect.source, effect.undo_id) for effect in effects if effect.undo_id}
+    names.update((r.effect.source, r.effect.id) for r in results if r.effect and r.outcome.name == "waiting")
+    if digests := list(map(digest, names)):
+        pipe.execute_command("ZADD", keys.seen, "NX", *(part for each in digests for part in (at, each + _FIRST)))
+        pipe.zadd(keys.seen, {each + _LAST: at for each in digests})
+
+
+def recall(redis: Redis, keys: Keys, team: Team, names: Collection[EventName]) -> None:
+    """Put the effects of these events in `team.effects`. One that is known but has none there is too old."""
+    spans = {}
+    for name in names:
+        own = digest(name)
+        if times := [at for at in redis.zmscore(keys.seen, [own, own + _FIRST, own + _LAST]) if at is not None]:
+            spans[name] = min(times), max(times)
+    read = set()
+    for first, last in sorted(spans.values()):
+        if first in read and last in read:
+            continue
+        for at, effects in _steps(redis, keys, first, last):
+            if at not in read:
+                read.add(at)
+                _remember(team, effects, names)
+    for name, (first, _) in spans.items():
+        if first not in read or name not in team.effects:  # what is left of a file is not undone without the rest
+            team.effects[name] = []
+
+
+def _remember(team: Team, effects: list[Effect], names: Collection[EventName]) -> None:
+    for effect in effects:
+        if (effect.source, effect.id) in names or (effect.source, effect.undo_id) in names:
+            team.remember(effect)
+
+
+def _steps(redis: Redis, keys: Keys, first: float, last: float) -> Iterator[tuple[float, list[Effect]]]:
+    """An entry's id is from when its step was committed, which is never before the step's own time."""
+    start: str | bytes = str(int(first * 1000) - 1)
+    while page := redis.xrange(keys.effects, start, count=_PAGE):
+        for _, fields in page:
+            at = float(fields[b"at"])
+            if at > last:
+                return
+            yield at, _unpacked(fields[b"effects"])
+        start = b"(" + page[-1][0]

@@ -1,0 +1,30 @@
+// The reasons that come with an undo are worded for programmers. These are the same for a manager.
+
+import { inLocalTime } from "./times.js";
+
+/** @type {[RegExp, string][]} */
+const REWORDINGS = [
+  [/^no event .* has been applied.*/s, "it never took effect, so there is nothing to take back"],
+  [/^event .* is over an hour old, or changed nothing.*/s, "it is over an hour old, or changed nothing"],
+  [/^event .* is over an hour old.*/s, "it is over an hour old"],
+  [/^event .* is not yours.*/s, "someone else did it, so ask a manager"],
+  [/^event .* came with more changes.*/s, "it changed too much to be taken back at once"],
+  [/^it cannot be undone, since these have changed after it/, "these have changed since"],
+];
+const TERMS = new Map([
+  ["group", "fund"],
+  ["due of", "due time of"],
+  ["complexity", "size"],
+  ["not_before", "earliest start"],
+  ["not_by", "barred people"],
+  ["requires", "required qualifications"],
+]);
+// What is in quotes is someone's own name for a thing, and is matched only to be left alone.
+const QUOTED_OR_TERM = new RegExp(`'[^']*'|"[^"]*"|\\b(?:${[...TERMS.keys()].join("|")})\\b`, "g");
+
+/** @param {string} reason */
+export function undoReason(reason) {
+  let text = reason;
+  for (const [pattern, words] of REWORDINGS) text = text.replace(pattern, words);
+  return inLocalTime(text.replace(QUOTED_OR_TERM, (found) => TERMS.get(found) ?? found));
+}
