@@ -69,7 +69,7 @@ def test_started_and_pinned_work_is_not_taken_early(hold):
 
 
 def test_they_get_a_check_if_the_one_who_could_finish_it_has_its_rival():
-    team = until(0.25, arrived("made"), event("task.cancelled", id="made"))
+    team = until(0.25, arrived("made", progress=1))
     plan = team.send(x(checks="made"), arrived("y", checks="made", requires=["q"]))
     assert assignees(plan) == assignees(team.send(event("plan.requested"))) == {"x": "b", "y": "a"}
 

@@ -151,7 +151,7 @@ def test_no_revision_and_no_solved_plan_gives_anyone_two(seed, review):
     for number in range(25):
         hours = number / 10
         team.step(*(something(dice, team, checked, hours) for _ in range(dice.randint(1, 3))))
-        if team.ticket:
+        if team.request:
             overtaken = team.search()
             team.step(something(dice, team, checked, hours), result=overtaken)
     for count in range(len(team.revisions)):

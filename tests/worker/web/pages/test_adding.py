@@ -1,7 +1,10 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.support.builders import at, event, staffed
 from tests.support.pages import go_to, notice, press, show, submit
+
+pytestmark = pytest.mark.long
 
 
 def test_a_name_in_use_is_refused_and_nothing_is_overwritten(page, team):

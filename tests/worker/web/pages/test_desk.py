@@ -1,8 +1,11 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.support.builders import arrived, assignees, completed, event, progressed, reopened, shift, staffed
 from tests.support.pages import finishers, notice, open_desk, open_tasks, press, submit
 from tests.support.processes import until
+
+pytestmark = pytest.mark.long
 
 
 def test_done_is_safe_from_a_double_tap_feeds_learning_and_can_be_undone(page, team):

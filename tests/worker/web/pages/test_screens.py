@@ -9,6 +9,8 @@ from tests.support.processes import until
 from worker.store import tokens
 from worker.store.tokens import Role
 
+pytestmark = pytest.mark.long
+
 SCREENS = ["Tasks", "People", "Week", "Types", "Reports", "Files", "Access", "Today"]
 
 

@@ -1,7 +1,10 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.support.builders import arrived, assignees, completed, cut_off, event, staffed
 from tests.support.pages import finishers, go_to, notice, open_tasks, press, show, submit, task
+
+pytestmark = pytest.mark.long
 
 
 def test_mark_done_records_who_did_it(page, team):

@@ -4,6 +4,8 @@ from playwright.sync_api import expect
 from tests.support.builders import arrived, at, completed, deferred, event, progressed, reopened, staffed, warnings
 from tests.support.pages import finishers, open_tasks, press, serious_faults, show, submit
 
+pytestmark = pytest.mark.long
+
 
 def test_a_warning_opens_its_task_its_person_and_its_fund(page, team):
     show(
