@@ -203,6 +203,7 @@ EVENT_TYPES = {
     "evenhand.clock.ticked": EventType(ClockTicked, "time", _PRODUCERS),
 }
 PAYLOADS = {name: event_type.payload for name, event_type in EVENT_TYPES.items()}
+_ABOUT_A_TASK = {name for name, payload in PAYLOADS.items() if issubclass(payload, TaskEvent | TaskArrived)}
 
 
 class Envelope(Document):
@@ -239,6 +240,12 @@ class Event:
     by: str | None = None  # the holder of the token that sent it
     sender: str | None = None  # that token's analyst, or else its id. None for anyone who may undo what others sent.
     reply: str | None = None  # names the request that is waiting for its outcome
+
+    @property
+    def task(self) -> str | None:
+        """The one that it is about."""
+        task: str | None = vars(self.data)["id"] if self.type in _ABOUT_A_TASK else None
+        return task
 
     def stated_data(self) -> dict[str, Any]:
         return self.data.model_dump(mode="json", exclude_unset=True, by_alias=True)

@@ -67,7 +67,8 @@ class Profile(Document):
         return self.preference.get(type_name, UNRATED)
 
     def highest_rating(self, type_names: Iterable[str]) -> float:
-        return max(map(self.rating_of, type_names), default=UNRATED)
+        ratings = self.preference
+        return max([ratings.get(name, UNRATED) for name in type_names], default=UNRATED)
 
     def is_qualified(self, name: str, time: float) -> bool:
         expiry = self.qualifications.get(name, False)

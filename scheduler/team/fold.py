@@ -103,7 +103,7 @@ class _Batch:
     def _moment(self, event: Event) -> Moment:
         clock = self._team.settings.clock
         data = event.data
-        if isinstance(data, events.TeamConfigured) and data.settings and "clock" in data.settings.model_fields_set:
+        if type(data) is events.TeamConfigured and data.settings and "clock" in data.settings.model_fields_set:
             clock = data.settings.clock  # a replay's first event is on the replay's clock
         if clock == "events":
             latest = self._counts.latest_event_time
@@ -161,12 +161,16 @@ class _Batch:
     def _note_effect(self, event: Event, outcome: Outcome, when: Moment) -> Effect | None:
         team = self._team
         edits = team.edit_log.take()
-        if not edits or outcome.name == "rejected" or isinstance(event.data, events.EventUndone):
+        if not edits or outcome.name == "rejected" or type(event.data) is events.EventUndone:
             return None
-        self._effect_bytes += sum(len(edit.before or b"") for edit in edits)
+        assignees = {}
+        for edit in edits:
+            if edit.before:
+                self._effect_bytes += len(edit.before)
+                if edit.id in team.assignee:
+                    assignees[edit.id] = team.assignee[edit.id]
         if self._effect_bytes > limits.UNDO_BYTES:
             edits = []
-        assignees = {edit.id: team.assignee[edit.id] for edit in edits if edit.id in team.assignee}
         effect = Effect(event.source, event.id, event.undo_id, event.sender, when.now, edits, assignees)
         team.remember(effect)
         return effect

@@ -38,14 +38,16 @@ def _tasks_asked_about(team: Team, batch: Iterable[Event]) -> set[str]:
     unvisited = list(batch)
     released = set()
     while unvisited:
-        data = unvisited.pop().data
-        if isinstance(data, (events.TaskEvent, events.TaskArrived)):
-            ids.add(data.id)
-        if isinstance(data, (events.TaskArrived, events.TaskUpdated)) and (data.after or data.checks):
+        event = unvisited.pop()
+        data = event.data
+        if task := event.task:
+            ids.add(task)
+        # By its type, since isinstance is slow with pydantic's classes.
+        if type(data) is events.TaskArrived or type(data) is events.TaskUpdated:
             ids.update(prerequisites_of(data))
-        elif isinstance(data, events.TaskSplit):
+        elif type(data) is events.TaskSplit:
             ids.update(data.part_ids)
-        elif isinstance(data, events.EventUndone):
+        elif type(data) is events.EventUndone:
             ids.update(_tasks_undone(team, data))
         for needs in provided_by(data) if team.waiting else ():
             if needs not in released:

@@ -78,10 +78,13 @@ def is_of_an_earlier_life(task: TaskState, when: Moment) -> bool:
 
 
 def _if_not_too_early(handle: TaskHandler[E], team: Team, task: TaskState, data: E, when: Moment) -> Outcome:
-    lead = _LONGEST_LEAD_OF_A_CANCELLATION if isinstance(data, TaskCancelled) else _LONGEST_LEAD
-    if when.precedes(task.arrived) and when.at < task.arrived - lead:
+    if when.precedes(task.arrived) and when.at < task.arrived - _longest_lead(data):
         return ignored(
             f"it is dated {readable_time(when.at)}, well before task {quoted(data.id)} arrived on"
             f" {readable_time(task.arrived)}, so it is taken to be about an earlier task with that id"
         )
     return handle(team, task, data, when)
+
+
+def _longest_lead(data: TaskEvent) -> float:
+    return _LONGEST_LEAD_OF_A_CANCELLATION if isinstance(data, TaskCancelled) else _LONGEST_LEAD

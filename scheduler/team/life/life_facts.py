@@ -53,7 +53,9 @@ def completed(team: Team, task: TaskState, life: Life, report: TaskCompleted | N
     if report:
         life.spent = report.spent_seconds
         life.true_error = report.true_error
-    life.taken_up = next((stretch.start for stretch in task.stretches if stretch.analyst == life.analyst), None)
+    for stretch in reversed(task.stretches):
+        if stretch.analyst == life.analyst:
+            life.taken_up = stretch.start
     if not task.shared:
         life.started = life.taken_up or life.ended - (life.spent or 0)
     task_type = team.type_in_force(task.type)

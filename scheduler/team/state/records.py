@@ -108,8 +108,7 @@ class Departure:
     hours: Hours | None = None  # in case it was a slip
 
 
-@dataclass(slots=True)
-class Hand:
+class Hand(msgspec.Struct, gc=False):
     """The task that an analyst reported on last."""
 
     task: str

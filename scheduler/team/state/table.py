@@ -1,9 +1,10 @@
 """Records by id that remember what changed, so that only that is saved and recomputed, and it can be undone."""
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any, Generic, TypeVar
 
-from scheduler.team.state.codec import codec_for
+from scheduler.team.state.codec import Codec, codec_for
 from scheduler.team.state.edits import Edit
 
 R = TypeVar("R")
@@ -59,13 +60,20 @@ class Table(dict[str, R], Generic[R]):
     def decoded(self, stored: bytes | None) -> R | None:
         if stored is None:
             return None
-        record: R = codec_for(self.record_type).decode(stored)
+        record: R = self.codec.decode(stored)
         return record
 
     def encoded(self, id_: str) -> bytes | None:
-        if id_ not in self:
-            return None
-        return codec_for(self.record_type).encode(self[id_])
+        record = self.get(id_)
+        return None if record is None else self.codec.encode(record)
+
+    def to_store(self, id_: str) -> bytes:
+        """Once the edit log has been taken, a record that it covers need not be encoded again."""
+        return self.images.get(id_) or self.codec.encode(self[id_])
+
+    @cached_property
+    def codec(self) -> Codec:
+        return codec_for(self.record_type)
 
     def _replace(self, id_: str, record: R | None) -> None:
         if self.on_replace:
@@ -87,10 +95,10 @@ class EditLog:
         edits = []
         for (name, id_), table in self.touched.items():
             before = table.images.pop(id_, None)
-            after = table.encoded(id_)
-            if after is not None:
-                table.images[id_] = after
+            after = None
+            if id_ in table:
+                after = table.images[id_] = table.codec.encode(table[id_])
             if after != before:
                 edits.append(Edit(name, id_, before, after))
-        self.touched.clear()
+        self.touched = {}
         return edits

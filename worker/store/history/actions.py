@@ -15,7 +15,7 @@ from worker.store.redis.keys import Keys
 from worker.store.step import finished
 
 _CHANGES_SHOWN = 8
-_ROUTINE = (events.TaskArrived, events.TaskProgressed, events.TaskCompleted, events.ClockTicked)
+_ROUTINE = {events.TaskArrived, events.TaskProgressed, events.TaskCompleted, events.ClockTicked}
 _BOARD = "evenhand-board"
 _DESK = "evenhand-desk"
 
@@ -60,11 +60,11 @@ def _with_endings(redis: Redis, keys: Keys, revisions: list[Revised]) -> list[Re
 def _is_a_decision(event: Event, takes_over: bool) -> bool:
     """Arrivals and reports are the run of the day, except where they decide who has a task."""
     data = event.data
-    if not isinstance(data, _ROUTINE) or event.source == _BOARD:
+    if type(data) not in _ROUTINE or event.source == _BOARD:
         return True
-    if isinstance(data, events.TaskArrived):
+    if type(data) is events.TaskArrived:
         return data.pinned_to is not None
-    if isinstance(data, events.ClockTicked):
+    if type(data) is events.ClockTicked:
         return data.rewind
     return takes_over and (event.by is not None or event.source == _DESK)
 

@@ -11,7 +11,6 @@ from scheduler.team.fold import EventResult
 from scheduler.team.state.facts import Attendance, Completion, Fact, ForecastSample, FundDay, Life
 from scheduler.team.state.team import Team
 from scheduler.team.step import Step
-from shared import events
 from shared.plan import Reason
 from shared.revision import Revision
 from worker.store.history.rows import TrailRow, unpacked
@@ -22,7 +21,6 @@ from worker.store.redis.keys import Keys
 _PAGE_BYTES = 1_000_000  # an entry can have a row or thousands, and Redis serves nobody else while it sends a page
 _MOST_IN_A_PAGE = 256
 _encode = msgspec.json.Encoder().encode
-_ABOUT_A_TASK = (events.TaskEvent, events.TaskArrived)
 
 
 class Assignment(msgspec.Struct, omit_defaults=True, gc=False):
@@ -54,8 +52,10 @@ def rows_of(team: Team, taken: Step, revised: str | None) -> list[TrailRow]:
     now = team.now
     rows = [event_row(result, now) for result in taken.results]
     for result, row in zip(taken.results, list(rows), strict=True):
-        rows += (replace(row, kind="undo", task=task) for task in result.outcome.undid)
-    rows += (row for fact in taken.facts for row in fact_rows(fact))
+        if result.outcome.undid:
+            rows += (replace(row, kind="undo", task=task) for task in result.outcome.undid)
+    for fact in taken.facts:
+        rows += fact_rows(fact)
     if taken.revision and revised:
         rows += revision_rows(taken.revision, revised.encode(), now, team, taken.queues_before)
     return rows
@@ -67,9 +67,8 @@ def event_row(result: EventResult, now: float) -> TrailRow:
     if event is None:
         return TrailRow("event", now, None, result.raw, None, None, outcome.name, outcome.reason)
     kind: Literal["event", "release"] = "release" if result.had_waited else "event"
-    task = event.data.id if isinstance(event.data, _ABOUT_A_TASK) else None
     by = event.by or event.source
-    return TrailRow(kind, result.at or now, task, result.raw, event.type, by, outcome.name, outcome.reason)
+    return TrailRow(kind, result.at or now, event.task, result.raw, event.type, by, outcome.name, outcome.reason)
 
 
 def fact_rows(fact: Fact | ForecastSample) -> list[TrailRow]:

@@ -93,7 +93,6 @@ def parse_entry(stream_id: bytes, fields: Fields) -> Event | Unusable:
 
 def _recall(replica: Replica, events: list[Event]) -> dict[EventName, bytes]:
     team = replica.team
-    team.edit_log.take()  # the last step's, which may be of finished tasks
     team.seen.clear()
     team.effects.clear()
     team.finished.unload()
@@ -102,7 +101,7 @@ def _recall(replica: Replica, events: list[Event]) -> dict[EventName, bytes]:
         return digests
     seen = replica.redis.zmscore(replica.keys.seen, list(digests.values()))
     team.seen.update(name for name, at in zip(digests, seen, strict=True) if at is not None)
-    undone = {(event.data.source, event.data.id) for event in events if isinstance(event.data, EventUndone)}
+    undone = {(event.data.source, event.data.id) for event in events if type(event.data) is EventUndone}
     effects.recall(replica.redis, replica.keys, team, undone)
 
     def load(ids: list[str]) -> None:

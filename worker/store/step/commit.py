@@ -2,14 +2,13 @@
 
 import secrets
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, TypeVar
 
 import structlog
 from pydantic_core import to_json
 from redis import WatchError
 
 from scheduler.team.fold import EventResult
-from scheduler.team.state.codec import codec_for
 from scheduler.team.state.table import Table
 from scheduler.team.step import Step
 from shared import events
@@ -37,6 +36,7 @@ from worker.store.step.retention import Tidying
 
 log = structlog.get_logger()
 _JOURNAL_LENGTH = 500
+P = TypeVar("P")
 
 
 def commit(replica: Replica, batch: Batch, taken: Step, tidying: Tidying | None, going_on: bool) -> bool:
@@ -135,6 +135,7 @@ def _can_be_written(replica: Replica, taken: Step) -> bool:
 
 
 def _write_state(pipe: Pipeline, replica: Replica, head: Head) -> None:
+    replica.team.edit_log.take()
     tables = replica.team.tables
     changed = [f"{name}:{id_}" for name, table in tables.items() for id_ in table.unsaved]
     entry: dict[str, Value] = {"after": replica.head.version, "version": head.version, "fields": to_json(changed)}
@@ -150,10 +151,9 @@ def _save(pipe: Pipeline, key: str, tables: Iterable[tuple[str, Table[Any]]]) ->
     put: list[str | bytes] = []
     dropped = []
     for prefix, table in tables:
-        encode = codec_for(table.record_type).encode
         for id_ in table.unsaved:
             if id_ in table:
-                put += prefix + id_, encode(table[id_])
+                put += prefix + id_, table.to_store(id_)
             else:
                 dropped.append(prefix + id_)
         table.unsaved.clear()
@@ -181,16 +181,15 @@ def _write_history(pipe: Pipeline, replica: Replica, batch: Batch, results: list
 
 
 def _files_undone(results: list[EventResult]) -> list[str]:
-    applied = (result.event.data for result in results if result.event and result.outcome.name == "applied")
-    return [data.id for data in applied if isinstance(data, events.EventUndone) and data.source == FILE_SOURCE]
+    return [data.id for data in _applied(results, events.EventUndone) if data.source == FILE_SOURCE]
+
+
+def _applied(results: list[EventResult], payload: type[P]) -> list[P]:
+    return [r.event.data for r in results if r.event and type(r.event.data) is payload and r.outcome.name == "applied"]
 
 
 def _tokens_of_the_removed(replica: Replica, results: list[EventResult]) -> dict[str, tokens.Token]:
-    removed = {
-        result.event.data.id
-        for result in results
-        if result.event and isinstance(result.event.data, events.AnalystRemoved) and result.outcome.name == "applied"
-    }
+    removed = {data.id for data in _applied(results, events.AnalystRemoved)}
     if not removed:
         return {}
     return {d: token for d, token in tokens.of_team(replica.redis, replica.name).items() if token.analyst in removed}
