@@ -237,15 +237,10 @@ class Event:
     data: Document
     raw: bytes
     undo_id: str | None = None
+    task: str | None = None  # the one that it is about
     by: str | None = None  # the holder of the token that sent it
     sender: str | None = None  # that token's analyst, or else its id. None for anyone who may undo what others sent.
     reply: str | None = None  # names the request that is waiting for its outcome
-
-    @property
-    def task(self) -> str | None:
-        """The one that it is about."""
-        task: str | None = vars(self.data)["id"] if self.type in _ABOUT_A_TASK else None
-        return task
 
     def stated_data(self) -> dict[str, Any]:
         return self.data.model_dump(mode="json", exclude_unset=True, by_alias=True)
@@ -269,7 +264,8 @@ def parse_event(raw: bytes, received: float = 0.0) -> Event:
         envelope.data = _decoded(document["data_base64"])
     data = validated(payload, {} if envelope.data is None else envelope.data, "data")
     time = envelope.time.timestamp() if envelope.time else None
-    return Event(envelope.source, envelope.id, envelope.type, time, received, data, raw, envelope.undoid)
+    task = data.__dict__["id"] if envelope.type in _ABOUT_A_TASK else None
+    return Event(envelope.source, envelope.id, envelope.type, time, received, data, raw, envelope.undoid, task)
 
 
 def parse_json(raw: bytes) -> Any:

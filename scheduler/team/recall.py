@@ -40,8 +40,8 @@ def _tasks_asked_about(team: Team, batch: Iterable[Event]) -> set[str]:
     while unvisited:
         event = unvisited.pop()
         data = event.data
-        if task := event.task:
-            ids.add(task)
+        if event.task:
+            ids.add(event.task)
         # By its type, since isinstance is slow with pydantic's classes.
         if type(data) is events.TaskArrived or type(data) is events.TaskUpdated:
             ids.update(prerequisites_of(data))

@@ -9,11 +9,11 @@ from shared.problem import TaskType
 def learn(team: Team, task: TaskState) -> None:
     """From a completed task's time and verdict."""
     life = task.closed
-    task_type = team.type_in_force(task.type)
-    if life is None or task_type is None or task.learned or not team.settings.learning:
+    if life is None or task.learned or (life.spent is None and life.true_error is None) or not team.settings.learning:
         return
+    task_type = team.type_in_force(task.type)
     analyst = life.analyst
-    if analyst is not None and analyst not in team.analysts:
+    if task_type is None or (analyst is not None and analyst not in team.analysts):
         return
     efficiency = team.profile_in_force(analyst).efficiency_at(task.type) if analyst else 0
     took = None

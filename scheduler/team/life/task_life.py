@@ -53,8 +53,10 @@ def start(team: Team, task: TaskState, analyst: str, when: Moment) -> None:
     if analyst in task.declined_by:
         task.declined_by = tuple(other for other in task.declined_by if other != analyst)
     if task.holder != analyst:
-        task.also_with = task.holder if task.in_hand_since else None
-        _leave_hand(task, when.at)
+        task.also_with = None
+        if task.in_hand_since:
+            task.also_with = task.holder
+            _leave_hand(task, when.at)
     task.holder = analyst
     task.passed_over = ()
     task.returns_to = None
@@ -79,11 +81,7 @@ def start(team: Team, task: TaskState, analyst: str, when: Moment) -> None:
 
 def put_down(team: Team, task: TaskState, at: float) -> None:
     """It is nobody's."""
-    _leave_hand(task, at)
-    task.holder = None
-    task.returns_to = None
-    task.also_with = None
-    task.passed_over = ()
+    _clear_holder(task, at)
     team.touch(task)
 
 
@@ -317,7 +315,7 @@ def _end(
     life_facts.note(team, task.closed)
     team.tasks.drop(task.id)
     team.finished.put(task.id, task)
-    put_down(team, task, at)
+    _clear_holder(task, at)
     task.hold = None
     task.next = 0
     dependencies.follow_through(team, task)
@@ -339,6 +337,14 @@ def _lift_pin(team: Team, task: TaskState) -> None:
     team.touch(task)
 
 
+def _clear_holder(task: TaskState, at: float) -> None:
+    _leave_hand(task, at)
+    task.holder = None
+    task.returns_to = None
+    task.also_with = None
+    task.passed_over = ()
+
+
 def _take_in_hand(task: TaskState, analyst: str, at: float) -> None:
     if task.in_hand_since is None:
         task.stretches = (*task.stretches[1 - _STRETCHES_KEPT :], Stretch(analyst, at))
@@ -348,8 +354,8 @@ def _take_in_hand(task: TaskState, analyst: str, at: float) -> None:
 def _leave_hand(task: TaskState, at: float) -> None:
     task.in_hand_since = None
     if task.stretches and task.stretches[-1].end is None:
-        *earlier, last = task.stretches
-        task.stretches = (*earlier, Stretch(last.analyst, last.start, max(at, last.start)))
+        last = task.stretches[-1]
+        task.stretches = (*task.stretches[:-1], Stretch(last.analyst, last.start, max(at, last.start)))
 
 
 def _pass_hand(team: Team, task: TaskState, successor: TaskState, at: float) -> None:
@@ -374,7 +380,7 @@ def _part_of(team: Team, task: TaskState, id_: str, complexity: float) -> TaskSt
     part.stretches = ()
     part.checked_by = ()
     part.moves = 0
-    put_down(team, part, task.began)
+    _clear_holder(part, task.began)
     return part
 
 

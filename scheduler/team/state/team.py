@@ -113,7 +113,7 @@ class Team:
 
     @property
     def settings(self) -> Settings:
-        return self.configuration.settings
+        return self.configurations[ONLY].settings
 
     @property
     def working_time(self) -> WorkingTime:
@@ -225,8 +225,9 @@ class Team:
         return team
 
     def take_serial(self) -> int:
-        self.ledger.serial += 1
-        return self.ledger.serial
+        ledger = self.ledgers[ONLY]
+        ledger.serial += 1
+        return ledger.serial
 
     def _undoable(self, name: str, record_type: type[R]) -> Table[R]:
         return self._table(name, record_type, self.edit_log)

@@ -4,6 +4,7 @@ A step adds one entry for all its events. To find an event's, `seen` gives the t
 whose effects may lie in several steps has two more members there, for the first of those and the last.
 """
 
+import zlib
 from collections.abc import Collection, Iterator
 
 import msgspec
@@ -19,7 +20,7 @@ from worker.store.step.seen import digest
 _FIRST = b"<"
 _LAST = b">"
 _KEPT = UNDO_WITHIN + MINUTE
-_PAGE = 4  # entries, which may be megabytes each
+_PAGE = 8  # entries, which may each be of thousands of events
 _packed = msgspec.msgpack.Encoder().encode
 _unpacked = msgspec.msgpack.Decoder(list[Effect]).decode
 
@@ -31,10 +32,10 @@ def write(pipe: Pipeline, keys: Keys, results: list[EventResult], at: bytes, app
     if not effects:
         pipe.xtrim(keys.effects, minid=oldest, approximate=False)
         return
-    entry = "at", at, "effects", _packed(effects)
+    entry = "at", at, "effects", zlib.compress(_packed(effects), level=1)
     pipe.execute_command("XADD", keys.effects, "MINID", oldest, "*", *entry)
     names = {(effect.source, effect.undo_id) for effect in effects if effect.undo_id}
-    names.update((r.effect.source, r.effect.id) for r in results if r.effect and r.outcome.name == "waiting")
+    names.update((r.effect.source, r.effect.id) for r in results if r.outcome.needs and r.effect)
     if digests := list(map(digest, names)):
         pipe.execute_command("ZADD", keys.seen, "NX", *(part for each in digests for part in (at, each + _FIRST)))
         pipe.zadd(keys.seen, {each + _LAST: at for each in digests})
@@ -74,5 +75,5 @@ def _steps(redis: Redis, keys: Keys, first: float, last: float) -> Iterator[tupl
             at = float(fields[b"at"])
             if at > last:
                 return
-            yield at, _unpacked(fields[b"effects"])
+            yield at, _unpacked(zlib.decompress(fields[b"effects"]))
         start = b"(" + page[-1][0]
