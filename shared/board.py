@@ -13,6 +13,8 @@ from shared.plan import Change, Plan, PlanWarning, Proposal, Reason
 from shared.settings import Settings
 from shared.task import NewTask, TaskOffsets
 
+BOARD_SOURCE = "evenhand-board"  # of the events that it sends
+
 
 class Summary(BaseModel):
     urgent_tasks: int

@@ -27,6 +27,7 @@ class GroupForecast(BaseModel):
     name: str | None
     due: datetime | None
     open: int
+    left_over: int = 0  # of those, how many missed an earlier cut-off
     expected_finish: datetime | None = Field(description="Null unless it is more likely than not to finish this shift.")
     on_time_probability: float | None = Field(description="Null with no cut-off, or one that is left to a later shift.")
     would_help: list[str] = Field(description="For people to read, when it is at risk.")

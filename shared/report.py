@@ -47,6 +47,7 @@ class AnalystsDay(Counts):
 class CutOff(BaseModel):
     due: datetime
     earlier: list[datetime] = Field(description="What it was before it was moved, oldest first.")
+    extended: datetime | None = Field(description="When it was last moved after it had passed, if it was.")
     met: bool | None = Field(description="Whether none of that day's tasks was open then. Null until then.")
 
 
@@ -56,11 +57,30 @@ class GroupsDay(Counts):
     cut_offs: list[CutOff] = []
 
 
+class CheckDone(BaseModel):
+    task: str
+    work: str
+    at: datetime
+    analyst: str | None
+    makers: list[str]
+
+
+class BreachDone(BaseModel):
+    """A task that was completed by someone who was barred from it."""
+
+    task: str
+    at: datetime
+    analyst: str
+    reason: str
+
+
 class Report(Sourced, Counts):
     date: date
     timezone: str
     analysts: list[AnalystsDay]
     groups: list[GroupsDay]
+    checks: list[CheckDone] = []
+    breaches: list[BreachDone] = []
 
 
 class Spread(BaseModel):

@@ -57,9 +57,8 @@ class _Fund:
         self.id = id_
         self.due = math.inf if self._group.due is None else self._group.due - forecast.now
         self._open = len(tasks)
-        # One with a later time of its own can wait, and one that missed an earlier cut-off is that day's.
-        is_todays = np.array([forecast.team.tasks[id_].day is None for id_ in self._instance.task_ids[tasks]], bool)
-        self.tasks = tasks[is_todays & (self._instance.stated_due[tasks] <= self.due)]
+        self.tasks = tasks[self._instance.stated_due[tasks] <= self.due]  # one with a later time of its own can wait
+        self._left_over = sum(forecast.team.tasks[id_].day is not None for id_ in self._instance.task_ids[self.tasks])
         playings = forecast.playings
         self._ends: Floats = np.maximum(
             playings.ends[:, self.tasks].max(axis=1, initial=0), playings.arrivals_ends[:, number]
@@ -74,6 +73,7 @@ class _Fund:
             name=self._group.name,
             due=None if self._group.due is None else moment(self._group.due),
             open=self._open,
+            left_over=self._left_over,
             expected_finish=moment(round(self._forecast.now + usual_end)) if 0 < usual_end < math.inf else None,
             on_time_probability=self.chance,
             would_help=self._remedies(prerequisites, usual_end) if is_at_risk and prerequisites is not None else [],

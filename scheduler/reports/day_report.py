@@ -11,10 +11,10 @@ import numpy as np
 from scheduler.kernel.layout import Array, Flags
 from scheduler.model.shifts import Span
 from scheduler.reports.due_times import DueTimes
-from scheduler.reports.fact_columns import FactColumns
+from scheduler.reports.fact_columns import FactColumns, inside
 from scheduler.reports.present import Facts, Present
 from shared.fields import midnight, moment
-from shared.report import AnalystsDay, CutOff, GroupsDay, Report
+from shared.report import AnalystsDay, BreachDone, CheckDone, CutOff, GroupsDay, Report
 from shared.units import HOUR
 
 
@@ -57,14 +57,30 @@ def report_of(present: Present, recorded: Facts, day: date, zone: ZoneInfo) -> R
         if id_ and (cut_offs[id_] or any(by_group[row].values()))
     ]
     totals: dict[str, Any] = {name: int(flags.sum()) for name, flags in counted.items()}
-    return Report(date=day, timezone=zone.key, analysts=analysts, groups=groups, **totals)
+    report = Report(date=day, timezone=zone.key, analysts=analysts, groups=groups, **totals)
+    _add_checks_and_breaches(report, past, span)
+    return report
+
+
+def _add_checks_and_breaches(report: Report, past: FactColumns, span: Span) -> None:
+    """Of every life that was completed, even one that was reopened, since it still happened."""
+    places = np.flatnonzero(past.was_completed & inside(past.ended, span))
+    for life in (past.lives[place] for place in places[np.argsort(past.ended[places], kind="stable")]):
+        at = moment(life.ended)
+        if life.checks:
+            done = CheckDone(task=life.task, work=life.checks, at=at, analyst=life.analyst, makers=list(life.makers))
+            report.checks.append(done)
+        if life.breach and life.analyst:
+            report.breaches.append(BreachDone(task=life.task, at=at, analyst=life.analyst, reason=life.breach))
 
 
 def _cut_offs(due_times: DueTimes, span: Span) -> dict[str, list[CutOff]]:
     by_group = defaultdict(list)
     for day, met in due_times.outcomes:
         if span[0] <= day.cut_off < span[1]:
-            by_group[day.group].append(CutOff(due=moment(day.cut_off), earlier=list(map(moment, day.earlier)), met=met))
+            earlier = list(map(moment, day.earlier))
+            extended = moment(day.extended) if day.extended else None
+            by_group[day.group].append(CutOff(due=moment(day.cut_off), earlier=earlier, extended=extended, met=met))
     return by_group
 
 

@@ -58,9 +58,6 @@ def forget(team: Team, before: float) -> None:
     for id_, analyst in team.analysts.items():
         if attendance.forget(team, analyst, before):
             team.analysts.touch(id_)
-    for id_, removal in list(team.removed_groups.items()):
-        if removal.at < before and id_ not in team.members:
-            team.removed_groups.drop(id_)
     for id_, stale in list(team.stale_checks.items()):
         if stale.at < before and id_ not in team.tasks and not team.is_waited_for(id_, *stale.part_of):
             team.stale_checks.drop(id_)

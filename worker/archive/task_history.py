@@ -86,7 +86,7 @@ def _add_completion(happenings: list[Happening], row: TrailRow, names: Names) ->
         event.reason = f"it counts for {who}, who had it"
     if fact.checks:
         makers = ", ".join(_name(maker, names) for maker in fact.makers) or "nobody known"
-        reason = f"{who} checked {fact.checks} in {fact.task}; before them it was in the hands of {makers}"
+        reason = f"{who} checked {fact.checks} in {fact.task}; it was made by {makers}"
         data = {"check": fact.task, "work": fact.checks, "analyst": fact.analyst, "makers": list(fact.makers)}
         happenings.append(
             Happening(time=_time(row), type="check", by="evenhand", data=data, outcome="applied", reason=reason)

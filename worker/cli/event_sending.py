@@ -22,6 +22,10 @@ _ROWS = {
     "finished_here": "finished here already",
     "missing": "missing",
 }
+_REMEDIES = {
+    _ROWS["missing"]: ". --close-missing closes them",
+    _ROWS["finished_here"]: ". To have them done again, give their rows a new due time",
+}
 
 
 @dataclass
@@ -87,8 +91,7 @@ def _sheet_lines(result: SheetResult) -> Iterator[str]:
     counts = [f"{len(names):,} {label}" for label, names in rows.items()]
     yield f"{result.kind.capitalize()}: {', '.join([*counts, f'{result.unchanged:,} unchanged'])}."
     for label, names in rows.items():
-        remedy = ". --close-missing closes them" if label == _ROWS["missing"] else ""
-        yield f"  {label}: {some_of(names)}{remedy}"
+        yield f"  {label}: {some_of(names)}{_REMEDIES.get(label, '')}"
 
 
 def outcome_lines(sent: Sent, waited: bool) -> Iterator[str]:

@@ -81,12 +81,16 @@ def undo(
     """Take back a file or an event of the last hour. Exits with 1 if nothing is undone."""
     envelope = {"specversion": "1.0", "id": secrets.token_hex(16), "source": "evenhand-undo"}
     event = envelope | {"type": "evenhand.event.undone", "data": {"source": source, "id": id_}}
-    sent = send_events(Client(url, team, token), [json.dumps(event).encode()], wait=True)
+    client = Client(url, team, token)
+    client.get("/status")  # or a slip in the name would make a new team
+    sent = send_events(client, [json.dumps(event).encode()], wait=True)
     if not sent.outcomes:
         say("Stored but not yet applied: the service is behind, or no worker is running.")
         raise typer.Exit(1)
     [told] = sent.outcomes
-    said = "Undone" if told.outcome == "applied" else "Not undone"
+    said = "Not undone"
+    if told.outcome == "applied":
+        said = "Partly undone" if "have changed since" in (told.reason or "") else "Undone"
     print(printable(f"{said}: {in_local_time(told.reason)}." if told.reason else f"{said}."))
     if told.outcome != "applied":
         raise typer.Exit(1)

@@ -17,7 +17,7 @@ from worker.cli.api_client import Client
 from worker.cli.common_options import DEFAULT_URL, Json, Secret, Team, Timezone, Url
 from worker.cli.terminal import console, in_local_time, printable
 from worker.files.output.figures import check_figure_path
-from worker.files.output.report_files import draw_trends, report_rows
+from worker.files.output.report_files import OUTCOMES, draw_trends, report_rows
 from worker.files.output.spreadsheets import check_out_path, write_out
 
 _COUNTS = ("Arrived", "Cleared", "Cancelled", "Late", "Carried over")
@@ -120,13 +120,24 @@ def _show_report(found: Report) -> None:
     for group in found.groups:
         for cut_off in group.cut_offs:
             print(printable(f"{group.name or group.id}: {_cut_off_in_words(cut_off, ZoneInfo(found.timezone))}"))
+    for check in found.checks:
+        makers = ", ".join(check.makers) or "nobody known"
+        print(
+            printable(
+                f"{check.work}: made by {makers}, and checked by {check.analyst or 'nobody known'} in {check.task}."
+            )
+        )
+    for breach in found.breaches:
+        print(printable(f"Against the rules: {breach.analyst} completed {breach.task}, though {breach.reason}."))
 
 
 def _cut_off_in_words(cut_off: CutOff, zone: ZoneInfo) -> str:
     words = f"its cut-off at {cut_off.due.astimezone(zone):%H:%M}"
     if cut_off.earlier:
         words += f" (first set for {cut_off.earlier[0].astimezone(zone):%Y-%m-%d %H:%M})"
-    return words + {True: " was met.", False: " was missed.", None: " is still to come."}[cut_off.met]
+    if cut_off.extended:
+        words += f", moved at {cut_off.extended.astimezone(zone):%H:%M} after it had passed"
+    return f"{words}: {OUTCOMES[cut_off.met]}."
 
 
 def _show_trends(found: Trends) -> None:

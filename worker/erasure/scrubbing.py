@@ -20,7 +20,7 @@ _WHO = {
 }
 _BY_TASK = {"amend", "moves", "runners_up", "assignments"}  # each value is an analyst
 _BY_ANALYST = {"queues", "shares"}
-_PROSE = {"reason", "message", "title", "what", "labels", "by", "sender", "last_event"}
+_PROSE = {"reason", "message", "title", "what", "breach", "labels", "by", "sender", "last_event"}
 _THEIR_OWN = ("reason", "liking", "name", "email")  # in a record of what they did
 _DISTINCTIVE = 3  # letters; a shorter id would be found in every sentence
 

@@ -28,6 +28,14 @@ def makers_of(team: Team, check: TaskState) -> tuple[str, ...]:
     return tuple(sorted(makers))
 
 
+def workers_behind(team: Team, check: TaskState) -> tuple[str, ...]:
+    """Of those who may not do it, the ones who did its very work."""
+    pieces = _pieces(team, check.checks or "")
+    if not pieces:
+        return check.makers
+    return tuple(sorted({analyst for piece in pieces for analyst in piece.worked_by}))
+
+
 def review_checks(team: Team, task: TaskState) -> list[TaskState]:
     """Bring up to date each check that a change to this task bears on. Returns those that are stale, or were."""
     work = team.known(task.checks or "")

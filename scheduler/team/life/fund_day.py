@@ -29,7 +29,8 @@ def set_cut_off(team: Team, id_: str, group: GroupState, cut_off: float | None, 
         return left_behind
     if day:
         earlier = (*day.earlier[: _MOST_KEPT - 1], day.cut_off)
-        group.day = replace(day, cut_off=cut_off, earlier=earlier)
+        extended = at if day.cut_off < at else day.extended
+        group.day = replace(day, cut_off=cut_off, earlier=earlier, extended=extended)
     else:
         group.day = FundDay(id_, team.take_serial(), at, cut_off)
     life_facts.note(team, group.day)

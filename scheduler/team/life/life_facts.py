@@ -4,6 +4,8 @@ import math
 
 from msgspec.structs import replace
 
+from scheduler.team.life import four_eyes
+from scheduler.team.life.breaches import why_barred
 from scheduler.team.state.facts import Completion, FundDay, Life
 from scheduler.team.state.task_state import TaskState
 from scheduler.team.state.team import Team
@@ -20,7 +22,7 @@ def withdraw(team: Team, fact: Life | FundDay) -> None:
 
 def note_completion(team: Team, task: TaskState) -> None:
     assert task.closed is not None
-    team.facts.append(Completion(task.id, task.closed.ended, task.closed.analyst, task.checks, task.makers))
+    team.facts.append(Completion(task.id, task.closed.ended, task.closed.analyst, task.checks, task.closed.makers))
 
 
 def open_life(team: Team, task: TaskState) -> Life:
@@ -56,6 +58,11 @@ def completed(team: Team, task: TaskState, life: Life, report: TaskCompleted | N
     for stretch in reversed(task.stretches):
         if stretch.analyst == life.analyst:
             life.taken_up = stretch.start
+    if task.checks:
+        life.checks = task.checks
+        life.makers = four_eyes.workers_behind(team, task)
+    if life.analyst and task.is_restricted and (why := why_barred(team, task, life.analyst, life.ended)):
+        life.breach = f"they {why}"
     if not task.shared:
         life.started = life.taken_up or life.ended - (life.spent or 0)
     task_type = team.type_in_force(task.type)

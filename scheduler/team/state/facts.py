@@ -45,6 +45,9 @@ class Life(msgspec.Struct, omit_defaults=True, gc=False):
     true_error: bool | None = None
     precision: float | None = None
     liking: float | None = None
+    checks: str | None = None
+    makers: tuple[str, ...] = ()  # of what it checks
+    breach: str | None = None  # in words, if its analyst was barred from it
 
     version: int = 0
     void: bool = False
@@ -58,6 +61,7 @@ class FundDay(msgspec.Struct, omit_defaults=True, frozen=True, gc=False):
     began: float  # when its cut-off was first set
     cut_off: float
     earlier: tuple[float, ...] = ()  # what the cut-off was before it was moved, oldest first
+    extended: float | None = None  # when it was last moved after it had passed
 
     version: int = 0
     void: bool = False

@@ -64,10 +64,12 @@ class GroupState(msgspec.Struct, omit_defaults=True):
 
 @dataclass(slots=True)
 class RemovedGroup:
-    """It keeps a late event from bringing the fund back, and its name for reports."""
+    """It keeps a late event from bringing the fund back, and a later one from bringing it back without its rules."""
 
     at: float
     name: str | None
+    owners: tuple[str, ...] = ()
+    requires: tuple[str, ...] = ()
 
 
 @dataclass(slots=True)

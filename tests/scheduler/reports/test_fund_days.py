@@ -4,6 +4,7 @@ import pytest
 
 from scheduler.forecast.fund_chances import groups_of
 from scheduler.forecast.shift_forecast import ShiftForecast
+from shared.report import Report
 from tests.support.builders import (
     HOUR,
     arrived,
@@ -18,6 +19,7 @@ from tests.support.builders import (
     tick,
 )
 from tests.support.recorded import RecordedTeam
+from worker.files.output.report_files import report_rows
 
 
 def fund(*events):
@@ -36,6 +38,8 @@ def test_tomorrows_cut_off_leaves_todays_miss():
     team = fund(arrived("late-comer", 5, group="F"))
     assert "(1) keep the cut-off that they missed" in team.outcome(cut_off("F", 27, hours=6)).reason
     assert hours_until_due(team) == {"x": -3, "late-comer": 21}
+    [shown] = groups_of(ShiftForecast(team.mirror, team.state.now))
+    assert (shown.open, shown.left_over) == (2, 1)
 
     team.send(completed("late-comer", "a", 25), tick(28))
     assert (team.report()["missed_due"], team.report(1)["missed_due"]) == (1, 0)
@@ -49,6 +53,7 @@ def test_a_moved_cut_off_is_one_day_with_both_times(moved_at):
     team.send(cut_off("F", 5, hours=moved_at), completed("x", "a", 4), tick(6))
     [only] = team.report()["groups"][0]["cut_offs"]
     assert (only["due"][11:16], only["earlier"][0][11:16], only["met"]) == ("14:00", "12:00", True)
+    assert (only["extended"] and only["extended"][11:16]) == {2: None, 3.5: "12:30"}[moved_at]
     assert (team.report()["missed_due"], team.trends()[0]["cut_offs_met"]) == (0, 1)
 
 
@@ -97,6 +102,7 @@ def test_a_removed_funds_tasks_keep_their_due_times_and_rules():
     assert team.report()["groups"][0]["name"] == "Bond"
     assert team.outcome(event("group.updated", 0.5, id="F", name="Late")).name == "ignored"
     assert "there is no group 'G'" in team.outcome(event("group.removed", 1, id="G")).reason
+    assert deferred(team.send(cut_off("F", 7, hours=2), arrived("y", 2, group="F")))["y"] == "not_permitted"
 
 
 def test_clearing_a_due_time_that_is_the_funds_says_so():
@@ -113,3 +119,15 @@ def test_a_done_that_is_taken_back_after_the_next_cut_off_is_sent_misses_its_own
     team = fund(completed("x", "a", 2.9), cut_off("F", 27, hours=3.1), reopened("x", 3.2, analyst="a"))
     assert hours_until_due(team) == {"x": pytest.approx(-0.2)}
     assert cut_offs(team) == [("12:00", False)]
+
+
+def test_a_report_has_its_cut_offs_in_a_spreadsheet_and_says_who_made_and_checked_what():
+    team = fund(arrived("check", group="F", checks="x"), completed("x", "a", 1), completed("check", "a", 4))
+    report = team.report(zone="Europe/Paris")
+    assert [(each["work"], each["analyst"], each["makers"]) for each in report["checks"]] == [("x", "a", ["a"])]
+    assert [(each["task"], each["reason"]) for each in report["breaches"]] == [
+        ("check", "they worked on x, which it checks")
+    ]
+    headings, _, row, _ = report_rows(Report.model_validate(report))
+    cells = dict(zip(headings, row, strict=True))
+    assert (cells["cut_off"], cells["cut_off_outcome"]) == ("2026-03-02 13:00", "missed")

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from tests.support.builders import arrived, by_id, completed, event, staffed
+from tests.support.builders import arrived, at, by_id, completed, event, staffed
 from tests.support.live import Service
 from tests.support.processes import evenhand
 from tests.support.recorded import undone
@@ -93,3 +93,17 @@ def test_a_sheet_that_closes_a_check_above_its_work_raises_no_breach(team, tmp_p
         evenhand("send", team.name, sheet, "--url", team.service.url).check_returncode()
     plan = team.checked_plan()
     assert ({warning["code"] for warning in plan["warnings"]}, team.get("report")["completed"]) == ({"underload"}, 2)
+
+
+def test_a_done_that_is_sent_again_once_anothers_is_undone_keeps_its_time(team):
+    wrong = completed("x", "a", 1)
+    team.send(*staffed("a", "b"), arrived("x", due=at(1.2)), wrong, completed("x", "b", 1.1), undone(wrong, 1.5))
+    [ignored] = team.get("set-aside")
+    team.service.http.post(f"{team.path}/set-aside/{ignored['id']}/resend").raise_for_status()
+    report = team.get("report", date="2026-03-02")
+    assert (by_id(report["analysts"])["b"]["completed"], report["missed_due"]) == (1, 0)
+
+
+def test_undoing_for_a_mistyped_team_makes_no_team(service):
+    assert evenhand("undo", "mistyped", "1", "--url", service.url).returncode == 2
+    assert service.http.get("/v1/teams/mistyped/status").status_code == 404

@@ -4,11 +4,13 @@ import csv
 import io
 import math
 from collections.abc import Iterable, Iterator
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+from zoneinfo import ZoneInfo
 
 from shared.fields import moment
-from shared.report import Counts, Report, Trends
+from shared.report import Counts, GroupsDay, Report, Trends
 from worker.files.output.figures import figure_at
 
 if TYPE_CHECKING:
@@ -16,17 +18,40 @@ if TYPE_CHECKING:
 
 _OF_A_PERSON = ("hours_in", "hours_of_work", "well_being")
 _FIGURES = (*Counts.model_fields, *_OF_A_PERSON)
+_OF_A_CUT_OFF = ("cut_off", "cut_off_outcome", "first_cut_off", "extended_after_passing")
+OUTCOMES = {True: "met", False: "missed", None: "still to come"}
 
 
 def report_rows(report: Report) -> Iterator[tuple[Any, ...]]:
-    yield "date", "kind", "id", "name", *_FIGURES
+    yield "date", "kind", "id", "name", *_FIGURES, *_OF_A_CUT_OFF
     parts = [
         ("team", report),
         *(("group", each) for each in report.groups),
         *(("analyst", each) for each in report.analysts),
     ]
     for kind, part in parts:
-        yield str(report.date), kind, *(getattr(part, name, None) for name in ("id", "name", *_FIGURES))
+        yield (
+            str(report.date),
+            kind,
+            *(getattr(part, name, None) for name in ("id", "name", *_FIGURES)),
+            *_cut_off(part, report),
+        )
+
+
+def _cut_off(part: Counts, report: Report) -> tuple[str | None, ...]:
+    """In the report's zone. A fund that has two in one day has both in each cell."""
+    cut_offs = part.cut_offs if isinstance(part, GroupsDay) else []
+
+    def local(time: datetime | None) -> str:
+        return f"{time.astimezone(ZoneInfo(report.timezone)):%Y-%m-%d %H:%M}" if time else ""
+
+    columns = [
+        [local(each.due) for each in cut_offs],
+        [OUTCOMES[each.met] for each in cut_offs],
+        [local(each.earlier[0]) for each in cut_offs if each.earlier],
+        [local(each.extended) for each in cut_offs if each.extended],
+    ]
+    return tuple("; ".join(cells) or None for cells in columns)
 
 
 def work_log(lives: Iterable["Life"]) -> bytes:

@@ -6,7 +6,7 @@ from pydantic_core import from_json
 
 from scheduler.team.fold import EventResult
 from shared import events, limits
-from shared.board import Action, History, Revised
+from shared.board import BOARD_SOURCE, Action, History, Revised
 from shared.events import Event
 from shared.fields import moment
 from worker.store.redis.commands import Pipeline, Redis
@@ -16,7 +16,6 @@ from worker.store.step import finished
 
 _CHANGES_SHOWN = 8
 _ROUTINE = {events.TaskArrived, events.TaskProgressed, events.TaskCompleted, events.ClockTicked}
-_BOARD = "evenhand-board"
 _DESK = "evenhand-desk"
 
 
@@ -60,7 +59,7 @@ def _with_endings(redis: Redis, keys: Keys, revisions: list[Revised]) -> list[Re
 def _is_a_decision(event: Event, takes_over: bool) -> bool:
     """Arrivals and reports are the run of the day, except where they decide who has a task."""
     data = event.data
-    if type(data) not in _ROUTINE or event.source == _BOARD:
+    if type(data) not in _ROUTINE or event.source == BOARD_SOURCE:
         return True
     if type(data) is events.TaskArrived:
         return data.pinned_to is not None

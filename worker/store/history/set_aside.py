@@ -9,13 +9,13 @@ from pydantic_core import to_json
 
 from scheduler.team.fold import EventResult
 from shared import limits
-from shared.board import SetAside
+from shared.board import BOARD_SOURCE, SetAside
 from shared.errors import BadInput
 from shared.events import parse_event, parse_json
 from shared.fields import moment
 from shared.status import Rejected
 from worker.store.redis.commands import Entry, Pipeline, Redis, Value
-from worker.store.redis.connection import position
+from worker.store.redis.connection import position, received_at
 from worker.store.redis.keys import Keys
 
 _MOST_TO_LOOK_AT = 200  # the two public streams keep them all
@@ -67,9 +67,11 @@ def to_resend(redis: Redis, team: str, id_: str) -> bytes | None:
     if entry[b"outcome"] == b"rejected":
         return entry[b"event"]
     event = parse_json(entry[b"event"])
-    event.pop("time", None)
+    happened = event.pop("time", None) or moment(received_at(entries[0][0]))
     event.pop("undoid", None)
-    return to_json(event | {"id": f"again-{secrets.token_hex(8)}"})
+    if event["type"] == "evenhand.task.completed":  # it is a report, and the work was finished when it was
+        event["time"] = happened
+    return to_json(event | {"id": f"again-{secrets.token_hex(8)}", "source": BOARD_SOURCE})
 
 
 def drop_rejected(redis: Redis, team: str, id_: str, event: bytes) -> None:
