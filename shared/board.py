@@ -103,6 +103,7 @@ class DoneWork(BaseModel):
     type: str
     at: datetime
     is_reopened: bool = omitted_when_empty(False)  # so a correction of its time would close it again
+    spent_seconds: float | None = None  # as reported
 
 
 class Estimate(BaseModel):
@@ -175,6 +176,8 @@ class Action(BaseModel):
     type: str
     data: dict[str, Any]
     undo: EventUndone | None = omitted_when_none()  # what takes it back, with anything that was sent as one with it
+    reason: str | None = omitted_when_none()  # its outcome's, where that changes what it means
+    undid: tuple[str, ...] = omitted_when_empty()  # the first few tasks that an undo changed
 
 
 class Revised(BaseModel):

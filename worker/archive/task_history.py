@@ -64,9 +64,16 @@ def history_from(rows: Iterable[TrailRow], names: Names) -> list[Happening]:
             for name in _names_of(row):
                 by_name[name].append(happening)
             if row.kind == "undo":
-                for undone in by_name[str(happening.data.get("source")), str(happening.data.get("id"))]:
-                    undone.undone = True
+                _pair(happening, by_name[str(happening.data.get("source")), str(happening.data.get("id"))])
     return sorted(happenings, key=lambda happening: happening.time)
+
+
+def _pair(undo: Happening, undone: list[Happening]) -> None:
+    """Mark what an undo took back, and have the undo say what that was."""
+    for each in undone:
+        each.undone = True
+    if applied := [each for each in undone if each.outcome == "applied"]:
+        undo.data |= {"undid": [each.type for each in applied], "of": applied[0].time.isoformat()}
 
 
 def _names_of(row: TrailRow) -> list[tuple[str, str]]:

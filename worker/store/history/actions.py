@@ -27,6 +27,9 @@ def record_actions(pipe: Pipeline, keys: Keys, results: Sequence[EventResult]) -
             if len(event.raw) > limits.SHOWN_DATA_BYTES:  # the event stream has the whole of it
                 data = {name: value for name, value in data.items() if not isinstance(value, dict | list)}
             action = Action(time=moment(result.at), by=event.by or event.source, type=event.type, data=data)
+            if isinstance(event.data, events.TaskCancelled | events.EventUndone):
+                action.reason = result.outcome.reason
+                action.undid = result.outcome.undid[:_CHANGES_SHOWN]
             if result.effect:
                 action.undo = events.EventUndone(source=event.source, id=event.undo_id or event.id)
             pipe.xadd(keys.actions, {"action": action.model_dump_json(exclude={"id"})})
@@ -50,8 +53,10 @@ def _with_endings(redis: Redis, keys: Keys, revisions: list[Revised]) -> list[Re
     closed = {task for revised in revisions for task, fate in revised.fates.items() if fate == "closed"}
     endings = {task.id: task.ending or "closed" for task in finished.named(redis, keys, closed)}
     for revised in revisions:
+        # A task whose arrival was undone has no ending.
+        otherwise = "removed" if revised.cause == "undo" else "closed"
         revised.fates = {
-            task: endings.get(task, fate) if fate == "closed" else fate for task, fate in revised.fates.items()
+            task: endings.get(task, otherwise) if fate == "closed" else fate for task, fate in revised.fates.items()
         }
     return revisions
 

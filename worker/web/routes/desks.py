@@ -11,8 +11,12 @@ from redis import RedisError
 from sse_starlette import EventSourceResponse, ServerSentEvent
 
 from scheduler.pages.analyst_desk import Desks
+from shared.board import DoneWork
 from shared.errors import Unavailable, quoted
+from shared.fields import moment
 from worker.store import inbox
+from worker.store.redis.keys import Keys
+from worker.store.step import finished
 from worker.store.tokens import Role, Token
 from worker.web.auth.access import Credentials, allow, is_still
 from worker.web.context import Context, Service, TeamName
@@ -69,12 +73,23 @@ async def follow_desk(
     return EventSourceResponse(desks(first), ping=60, send_timeout=30)
 
 
+def _add_times(service: Context, team: str, done: list[DoneWork]) -> None:
+    """A replica does not hold finished tasks."""
+    tasks = finished.named(service.redis, Keys(team), {work.task for work in done if work.task})
+    lives = {task.id: task.closed for task in tasks}
+    for work in done:
+        life = lives.get(work.task or "")
+        if life and moment(life.ended) == work.at:  # or else it has been done again since
+            work.spent_seconds = life.spent
+
+
 def _draw(service: Context, team: str, analyst: str) -> _Drawn:
     with service.reader.shared(team, Desks) as (desks, replica):
         if analyst not in replica.team.analysts:
             raise HTTPException(404, f"{quoted(analyst)} is not on team {team}; ask a manager to add them")
         desk = desks.of(analyst)
         desk.is_behind = inbox.has_waited_since(service.redis, team, replica.head.cursor, replica.wall - _BEHIND)
+        _add_times(service, team, desk.done)
         cards = filter(None, [*desk.analyst.tasks, *desk.offers, *desk.waiting, desk.left_over])
         records = {f"{table}:{card.id}" for card in cards for table in ("task", "deferred")}
         records |= {"configuration:", *(f"{table}:{analyst}" for table in ("analyst", "queue", "hand"))}
