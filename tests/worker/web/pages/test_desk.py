@@ -58,9 +58,22 @@ def test_minutes_have_a_limit_and_a_correction_replaces_them(page, team):
 
     finish(page, "90")
     assert learned_seconds(team) > 3600
+    expect(page.get_by_label("My day")).to_contain_text("took 1 h 30 min")
+    press(page, "Correct time of x")
+    expect(page.get_by_label("Minutes that you spent")).to_have_value("90")
+    press(page, "Close")
     correct(page, "40")
-    expect(notice(page)).to_contain_text("x took 40 min")
+    expect(page.get_by_label("My day")).to_contain_text("took 40 min")
     assert learned_seconds(team) < 3600
+
+
+def test_a_done_that_someone_else_got_to_first_closes_its_dialog_and_names_them(page, team):
+    team.send(*staffed("a", "b"), event("analyst.updated", id="b", name="Ben"), arrived("x", pinned_to="a"))
+    open_desk(page, team, "a")
+    press(page, "Done")
+    team.send(completed("x", "b"))
+    submit(page, "It is done")
+    expect(notice(page)).to_contain_text("by 'Ben', so it counts for them")
 
 
 def test_a_correction_does_not_close_a_task_that_was_reopened(page, team):

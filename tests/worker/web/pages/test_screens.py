@@ -157,8 +157,8 @@ def test_an_auditor_looks_back_through_a_proxy_with_a_prefix(page, tmp_path):
         press(page, "History")
         expect(page.get_by_role("dialog")).to_contain_text("given to")
         press(page, "Close")
-        press(page, "Replan now")
-        expect(page.get_by_role("alert")).to_contain_text("auditor role may not")
+        for name in ("Add task", "Replan now", "Undo last"):
+            expect(page.get_by_role("button", name=name)).to_have_count(0)
 
         go_to(page, "Reports")
         expect(page.get_by_role("listitem").filter(has_text="Cleared")).to_have_text("1Cleared")

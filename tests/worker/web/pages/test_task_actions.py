@@ -57,9 +57,9 @@ def test_a_history_marks_what_was_undone_and_links_a_check_with_its_work(page, t
     page.get_by_label("Any task").fill("x")
     press(page, "Show its history")
     history = page.get_by_role("dialog")
-    for text in ("cancelled (undone)", "an earlier change was taken back", "given to a: it is pinned to them"):
+    for text in ("cancelled (undone)", "took back “cancelled” of 14:36", "given to a: it is pinned to them"):
         expect(history).to_contain_text(text)
-    press(page, "History of c")
+    history.get_by_role("button", name="History of c").click()
     expect(history.get_by_role("heading")).to_have_text("History of c")
-    expect(history).to_contain_text("b checked x in c; before them it was in the hands of a")
+    expect(history).to_contain_text("b checked x in c; it was made by a")
     expect(history.get_by_role("button", name="History of x").last).to_be_visible()

@@ -81,7 +81,7 @@ def test_what_had_no_effect_is_not_offered_and_what_never_arrived_says_so(page, 
     press(page, "Close")
     undo_last(page).click()
     expect(notice(page)).to_contain_text("Could not undo “y is now priority 1”: it never took effect")
-    expect(page.get_by_label("Not done")).to_contain_text("it never took effect")
+    expect(page.get_by_label("Not done")).to_contain_text("asked to undo something that Evenhand does not know of")
     expect(page.get_by_text("evenhand-board")).to_have_count(0)
 
 
@@ -97,8 +97,11 @@ def test_an_undo_says_what_stayed_or_why_it_did_nothing(page, team):
     team.send(event("task.updated", 0.1, id="x", priority=3), event("task.updated", 0.1, id="y", priority=3))
 
     undo_last(page).click()
-    expect(notice(page)).to_have_text(re.compile("^Undone: x is changed. But .* stay: the priority of task 'x'"))
+    expect(notice(page)).to_have_text(re.compile("^Partly undone: x is changed. But .* stay: the priority of task 'x'"))
     assert open_tasks(team)["x"].get("title") is None
+    expect(page.get_by_label("Recent changes")).to_contain_text(
+        "made x priority 1 and changed its title (partly undone)"
+    )
     undo_last(page).click()
     expect(notice(page)).to_have_text(re.compile("^Could not undo .* changed since: the priority of task 'y'"))
     assert priorities(team) == {"x": 3, "y": 3, "z": 1}

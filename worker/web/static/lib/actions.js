@@ -2,7 +2,7 @@
 
 import { post } from "./api.js";
 import { closeDialog, notice } from "./dom.js";
-import { statusOf } from "./errors.js";
+import { NoEffect, statusOf } from "./errors.js";
 import { event, newId, pageSource } from "./events.js";
 import { refreshSoon } from "./live.js";
 import { forget, isRemembered, remember } from "./remembered-actions.js";
@@ -113,7 +113,7 @@ function reasonsOf(outcomes, ...names) {
  */
 export function tell({ outcomes }, said, dialog = null, offer = null) {
   const refusals = reasonsOf(outcomes ?? [], "ignored", "rejected");
-  if (refusals && outcomes?.every(hadNoEffect)) throw new Error(`Not done: ${refusals}.`);
+  if (refusals && outcomes?.every(hadNoEffect)) throw new NoEffect(`Not done: ${refusals}.`);
   if (refusals) throw new Error(`Only partly done: ${refusals}.`);
   if (dialog?.isConnected) closeDialog(); // and not one that was opened while the answer was awaited
   if (!outcomes) return notice(BEHIND, true);

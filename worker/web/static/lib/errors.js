@@ -8,6 +8,9 @@ export class Refusal extends Error {
   }
 }
 
+// The service took the events, and ignored or rejected them all.
+export class NoEffect extends Error {}
+
 /** @param {unknown} error */
 export const messageOf = (error) => (error instanceof Error ? error.message : String(error));
 

@@ -1,8 +1,9 @@
 // What is said of an event, of who sent it, and of a change to the plan.
 
 import { FILE_SOURCE } from "./events.js";
-import { clockOn } from "./times.js";
+import { clockOn, fromUntil } from "./times.js";
 import { name, view } from "./view.js";
+import { someOf } from "./words.js";
 
 /** @param {Taken.Window[]} [windows] */
 const until = (windows) =>
@@ -12,7 +13,29 @@ const until = (windows) =>
 const bound = (word, time) => (time ? ` ${word} ${clockOn(Date.parse(time), view.now)}` : "");
 
 /** @param {Pick<Taken.AnalystAbsent, "from" | "until">} data */
-const between = (data) => bound("from", data.from) + bound("until", data.until);
+function between({ from, until }) {
+  if (from && until) return ` ${fromUntil(Date.parse(from), Date.parse(until), view.now)}`;
+  return bound("from", from) + bound("until", until);
+}
+
+/** @type {Record<string, string>} */
+const FIELDS = {
+  group: "fund",
+  due: "due time",
+  complexity: "size",
+  not_before: "earliest start",
+  not_by: "barred people",
+  requires: "required qualifications",
+  after: "prerequisites",
+  checks: "checked work",
+};
+
+/** @param {Taken.TaskUpdated} data */
+function edited({ id, priority, ...rest }) {
+  const fields = someOf(Object.keys(rest).map((key) => FIELDS[key] ?? key.replaceAll("_", " ")));
+  if (!priority) return fields ? `changed the ${fields} of ${id}` : `changed ${id}`;
+  return `made ${id} priority ${priority}${fields && ` and changed its ${fields}`}`;
+}
 
 /** @type {{ [Type in Api.EventType]?: (data: Taken.Payloads[Type]) => string }} */
 const ACTIONS = {
@@ -21,13 +44,13 @@ const ACTIONS = {
   "task.resumed": (data) => `resumed ${data.id}`,
   "group.updated": (data) => `updated fund ${data.id}${bound("with its cut-off at", data.due)}`,
   "group.removed": (data) => `removed fund ${data.id}`,
-  "event.undone": (data) => UNDONE.get(data.source) ?? "undid an earlier change",
+  "event.undone": (data) => `undid ${changeFrom(data.source)}`,
   "task.unpinned": (data) => `unpinned ${data.id}`,
   "task.arrived": (data) => `added ${data.id}${data.pinned_to ? `, pinned to ${name(data.pinned_to)}` : ""}`,
   "task.progressed": (data) =>
     `reported ${name(data.analyst)} ${data.progress === 1 ? "finishing" : "working on"} ${data.id}`,
   "task.completed": (data) => `reported ${data.id} done${data.analyst ? ` by ${name(data.analyst)}` : ""}`,
-  "task.updated": (data) => (data.priority ? `made ${data.id} priority ${data.priority}` : `changed ${data.id}`),
+  "task.updated": edited,
   "task.cancelled": (data) => `cancelled ${data.id}`,
   "task.reopened": (data) => `${data.rejoin ? "joined the parts of" : "reopened"} ${data.id}`,
   "task.split": (data) => `split ${data.id} into ${data.parts}`,
@@ -60,10 +83,18 @@ const SENDERS = new Map([
   ["evenhand-undo", "The command line"],
 ]);
 const UNDONE = new Map([
-  ["evenhand-board", "undid a change made on the board"],
-  ["evenhand-desk", "undid a change made on an analyst's page"],
-  [FILE_SOURCE, "undid a file"],
+  ["evenhand-board", "a change made on the board"],
+  ["evenhand-desk", "a change made on an analyst's page"],
+  [FILE_SOURCE, "a spreadsheet"],
 ]);
+
+/** @param {unknown} source */
+export const changeFrom = (source) => UNDONE.get(String(source)) ?? "an earlier change";
+
+// Only its outcome tells this from cancelling a task.
+/** @param {{ type: string, reason?: string | null }} applied */
+export const letsACheckStand = ({ type, reason }) =>
+  type === "evenhand.task.cancelled" && Boolean(reason?.includes("stays completed"));
 
 /** @param {string} by */
 export const sender = (by) => SENDERS.get(by) ?? by;
@@ -83,6 +114,7 @@ const FATES = {
   cancelled: "is cancelled",
   split: "is split",
   closed: "is closed",
+  removed: "is removed",
   on_hold: "is on hold",
   blocked: "waits for other tasks",
 };

@@ -15,6 +15,10 @@ export const day = (time) => DAY.format(time);
 /** @param {number} time @param {number} now */
 export const clockOn = (time, now) => (day(time) === day(now) ? clock(time) : `${day(time)} ${clock(time)}`);
 
+// An end is dated unless it is on the day of its start, even if that is today.
+/** @param {number} from @param {number} until @param {number} now */
+export const fromUntil = (from, until, now) => `from ${clockOn(from, now)} until ${clockOn(until, from)}`;
+
 // Reasons give times in UTC.
 /** @param {string} reason */
 export const inLocalTime = (reason) =>

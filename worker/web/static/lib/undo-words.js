@@ -2,9 +2,11 @@
 
 import { inLocalTime } from "./times.js";
 
+const UNKNOWN = /^no event .* has been applied.*/s;
+
 /** @type {[RegExp, string][]} */
 const REWORDINGS = [
-  [/^no event .* has been applied.*/s, "it never took effect, so there is nothing to take back"],
+  [UNKNOWN, "it never took effect, so there is nothing to take back"],
   [/^event .* is over an hour old, or changed nothing.*/s, "it is over an hour old, or changed nothing"],
   [/^event .* is over an hour old.*/s, "it is over an hour old"],
   [/^event .* is not yours.*/s, "someone else did it, so ask a manager"],
@@ -21,6 +23,12 @@ const TERMS = new Map([
 ]);
 // What is in quotes is someone's own name for a thing, and is matched only to be left alone.
 const QUOTED_OR_TERM = new RegExp(`'[^']*'|"[^"]*"|\\b(?:${[...TERMS.keys()].join("|")})\\b`, "g");
+
+/** @param {string} reason */
+export const isOfSomethingUnknown = (reason) => UNKNOWN.test(reason);
+
+/** @param {string | null} [reason] */
+export const isPartial = (reason) => Boolean(reason?.startsWith("these have changed since, and stay"));
 
 /** @param {string} reason */
 export function undoReason(reason) {

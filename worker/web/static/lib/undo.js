@@ -5,7 +5,7 @@ import { button, notice } from "./dom.js";
 import { event } from "./events.js";
 import { refreshSoon } from "./live.js";
 import { forget, remembered, startRemembering } from "./remembered-actions.js";
-import { undoReason } from "./undo-words.js";
+import { isPartial, undoReason } from "./undo-words.js";
 
 // For once they are signed in.
 export function undoLastButton() {
@@ -46,6 +46,6 @@ export async function sendUndo(action) {
 export function tellOfUndo(action, { outcome, reason }) {
   const said = action.said.replace(/\.$/, "");
   if (outcome !== "applied") throw new Error(`Could not undo “${said}”: ${undoReason(reason ?? "it had no effect")}.`);
-  if (reason) notice(`Undone: ${said}. But ${undoReason(reason)}.`, true);
+  if (reason) notice(`${isPartial(reason) ? "Partly undone" : "Undone"}: ${said}. But ${undoReason(reason)}.`, true);
   else notice(`Undone: ${said}`);
 }

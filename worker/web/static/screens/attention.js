@@ -3,7 +3,7 @@
 import { team } from "../lib/addresses.js";
 import { button, notice } from "../lib/dom.js";
 import { nameOf } from "../lib/words.js";
-import { isAtRisk } from "./today/funds.js";
+import { hasLeftOver, isAtRisk } from "./today/funds.js";
 
 const GRAVE = new Set(["breach", "no_checker", "stale_check", "not_started", "two_working"]);
 
@@ -21,6 +21,9 @@ export function drawAttention(board, setAside) {
       ...board.groups
         .filter(isAtRisk)
         .map((fund) => [`fund:${fund.id}:${fund.due}`, `${nameOf(fund)} may miss its cut-off`]),
+      ...board.groups
+        .filter((fund) => hasLeftOver(fund) && !isAtRisk(fund))
+        .map((fund) => [`overdue:${fund.id}:${fund.due}`, `${nameOf(fund)} has work overdue from an earlier day`]),
       ...board.warnings.filter(({ code }) => GRAVE.has(code)).map(({ message }) => [message, message]),
       ...setAside.map(({ id }) => [`refused:${id}`, "An event had no effect"]),
     ]),

@@ -52,6 +52,8 @@ function layOut() {
     if (view.board?.summary.deferred_tasks) refreshSoon();
   };
   const find = "Find a task, person or fund";
+  const isReadOnly = view.me.role === "auditor";
+  document.body.classList.toggle("read-only", isReadOnly);
   document.body.replaceChildren(
     h(
       "header.top",
@@ -59,9 +61,9 @@ function layOut() {
       h("h1", {}, h("a", { href: site.pathname }, "Evenhand"), ` / ${team}`),
       h("nav", { "aria-label": "Screens" }, links),
       liveness,
-      view.me.role === "auditor" && h("span.quiet", {}, "Read only"),
+      isReadOnly && h("span.quiet", {}, "Read only"),
       h("input", { type: "search", placeholder: find, "aria-label": find, accesskey: "/", oninput }),
-      h("div.actions", {}, undoLastButton(), notifyButton(), signOutButton()),
+      h("div.actions", {}, !isReadOnly && undoLastButton(), notifyButton(), signOutButton()),
     ),
     main,
   );

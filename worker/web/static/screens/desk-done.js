@@ -2,7 +2,8 @@
 
 import { act, actAll } from "../lib/actions.js";
 import { isNumber } from "../lib/checks.js";
-import { button, dialog, field, form, h, input } from "../lib/dom.js";
+import { button, closeDialog, dialog, field, form, h, input } from "../lib/dom.js";
+import { NoEffect } from "../lib/errors.js";
 import { event } from "../lib/events.js";
 import { deskOf } from "../lib/hours.js";
 import { UNDO_WITHIN, remembered } from "../lib/remembered-actions.js";
@@ -34,11 +35,16 @@ export function askIfDone({ id, spent_seconds: spent }, analyst) {
   let minutesInHand = 0;
   if (isNumber(spent)) minutesInHand = Math.round(spent / 60);
   /** @param {Page.Values} values */
-  const finish = ({ minutes, real }) => {
+  const finish = async ({ minutes, real }) => {
     /** @type {Taken.TaskCompleted} */
     const report = { id, analyst, spent_seconds: secondsIn(minutes, minutesInHand) };
     if (real) report.true_error = real === "yes";
-    return actAll(`${id} is done`, [event("task.completed", report)], { completes: id });
+    try {
+      await actAll(`${id} is done`, [event("task.completed", report)], { completes: id });
+    } catch (error) {
+      if (error instanceof NoEffect) closeDialog(); // it was closed meanwhile, so no other answer would help
+      throw error;
+    }
   };
   /** @param {string} value @param {string} label */
   const answer = (value, label) => h("label", {}, input("real", { type: "radio", value, checked: !value }), label);
@@ -64,31 +70,33 @@ function standingDone(desk, id) {
   return latest;
 }
 
-/** @param {Sent.Desk} desk @param {Sent.DoneWork} work */
-export function drawDone(desk, work) {
-  const { task: id, type, at } = work;
+/** @param {Sent.Desk} desk @param {Sent.DoneWork} work @param {() => Promise<void>} redraw */
+export function drawDone(desk, work, redraw) {
+  const { task: id, type, at, spent_seconds: spent } = work;
   const analyst = desk.analyst.id;
   /** @param {string} label @param {string} fully @param {() => unknown} action */
   const control = (label, fully, action) => button(label, action, { "aria-label": fully, "data-key": fully });
   const controls = [];
   if (id && standingDone(desk, id) === work) {
-    controls.push(control("Correct time", `Correct time of ${id}`, () => askToCorrect(id, analyst)));
+    controls.push(control("Correct time", `Correct time of ${id}`, () => askToCorrect(id, analyst, spent, redraw)));
     if (canTakeBack(desk, work)) controls.push(control("Take back", `Take back ${id}`, () => takeBack(id, analyst)));
   }
-  const what = h("span", {}, `${id ?? "A task"} (${type})`);
+  const what = h("span", {}, `${id ?? "A task"} (${type})`, isNumber(spent) && `, took ${duration(spent)}`);
   return h("li.done", {}, h("time", {}, clock(Date.parse(at))), what, h("span.actions", {}, controls));
 }
 
-/** @param {string} id @param {string} analyst */
-function askToCorrect(id, analyst) {
+/** @param {string} id @param {string} analyst @param {number | null} spent @param {() => Promise<void>} redraw */
+function askToCorrect(id, analyst, spent, redraw) {
   /** @param {Page.Values} values */
   const correct = async ({ minutes }) => {
     const report = event("task.completed", { id, analyst, spent_seconds: secondsIn(minutes) });
     // The same event would close it again if it had been reopened meanwhile.
     if (!standingDone(await deskOf(analyst), id)) throw new Error(`${id} is open again, so its time stays as it was.`);
     await actAll(`${id} took ${duration(60 * Number(minutes))}`, [report], { corrects: id });
+    await redraw(); // a change to a finished task does not send the desk again
   };
-  dialog(`How long did ${id} take?`, form("Save", correct, minutesField({ required: true, autofocus: true })));
+  const value = isNumber(spent) ? Number((spent / 60).toFixed(1)) : null;
+  dialog(`How long did ${id} take?`, form("Save", correct, minutesField({ value, required: true, autofocus: true })));
 }
 
 // Only the browser that sent a Done knows the name by which to undo it.

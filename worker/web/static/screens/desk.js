@@ -18,7 +18,7 @@ import {
 } from "../lib/hours.js";
 import { follow, liveness } from "../lib/live.js";
 import { signIn, signOutButton } from "../lib/sign-in.js";
-import { clock, clockOn, duration, localInput } from "../lib/times.js";
+import { clock, clockOn, duration, fromUntil, localInput } from "../lib/times.js";
 import { undoLastButton } from "../lib/undo.js";
 import { count, nameOf } from "../lib/words.js";
 import { canTakeBack, drawDone } from "./desk-done.js";
@@ -46,7 +46,7 @@ function drawDay(desk) {
     h(
       "ol.history",
       {},
-      done.map((work) => drawDone(desk, work)),
+      done.map((work) => drawDone(desk, work, async () => draw(await deskOf(analyst)))),
     ),
     h(
       "details",
@@ -76,7 +76,7 @@ function drawHours(desk) {
     h(
       "li",
       {},
-      `Away from ${clockOn(from, now)} until ${clockOn(until, now)}`,
+      `Away ${fromUntil(from, until, now)}`,
       button(from > now ? "Cancel it" : "I am back", () =>
         actAll("Your hours count again", [returned(analyst, from > now ? from : null)]),
       ),

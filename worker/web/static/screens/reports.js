@@ -7,6 +7,7 @@ import { refreshSoon } from "../lib/live.js";
 import { plot } from "../lib/plot.js";
 import { clock, clockOn, localInput, zone } from "../lib/times.js";
 import { nameOf, percent } from "../lib/words.js";
+import { drawBreaches, drawChecks } from "./report-checks.js";
 import { showHistory } from "./task/task-history.js";
 
 const COUNTS = {
@@ -89,13 +90,14 @@ function draw() {
 const share = (value) => (value === null ? "–" : percent(value));
 
 /** @param {Sent.CutOff} cutOff */
-function drawCutOff({ due, earlier, met }) {
+function drawCutOff({ due, earlier, extended, met }) {
   const time = Date.parse(due);
   let verdict = h("span", {}, "still to come");
   if (met) verdict = h("span", {}, "met");
   if (met === false) verdict = h("b.error", {}, "missed");
   const moved = earlier.length > 0 && ` (moved from ${clockOn(Date.parse(earlier[0]), time)})`;
-  return h("div", {}, `${clock(time)}, `, verdict, moved);
+  const late = extended && h("b.error", {}, `, moved at ${clockOn(Date.parse(extended), time)}, after it had passed`);
+  return h("div", {}, `${clock(time)}, `, verdict, moved, late);
 }
 
 /** @param {Sent.Report} report */
@@ -116,6 +118,7 @@ function drawReport(report) {
   const total = (key) => h("li", {}, h("b", {}, report[key]), COUNTS[key]);
   return [
     report.note && h("p.warning", {}, report.note),
+    drawBreaches(report),
     h("ul.totals", {}, keysOf(COUNTS).map(total)),
     report.groups.length > 0 && table(["Fund", "Cut-off", ...Object.values(COUNTS)], report.groups.map(fund)),
     report.analysts.length > 0 &&
@@ -128,6 +131,7 @@ function drawReport(report) {
       {},
       "A task counts under whoever cleared it, or else whoever had it last. Today's figures are so far.",
     ),
+    drawChecks(report),
   ];
 }
 

@@ -170,7 +170,8 @@ function resumeEach() {
 function drawActions() {
   const some = count(chosen.size, "task");
   /** @param {string} label @param {() => unknown} doing */
-  const action = (label, doing) => button(label, doing, { disabled: !chosen.size, "data-key": label });
+  const action = (label, doing) =>
+    button(label, doing, { class: "managing", disabled: !chosen.size, "data-key": label });
   /** @param {string} title @param {HTMLElement} control @param {(value: string) => unknown} doing */
   const ask = (title, control, doing) => () =>
     dialog(
@@ -179,8 +180,8 @@ function drawActions() {
     );
   const priority = input("value", { type: "number", min: 1, max: 20, value: 1, required: true });
   return [
-    button("Add task", askForTask, { class: "primary" }),
-    h("span.quiet", { role: "status" }, chosen.size ? `${some} chosen` : "Tick tasks to act on several"),
+    button("Add task", askForTask, { class: "primary managing" }),
+    h("span.quiet.managing", { role: "status" }, chosen.size ? `${some} chosen` : "Tick tasks to act on several"),
     action("Give to…", ask("Give to", select("value", everyone(), null), giveEach)),
     action("Priority…", ask("Priority", priority, setEachPriority)),
     action("Due…", ask("Due", input("value", { type: "datetime-local" }), setEachDue)),

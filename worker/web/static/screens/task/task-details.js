@@ -2,12 +2,13 @@
 
 import { act } from "../../lib/actions.js";
 import { get } from "../../lib/api.js";
-import { awaiting, button, closeDialog, dialog, field, form, h, input, notice, select, table } from "../../lib/dom.js";
+import { awaiting, button, closeDialog, dialog, field, form, h, input, notice, table } from "../../lib/dom.js";
 import { about, facts, rulesOf } from "../../lib/task-words.js";
 import { clockOn } from "../../lib/times.js";
-import { everyone, name, view } from "../../lib/view.js";
+import { name, view } from "../../lib/view.js";
 import { percent, points } from "../../lib/words.js";
 import { holdButton, linkOf } from "./holds.js";
+import { askWhoDidIt } from "./mark-done.js";
 import { editTask } from "./task-form.js";
 import { showHistory } from "./task-history.js";
 
@@ -149,27 +150,6 @@ function effect(id, one) {
       button("Leave it", closeDialog),
     ),
   ];
-}
-
-// Whoever is recorded may not check it.
-/** @param {Board.Card} task */
-function askWhoDidIt({ id, pinned_to: pinnedTo }) {
-  let holder = pinnedTo;
-  if (!view.isPreview) holder = view.assignees.get(id) ?? pinnedTo;
-  /** @param {Page.Values} values */
-  const finish = ({ analyst }) => {
-    if (!analyst) return act(`${id} is done`, "task.completed", { id });
-    return act(`${id} is done, by ${name(analyst)}`, "task.completed", { id, analyst });
-  };
-  dialog(
-    `Mark ${id} done`,
-    form(
-      "It is done",
-      finish,
-      field("Who did it?", select("analyst", [["", "Not known"], ...everyone()], holder ?? "", { autofocus: true })),
-      h("p.quiet", {}, "They may not check it. If it is not known, it counts for whoever had it last, if anyone did."),
-    ),
-  );
 }
 
 /** @param {string} id */

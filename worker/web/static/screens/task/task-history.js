@@ -2,9 +2,9 @@
 
 import { getWithNote } from "../../lib/api.js";
 import { awaiting, button, dialog, h, table } from "../../lib/dom.js";
-import { CAUSES, sender } from "../../lib/event-words.js";
-import { duration, inLocalTime } from "../../lib/times.js";
-import { undoReason } from "../../lib/undo-words.js";
+import { CAUSES, letsACheckStand, sender } from "../../lib/event-words.js";
+import { clockOn, duration, inLocalTime } from "../../lib/times.js";
+import { isPartial, undoReason } from "../../lib/undo-words.js";
 import { name } from "../../lib/view.js";
 import { percent } from "../../lib/words.js";
 
@@ -34,14 +34,14 @@ export function historyOf(id) {
     note && h("p.warning", {}, note),
     table(
       ["When", "What", "By", "Details"],
-      happenings.map((happening) => rowOf(id, happening)),
+      happenings.map((happening) => rowOf(id, happening, happenings)),
     ),
   ]);
   return awaiting("Looking it up…", drawn);
 }
 
-/** @param {string} id @param {Sent.Happening} happening */
-function rowOf(id, happening) {
+/** @param {string} id @param {Sent.Happening} happening @param {Sent.Happening[]} all */
+function rowOf(id, happening, all) {
   const { time, by, outcome, undone } = happening;
   /** @type {Page.Child} */
   let what = kindOf(happening);
@@ -51,13 +51,19 @@ function rowOf(id, happening) {
     new Date(time).toLocaleString([], { dateStyle: "medium", timeStyle: "short" }),
     what,
     sender(by),
-    h("span", {}, detailsOf(happening), linksOf(id, happening)),
+    h(
+      "span",
+      {},
+      happening.type === UNDO ? undoDetailsOf(happening, all) : detailsOf(happening),
+      linksOf(id, happening),
+    ),
   ];
 }
 
 /** @param {Sent.Happening} happening */
-function kindOf({ type, data }) {
-  if (type === UNDO) return "undo";
+function kindOf({ type, data, reason }) {
+  if (type === UNDO) return isPartial(reason) ? "partial undo" : "undo";
+  if (letsACheckStand({ type, reason })) return "let the check stand";
   if (type === "check") return "checked";
   if (type !== "assignment") return type.replace("evenhand.task.", "");
   let move = "given out";
@@ -70,13 +76,26 @@ function kindOf({ type, data }) {
 
 /** @param {Sent.Happening} happening */
 function detailsOf({ type, data, reason }) {
-  if (type === UNDO) return undoReason(reason ?? "an earlier change was taken back");
   const why = inLocalTime(reason ?? "");
   if (type === "assignment" || type === "check") return why;
   const stated = Object.entries(data)
     .filter(([key, value]) => key !== "id" && value !== null)
     .map(([key, value]) => (wordings.get(key) ?? plainly)(value, key));
   return [stated.join(", "), why].filter(Boolean).join("; ");
+}
+
+/** @param {Sent.Happening} undo @param {Sent.Happening[]} all */
+function undoDetailsOf({ time, data, reason }, all) {
+  const types = Array.isArray(data.undid) ? data.undid : [];
+  const since = Date.parse(String(data.of));
+  const undone = types.flatMap(
+    (type) => all.find((each) => each.undone && each.type === type && Date.parse(each.time) >= since) ?? [],
+  );
+  const kinds = [...new Set(undone.map(kindOf))].map((kind) => `“${kind}”`).join(", ");
+  const what = kinds
+    ? `took back ${kinds} of ${clockOn(since, Date.parse(time))}`
+    : "took back a change that affected it";
+  return reason ? `${what}, but ${undoReason(reason)}` : what;
 }
 
 // From a check to its work, and from the work to its check.

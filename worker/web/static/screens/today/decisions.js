@@ -1,9 +1,13 @@
 // Gathering the events that were sent as one, such as a file's, and pairing each undo with what it undid.
 
+import { isPartial } from "../../lib/undo-words.js";
+
 /**
  * @typedef {object} Decision
  * @property {Sent.Action[]} actions The earliest first.
  * @property {boolean} isUndone
+ * @property {boolean} mayBeCutShort Some of it may be too early to have been fetched.
+ * @property {boolean} [isPartlyUndone]
  * @property {Decision} [undid]
  */
 
@@ -11,8 +15,8 @@
 const keyOf = ({ source, id }) => JSON.stringify([source, id]);
 
 // Both lists have the newest first.
-/** @param {Sent.Action[]} actions */
-export function decisionsIn(actions) {
+/** @param {Sent.Action[]} actions @param {boolean} hasEarlier */
+export function decisionsIn(actions, hasEarlier) {
   /** @type {Decision[]} */
   const decisions = [];
   /** @type {Map<string, Decision>} */
@@ -24,10 +28,14 @@ export function decisionsIn(actions) {
       continue;
     }
     /** @type {Decision} */
-    const decision = { actions: [action], isUndone: false };
+    const decision = {
+      actions: [action],
+      isUndone: false,
+      mayBeCutShort: hasEarlier && action.time === actions.at(-1)?.time,
+    };
     if (action.undo) byKey.set(keyOf(action.undo), decision);
     if (action.type === "evenhand.event.undone") decision.undid = byKey.get(keyOf(action.data));
-    if (decision.undid) decision.undid.isUndone = true;
+    if (decision.undid) Object.assign(decision.undid, { isUndone: true, isPartlyUndone: isPartial(action.reason) });
     decisions.push(decision);
   }
   return decisions.reverse();

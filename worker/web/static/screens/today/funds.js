@@ -17,16 +17,28 @@ const at = (time) => clockOn(Date.parse(time), view.now);
 /** @param {Board.GroupForecast} fund */
 export const isAtRisk = (fund) => isBelow(fund.on_time_probability, 0.8);
 
+// Its chance may be good again once the cut-off has moved on to another day.
+/** @param {Board.GroupForecast} fund */
+export const hasLeftOver = (fund) => fund.left_over > 0;
+
+/** @param {Board.GroupForecast} fund */
+const needsAttention = (fund) => isAtRisk(fund) || hasLeftOver(fund);
+
 /** @param {Board.GroupForecast[]} funds */
 export function drawFunds(funds) {
   if (!funds.length) return null;
   const found = funds.filter((fund) => matches(fund.id, fund.name));
-  const atRisk = funds.filter(isAtRisk).length;
+  found.sort((a, b) => Number(needsAttention(b)) - Number(needsAttention(a)));
   /** @param {Board.GroupForecast} fund */
   const row = (fund) => [
     h("button.name", { type: "button", "data-key": `fund:${fund.id}`, onclick: () => openFund(fund) }, nameOf(fund)),
     fund.due ? at(fund.due) : "None",
-    h(isAtRisk(fund) ? "b.error" : "span", {}, chanceOf(fund)),
+    h(
+      "span",
+      {},
+      h(isAtRisk(fund) ? "b.error" : "span", {}, chanceOf(fund)),
+      hasLeftOver(fund) && [", ", h("b.error", {}, `${fund.left_over} overdue from an earlier day`)],
+    ),
     finishOf(fund),
     fund.open,
     fund.would_help.join(" "),
@@ -34,10 +46,18 @@ export function drawFunds(funds) {
   return h(
     "section.panel.funds",
     { "aria-label": "Funds" },
-    h("h2", {}, atRisk ? `${count(atRisk, "fund")} at risk, of ${funds.length}` : `Funds (${funds.length})`),
+    h("h2", {}, headingOf(funds)),
     table(["Fund", "Cut-off", "On time", "Expected", "Open", "What would help"], found.slice(0, LISTED).map(row)),
     found.length > LISTED && h("p.quiet", {}, `And ${found.length - LISTED} more. Search to find one.`),
   );
+}
+
+/** @param {Board.GroupForecast[]} funds */
+function headingOf(funds) {
+  const atRisk = funds.filter(isAtRisk).length;
+  const behind = funds.filter(hasLeftOver).length;
+  const parts = [atRisk && `${count(atRisk, "fund")} at risk`, behind && `${count(behind, "fund")} with overdue work`];
+  return atRisk || behind ? `${parts.filter(Boolean).join(" and ")}, of ${funds.length}` : `Funds (${funds.length})`;
 }
 
 /** @param {Board.GroupForecast} fund */
@@ -70,7 +90,7 @@ export function openFund(fund) {
       ? table(["Task", "", "Where it is"], tasks.slice(0, LISTED).map(row))
       : h("p", {}, "It has no open tasks."),
     h(
-      "p.actions",
+      "p.actions.managing",
       {},
       button("Change its cut-off, owners or rules…", () => editFund(fund)),
       button("Remove…", () => askToRemove(fund)),
@@ -100,7 +120,7 @@ async function checkIsNew(id, fundName) {
   if (used) throw new Error(`The fund ${used} exists already. To change it, choose it under Funds.`);
 }
 
-/** @param {Omit<Board.GroupForecast, "open" | "would_help">} fund */
+/** @param {Omit<Board.GroupForecast, "open" | "left_over" | "would_help">} fund */
 export function editFund(fund = { id: "", name: "", owners: [], requires: [] }) {
   const shown = {
     name: fund.name ?? "",

@@ -2,21 +2,20 @@
 
 import { get } from "../../lib/api.js";
 import { button, closeDialog, dialog, h } from "../../lib/dom.js";
-import { CAUSES, change, described, sender } from "../../lib/event-words.js";
-import { FILE_SOURCE } from "../../lib/events.js";
+import { CAUSES, change, sender } from "../../lib/event-words.js";
 import { refreshSoon } from "../../lib/live.js";
 import { UNDO_WITHIN } from "../../lib/remembered-actions.js";
 import { clockOn } from "../../lib/times.js";
 import { undo } from "../../lib/undo.js";
 import { matches, name, view } from "../../lib/view.js";
 import { count } from "../../lib/words.js";
+import { firstOf, isAFile, partsOf, summaryOf, wordsFor } from "./decision-words.js";
 import { decisionsIn } from "./decisions.js";
 
 /** @typedef {import("./decisions.js").Decision} Decision */
 
 const LATEST = 30;
 const EARLIER = 200; // more, at each press
-const LISTED = 4; // of an entry's changes
 
 // The actions run back from the newest with no gap. Those from before `oldestUndoable` are too old to undo.
 export const recent = {
@@ -52,7 +51,7 @@ function showEarlier() {
 
 export function drawRecent() {
   const revisions = recent.revisions.filter((revision) => revision.count).map(revisionEntry);
-  const decisions = decisionsIn(recent.actions).map(decisionEntry);
+  const decisions = decisionsIn(recent.actions, recent.hasEarlier).map(decisionEntry);
   const entries = [...revisions, ...decisions].filter(({ texts }) => matches(...texts));
   entries.sort((a, b) => b.time - a.time);
   const items = entries.map(({ time, content }) => h("li", {}, h("time", {}, clockOn(time, view.now)), content));
@@ -62,13 +61,6 @@ export function drawRecent() {
     items.length === 0 && h("p.quiet", {}, "None."),
     recent.hasEarlier && h("p", {}, button("Show earlier", showEarlier, { "data-key": "earlier" })),
   ];
-}
-
-/** @param {string[]} texts @param {number} total */
-function firstOf(texts, total = texts.length) {
-  const first = texts.slice(0, LISTED).join("; ");
-  if (total > LISTED) return `${first}; and ${total - LISTED} more`;
-  return first;
 }
 
 /** @param {Sent.Revised} revision */
@@ -81,25 +73,17 @@ function revisionEntry(revision) {
 }
 
 /** @param {Decision} decision */
-const partsOf = (decision) => decision.actions.map(({ type, data }) => described(type, data));
-
-/** @param {Decision} decision */
-function wordsFor(decision) {
-  if (decision.undid) return `undid: ${firstOf(partsOf(decision.undid))}`;
-  return firstOf(partsOf(decision));
-}
-
-/** @param {Decision} decision */
 function decisionEntry(decision) {
   const [{ time, by, undo: target }] = decision.actions;
   const what = wordsFor(decision);
   const isRecent = Date.parse(time) >= Date.parse(recent.oldestUndoable);
   let words = h("span", {}, what);
-  if (decision.isUndone) words = h("span", {}, h("s", {}, what), " (undone)");
+  if (decision.isPartlyUndone) words = h("span", {}, what, " (partly undone)");
+  else if (decision.isUndone) words = h("span", {}, h("s", {}, what), " (undone)");
   const content = [h("span", {}, h("b", {}, sender(by)), " ", words)];
   if (target && isRecent && !decision.isUndone && view.me.role === "manager") {
     const attributes = { class: "name", "aria-label": `Undo: ${what}`, "data-key": `undo:${target.id}` };
-    content.push(button("Undo…", () => askToUndo(decision, { ...target, said: what }), attributes));
+    content.push(button("Undo…", () => askToUndo(decision, { ...target, said: summaryOf(decision) }), attributes));
   }
   return { time: Date.parse(time), texts: [sender(by), what, ...partsOf(decision)], content };
 }
@@ -111,17 +95,18 @@ function askToUndo(decision, action) {
     return undo(action);
   };
   dialog(
-    "Undo this?",
-    h("p", {}, h("b", {}, sender(decision.actions[0].by)), " ", action.said, "."),
-    h("p", {}, reachOf(decision, action), " Whatever has been changed since stays."),
+    isAFile(decision) ? "Undo the whole spreadsheet?" : "Undo this?",
+    h("p", {}, h("b", {}, sender(decision.actions[0].by)), " ", wordsFor(decision), "."),
+    h("p", {}, reachOf(decision), " Whatever has been changed since stays."),
     h("p.actions", {}, button("Undo it", confirm, { class: "primary" }), button("Leave it", closeDialog)),
   );
 }
 
-/** @param {Decision} decision @param {Page.Undoable} action */
-function reachOf({ actions }, { source }) {
-  if (source === FILE_SOURCE) return "This takes back the whole file, with any rows that are not listed here.";
-  const mayBeCutShort = recent.hasEarlier && actions.some((action) => action === recent.actions.at(-1));
+/** @param {Decision} decision */
+function reachOf(decision) {
+  const { actions, mayBeCutShort } = decision;
+  if (isAFile(decision))
+    return "This takes back the whole file: every row of every sheet, including any tasks that it added and anything else not counted here.";
   if (mayBeCutShort) return "This takes back the whole action, with any part of it that is too early to be listed.";
   if (actions.length > 1) return `This takes back the whole action: all ${count(actions.length, "change")}.`;
   return "";

@@ -3,10 +3,10 @@
 import { tell } from "../../lib/actions.js";
 import { post } from "../../lib/api.js";
 import { button, h } from "../../lib/dom.js";
-import { described, sender } from "../../lib/event-words.js";
+import { changeFrom, described, sender } from "../../lib/event-words.js";
 import { refreshSoon } from "../../lib/live.js";
 import { clockOn, inLocalTime } from "../../lib/times.js";
-import { undoReason } from "../../lib/undo-words.js";
+import { isOfSomethingUnknown, undoReason } from "../../lib/undo-words.js";
 import { count } from "../../lib/words.js";
 
 const LISTED = 20;
@@ -23,7 +23,7 @@ export function drawSetAside(entries) {
     more > 0 && h("p.quiet", {}, `And ${more} older.`),
     entries.length > 1 &&
       h(
-        "p",
+        "p.managing",
         {},
         button("Dismiss all", () => dismiss(entries)),
       ),
@@ -34,8 +34,15 @@ export function drawSetAside(entries) {
 function drawEntry(entry) {
   const { id, time, by, type, data, reason } = entry;
   const isAnUndo = type === "evenhand.event.undone";
+  let what = type && described(type, data);
   let why = inLocalTime(reason);
-  if (isAnUndo) why = undoReason(reason);
+  if (isAnUndo && isOfSomethingUnknown(reason)) {
+    what = "asked to undo something that Evenhand does not know of";
+    why = "there is nothing to take back";
+  } else if (isAnUndo) {
+    what = `asked to undo ${changeFrom(data.source)}`;
+    why = undoReason(reason);
+  }
   const resend = async () => {
     try {
       tell(await post(`set-aside/${id}/resend`, {}), "Sent again, and applied");
@@ -50,11 +57,11 @@ function drawEntry(entry) {
     h(
       "div",
       {},
-      h("p", {}, type ? [h("b", {}, by && sender(by)), " ", described(type, data)] : "An event could not be read"),
+      h("p", {}, type ? [h("b", {}, by && sender(by)), " ", what] : "An event could not be read"),
       h("p.quiet", {}, `Not done: ${why}`),
     ),
     h(
-      "p.actions",
+      "p.actions.managing",
       {},
       type && !isAnUndo && button("Send again", resend, { "data-key": `resend:${id}` }),
       button("Dismiss", () => dismiss([entry]), { "data-key": `dismiss:${id}` }),

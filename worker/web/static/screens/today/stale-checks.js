@@ -1,7 +1,7 @@
 // A check whose work was reopened or cancelled: what happened to it, and the two ways on.
 
 import { act } from "../../lib/actions.js";
-import { awaiting, button, dialog, h } from "../../lib/dom.js";
+import { awaiting, button, dialog, field, form, h, input } from "../../lib/dom.js";
 import { getBoard } from "../../lib/view.js";
 import { historyOf } from "../task/task-history.js";
 
@@ -26,7 +26,7 @@ function forAnOpenCheck(id, work) {
   return [
     h("p", {}, `It checks ${work}, which was cancelled. So it waits, and so does whatever follows it.`),
     h(
-      "p.actions",
+      "p.actions.managing",
       {},
       button("Cancel the check", () => act(`${id} is cancelled`, "task.cancelled", { id })),
       button("Reopen the work", () => act(`${work} is open again`, "task.reopened", { id: work })),
@@ -39,10 +39,21 @@ function forACompletedCheck(id) {
   return [
     h("p", {}, "Its work was reopened or cancelled after it was done. Whatever follows it waits until you decide."),
     h(
-      "p.actions",
+      "p.actions.managing",
       {},
       button("Have it done again", () => act(`${id} is open again`, "task.reopened", { id })),
-      button("Let it stand", () => act(`${id} stands`, "task.cancelled", { id })),
+      button("Let it stand…", () => askToLetStand(id)),
     ),
   ];
+}
+
+/** @param {string} id */
+function askToLetStand(id) {
+  /** @param {Page.Values} values */
+  const letStand = ({ reason }) => act(`${id} stands`, "task.cancelled", { id, reason: reason || null });
+  dialog(
+    `Let ${id} stand?`,
+    h("p", {}, "Nobody will check the work again. Your reason is kept in the check's history."),
+    form("Let it stand", letStand, field("Why? (optional)", input("reason", { autofocus: true }))),
+  );
 }

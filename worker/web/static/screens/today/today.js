@@ -16,6 +16,7 @@ import { drawWarning, warningsToShow } from "./warnings.js";
 import { askAboutJoiner, showTradeOffs } from "./what-if.js";
 
 const KEYS = ["▶ in hand", "⚑ pinned", "◆ due", "⚠ may be late", "dashed: unlikely to be finished", `times in ${zone}`];
+const MANAGING = { class: "managing" };
 const firstSteps = h("div");
 const summary = h("section.summary", { "aria-label": "How the day stands" });
 const proposal = h("div");
@@ -44,9 +45,13 @@ const theDay = h(
     skip("the queues", timeline),
     skip("what is not in a queue", deferred),
     skip("recent changes", changes),
-    button("Add task", askForTask),
-    button("Add fund", () => editFund()),
-    button("Replan now", () => act("Searching. The plan changes only if something better is found.", "plan.requested")),
+    button("Add task", askForTask, MANAGING),
+    button("Add fund", () => editFund(), MANAGING),
+    button(
+      "Replan now",
+      () => act("Searching. The plan changes only if something better is found.", "plan.requested"),
+      MANAGING,
+    ),
     button("Trade-offs", showTradeOffs),
     button("What if…", askAboutJoiner),
     review,

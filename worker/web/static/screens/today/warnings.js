@@ -5,6 +5,7 @@ import { REASONS } from "../../lib/task-words.js";
 import { name, view } from "../../lib/view.js";
 import { nameOf } from "../../lib/words.js";
 import { openTask } from "../task/task-details.js";
+import { showHistory } from "../task/task-history.js";
 import { openAnalyst } from "./analyst-hours.js";
 import { openFund } from "./funds.js";
 import { openStaleCheck } from "./stale-checks.js";
@@ -24,6 +25,7 @@ const fundOf = (id) => view.board.groups.find((fund) => fund.id === id);
 
 const OPENERS = {
   task: openTask,
+  history: showHistory,
   check: openStaleCheck,
   person: openAnalyst,
   /** @param {string} id */
@@ -40,10 +42,11 @@ export function warningsToShow(warnings) {
     .map((warning) => ({ code: warning.code, message: warning.message, links: linksOf(warning) }));
 }
 
-// A task that has finished has no dialog to open, unless it is a check that needs a decision.
+// A task that has finished has no dialog to open, unless it is a check that needs a decision. A breach has its history.
 /** @param {Board.PlanWarning} warning @returns {Link[]} */
 function taskLinksOf({ code, tasks }) {
   if (code === "stale_check") return tasks.map((id) => ({ kind: "check", id, label: id }));
+  if (code === "breach") return tasks.map((id) => ({ kind: view.tasks.has(id) ? "task" : "history", id, label: id }));
   return tasks.filter((id) => view.tasks.has(id)).map((id) => ({ kind: "task", id, label: id }));
 }
 

@@ -1,0 +1,66 @@
+"""What the pages say of what has happened."""
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.support.builders import arrived, at, completed, cut_off, event, staffed, tick
+from tests.support.pages import go_to, press, serious_faults, show, submit, task
+
+pytestmark = pytest.mark.long
+
+
+def recent(page):
+    return page.get_by_label("Recent changes")
+
+
+def test_a_breach_is_warned_of_and_then_reported_with_the_checks(page, team):
+    work = [arrived("x"), arrived("c", checks="x"), completed("x", "a")]
+    show(page, team, *staffed("a", "b"), event("analyst.updated", id="a", name="Ann"), *work)
+    task(page, "c").click()
+    press(page, "Mark done…")
+    page.get_by_label("Who did it?").select_option("a")
+    expect(page.get_by_role("dialog")).to_contain_text("Ann may not do this")
+    submit(page, "It is done")
+
+    go_to(page, "Reports")
+    expect(page.get_by_label("Breaches")).to_contain_text("Ann completed c, though they worked on x")
+    checks = page.get_by_role("region", name="Checks")
+    expect(checks.get_by_role("cell")).to_have_text(["x", "Ann", "c", "Ann (a breach)", "14:30"])
+    assert serious_faults(page) == []
+    press(page, "History of x")
+    expect(page.get_by_role("dialog", name="History of x")).to_be_visible()
+
+
+def test_a_cut_off_that_was_moved_after_it_had_passed(page, team):
+    show(page, team, *staffed("a"), cut_off("F", 1), arrived("x", group="F"), cut_off("F", 4, hours=2))
+    go_to(page, "Reports")
+    expect(page.get_by_text("moved at 16:30, after it had passed")).to_be_visible()
+
+
+def test_a_fund_with_work_from_an_earlier_day_needs_attention(page, team):
+    show(page, team, *staffed("a", length=60), cut_off("F", 3), arrived("x", group="F"), cut_off("F", 27, hours=6))
+    funds = page.get_by_role("region", name="Funds")
+    expect(funds).to_contain_text("1 overdue from an earlier day")
+    expect(funds.get_by_role("heading")).to_contain_text("1 fund with overdue work")
+
+
+def test_a_file_that_is_cut_off_is_not_described_by_its_last_rows(page, team):
+    rows = [event("analyst.updated", id="new", name="Nia"), *(cut_off(f"F{number}", 4) for number in range(2))]
+    rows = [row | {"source": "evenhand-file", "undoid": "file"} for row in rows]
+    since = [event("task.updated", id="x", title=str(number)) for number in range(28)]
+    show(page, team, *staffed("a"), arrived("x"), *rows, *since)
+    press(page, "Undo: changed at least 2 funds")
+    expect(page.get_by_role("dialog", name="Undo the whole spreadsheet?")).to_contain_text("every row")
+    press(page, "Leave it")
+    press(page, "Show earlier")
+    expect(recent(page)).to_contain_text("A spreadsheet changed 1 person, 2 funds")
+
+
+def test_an_undo_names_its_task_and_an_absence_dates_its_end(page, team):
+    arrival = arrived("x")
+    team.send(*staffed("a", length=60), arrival)
+    team.send(event("event.undone", source="test", id=arrival["id"]))
+    show(page, team, event("analyst.absent", id="a", **{"from": at(-14.5), "until": at(9.5)}), tick(10))
+    expect(recent(page)).to_contain_text("undid a change to x")
+    expect(recent(page)).to_contain_text("x is removed")
+    expect(recent(page)).to_contain_text("absent from Mon, Mar 2 00:00 until Tue, Mar 3 00:00")
