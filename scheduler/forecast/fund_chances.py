@@ -5,13 +5,13 @@ from collections import defaultdict
 
 import numpy as np
 
-from scheduler.forecast.expectations import group_numbers
 from scheduler.forecast.shift_forecast import ShiftForecast
 from scheduler.kernel import layout
 from scheduler.kernel.layout import Array, Floats
 from scheduler.model.allocation_warnings import AT_RISK_BELOW
 from scheduler.model.instance import Instance
 from scheduler.model.obstacles import takers
+from scheduler.team.expectations import group_numbers
 from scheduler.team.state.records import GroupState
 from shared.errors import some_of
 from shared.fields import moment

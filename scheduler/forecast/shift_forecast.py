@@ -2,17 +2,34 @@
 
 import math
 from functools import cached_property
+from typing import NamedTuple
 
-from scheduler.forecast.expectations import expectations_of
+import numpy as np
+
 from scheduler.forecast.summary import summary_of
+from scheduler.kernel.future_layout import NO_JOB
+from scheduler.kernel.layout import Floats
+from scheduler.look_ahead.futures import Futures
 from scheduler.model.allocation import Allocation
-from scheduler.model.prospects import Playings, Prospects, as_played, if_nothing_arrives, play
+from scheduler.model.prospects import Prospects, if_nothing_arrives
 from scheduler.team.arrays.mirror import Mirror
 from scheduler.team.documents import published
+from scheduler.team.expectations import expectations_of, group_numbers
 from scheduler.team.state.facts import ForecastSample
 from shared.forecast import Forecast, TaskForecast
 
 _SAMPLED = 25  # tasks
+# Enough futures to put a chance near 95% within three points, unless the team is too large to afford them.
+_MOST_FUTURES = 200
+_FEWEST_FUTURES = 8
+_JOBS_PLAYED = 200_000
+
+
+class Playings(NamedTuple):
+    """When things ended in each future, which is infinite if they did not."""
+
+    ends: Floats  # [future, open task]
+    arrivals_ends: Floats  # [future, group]: the last of its work that was still to come
 
 
 class ShiftForecast:
@@ -22,17 +39,40 @@ class ShiftForecast:
         self.team = mirror.team
         self.now = now
         self.allocation: Allocation = published(mirror, now)
-        self._past = expectations_of(self.team, self.allocation.instance, now)
+        self._expected = expectations_of(self.team, self.allocation.instance, now)
 
     @cached_property
     def playings(self) -> Playings:
-        return play(self.allocation, self._past)
+        instance = self.allocation.instance
+        tasks = len(instance.tasks)
+        jobs = tasks + max(map(len, self._expected.days), default=0)
+        count = min(max(_JOBS_PLAYED // max(jobs, 1), _FEWEST_FUTURES), _MOST_FUTURES) // 2 * 2
+        futures = Futures(instance, self._expected, count, seed=0)  # the same question gets the same answer
+        ends = futures.play(futures.choices_of(self.allocation, self.team.fund_offsets)).ends
+
+        arrivals_ends = np.zeros((count, len(group_numbers(self.team, instance)) + 1))
+        sources = futures.scene.draws["job"][:, tasks:]
+        future, place = np.nonzero(sources != NO_JOB)
+        groups = futures.scene.jobs["group"][sources[future, place]]
+        np.maximum.at(arrivals_ends, (future, groups), ends[future, tasks + place])
+        return Playings(ends[:, :tasks], arrivals_ends)
 
     @cached_property
     def prospects(self) -> Prospects:
-        if self._past.days or self.allocation.instance.tasks["not_ready"].any():
-            return as_played(self.allocation, self._past, self.playings)
-        return if_nothing_arrives(self.allocation)
+        instance = self.allocation.instance
+        days = self._expected.days
+        if not (days or instance.tasks["not_ready"].any()):
+            return if_nothing_arrives(self.allocation)
+        ends = self.playings.ends
+        finished = ends < math.inf
+        pace = instance.staff.typical_pace(instance.available)
+        return Prospects(
+            finished=finished.mean(axis=0),
+            on_time=(finished & (ends <= instance.stated_due)).mean(axis=0),
+            all_urgent_finished=float(finished[:, instance.priorities == 1].all(axis=1).mean()),
+            arriving_seconds=sum(day["work"] @ pace[day["type"]] for day in days) / max(len(days), 1),
+            days=len(days),
+        )
 
 
 def forecast_of(mirror: Mirror, now: float) -> Forecast:

@@ -40,6 +40,7 @@ TASK = np.dtype(
         ("priority", "i4"),
         ("pin", "i4"),
         ("next", "i8"),  # above 0 if a manager put it first; the highest leads
+        ("keeper", "i4"),  # whom it goes back to once it is ready
         ("not_ready", "i1"),  # ON_HOLD or BLOCKED, or else 0
         ("in_hand", "?"),
         ("silent", "?"),  # in hand, and not reported on for far longer than it should take

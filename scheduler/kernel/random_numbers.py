@@ -10,7 +10,6 @@ Dice = NDArray[np.uint64]
 _MULTIPLIER = np.uint64(6364136223846793005)
 _INCREMENT = np.uint64(1442695040888963407)
 _HALF = np.uint64(32)
-_FINE = 1 << 30
 
 
 def new_dice(random: np.random.Generator) -> Dice:
@@ -22,9 +21,3 @@ def roll(dice: Dice, sides: int) -> int:
     """A number below `sides`, from the high bits: the low ones have short periods."""
     dice[0] = dice[0] * _MULTIPLIER + _INCREMENT
     return np.int64(((dice[0] >> _HALF) * np.uint64(sides)) >> _HALF)  # type: ignore[return-value]
-
-
-@inlined
-def uniform(dice: Dice) -> float:
-    """Above 0, and up to 1."""
-    return (roll(dice, _FINE) + 1) / _FINE

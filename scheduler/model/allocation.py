@@ -1,5 +1,6 @@
 """An allocation: who has each task of an instance, scored."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, Self
@@ -70,6 +71,11 @@ class Allocation:
             return self.queues.slots
         slots = self.queues.slots.copy()
         find_working_order(self.instance.model, self.queues, slots)
+        for analyst, t in self.instance.up_next.items():
+            first = self.queues.first[analyst]
+            queue = slots[first : first + self.queues.length[analyst]]
+            if self.assignees[t] == analyst and self.instance.may_pass(t, ahead := queue[: queue.tolist().index(t)]):
+                queue[: len(ahead) + 1] = [t, *ahead]
         return slots
 
     @cached_property
@@ -127,6 +133,14 @@ class Allocation:
         could_help = np.zeros(len(self.queues.length), bool)
         find_who_could_help(self.instance.model, self.queues, could_help)
         return [self.instance.staff.ids[analyst] for analyst in np.flatnonzero(could_help).tolist()]
+
+    def in_working_order(self) -> Iterator[tuple[int, Ints]]:
+        """Each analyst who has a queue, with it."""
+        for analyst, (first, length) in enumerate(
+            zip(self.queues.first.tolist(), self.queues.length.tolist(), strict=False)
+        ):
+            if length:
+                yield analyst, self._working_order[first : first + length]
 
     def task_lists(self) -> dict[str, list[str]]:
         """Each non-empty queue, in working order."""

@@ -9,6 +9,7 @@ from scheduler.kernel.eligibility import EXPIRES_FIRST
 from scheduler.kernel.layout import ADMITTED, NO_GROUP, NOBODY, Array, Flags, Floats, Ints, Model
 from scheduler.kernel.precedence import pass_back
 from scheduler.kernel.screen import lock_tasks
+from scheduler.kernel.soft_rule_costs import NEW_TO_IT
 from scheduler.model import admission, costs
 from scheduler.model.expiring_qualifications import expiring_first
 from scheduler.model.links import link
@@ -47,6 +48,7 @@ class Instance:
         self.task_ids = tasks.ids[self.order]
         self.rows = self.order if tasks.rows is None else tasks.rows[self.order]
         self.backlog = tasks.backlog
+        self.up_next: dict[int, int] = {}  # by analyst: the task that the look-ahead chose for them to start
         self.ages = tasks.ages[self.order]
         self.stated_due = stated_due[self.order]  # before any was passed back
         self.links = links.renumbered(self.order)
@@ -106,6 +108,24 @@ class Instance:
     def able(self, t: int) -> Ints:
         """The analysts who can take a task."""
         return np.flatnonzero(takers(self.model, [t])).astype(np.int32)
+
+    def may_pass(self, t: int, others: Array) -> bool:
+        """Whether the look-ahead may put a task before these in a queue. Only a due time passes a better priority."""
+        tasks = self.tasks.take(others)
+        if (tasks["in_hand"] | (tasks["next"] > 0)).any():
+            return False
+        best = self.priorities[others].min(initial=self.priorities[t])
+        return bool(best == self.priorities[t] or (best > 1 and self.tasks["pressing"][t]))
+
+    def soft_costs(self, analyst: int) -> Floats:
+        """Of giving them each task: its distance from them, if it is a fund's, and any reluctance."""
+        rules = self.model.soft_rules
+        theirs = np.append(np.flatnonzero(rules["analyst"] == analyst), len(rules))
+        found = theirs[np.searchsorted(theirs, self.tasks["soft_from"])]
+        found[found >= self.tasks["soft_to"]] = len(rules)
+        distances = np.append(rules["distance"], NEW_TO_IT)[found] * (self.tasks["group"] != NO_GROUP)
+        costs: Floats = np.append(rules["reluctance"], 0.0)[found] + self.model.ownership * distances
+        return costs
 
     def bars_of(self, t: int) -> Array:
         return self.model.barred[self.tasks["barred_from"][t] : self.tasks["barred_to"][t]]

@@ -75,6 +75,7 @@ def task_row(
 
 def records_of(rows: Sequence[KernelRow]) -> Array:
     records = np.zeros(len(rows), TASK)
+    records["keeper"] = NOBODY
     if rows:
         records[_ROW_FIELDS] = rows
     return records

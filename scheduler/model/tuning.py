@@ -1,7 +1,8 @@
 """The numbers that are chosen rather than derived.
 
 They lie about halfway, by ratio, between where `benchmarks/tuning.py` began and where ten rounds took it: on other days
-than it played, that fell short of the aims by a little less than either end. The last two are the best of a small grid.
+than it played, that fell short of the aims by a little less than either end. Those for funds are the best of
+a few tries on fund days at load 0.95, among which the differences were mostly within the noise.
 
 None is a length of time: each is in the team's own shifts or task lengths.
 """
@@ -25,6 +26,21 @@ class Tuning(NamedTuple):
     # and the slack, in task lengths, over which that falls by a factor of e.
     haste: float = 0.5
     setback: float = 6.0
+
+    # The look-ahead's. Ranks are in task lengths, and costs in the units of the search's objective.
+    ahead_speed: float = 9.0  # off the rank, for being e times as fast at a type as the team
+    ahead_liking: float = 1.5  # for liking it wholly, where the team does not at all
+    ahead_ownership: float = 1.0  # on the rank, for each unit of the costs of ownership and reluctance
+    lean: float = 0.5  # off the rank, for its being in their queue
+    scarcity: float = 3.0  # off the rank of a task that next to nobody may do
+    priority_gap: float = 2.0  # between priorities below the first
+    offset_step: float = 3.0  # by which a fund is put sooner
+    smoothing: float = 0.5  # either side of a deadline, over which it turns from met to missed
+    late_length: float = 0.4  # what being a task's length late adds, as a share of a miss
+    busy: float = 6.0  # the cost of a task's length of anyone's time
+    ahead_well_being: float = 1.5  # the weight of well-being, over what the search gives it
+    evidence: float = 1.3  # the standard errors by which a choice must beat the rule's
+    search_evidence: float = 3.0  # and by which a search's moves must
 
 
 TUNED = Tuning()

@@ -14,6 +14,7 @@ from scheduler.model.prospects import completion
 from scheduler.team.arrays.mirror import Mirror
 from scheduler.team.handlers.holds import why_not_ready
 from scheduler.team.handlers.pins import pin
+from scheduler.team.looking_ahead import LookAhead
 from scheduler.team.planning import plan
 from scheduler.team.state.moment import Moment
 from scheduler.team.state.task_state import TaskState
@@ -48,7 +49,8 @@ def alternatives(copy: Mirror, now: float, id_: str, only: str | None = None) ->
 
 
 def _publishable(mirror: Mirror, now: float) -> Allocation:
-    return plan(mirror.team, mirror.instance(now)).publishable
+    instance = mirror.instance(now)
+    return plan(mirror.team, instance, LookAhead(mirror.team, instance)).publishable
 
 
 def _compared(before: Allocation, after: Allocation, id_: str, row: int) -> Alternative:

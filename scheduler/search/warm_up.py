@@ -4,9 +4,10 @@ from functools import cache
 
 import numpy as np
 
+from scheduler.look_ahead.expectations import Expectations
+from scheduler.look_ahead.futures import Futures
 from scheduler.model.from_problem import instance_of
 from scheduler.model.obstacles import why_not
-from scheduler.model.prospects import Expectations, Holds, play
 from scheduler.model.repair import repair
 from scheduler.model.to_plan import plan_of
 from scheduler.search.annealer import Annealer
@@ -34,7 +35,8 @@ def warm_up(method: str = "ga") -> None:
     found = METHODS[method].run(start, budget, 0)
     plan_of(found.best, found.summary(method, budget))
     start.could_help()
-    play(start, Expectations([], Holds(np.zeros(0), np.zeros(len(instance.staff.types)), {})))
+    futures = Futures(instance, Expectations(), count=2, seed=0)
+    futures.play(futures.choices_of(start, {}))
     instance.able(0)
     why_not(instance.model, 0)
     Annealer(instance, budget, np.random.default_rng(0)).cyclic_exchange(start.assignees, instance.present)

@@ -9,6 +9,7 @@ from scheduler.model.allocation import Allocation
 from scheduler.model.instance import Assignments, Instance
 from scheduler.model.repair import repair
 from scheduler.team.arrays.task_columns import inertia_after
+from scheduler.team.looking_ahead import LookAhead
 from scheduler.team.state.team import Team
 
 
@@ -17,14 +18,20 @@ class Plans(NamedTuple):
     publishable: Allocation  # as much of that as needs no manager's approval
 
 
-def plan(team: Team, instance: Instance, found: Assignments | None = None) -> Plans:
+def plan(
+    team: Team, instance: Instance, ahead: LookAhead, found: Assignments | None = None, was_called_for: bool = False
+) -> Plans:
     """`found` is a search's result. The state may have moved on since its snapshot."""
     repaired = repair(instance)
     if team.settings.review == "off":
-        best = repaired if found is None else repaired.improved_by(repair(instance, instance.assignees_from(found)))
+        best = repaired
+        if found is not None:
+            searched = repaired.improved_by(repair(instance, instance.assignees_from(found)))
+            best = ahead.better_of(repaired, searched, was_called_for)
+        best = ahead.decided(best)
         return Plans(best, best)
     if team.settings.review == "moves":
-        publishable = _with_new_work_placed(repaired, found) if found else repaired
+        publishable = ahead.decided(_with_new_work_placed(repaired, found) if found else repaired)
         return Plans(_wanted(team, _as_published(team, publishable), found), publishable)
     publishable = Allocation.of(instance, np.where(instance.admitted, instance.incumbents, NOBODY))
     return Plans(_wanted(team, repaired, found), publishable)

@@ -42,11 +42,15 @@ class SearchRequests:
             self._state.wanted = cause
         self._state.wanted_at = self._team.ledger.counts.applied
 
-    def decide(self, allocation: Allocation, merged: SearchResult | None, wall: float) -> None:
+    def decide(self, allocation: Allocation, merged: SearchResult | None, wall: float, was_played_out: bool) -> None:
         """Close the search that was merged into this allocation, and make a request if another is called for."""
         if merged:
             self._close(merged, allocation)
         shares = allocation.shares()
+        if was_played_out and shares.keys() == self._team.last_search.shares.keys():
+            # The look-ahead has just chosen this plan, so what it changed is not drift.
+            self._measure_drift_from(shares)
+            self._state.could_help = allocation.could_help()
         self._observe(allocation, shares)
         cause = self._cause(shares)
         if self.request:

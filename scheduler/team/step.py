@@ -7,6 +7,7 @@ from typing import NamedTuple
 from scheduler.team.arrays.mirror import Mirror
 from scheduler.team.clock import advance_clock, forget, set_alarm
 from scheduler.team.fold import EventResult, Unusable, causes_of, fold, settle_approvals
+from scheduler.team.looking_ahead import LookAhead
 from scheduler.team.planning import plan
 from scheduler.team.publish import publish
 from scheduler.team.review import make_approved_moves, propose, put_back
@@ -70,13 +71,14 @@ def step(
     approved = make_approved_moves(team, instance)
     settle_approvals(team, results, approved)
     put_back(team, instance)
-    plans = plan(team, instance, found.assignments if found else None)
+    ahead = LookAhead(team, instance)
+    plans = plan(team, instance, ahead, found.assignments if found else None, cause not in ("drift", "idle analyst"))
 
     # Decide to search.
     watch(mirror, plans.publishable)
     if results and (latest := results[-1].event):
         searches.hear_of(latest.received)
-    searches.decide(plans.wanted, found, wall)
+    searches.decide(plans.wanted, found, wall, ahead.has_decided)
     request = None if is_behind else searches.to_start(wall)
     if approved or team.put_back or skip_revisions:
         searches.stop_holding_back()  # none of these is kept anywhere but in the revision
@@ -85,6 +87,7 @@ def step(
     revision = None
     queues_before = dict(team.queues)
     if not searches.is_holding_back:
+        ahead.keep()
         propose(team, plans, cause)
         revision = publish(mirror, plans.publishable, cause)
 

@@ -18,7 +18,7 @@ from worker.store.redis.signals import signal_wanted
 from worker.store.redis.streams import entries_of
 
 _AT_ONCE = 500
-_THEIR_TABLES = ("analyst", "departed", "hand", "analyst-evidence", "queue", "unstarted")
+_THEIR_TABLES = ("analyst", "departed", "hand", "analyst-evidence", "queue", "unstarted", "up-next")
 _THEIR_SHEET_ROWS = ("profile", "week", "hours", "leave")
 _REWRITTEN = {b"event", b"action"}  # JSON; a stream's other fields are prose, or the audit trail's rows
 

@@ -1,6 +1,8 @@
 """Running a route in another process, so that no question about a team holds up the events that come in.
 
 For each call the API makes a pair of sockets and passes one to the lane, so nobody else can reach it.
+A ProcessPoolExecutor runs one call at a time in each process, so an upload that waits for its outcomes would hold up
+every board; with more processes, each would keep its own replica of every team.
 """
 
 import asyncio

@@ -48,6 +48,7 @@ def bring_to(
     _age(staff, records, working_time.since(live["arrived"], now))
     records["inertia"][records["priority"] > 1] *= staff.tuning.ordinary_inertia
     published = records["incumbent"].copy()
+    records["keeper"] = np.where(live["holder"] >= 0, live["holder"], live["returns_to"])
     returned = _keep(staff, tasks, live["returns_to"], shifts.available * shifts.at_work())
     held = _keep(staff, tasks, live["holder"], shifts.available)
     _advance(staff, records, live, held[~np.isnan(live["in_hand_since"][held])], shift_arrays, now)

@@ -79,9 +79,12 @@ class Mirror:
 
     def _instance(self, now: float, shelf: Shelf | None) -> Instance:
         shifts = self.shift_arrays.shifts(now)
-        return Instance(
-            self.staff, shifts, self.columns.at(now, self.shift_arrays, shifts, self.team.working_time, shelf)
-        )
+        tasks = self.columns.at(now, self.shift_arrays, shifts, self.team.working_time, shelf)
+        instance = Instance(self.staff, shifts, tasks)
+        for analyst, task in self.team.up_next.items():
+            if analyst in self.staff.index and task in instance.task_index:
+                instance.up_next[self.staff.index[analyst]] = instance.task_index[task]
+        return instance
 
     def _has_piled_up(self, instance: Instance, shelf: Shelf) -> bool:
         """Tasks can be shelved only once they are published as deferred, so new ones wait for the next shelf."""

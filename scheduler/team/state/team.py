@@ -75,6 +75,8 @@ class Team:
         self.queues = self._table("queue", list[str])
         self.deferred = self._table("deferred", Deferral)
         self.unstarted = self._table("unstarted", Unstarted)  # by analyst
+        self.up_next = self._table("up-next", str)  # by analyst: what the look-ahead chose for them to start
+        self.fund_offsets = self._table("fund-offset", float)  # seconds by which a fund is put sooner or later
         self.last_searches = self._table("search", LastSearch)
         self.ledgers = self._table("ledger", Ledger)
 

@@ -1,8 +1,11 @@
+import random
+
 import pytest
 
 from scheduler import solve
 from scheduler.forecast.fund_chances import groups_of
 from scheduler.forecast.shift_forecast import ShiftForecast
+from scheduler.pages.manager_board import board_of
 from scheduler.simulation.fund_days import FundDays
 from tests.support.builders import (
     HOUR,
@@ -11,6 +14,7 @@ from tests.support.builders import (
     assignees,
     at,
     by_id,
+    configured,
     event,
     problem,
     progressed,
@@ -18,6 +22,7 @@ from tests.support.builders import (
     staffed,
 )
 from tests.support.forecasts import fund_chances_and_outcomes, with_history
+from tests.support.histories import SEEDS, any_event, opening
 from tests.support.stepped import SteppedTeam
 
 
@@ -79,7 +84,7 @@ def test_a_funds_task_with_little_slack_does_not_wait_for_its_owner():
         team = SteppedTeam(*staffed("a", "b", ownership=1), group("F", owners=["a"], due=at(due)), *busy)
         return assignees(team.send(arrived("x", group="F", type="short")))["x"]
 
-    assert (taker(1), taker(8)) == ("b", "a")
+    assert (taker(0.3), taker(8)) == ("b", "a")
 
 
 def test_funds_come_most_at_risk_first_with_what_would_help():
@@ -123,3 +128,16 @@ def test_a_funds_chances_are_about_what_happens():
     chances, on_time = fund_chances_and_outcomes(with_history(FundDays(analysts=4), 0, 3)).T
     assert abs(chances.mean() - on_time.mean()) < 0.25
     assert on_time[chances >= 0.95].mean() > 0.8
+
+
+@pytest.mark.parametrize("seed", SEEDS[::2])
+def test_the_board_can_be_drawn_at_every_point_of_any_history(seed):
+    chance = random.Random(seed)
+    team = SteppedTeam(configured(), group("F", due=at(3)))
+    assert board_of(team.mirror, team.ledger.clock.now).groups[0].open == 0
+    team.step(*opening())
+    for number in range(80):
+        team.step(any_event(chance, number / 2))
+        board = board_of(team.mirror, team.ledger.clock.now)
+        assert board.summary.open_tasks == len(team.mirror.team.tasks)
+        assert all(0 <= (fund.on_time_probability or 0) <= 1 for fund in board.groups)

@@ -9,6 +9,7 @@ from tests.support.processes import EVENHAND, Process, Server, until
 from worker.store.formats.upgrading import FORMAT
 
 
+@pytest.mark.long
 def test_nothing_is_lost_under_each_kind_of_fault_and_the_ledger_would_notice(tmp_path):
     with FaultRun(tmp_path, seed=1, teams=2) as run:
         resumed, totals = run.run(len(run.faults))

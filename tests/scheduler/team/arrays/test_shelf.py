@@ -37,7 +37,11 @@ def something(dice, team, number, hours):
 def test_the_same_is_deferred_and_warned_of(seed, monkeypatch):
     monkeypatch.setattr(shelf, "_WITNESSES", 12)
     dice = random.Random(seed)
-    opening = [*staffed("a", "b", "c", length=5, ageing_hours=4), *(a_task(dice, i, -i / 200) for i in range(900))]
+    # With no time for it, the look-ahead is off, as it is for a backlog of the size that is really shelved.
+    opening = [
+        *staffed("a", "b", "c", length=5, ageing_hours=4, search_seconds=0),
+        *(a_task(dice, i, -i / 200) for i in range(900)),
+    ]
     shelving, plain = teams = [SteppedTeam(), SteppedTeam()]
     plain.mirror.shelves_from = 10**9
     shelving.mirror.shelves_from = 100

@@ -1,5 +1,6 @@
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.support.builders import HOUR, arrived, assignees, by_id, event, shift, staffed
@@ -149,6 +150,7 @@ def test_an_analysts_page_on_a_phone(page, team):
     assert (analyst["preference"], len(analyst["done"]), declined["excluded"]) == ({"short": 5}, 1, ["a"])
 
 
+@pytest.mark.long
 def test_tokens_sign_in_and_the_board_recovers_from_a_restart(page, tmp_path):
     def sign_in(secret):
         page.get_by_label("Link or token").fill(secret)

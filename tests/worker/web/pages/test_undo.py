@@ -1,5 +1,6 @@
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.support.builders import arrived, deferred, event, staffed, tick
@@ -51,6 +52,7 @@ def test_undo_last_outlasts_a_lost_reply_and_a_reload(page, team):
     expect(undo_last(page)).to_be_disabled()
 
 
+@pytest.mark.long
 def test_an_undo_whose_reply_is_lost_does_not_go_on_to_the_action_before(page, team):
     show(page, team, *staffed("a"), arrived("x"), arrived("y"))
     escalate(page, "x")
@@ -63,6 +65,7 @@ def test_an_undo_whose_reply_is_lost_does_not_go_on_to_the_action_before(page, t
     assert priorities(team) == {"x": 1, "y": 2}
 
 
+@pytest.mark.long
 def test_what_had_no_effect_is_not_offered_and_what_never_arrived_says_so(page, team):
     show(page, team, *staffed("a"), arrived("x"), arrived("y"))
     press(page, "Replan now")
@@ -85,6 +88,7 @@ def test_what_had_no_effect_is_not_offered_and_what_never_arrived_says_so(page, 
     expect(page.get_by_text("evenhand-board")).to_have_count(0)
 
 
+@pytest.mark.long
 def test_an_undo_says_what_stayed_or_why_it_did_nothing(page, team):
     show(page, team, *staffed("a"), arrived("x"), arrived("y"), arrived("z"))
     escalate(page, "z")
@@ -113,6 +117,7 @@ def test_an_undo_says_what_stayed_or_why_it_did_nothing(page, team):
     assert priorities(team)["z"] == 1
 
 
+@pytest.mark.long
 def test_a_file_confirmed_twice_is_undone_as_one_and_can_be_sent_again(page, team):
     show(page, team, *staffed("a"))
     drop(page, "tasks.csv", TASKS)
@@ -136,6 +141,7 @@ def test_a_file_confirmed_twice_is_undone_as_one_and_can_be_sent_again(page, tea
     assert set(open_tasks(team)) == {"x", "y"}
 
 
+@pytest.mark.long
 def test_a_manager_undoes_anothers_bulk_action_from_further_back(page, team):
     holds = [event("task.held", id=id_) | {"undoid": "both"} for id_ in ("x", "y")]
     since = [event("task.updated", id="z", title=str(number)) for number in range(30)]
@@ -152,6 +158,7 @@ def test_a_manager_undoes_anothers_bulk_action_from_further_back(page, team):
     assert serious_faults(page) == []
 
 
+@pytest.mark.long
 def test_recent_changes_says_that_a_whole_file_goes_back(page, team):
     show(page, team, *staffed("a"))
     drop(page, "rota.csv", "Name,2026-03-02\nAna,14:00-22:00\nBen,14:00-22:00\n")
@@ -165,6 +172,7 @@ def test_recent_changes_says_that_a_whole_file_goes_back(page, team):
     assert [analyst["id"] for analyst in team.get("problem")["analysts"]] == ["a"]
 
 
+@pytest.mark.long
 def test_each_person_in_a_browser_undoes_their_own(page, tmp_path):
     def sign_in(secret):
         page.goto("about:blank")

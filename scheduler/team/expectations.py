@@ -1,13 +1,14 @@
 """What the team's last days say of the rest of this shift: what will arrive, and what will be held."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from scheduler.kernel.layout import NO_GROUP, ON_HOLD, Array, Floats
+from scheduler.look_ahead.expectations import ARRIVAL, Expectations, Holds
 from scheduler.model.instance import Instance
-from scheduler.model.prospects import Expectations, Holds, blank_jobs
 from scheduler.model.shifts import Span
 from scheduler.model.staff import Staff
 from scheduler.team.state.arrivals import DAYS_KEPT, QUARTER, Arrivals
@@ -24,13 +25,13 @@ def group_numbers(team: Team, instance: Instance) -> dict[str, int]:
     return {name: number for number, name in enumerate(names) if number != NO_GROUP}
 
 
-def expectations_of(team: Team, instance: Instance, now: float) -> Expectations:
+def expectations_of(team: Team, instance: Instance, now: float, most_days: int = DAYS_KEPT) -> Expectations:
     left = min(float(instance.shifts.ends().max(initial=0)), DAY)
     spans = [(now - days * DAY, now - days * DAY + left) for days in range(1, DAYS_KEPT + 1)]
     numbers = group_numbers(team, instance)
     cut_offs = {id_: (numbers[id_], group.due - now) for id_, group in team.groups.items() if group.due is not None}
-    days = [_arrivals_in(team, instance.staff, span, cut_offs) for span in _recorded(team, spans, now)]
-    return Expectations(days, _holds(team, instance, now), len(numbers))
+    days = [_arrivals_in(team, instance.staff, span, cut_offs) for span in _recorded(team, spans, now)[:most_days]]
+    return Expectations(days, _holds(team, instance, now))
 
 
 def _recorded(team: Team, spans: list[Span], now: float) -> list[Span]:
@@ -46,7 +47,7 @@ def _recorded(team: Team, spans: list[Span], now: float) -> list[Span]:
 
 
 def _arrivals_in(team: Team, staff: Staff, span: Span, cut_offs: Mapping[str, tuple[int, float]]) -> Array:
-    """As jobs, with times counted from the span's start. `cut_offs` has each group's number and due time."""
+    """With times counted from the span's start. `cut_offs` has each group's number and due time."""
     start, end = span
     rows = []
     counts = []
@@ -61,10 +62,7 @@ def _arrivals_in(team: Team, staff: Staff, span: Span, cut_offs: Mapping[str, tu
                 for group, due, count in _by_cut_off(alike, came - start, cut_offs):
                     rows.append((came - start, work, task_type.sd_seconds**2, column, int(priority), group, due))
                     counts.append(count)
-    jobs = blank_jobs(len(rows))
-    if rows:
-        jobs[["ready", "work", "variance", "type", "priority", "group", "due"]] = rows
-    jobs["gated"] = jobs["group"] != NO_GROUP
+    jobs = np.array(rows, ARRIVAL)
     lumps = np.ceil(np.array(counts) / math.ceil(max(sum(counts), 1) / _MOST_ARRIVALS)).astype(int)
     jobs["work"] *= counts / np.maximum(lumps, 1)
     jobs = jobs.repeat(lumps)
@@ -96,11 +94,14 @@ def _holds(team: Team, instance: Instance, now: float) -> Holds:
 
 
 def _hold_chances(team: Team, staff: Staff) -> Floats:
-    held, arrived = np.zeros((2, len(staff.types)))
+    by_kind: defaultdict[str, list[Arrivals]] = defaultdict(list)
     for quarter in team.arrivals.values():
         for kind, alike in quarter.items():
-            column = staff.column_of(kind.partition(":")[2])
-            held[column] += alike.held
-            arrived[column] += alike.count
+            by_kind[kind].append(alike)
+    held, arrived = np.zeros((2, len(staff.types)))
+    for kind, quarters in by_kind.items():
+        column = staff.column_of(kind.partition(":")[2])
+        held[column] += sum(alike.held for alike in quarters)
+        arrived[column] += sum(alike.count for alike in quarters)
     chances: Floats = np.minimum(held / np.maximum(arrived, 1), 1)
     return chances

@@ -1,0 +1,68 @@
+"""The rule by which people choose in a future, which is the one that the service follows."""
+
+import math
+
+import numpy as np
+
+from scheduler.kernel.future_layout import Rule
+from scheduler.kernel.layout import NO_GROUP, Array, Floats
+from scheduler.model.instance import Instance
+
+A_CLASS_APART = 1e4  # in horizons: the gap between ranks that nothing else makes up
+
+
+def is_decided_ahead(instance: Instance) -> bool:
+    """Where tasks wait for one another or share a cut-off, a queue by itself says too little of how the day will go."""
+    tasks = instance.tasks
+    has_funds = (tasks["pressing"] & (tasks["group"] != NO_GROUP)).any()
+    has_chains = len(instance.links.pairs) > 0 and tasks["pressing"].any()
+    return bool(has_funds or has_chains) and instance.settings.lateness > 0
+
+
+def rule_for(instance: Instance, jobs: Array) -> Rule:
+    """It also fills in the jobs' ranks."""
+    tuning = instance.staff.tuning
+    length = instance.task_length
+    horizon = max(float(instance.shifts.ends().max(initial=0)), length)
+    apart = A_CLASS_APART * horizon
+    rule = Rule(
+        misfit=np.zeros(instance.staff.pace.shape),
+        lean=apart / 2,
+        ownership=0.0,
+        keeps_order=True,
+        may_move=instance.settings.review == "off",
+        horizon=horizon,
+        smoothing=tuning.smoothing * length,
+        per_second_late=tuning.late_length / length,
+        per_second_worked=tuning.busy / length,
+        well_being=tuning.ahead_well_being,
+    )
+    if not is_decided_ahead(instance):
+        # People keep to their queues, but for more important work, as a search would have them do.
+        jobs["rank"] = apart * jobs["priority"] + np.minimum(jobs["due"], 2 * horizon) + np.arange(len(jobs)) * 1e-6
+        return rule
+
+    latest_start = np.where(jobs["due"] < math.inf, jobs["due"] - jobs["work"], horizon / 2)
+    jobs["rank"] = latest_start + apart * (jobs["priority"] > 1) + tuning.priority_gap * length * jobs["priority"]
+    shut_out = (jobs["barred_to"] - jobs["barred_from"]) / max(len(instance.staff.ids), 1)
+    jobs["rank"] -= tuning.scarcity * length * shut_out
+    return rule._replace(
+        misfit=_misfit(instance) * length,
+        lean=tuning.lean * length,
+        ownership=tuning.ahead_ownership * length,
+        keeps_order=False,
+    )
+
+
+def _misfit(instance: Instance) -> Floats:
+    """In task lengths: how much slower each person is at each type than the team, and how much less they like it."""
+    staff = instance.staff
+    able = staff.pace > 0
+    counted = able * (instance.available > 0)[:, None]
+    people = np.maximum(counted.sum(axis=0), 1)
+    speed = np.divide(1, staff.pace, out=np.ones(able.shape), where=able)
+    usual_speed = np.maximum((speed * counted).sum(axis=0) / people, 1e-9)
+    liking = staff.liking - (staff.liking * counted).sum(axis=0) / people
+    liking *= staff.records["preference_weight"][:, None]
+    misfit: Floats = -staff.tuning.ahead_speed * np.log(speed / usual_speed) - staff.tuning.ahead_liking * liking
+    return misfit
