@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from difflib import get_close_matches
 from itertools import islice
-from typing import Any, NamedTuple, TypeVar, cast, get_args
+from typing import Any, NamedTuple, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
@@ -61,9 +61,10 @@ def nearest(name: str, known: Iterable[str]) -> str:
 
 def validated(model: type[M], value: object, under: str = "") -> M:
     try:
-        return cast(M, model.__pydantic_validator__.validate_python(value))  # as model_validate, less its overhead
+        document: M = model.__pydantic_validator__.validate_python(value)  # as model_validate, less its overhead
     except ValidationError as error:
         raise BadInput(*(_fault(model, detail, under) for detail in error.errors())) from None
+    return document
 
 
 def _fault(model: type[BaseModel], detail: ErrorDetails, under: str) -> Fault:

@@ -1,9 +1,9 @@
 """The events that Evenhand takes in, and their parsing."""
 
 import base64
-from dataclasses import dataclass
 from typing import Annotated, Any, Literal, NamedTuple
 
+import msgspec
 from pydantic import ConfigDict, Field, field_validator
 from pydantic_core import from_json
 
@@ -227,8 +227,7 @@ class Envelope(Document):
         return time
 
 
-@dataclass(slots=True)
-class Event:
+class Event(msgspec.Struct, gc=False):
     source: str
     id: str
     type: str

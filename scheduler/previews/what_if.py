@@ -1,7 +1,8 @@
 """What would happen after these events: the real step and a real search, on a copy."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+
+from msgspec.structs import replace
 
 from scheduler.forecast.shift_forecast import ShiftForecast
 from scheduler.forecast.summary import summary_of

@@ -1,13 +1,14 @@
 """The fold: events into state, each once, in whatever order they come, and each with an outcome."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
+
+import msgspec
 
 from scheduler.team.handlers.outcome import DUPLICATE, Outcome, applied, ignored, rejected
 from scheduler.team.handlers.registry import HANDLERS, provided_by
 from scheduler.team.handlers.task_lookup import is_closed
-from scheduler.team.state.edits import Effect
+from scheduler.team.state.edits import Edit, Effect
 from scheduler.team.state.ledger import Decision
 from scheduler.team.state.moment import Moment
 from scheduler.team.state.records import WaitingEvent
@@ -29,8 +30,7 @@ class Unusable(NamedTuple):
     event: Event | None = None
 
 
-@dataclass(slots=True)
-class EventResult:
+class EventResult(msgspec.Struct, gc=False):
     raw: bytes
     event: Event | None  # None if it could not be read
     outcome: Outcome
@@ -81,7 +81,7 @@ class _Batch:
     def take(self, entry: Event | Unusable) -> None:
         if isinstance(entry, Unusable):
             reply = entry.event.reply if entry.event else None
-            self._record(EventResult(entry.raw, entry.event, rejected(entry.reason), reply=reply))
+            self._reject(EventResult(entry.raw, entry.event, rejected(entry.reason), reply=reply))
         elif (entry.source, entry.id) in self._team.seen:
             self._counts.duplicates += 1
             self.results.append(EventResult(entry.raw, entry, DUPLICATE, reply=entry.reply))
@@ -98,7 +98,7 @@ class _Batch:
                 reason = f"{kind} {quoted(name)} never came; check the id, or send the {kind} and then this again"
                 event = event_of(waiting)
                 self._counts.applied -= 1
-                self._record(EventResult(event.raw, event, rejected(reason), had_waited=True))
+                self._reject(EventResult(event.raw, event, rejected(reason), had_waited=True))
 
     def _moment(self, event: Event) -> Moment:
         clock = self._team.settings.clock
@@ -118,24 +118,30 @@ class _Batch:
         return Moment(event.time, event.received, stated=True)
 
     def _apply(self, event: Event, when: Moment, had_waited: bool, reply: str | None) -> None:
+        team = self._team
         when.sender = event.sender
-        if self._team.edit_log.touched:
-            self._team.edit_log.take()  # these are the clock's, the plan's or the fold's own
+        if team.edit_log.touched:
+            team.edit_log.take()  # these are the clock's, the plan's or the fold's own
         outcome = self._handle(event, when)
-        effect = self._note_effect(event, outcome, when)
-        if outcome.name == "waiting" and had_waited:
-            return  # for something else now
+        edits = team.edit_log.take()
+        result = EventResult(event.raw, event, outcome, when.at, had_waited, reply)
         if outcome.name == "rejected":
             self._counts.applied -= 1
-        else:
-            self._team.seen.add((event.source, event.id))
-        if outcome.name != "rejected" and not had_waited:
+            self._reject(result)
+            return
+        if edits and type(event.data) is not events.EventUndone:
+            result.effect = self._note_effect(event, edits, when)
+        if not had_waited:
             self._counts.last_event = event.id
             if event.time is not None:
                 self._counts.latest_event_time = max(when.at, self._counts.latest_event_time or when.at)
-        result = EventResult(event.raw, event, outcome, when.at, had_waited, reply, effect)
-        self._record(result)
-        if outcome.name == "applied" and self._team.waiting:
+        elif outcome.name == "waiting":
+            return  # for something else now
+        team.seen.add((event.source, event.id))
+        self.results.append(result)
+        if outcome.name == "ignored":
+            self._counts.ignored += 1
+        elif team.waiting and outcome.name == "applied":
             for needs in provided_by(event.data):
                 self._release(needs, when.now, reply)
             self._tell_if_closed_on_arrival(result)
@@ -158,21 +164,18 @@ class _Batch:
         self._team.waiting.put(str(self._team.take_serial()), waiting)
         return outcome
 
-    def _note_effect(self, event: Event, outcome: Outcome, when: Moment) -> Effect | None:
-        team = self._team
-        edits = team.edit_log.take()
-        if not edits or outcome.name == "rejected" or type(event.data) is events.EventUndone:
-            return None
+    def _note_effect(self, event: Event, edits: list[Edit], when: Moment) -> Effect:
+        assignee = self._team.assignee
         assignees = {}
         for edit in edits:
             if edit.before:
                 self._effect_bytes += len(edit.before)
-                if edit.id in team.assignee:
-                    assignees[edit.id] = team.assignee[edit.id]
+                if edit.id in assignee:
+                    assignees[edit.id] = assignee[edit.id]
         if self._effect_bytes > limits.UNDO_BYTES:
             edits = []
         effect = Effect(event.source, event.id, event.undo_id, event.sender, when.now, edits, assignees)
-        team.remember(effect)
+        self._team.effects.add(effect)
         return effect
 
     def _release(self, needs: str, now: float, reply: str | None) -> None:
@@ -182,16 +185,13 @@ class _Batch:
             waiting.drop(id_)
             self._apply(event_of(held), Moment(min(held.time, now), now, stated=True), had_waited=True, reply=reply)
 
-    def _record(self, result: EventResult) -> None:
+    def _reject(self, result: EventResult) -> None:
         self.results.append(result)
-        if result.outcome.name == "ignored":
-            self._counts.ignored += 1
-        elif result.outcome.name == "rejected":
-            self._counts.rejected += 1
-            if result.had_waited and result.event:
-                self._counts.waited_in_vain += 1
-                # Forgotten, so that sending it again tries it again.
-                self._team.seen.discard((result.event.source, result.event.id))
+        self._counts.rejected += 1
+        if result.had_waited and result.event:
+            self._counts.waited_in_vain += 1
+            # Forgotten, so that sending it again tries it again.
+            self._team.seen.discard((result.event.source, result.event.id))
 
 
 def event_of(waiting: WaitingEvent) -> Event:

@@ -57,7 +57,7 @@ def _tasks_asked_about(team: Team, batch: Iterable[Event]) -> set[str]:
 
 
 def _tasks_undone(team: Team, data: events.EventUndone) -> Iterable[str]:
-    for effect in team.effects.get((data.source, data.id), ()):
+    for effect in team.effects.of((data.source, data.id)) or ():
         for edit in effect.edits:
             if edit.table in (team.tasks.name, team.finished.name):
                 yield edit.id

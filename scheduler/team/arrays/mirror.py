@@ -1,6 +1,7 @@
 """A team's state as the kernel's arrays, brought up to date from what changed."""
 
 import math
+from collections import defaultdict
 
 from scheduler.model.instance import Instance
 from scheduler.model.staff import Staff
@@ -138,12 +139,16 @@ class Mirror:
         for analyst in recount:
             staff.clear_done(analyst)
             staff.add_done(analyst, self.done_this_shift(analyst))
-        for id_ in sorted((id_ for id_ in team.done.stale if id_ in team.done), key=int):
+        added = defaultdict(list)
+        for id_ in sorted(team.done.stale & team.done.keys(), key=int):
             work = team.done[id_]
-            if work.analyst not in recount and work.at >= self.shift_arrays.day_began[staff.index[work.analyst]]:
-                staff.add_done(work.analyst, [work])
-            if len(team.done_by[work.analyst]) > _MOST_DONE:
-                self._to_prune.add(work.analyst)
+            added[work.analyst].append(work)
+        for analyst, finished in added.items():
+            if analyst not in recount:
+                began = float(self.shift_arrays.day_began[staff.index[analyst]])
+                staff.add_done(analyst, [work for work in finished if work.at >= began])
+            if len(team.done_by[analyst]) > _MOST_DONE:
+                self._to_prune.add(analyst)
         team.done_shrank.clear()
 
     def _reshapes(self, id_: str) -> bool:

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from shared.fields import readable_time
 from shared.outcomes import OutcomeName
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Outcome:
     name: OutcomeName
     reason: str | None = None
@@ -16,11 +17,12 @@ class Outcome:
     takes_over: bool = False  # a report on a task that was someone else's
     undid: tuple[str, ...] = ()  # the tasks that an undo changed
 
-    @property
+    # Worked out once, since nearly all of a batch's events share one outcome.
+    @cached_property
     def is_counted_as_applied(self) -> bool:
         return self.name not in ("duplicate", "rejected")
 
-    @property
+    @cached_property
     def needs_attention(self) -> bool:
         return self.name == "rejected" or (self.name == "ignored" and not self.harmless)
 

@@ -34,7 +34,8 @@ def _progress(team: Team, task: TaskState, data: events.TaskProgressed, when: Mo
         return not_on_the_team(team, data.analyst)
     if is_from_before_its_ending:
         return overtaken(f"task {quoted(task.id)} as open again", task.stamps["ending"], harmless=True)
-    breach = None if task.is_plain else breaches.note_work(team, task, data.analyst, when)
+    is_plain = task.is_plain
+    breach = None if is_plain else breaches.note_work(team, task, data.analyst, when)
     if not when.claim(task.stamps, "report"):
         if breach:
             return applied(breach)
@@ -47,7 +48,7 @@ def _progress(team: Team, task: TaskState, data: events.TaskProgressed, when: Mo
         return applied(breach, "the progress is kept, but they may not keep the task")
     if when.precedes(task.stamps.get(f"declined:{data.analyst}")):
         return applied("the progress is kept, but they have declined the task since")
-    if not task.is_plain and (still := why_not_ready(task, when.now)):
+    if not is_plain and (still := why_not_ready(task, when.now)):
         task_life.set_aside_for(team, task, data.analyst, when.at)
         return applied(f"the progress is kept, but {still}")
     task_life.start(team, task, data.analyst, when)

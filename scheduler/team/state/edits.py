@@ -25,3 +25,26 @@ class Effect(msgspec.Struct, array_like=True, gc=False):
     at: float  # when it was applied, by the team's clock
     edits: list[Edit]  # none if there was too much to keep
     assignees: dict[str, str]  # whose queue each of its tasks was in
+
+
+class Effects:
+    """Those in memory. Few batches undo anything, so they are filed by name only once one is asked for."""
+
+    def __init__(self) -> None:
+        self._unfiled: list[Effect] = []
+        self._by_name: dict[EventName, list[Effect]] = {}
+
+    def add(self, effect: Effect) -> None:
+        self._unfiled.append(effect)
+
+    def of(self, name: EventName) -> list[Effect] | None:
+        """Oldest first. None if nothing is known of it, and empty if it is too old."""
+        for effect in self._unfiled:
+            for id_ in {effect.id, effect.undo_id or effect.id}:
+                self._by_name.setdefault((effect.source, id_), []).append(effect)
+        self._unfiled.clear()
+        return self._by_name.get(name)
+
+    def mark_too_old(self, name: EventName) -> None:
+        self.of(name)
+        self._by_name[name] = []

@@ -1,13 +1,12 @@
 """When things were said, so that an event that comes late does not undo a newer one."""
 
-from dataclasses import dataclass
+import msgspec
 
 Stamps = dict[str, float]
 """When each aspect of a record last changed."""
 
 
-@dataclass(slots=True)
-class Moment:
+class Moment(msgspec.Struct, gc=False):
     """When an event happened. One that states no believable time happened after everything before it."""
 
     at: float

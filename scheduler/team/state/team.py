@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 from scheduler.learning.from_completions import AnalystEvidence, TypeEvidence
 from scheduler.model.hard_rules import HardRules
 from scheduler.team.state.arrivals import Quarter
-from scheduler.team.state.edits import Effect, EventName
+from scheduler.team.state.edits import Effects, EventName
 from scheduler.team.state.facts import Fact, FundDay
 from scheduler.team.state.ledger import Ledger
 from scheduler.team.state.records import (
@@ -88,7 +88,7 @@ class Team:
         # History is too large to hold. Before a step, the service loads the parts that its events ask about.
         self.finished: Table[TaskState] = Table("finished", TaskState, self.edit_log)
         self.seen: set[EventName] = set()
-        self.effects: dict[EventName, list[Effect]] = {}  # oldest first
+        self.effects = Effects()
 
         # These last for one step.
         self.approvals: list[Approval] = []
@@ -212,11 +212,6 @@ class Team:
     def touch(self, task: TaskState) -> None:
         """After changing a task that may be open or finished."""
         (self.finished if task.ending else self.tasks).touch(task.id)
-
-    def remember(self, effect: Effect) -> None:
-        self.effects.setdefault((effect.source, effect.id), []).append(effect)
-        if effect.undo_id not in (None, effect.id):
-            self.effects.setdefault((effect.source, str(effect.undo_id)), []).append(effect)
 
     def copy(self) -> "Team":
         """For trying things out. It has no history."""

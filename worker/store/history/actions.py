@@ -7,7 +7,6 @@ from pydantic_core import from_json
 from scheduler.team.fold import EventResult
 from shared import events, limits
 from shared.board import BOARD_SOURCE, Action, History, Revised
-from shared.events import Event
 from shared.fields import moment
 from worker.store.redis.commands import Pipeline, Redis
 from worker.store.redis.connection import position
@@ -15,24 +14,45 @@ from worker.store.redis.keys import Keys
 from worker.store.step import finished
 
 _CHANGES_SHOWN = 8
-_ROUTINE = {events.TaskArrived, events.TaskProgressed, events.TaskCompleted, events.ClockTicked}
+_REPORTS = {events.TaskProgressed, events.TaskCompleted}
 _DESK = "evenhand-desk"
 
 
-def record_actions(pipe: Pipeline, keys: Keys, results: Sequence[EventResult]) -> None:
+def decisions_in(results: Sequence[EventResult]) -> list[EventResult]:
+    """Of those that were applied. Arrivals and reports are the run of the day, unless they decide who has a task."""
+    decisions = []
     for result in results:
         event = result.event
-        if event and result.outcome.name == "applied" and _is_a_decision(event, result.outcome.takes_over):
-            data = event.stated_data()
-            if len(event.raw) > limits.SHOWN_DATA_BYTES:  # the event stream has the whole of it
-                data = {name: value for name, value in data.items() if not isinstance(value, dict | list)}
-            action = Action(time=moment(result.at), by=event.by or event.source, type=event.type, data=data)
-            if isinstance(event.data, events.TaskCancelled | events.EventUndone):
-                action.reason = result.outcome.reason
-                action.undid = result.outcome.undid[:_CHANGES_SHOWN]
-            if result.effect:
-                action.undo = events.EventUndone(source=event.source, id=event.undo_id or event.id)
-            pipe.xadd(keys.actions, {"action": action.model_dump_json(exclude={"id"})})
+        if event is None or result.outcome.name != "applied":
+            continue
+        data = event.data
+        if event.source == BOARD_SOURCE:
+            is_a_decision = True
+        elif type(data) is events.TaskArrived:
+            is_a_decision = data.pinned_to is not None
+        elif type(data) in _REPORTS:
+            is_a_decision = result.outcome.takes_over and (event.by is not None or event.source == _DESK)
+        else:
+            is_a_decision = type(data) is not events.ClockTicked or data.rewind
+        if is_a_decision:
+            decisions.append(result)
+    return decisions
+
+
+def record_actions(pipe: Pipeline, keys: Keys, decisions: Sequence[EventResult]) -> None:
+    for result in decisions:
+        event = result.event
+        assert event is not None
+        data = event.stated_data()
+        if len(event.raw) > limits.SHOWN_DATA_BYTES:  # the event stream has the whole of it
+            data = {name: value for name, value in data.items() if not isinstance(value, dict | list)}
+        action = Action(time=moment(result.at), by=event.by or event.source, type=event.type, data=data)
+        if isinstance(event.data, events.TaskCancelled | events.EventUndone):
+            action.reason = result.outcome.reason
+            action.undid = result.outcome.undid[:_CHANGES_SHOWN]
+        if result.effect:
+            action.undo = events.EventUndone(source=event.source, id=event.undo_id or event.id)
+        pipe.xadd(keys.actions, {"action": action.model_dump_json(exclude={"id"})})
 
 
 def history_of(redis: Redis, team: str, limit: int, before: str | None = None) -> History:
@@ -59,18 +79,6 @@ def _with_endings(redis: Redis, keys: Keys, revisions: list[Revised]) -> list[Re
             task: endings.get(task, otherwise) if fate == "closed" else fate for task, fate in revised.fates.items()
         }
     return revisions
-
-
-def _is_a_decision(event: Event, takes_over: bool) -> bool:
-    """Arrivals and reports are the run of the day, except where they decide who has a task."""
-    data = event.data
-    if type(data) not in _ROUTINE or event.source == BOARD_SOURCE:
-        return True
-    if type(data) is events.TaskArrived:
-        return data.pinned_to is not None
-    if type(data) is events.ClockTicked:
-        return data.rewind
-    return takes_over and (event.by is not None or event.source == _DESK)
 
 
 def _revised(stored: bytes) -> Revised:

@@ -7,7 +7,7 @@ from redis import ResponseError
 from scheduler.team.fold import Unusable
 from scheduler.team.recall import recall_tasks
 from scheduler.team.state.codec import decode
-from scheduler.team.state.edits import EventName
+from scheduler.team.state.edits import Effects, EventName
 from scheduler.team.state.records import SearchResult
 from shared import limits
 from shared.errors import BadInput
@@ -94,7 +94,7 @@ def parse_entry(stream_id: bytes, fields: Fields) -> Event | Unusable:
 def _recall(replica: Replica, events: list[Event]) -> dict[EventName, bytes]:
     team = replica.team
     team.seen.clear()
-    team.effects.clear()
+    team.effects = Effects()
     team.finished.unload()
     digests = {(event.source, event.id): digest((event.source, event.id)) for event in events}
     if not events:

@@ -19,7 +19,7 @@ from shared.sheets import FILE_SOURCE
 from worker.store import last_sheets, tokens
 from worker.store.formats.format_1_trail import end_of_format_1
 from worker.store.history import set_aside
-from worker.store.history.actions import record_actions
+from worker.store.history.actions import decisions_in, record_actions
 from worker.store.history.rows import add_rows
 from worker.store.history.trail import rows_of
 from worker.store.outbox import source_of
@@ -173,31 +173,34 @@ def _write_history(pipe: Pipeline, replica: Replica, batch: Batch, results: list
 
     seen.write(pipe, keys, results, batch.digests, score)
     effects.write(pipe, keys, results, score, replica.wall if batch.drained else received_at(batch.cursor.encode()))
-    for undo_id in _files_undone(results):
+    decisions = decisions_in(results)
+    for undo_id in _files_undone(decisions):
         last_sheets.put_rows_back(replica.redis, pipe, keys, undo_id)
-    record_actions(pipe, keys, results)
+    record_actions(pipe, keys, decisions)
     set_aside.record(pipe, keys, results)
-    tokens.revoke(pipe, _tokens_of_the_removed(replica, results), "their removal", replica.wall)
+    tokens.revoke(pipe, _tokens_of_the_removed(replica, decisions), "their removal", replica.wall)
 
 
-def _files_undone(results: list[EventResult]) -> list[str]:
-    return [data.id for data in _applied(results, events.EventUndone) if data.source == FILE_SOURCE]
+def _files_undone(decisions: list[EventResult]) -> list[str]:
+    return [data.id for data in _of_type(decisions, events.EventUndone) if data.source == FILE_SOURCE]
 
 
-def _applied(results: list[EventResult], payload: type[P]) -> list[P]:
-    return [r.event.data for r in results if r.event and type(r.event.data) is payload and r.outcome.name == "applied"]
+def _of_type(results: list[EventResult], payload: type[P]) -> list[P]:
+    return [r.event.data for r in results if r.event and type(r.event.data) is payload]
 
 
-def _tokens_of_the_removed(replica: Replica, results: list[EventResult]) -> dict[str, tokens.Token]:
-    removed = {data.id for data in _applied(results, events.AnalystRemoved)}
+def _tokens_of_the_removed(replica: Replica, decisions: list[EventResult]) -> dict[str, tokens.Token]:
+    removed = {data.id for data in _of_type(decisions, events.AnalystRemoved)}
     if not removed:
         return {}
     return {d: token for d, token in tokens.of_team(replica.redis, replica.name).items() if token.analyst in removed}
 
 
 def _write_hints(pipe: Pipeline, replica: Replica, batch: Batch, taken: Step) -> None:
-    fresh = (r.event for r in taken.results if r.event and not r.had_waited and r.outcome.is_counted_as_applied)
-    count_latencies(pipe, replica.keys, (replica.wall - event.received for event in fresh))
+    fresh = [
+        r.event.received for r in taken.results if r.event and not r.had_waited and r.outcome.is_counted_as_applied
+    ]
+    count_latencies(pipe, replica.keys, fresh, replica.wall)
     replies.send(pipe, replica.keys, replica.team, taken.results)
     if batch.found:
         pipe.delete(replica.keys.result)

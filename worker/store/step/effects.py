@@ -4,10 +4,10 @@ A step adds one entry for all its events. To find an event's, `seen` gives the t
 whose effects may lie in several steps has two more members there, for the first of those and the last.
 """
 
-import zlib
 from collections.abc import Collection, Iterator
 
 import msgspec
+import zstandard
 
 from scheduler.team.fold import EventResult
 from scheduler.team.state.edits import UNDO_WITHIN, Effect, EventName
@@ -32,7 +32,7 @@ def write(pipe: Pipeline, keys: Keys, results: list[EventResult], at: bytes, app
     if not effects:
         pipe.xtrim(keys.effects, minid=oldest, approximate=False)
         return
-    entry = "at", at, "effects", zlib.compress(_packed(effects), level=1)
+    entry = "at", at, "effects", zstandard.compress(_packed(effects), level=1)
     pipe.execute_command("XADD", keys.effects, "MINID", oldest, "*", *entry)
     names = {(effect.source, effect.undo_id) for effect in effects if effect.undo_id}
     names.update((r.effect.source, r.effect.id) for r in results if r.outcome.needs and r.effect)
@@ -42,7 +42,7 @@ def write(pipe: Pipeline, keys: Keys, results: list[EventResult], at: bytes, app
 
 
 def recall(redis: Redis, keys: Keys, team: Team, names: Collection[EventName]) -> None:
-    """Put the effects of these events in `team.effects`. One that is known but has none there is too old."""
+    """Put the effects of these events in `team.effects`. One that is known but has none is too old."""
     spans = {}
     for name in names:
         own = digest(name)
@@ -57,14 +57,14 @@ def recall(redis: Redis, keys: Keys, team: Team, names: Collection[EventName]) -
                 read.add(at)
                 _remember(team, effects, names)
     for name, (first, _) in spans.items():
-        if first not in read or name not in team.effects:  # what is left of a file is not undone without the rest
-            team.effects[name] = []
+        if first not in read or team.effects.of(name) is None:  # what is left of a file is not undone without the rest
+            team.effects.mark_too_old(name)
 
 
 def _remember(team: Team, effects: list[Effect], names: Collection[EventName]) -> None:
     for effect in effects:
         if (effect.source, effect.id) in names or (effect.source, effect.undo_id) in names:
-            team.remember(effect)
+            team.effects.add(effect)
 
 
 def _steps(redis: Redis, keys: Keys, first: float, last: float) -> Iterator[tuple[float, list[Effect]]]:
@@ -75,5 +75,5 @@ def _steps(redis: Redis, keys: Keys, first: float, last: float) -> Iterator[tupl
             at = float(fields[b"at"])
             if at > last:
                 return
-            yield at, _unpacked(zlib.decompress(fields[b"effects"]))
+            yield at, _unpacked(zstandard.decompress(fields[b"effects"]))
         start = b"(" + page[-1][0]

@@ -23,6 +23,8 @@ def write(pipe: Pipeline, keys: Keys, results: list[EventResult], digests: dict[
             name = event.source, event.id
             is_remembered[digests.get(name) or digest(name)] = outcome != "rejected"
     if remembered := [member for member, kept in is_remembered.items() if kept]:
-        pipe.zadd(keys.seen, dict.fromkeys(remembered, at))
+        pairs = [at] * (2 * len(remembered))
+        pairs[1::2] = remembered
+        pipe.execute_command("ZADD", keys.seen, *pairs)
     if forgotten := [member for member, kept in is_remembered.items() if not kept]:
         pipe.zrem(keys.seen, *forgotten)

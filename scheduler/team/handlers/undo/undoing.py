@@ -16,9 +16,9 @@ from shared.errors import quoted, some_of
 
 def undone(team: Team, data: events.EventUndone, when: Moment) -> Outcome:
     name = f"event {quoted(data.id)} from {quoted(data.source)}"
-    effects = team.effects.get((data.source, data.id), [])
+    effects = team.effects.of((data.source, data.id))
     if not effects:
-        if (data.source, data.id) not in team.seen and (data.source, data.id) not in team.effects:
+        if (data.source, data.id) not in team.seen and effects is None:
             return ignored(f"no {name} has been applied; check its source and id")
         return ignored(f"{name} is over an hour old, or changed nothing that can be put back")
     if when.sender and any(effect.sender != when.sender for effect in effects):
