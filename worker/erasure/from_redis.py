@@ -9,7 +9,7 @@ from redis import ResponseError, WatchError
 from scheduler.team.state.codec import encode
 from worker.erasure.scrubbing import Scrubber, names_in
 from worker.store import tokens
-from worker.store.history.rows import packed, unpacked
+from worker.store.history.rows import packed_rows, stored_form, unpacked
 from worker.store.redis import keys
 from worker.store.redis.commands import Entry, Fields, Pipeline, Redis
 from worker.store.redis.connection import position
@@ -33,8 +33,8 @@ def names_of(redis: Redis, team: str, analyst: str) -> set[str]:
             if b"analyst.updated" in (event := entry.get(b"event", b"")):
                 yield event
         for _, entry in entries_of(redis, own.record):
-            if b"token added" in entry[b"rows"]:
-                yield from (row.body for row in unpacked(entry[b"rows"]) if row.kind == "access")
+            if b"token added" in (packed := packed_rows(entry[b"rows"])):
+                yield from (row.body for row in unpacked(packed) if row.kind == "access")
 
     return names_in(analyst, stored())
 
@@ -169,7 +169,7 @@ def _groups(redis: Redis, key: str) -> dict[bytes, str]:
 def _scrubbed(fields: Fields, scrubber: Scrubber) -> Fields:
     def scrubbed(name: bytes, value: bytes) -> bytes:
         if name == b"rows":
-            return packed([scrubber.row(row) for row in unpacked(value)])
+            return stored_form([scrubber.row(row) for row in unpacked(packed_rows(value))])
         if name in _REWRITTEN:
             return scrubber.stored(value)
         if name in (b"from", b"to", b"outcome", b"reply"):

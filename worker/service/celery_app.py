@@ -79,6 +79,7 @@ def _add_tasks(app: Celery, options: Options) -> None:
 
     def heartbeat(queue: str) -> None:
         replicas().redis.set(keys.heartbeat(queue), 1, ex=HEARTBEAT_LASTS)
+        replicas().keep_warm()
 
     tasks: dict[str, Callable[..., None]] = {STEP_TASK: step, SEARCH_TASK: search, HEARTBEAT_TASK: heartbeat}
     for name, function in tasks.items():

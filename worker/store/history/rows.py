@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Literal
 
 import msgspec
+import zstandard
 
 from worker.store.redis.commands import Pipeline, Value
 from worker.store.redis.keys import Keys
@@ -37,11 +38,21 @@ class TrailRow(msgspec.Struct, array_like=True, omit_defaults=True, gc=False):
     began: float | None = None  # for a fact that spans time
 
 
-packed = msgspec.msgpack.Encoder().encode
+_pack = msgspec.msgpack.Encoder().encode
 unpacked = msgspec.msgpack.Decoder(list[TrailRow]).decode
+_WORTH_COMPRESSING = 32_768  # bytes. A backlog's rows are half of what Redis must write, and shrink tenfold.
+
+
+def stored_form(rows: Sequence[TrailRow]) -> bytes:
+    packed = _pack(rows)
+    return packed if len(packed) < _WORTH_COMPRESSING else zstandard.compress(packed, level=1)
+
+
+def packed_rows(stored: bytes) -> bytes:
+    return zstandard.decompress(stored) if stored.startswith(zstandard.FRAME_HEADER) else stored
 
 
 def add_rows(pipe: Pipeline, keys: Keys, rows: Sequence[TrailRow], cursors: tuple[str, str] | None = None) -> None:
     if rows:
         fields: dict[str, Value] = {"from": cursors[0], "to": cursors[1]} if cursors else {}
-        pipe.xadd(keys.record, fields | {"rows": packed(rows)})
+        pipe.xadd(keys.record, fields | {"rows": stored_form(rows)})

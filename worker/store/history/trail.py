@@ -13,7 +13,7 @@ from scheduler.team.state.team import Team
 from scheduler.team.step import Step
 from shared.plan import Reason
 from shared.revision import Revision
-from worker.store.history.rows import TrailRow, unpacked
+from worker.store.history.rows import TrailRow, packed_rows, unpacked
 from worker.store.redis.commands import Redis
 from worker.store.redis.connection import received_at
 from worker.store.redis.keys import Keys
@@ -118,10 +118,13 @@ def entries_after(redis: Redis, team: str, position: str) -> Iterable[TrailEntry
     count = 4
     while True:
         page = redis.xrange(Keys(team).record, b"(" + after, count=count)
+        size = 0
         for after, fields in page:
             cursors = (fields[b"from"].decode(), fields[b"to"].decode()) if b"to" in fields else None
-            yield TrailEntry(after, cursors, fields[b"rows"])
+            entry = TrailEntry(after, cursors, packed_rows(fields[b"rows"]))
+            size += len(entry.packed)
+            yield entry
         if len(page) < count:
             return
-        fitting = count * _PAGE_BYTES // sum(len(fields[b"rows"]) for _, fields in page)
+        fitting = count * _PAGE_BYTES // size
         count = max(min(fitting, 4 * count, _MOST_IN_A_PAGE), 2)

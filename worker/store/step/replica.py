@@ -1,6 +1,7 @@
 """A process's copy of a team's state. It catches up by reading only the records that others changed."""
 
 from collections.abc import Iterable
+from itertools import islice
 
 from pydantic_core import from_json
 
@@ -13,6 +14,7 @@ from worker.store.redis.connection import seconds
 from worker.store.redis.keys import Keys
 from worker.store.step.head import Head
 
+_KEPT_WARM = 4
 _CATCH_UP_ROUNDS = 8  # a team that keeps changing faster than this is loaded whole
 
 
@@ -129,3 +131,11 @@ class Replicas:
         if len(self._by_name) > self._most:
             del self._by_name[next(iter(self._by_name))]
         return replica
+
+    def keep_warm(self) -> None:
+        """Follow what other processes did to the latest few, so that taking one over does not hold up its events."""
+        for replica in islice(reversed(self._by_name.values()), _KEPT_WARM):
+            version = replica.head.version
+            replica.refresh()
+            if replica.head.version not in ("", version):
+                replica.mirror.working_instance(replica.team.now)
