@@ -127,6 +127,7 @@ class GroupUpdated(Document):
     owners: Ids | None = None
     due: Time | None = None
     requires: Ids | None = None
+    protected: Flag | None = None
 
 
 class GroupRemoved(Document):

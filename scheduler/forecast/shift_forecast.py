@@ -8,7 +8,7 @@ import numpy as np
 
 from scheduler.forecast.summary import summary_of
 from scheduler.kernel.future_layout import NO_JOB
-from scheduler.kernel.layout import Floats
+from scheduler.kernel.layout import Floats, Ints
 from scheduler.look_ahead.futures import Futures
 from scheduler.model.allocation import Allocation
 from scheduler.model.prospects import Prospects, if_nothing_arrives
@@ -28,7 +28,9 @@ _JOBS_PLAYED = 200_000
 class Playings(NamedTuple):
     """When things ended in each future, which is infinite if they did not."""
 
-    ends: Floats  # [future, open task]
+    starts: Floats  # [future, open task]
+    ends: Floats
+    takers: Ints  # who began it
     arrivals_ends: Floats  # [future, group]: the last of its work that was still to come
 
 
@@ -48,14 +50,15 @@ class ShiftForecast:
         jobs = tasks + max(map(len, self._expected.days), default=0)
         count = min(max(_JOBS_PLAYED // max(jobs, 1), _FEWEST_FUTURES), _MOST_FUTURES) // 2 * 2
         futures = Futures(instance, self._expected, count, seed=0)  # the same question gets the same answer
-        ends = futures.play(futures.choices_of(self.allocation, self.team.fund_offsets)).ends
+        played = futures.play(futures.choices_of(self.allocation, self.team.fund_offsets))
+        ends = played.ends
 
         arrivals_ends = np.zeros((count, len(group_numbers(self.team, instance)) + 1))
         sources = futures.scene.draws["job"][:, tasks:]
         future, place = np.nonzero(sources != NO_JOB)
         groups = futures.scene.jobs["group"][sources[future, place]]
         np.maximum.at(arrivals_ends, (future, groups), ends[future, tasks + place])
-        return Playings(ends[:, :tasks], arrivals_ends)
+        return Playings(played.starts[:, :tasks], ends[:, :tasks], played.takers[:, :tasks], arrivals_ends)
 
     @cached_property
     def prospects(self) -> Prospects:

@@ -29,3 +29,4 @@ class Holds(NamedTuple):
 class Expectations(NamedTuple):
     days: Sequence[Array] = ()  # what came in the rest of each earlier shift, as rows of ARRIVAL
     holds: Holds | None = None
+    protected: Sequence[int] = ()  # the groups that must not be let slip

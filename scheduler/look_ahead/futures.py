@@ -5,13 +5,15 @@ from collections.abc import Mapping
 import numpy as np
 
 from scheduler.kernel.future_layout import ANNOUNCED, FIRST, LOCKED, NO_JOB, PLACE, STARTED, Choices, Played
-from scheduler.kernel.layout import NOBODY, Floats
+from scheduler.kernel.layout import NOBODY, Flags, Floats
 from scheduler.kernel.playing import play
 from scheduler.look_ahead.expectations import Expectations
 from scheduler.look_ahead.rules import rule_for
 from scheduler.look_ahead.scene import jobs_of, scene_of
 from scheduler.model.allocation import Allocation
 from scheduler.model.instance import Instance
+
+_PROTECTED = 20.0  # how many other funds one is worth, and by how many shifts its work comes forward
 
 
 class Futures:
@@ -22,6 +24,9 @@ class Futures:
         self.random = np.random.default_rng(seed)
         jobs, links, deadlines, self.deadline_groups = jobs_of(instance, expected)
         self.rule = rule_for(instance, jobs)
+        self.is_protected: Flags = np.isin(self.deadline_groups, expected.protected)
+        deadlines["weight"][self.is_protected] *= _PROTECTED
+        jobs["rank"][np.append(self.is_protected, False)[jobs["deadline"]]] -= _PROTECTED * self.rule.horizon
         self.scene = scene_of(jobs, links, deadlines, expected, count, self.random)
 
     def choices_of(self, allocation: Allocation, offsets: Mapping[str, float]) -> Choices:

@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 
-from scheduler.forecast.fund_chances import groups_of
+from scheduler.forecast.fund_forecasts import groups_of
 from scheduler.forecast.shift_forecast import ShiftForecast
 from scheduler.forecast.summary import summary_of, well_being
 from scheduler.model.allocation import Allocation

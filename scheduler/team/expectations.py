@@ -31,7 +31,8 @@ def expectations_of(team: Team, instance: Instance, now: float, most_days: int =
     numbers = group_numbers(team, instance)
     cut_offs = {id_: (numbers[id_], group.due - now) for id_, group in team.groups.items() if group.due is not None}
     days = [_arrivals_in(team, instance.staff, span, cut_offs) for span in _recorded(team, spans, now)[:most_days]]
-    return Expectations(days, _holds(team, instance, now))
+    protected = [numbers[id_] for id_, group in team.groups.items() if group.protected]
+    return Expectations(days, _holds(team, instance, now), protected)
 
 
 def _recorded(team: Team, spans: list[Span], now: float) -> list[Span]:

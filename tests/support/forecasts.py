@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from scheduler.forecast.fund_chances import groups_of
+from scheduler.forecast.fund_forecasts import groups_of
 from scheduler.forecast.shift_forecast import ShiftForecast, forecast_of
 from scheduler.simulation.evenhand_policy import Evenhand
 from scheduler.simulation.policies import Arm

@@ -55,6 +55,7 @@ class GroupState(msgspec.Struct, omit_defaults=True):
     owners: tuple[str, ...] = ()
     day: FundDay | None = None  # the latest
     requires: tuple[str, ...] = ()
+    protected: bool = False  # it is never let slip to save others
     stamps: Stamps = {}
 
     @property

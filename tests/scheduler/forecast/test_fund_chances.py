@@ -3,7 +3,7 @@ import random
 import pytest
 
 from scheduler import solve
-from scheduler.forecast.fund_chances import groups_of
+from scheduler.forecast.fund_forecasts import groups_of
 from scheduler.forecast.shift_forecast import ShiftForecast
 from scheduler.pages.manager_board import board_of
 from scheduler.simulation.fund_days import FundDays

@@ -2,7 +2,7 @@
 
 import pytest
 
-from scheduler.forecast.fund_chances import groups_of
+from scheduler.forecast.fund_forecasts import groups_of
 from scheduler.forecast.shift_forecast import ShiftForecast
 from shared.report import Report
 from tests.support.builders import (

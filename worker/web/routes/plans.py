@@ -7,7 +7,7 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Header, Query, Request, Response
 from sse_starlette import EventSourceResponse
 
-from scheduler.forecast.fund_chances import groups_of
+from scheduler.forecast.fund_forecasts import groups_of
 from scheduler.forecast.shift_forecast import ShiftForecast, forecast_of
 from scheduler.pages.analyst_desk import Desks
 from scheduler.previews.proposal_gain import proposal_of

@@ -59,7 +59,7 @@ def restore_groups(team: Team, effect: Effect, verdict: Verdict) -> bool:
 def _restore_group(team: Team, id_: str, group: Versions[GroupState], verdict: Verdict) -> bool:
     name = f"group {quoted(id_)}"
     stamps = group.of(lambda each: each.stamps)
-    verdict.restore_each(name, group, ["name", "owners", "requires"], stamps)
+    verdict.restore_each(name, group, ["name", "owners", "requires", "protected"], stamps)
     team.groups.touch(id_)
     day = group.now.day
     if not verdict.restore_stamped(f"the cut-off of {name}", group, ["day"], stamps, "due"):
