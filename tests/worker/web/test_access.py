@@ -31,6 +31,8 @@ SENDS = {
     "own efficiency": event("analyst.updated", id="a", efficiency={"check": 1}),
     "another's report": progressed("y", "b"),
     "another's hours": shift("b", (0, 8)),
+    "resumption": event("task.resumed", id="y"),
+    "unpin": event("task.unpinned", id="new"),
     "pin": event("task.pinned", id="x", analyst="a"),
     "search": event("plan.requested"),
     "settings": configured(),
@@ -39,6 +41,7 @@ ALLOWED = {
     "producer": {
         "status",
         "arrival",
+        "resumption",
         "own report",
         "own decline",
         "own hours",
@@ -46,7 +49,7 @@ ALLOWED = {
         "another's report",
         "another's hours",
     },
-    "analyst": {"plan", "status", "own report", "own decline", "own hours", "own absence", "own ratings"},
+    "analyst": {"plan", "status", "own report", "own decline", "own hours", "own absence", "own ratings", "resumption"},
     "notifier": {"plan", "status"},
     "manager": {*READS, *SENDS},
 }

@@ -8,11 +8,10 @@ from pydantic_core import to_json
 from shared import events
 from shared.errors import quoted
 from shared.events import EVENT_TYPES, Event, parse_event, parse_json
+from shared.fields import Document
 from shared.plan import Plan
 from shared.revision import AllocationRevised
 from worker.store.tokens import Role, Token
-
-_FOR_ANY_ANALYST = (events.TaskHeld, events.TaskResumed, events.EventUndone)  # they name no analyst
 
 
 def sender_of(caller: Token) -> str | None:
@@ -28,7 +27,7 @@ def permitted(caller: Token, event: Event) -> Event:
         return event
     if caller.role not in EVENT_TYPES[event.type].roles:
         raise HTTPException(403, f"the {caller.role} role may not send {event.type}; ask a manager")
-    if caller.role != Role.ANALYST or isinstance(data, _FOR_ANY_ANALYST):
+    if caller.role != Role.ANALYST or _names_no_analyst(data):
         return event
     if isinstance(data, events.TaskCompleted) and data.analyst is None:
         theirs = data.model_dump(exclude_unset=True) | {"analyst": caller.analyst}
@@ -43,6 +42,12 @@ def permitted(caller: Token, event: Event) -> Event:
             403, f"an analyst may set their preference, but not {', '.join(sorted(others))}; ask a manager"
         )
     return event
+
+
+def _names_no_analyst(data: Document) -> bool:
+    if isinstance(data, events.TaskEvent):
+        return "analyst" not in type(data).model_fields
+    return isinstance(data, events.EventUndone)
 
 
 def own_plan(plan: Plan, analyst: str) -> Plan:
