@@ -118,6 +118,22 @@ def test_an_undo_says_what_stayed_or_why_it_did_nothing(page, team):
 
 
 @pytest.mark.long
+def test_an_undo_and_recent_changes_have_the_same_words_for_a_field(page, team):
+    show(page, team, *staffed("a"), arrived("the due of group"), arrived("y"), arrived("z"))
+    task(page, "the due of group").click()
+    press(page, "Edit…")
+    page.get_by_label("Fund (optional)").fill("F")
+    page.get_by_label("After these tasks").fill("y")
+    submit(page, "Save")
+    expect(page.get_by_label("Recent changes")).to_contain_text("changed the fund, prerequisites of the due of group")
+
+    team.send(event("task.updated", 0.1, id="the due of group", group="G", after=["z"]))
+    undo_last(page).click()
+    expect(notice(page)).to_contain_text("the fund of task 'the due of group'")
+    expect(notice(page)).to_contain_text("the prerequisites of task 'the due of group'")
+
+
+@pytest.mark.long
 def test_a_file_confirmed_twice_is_undone_as_one_and_can_be_sent_again(page, team):
     show(page, team, *staffed("a"))
     drop(page, "tasks.csv", TASKS)

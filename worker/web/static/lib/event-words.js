@@ -1,6 +1,7 @@
 // What is said of an event, of who sent it, and of a change to the plan.
 
 import { FILE_SOURCE } from "./events.js";
+import { fieldInWords } from "./task-words.js";
 import { clockOn, fromUntil } from "./times.js";
 import { name, view } from "./view.js";
 import { someOf } from "./words.js";
@@ -18,26 +19,14 @@ function between({ from, until }) {
   return bound("from", from) + bound("until", until);
 }
 
-/** @type {Record<string, string>} */
-const FIELDS = {
-  group: "fund",
-  due: "due time",
-  complexity: "size",
-  not_before: "earliest start",
-  not_by: "barred people",
-  requires: "required qualifications",
-  after: "prerequisites",
-  checks: "checked work",
-};
-
 /** @param {Taken.TaskUpdated} data */
 function edited({ id, priority, ...rest }) {
-  const fields = someOf(Object.keys(rest).map((key) => FIELDS[key] ?? key.replaceAll("_", " ")));
+  const fields = someOf(Object.keys(rest).map(fieldInWords));
   if (!priority) return fields ? `changed the ${fields} of ${id}` : `changed ${id}`;
   return `made ${id} priority ${priority}${fields && ` and changed its ${fields}`}`;
 }
 
-/** @type {{ [Type in Api.EventType]?: (data: Taken.Payloads[Type]) => string }} */
+/** @type {{ [Type in Api.EventType]: (data: Taken.Payloads[Type]) => string }} */
 const ACTIONS = {
   "task.pinned": (data) => `pinned ${data.id} to ${name(data.analyst)}${data.next ? ", to do next" : ""}`,
   "task.held": (data) => `put ${data.id} on hold${between(data)}`,

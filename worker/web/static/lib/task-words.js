@@ -19,6 +19,30 @@ export const REASONS = {
   blocked: "Waiting for other tasks",
 };
 
+// Each field is listed, so that a new one fails the type check until it has words.
+/** @satisfies {Record<Exclude<keyof Taken.TaskUpdated, "id">, string>} */
+const FIELDS = {
+  title: "title",
+  type: "type",
+  priority: "priority",
+  due: "due time",
+  group: "fund",
+  complexity: "size",
+  precision: "precision",
+  url: "link",
+  labels: "labels",
+  not_before: "earliest start",
+  after: "prerequisites",
+  checks: "checked work",
+  not_by: "barred people",
+  requires: "required qualifications",
+  scores: "scores",
+};
+const wordsByField = new Map(Object.entries(FIELDS));
+
+/** @param {string} field */
+export const fieldInWords = (field) => wordsByField.get(field) ?? field;
+
 /** @param {Page.Card} task */
 export const about = (task) => task.title ?? task.type;
 

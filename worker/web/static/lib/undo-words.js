@@ -1,5 +1,6 @@
 // The reasons that come with an undo are worded for programmers. These are the same for a manager.
 
+import { fieldInWords } from "./task-words.js";
 import { inLocalTime } from "./times.js";
 
 const UNKNOWN = /^no event .* has been applied.*/s;
@@ -13,16 +14,9 @@ const REWORDINGS = [
   [/^event .* came with more changes.*/s, "it changed too much to be taken back at once"],
   [/^it cannot be undone, since these have changed after it/, "these have changed since"],
 ];
-const TERMS = new Map([
-  ["group", "fund"],
-  ["due of", "due time of"],
-  ["complexity", "size"],
-  ["not_before", "earliest start"],
-  ["not_by", "barred people"],
-  ["requires", "required qualifications"],
-]);
 // What is in quotes is someone's own name for a thing, and is matched only to be left alone.
-const QUOTED_OR_TERM = new RegExp(`'[^']*'|"[^"]*"|\\b(?:${[...TERMS.keys()].join("|")})\\b`, "g");
+// A field is known by its place, as in "the after of task 'x'", since some fields' names are also everyday words.
+const QUOTED_OR_FIELD = /'[^']*'|"[^"]*"|(?<=\bthe )\w+(?= of )|\bgroup\b/g;
 
 /** @param {string} reason */
 export const isOfSomethingUnknown = (reason) => UNKNOWN.test(reason);
@@ -34,5 +28,5 @@ export const isPartial = (reason) => Boolean(reason?.startsWith("these have chan
 export function undoReason(reason) {
   let text = reason;
   for (const [pattern, words] of REWORDINGS) text = text.replace(pattern, words);
-  return inLocalTime(text.replace(QUOTED_OR_TERM, (found) => TERMS.get(found) ?? found));
+  return inLocalTime(text.replace(QUOTED_OR_FIELD, fieldInWords));
 }
