@@ -1,6 +1,7 @@
 """What someone who comes free in a future takes: the ready job that they may do with the lowest rank.
 
-A job's rank is its latest start, plus its deadline's offset, plus how ill it suits them, less a lean if it is theirs.
+A job's rank is its latest start, plus its deadline's offset, plus how ill it suits them, less a lean if it is theirs,
+less a pull if it is on the brink.
 """
 
 import math
@@ -11,6 +12,7 @@ from scheduler.kernel.future_layout import (
     ANNOUNCED,
     FIRST,
     LOCKED,
+    NO_DEADLINE,
     NO_JOB,
     READY,
     SORTED_AMONG,
@@ -21,8 +23,8 @@ from scheduler.kernel.future_layout import (
     Rule,
     Scene,
 )
-from scheduler.kernel.jit import inlined
-from scheduler.kernel.layout import NO_GROUP, Model
+from scheduler.kernel.jit import hot, inlined
+from scheduler.kernel.layout import NO_GROUP, Array, Floats, Model
 from scheduler.kernel.slices import NOT_THERE, position
 from scheduler.kernel.soft_rule_costs import NEW_TO_IT
 
@@ -50,7 +52,7 @@ def choose(
         if table.state[own].bond == FIRST:
             return own
         best = own
-        best_rank = rank_for(model, scene, rule, table, own, analyst, left)
+        best_rank = rank_for(model, scene, rule, table, own, analyst, now, left)
         job = scene.jobs[own]
         slack = job.due - now - table.state[own].expected * model.pace[analyst, job.type]
     while table.sizes[READY] and table.state[table.ready[table.sizes[READY] - 1]].is_taken:
@@ -68,10 +70,12 @@ def choose(
             is_queued_behind = state.owner == analyst and state.bond == ANNOUNCED
             if is_queued_behind or 0 <= slack < state.expected * model.pace[analyst, scene.jobs[state.job].type]:
                 continue
-        if state.key + rule.misfit[analyst, scene.jobs[state.job].type] - rule.lean >= best_rank:
+        job = scene.jobs[state.job]
+        lowest = state.key + rule.misfit[analyst, job.type] - rule.lean
+        if lowest - rule.pull >= best_rank or lowest - pull_on(rule, job, now, table.work_left) >= best_rank:
             continue
         if may_take(model, scene, rule, table, j, analyst, future, played):
-            rank = rank_for(model, scene, rule, table, j, analyst, left)
+            rank = rank_for(model, scene, rule, table, j, analyst, now, left)
             if rank < best_rank:
                 best = j
                 best_rank = rank
@@ -112,15 +116,35 @@ def may_take(
 
 
 @inlined
-def rank_for(model: Model, scene: Scene, rule: Rule, table: Future, j: int, analyst: int, left: float) -> float:
+def rank_for(
+    model: Model, scene: Scene, rule: Rule, table: Future, j: int, analyst: int, now: float, left: float
+) -> float:
     state = table.state[j]
     job = scene.jobs[state.job]
     rank: float = state.key + rule.misfit[analyst, job.type] + rule.ownership * soft_cost(model, job, analyst)
+    rank -= pull_on(rule, job, now, table.work_left)
     if state.owner == analyst:
         rank -= rule.lean
     if state.expected * model.pace[analyst, job.type] > left and not (state.owner == analyst and state.bond):
         rank += UNFITTING
     return rank
+
+
+@inlined
+def pull_on(rule: Rule, job: Any, now: float, work_left: Floats) -> float:
+    """A deadline on the brink goes first if little is left to do for it, and gives way to the others if much is."""
+    if job.deadline == NO_DEADLINE:
+        return 0.0
+    distance = (job.latest_start - now) / rule.brink
+    pull: float = rule.pull * max(1 - work_left[job.deadline] / rule.too_much, -1.0) / (1 + distance * distance)
+    return pull
+
+
+@hot
+def find_pulls(rule: Rule, jobs: Array, work_left: Floats, pulls: Floats) -> None:
+    """As they are now."""
+    for j in range(len(pulls)):
+        pulls[j] = pull_on(rule, jobs[j], 0.0, work_left)
 
 
 @inlined

@@ -18,6 +18,7 @@ JOB = np.dtype(
         ("ready", "f8"),  # seconds from now
         ("due", "f8"),  # in time for what waits for it
         ("rank", "f8"),
+        ("latest_start", "f8"),
         ("precision", "f8"),
         ("weight", "f8"),  # the cost of each second until it is finished
         ("stake", "f8"),  # and of its not being finished
@@ -71,6 +72,9 @@ class Rule(NamedTuple):
     misfit: Floats  # [analyst, type]
     lean: float
     ownership: float  # for each unit of distance from a fund, and of reluctance
+    pull: float  # off the rank of a job at its latest start, if next to nothing else is left for its deadline
+    brink: float  # the seconds either side of that in which the pull is over half
+    too_much: float  # the work left for a deadline at which there is no pull, and past which the job gives way
     keeps_order: bool  # whether only the first of their own queue is a choice
     may_move: bool
     horizon: float  # when the last person leaves
@@ -115,6 +119,7 @@ class Future(NamedTuple):
     ready: Ints  # the lowest rank last
     idle: Ints
     sizes: Ints  # of those four
+    work_left: Floats  # by deadline
 
 
 FREE, COMING, READY, IDLE = range(4)

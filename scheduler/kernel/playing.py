@@ -1,6 +1,7 @@
 """Playing out the rest of a shift in each of several futures, whose luck is drawn beforehand."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -48,6 +49,7 @@ def play(model: Model, scene: Scene, rule: Rule, choices: Choices, played: Playe
         np.zeros(3 * places, np.int32),
         np.zeros(analysts, np.int32),
         np.zeros(4, np.int32),
+        np.zeros(len(scene.deadlines)),
     )
     keys = np.empty(len(choices.places))
     for j in range(len(keys)):
@@ -74,6 +76,8 @@ def _lay_out(
 ) -> None:
     for i in range(len(table.sizes)):
         table.sizes[i] = 0
+    for d in range(len(table.work_left)):
+        table.work_left[d] = 0
     played.costs[future] = 0
     for j in range(len(table.state)):
         draw = scene.draws[future, j]
@@ -95,6 +99,7 @@ def _lay_out(
         state.owner = choices.places[j].owner if is_open else NOBODY
         state.bond = choices.places[j].bond if is_open else ANNOUNCED
         state.maker = NOBODY
+        _add_work_left(table, scene.jobs[draw.job], 1)
         if not state.waits and (state.ready > 0 or not is_open) and state.ready < math.inf:
             push(table.coming, table.sizes, COMING, state.ready, j)
     for j in worst_first:
@@ -115,6 +120,12 @@ def _lay_out(
             # Those with work in hand go first, so that it is known when they will be free.
             is_busy = person.head != NO_JOB and table.state[person.head].bond == FIRST
             push(table.free, table.sizes, FREE, person.free_at - is_busy * _MOMENT, analyst)
+
+
+@inlined
+def _add_work_left(table: Future, job: Any, times: int) -> None:
+    if job.deadline != NO_DEADLINE:
+        table.work_left[job.deadline] += times * job.work
 
 
 @inlined
@@ -166,7 +177,7 @@ def _release(
         left = model.analysts[analyst].available - worked
         if left > _MOMENT and may_take(model, scene, rule, table, j, analyst, future, played):
             away = clock_time(model, analyst, worked, True) - now
-            rank = rank_for(model, scene, rule, table, j, analyst, left) + away * _AWAY
+            rank = rank_for(model, scene, rule, table, j, analyst, now, left) + away * _AWAY
             if rank < best_rank:
                 best = i
                 best_rank = rank
@@ -218,6 +229,7 @@ def _work_on(
         return spent
 
     played.ends[future, j] = stops
+    _add_work_left(table, job, -1)
     person = table.people[analyst]
     size = job.work * model.pace[analyst, job.type] if model.by_time else 1.0
     person.count += size

@@ -134,7 +134,7 @@ class Decider:
         jobs = self._futures.scene.jobs[: len(tasks)]
         ranks = jobs["rank"] + np.append(self._choices.offsets, 0.0)[jobs["deadline"]]
         ranks += rule.misfit[analyst, jobs["type"]] + rule.ownership * instance.soft_costs(analyst)
-        ranks += UNFITTING * ~fits - rule.lean * is_own
+        ranks += UNFITTING * ~fits - rule.lean * is_own - self._futures.pulls
         return np.where(may_take & (fits | is_own), ranks, np.inf)
 
     def _starting(self, analyst: int, t: int) -> Choices:

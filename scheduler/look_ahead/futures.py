@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from scheduler.kernel.choosing import find_pulls
 from scheduler.kernel.future_layout import ANNOUNCED, FIRST, LOCKED, NO_JOB, PLACE, STARTED, Choices, Played
 from scheduler.kernel.layout import NOBODY, Flags, Floats
 from scheduler.kernel.playing import play
@@ -23,7 +24,11 @@ class Futures:
         self.count = count
         self.random = np.random.default_rng(seed)
         jobs, links, deadlines, self.deadline_groups = jobs_of(instance, expected)
-        self.rule = rule_for(instance, jobs)
+        open_jobs = jobs[: len(instance.tasks)]
+        work_left = np.bincount(open_jobs["deadline"] + 1, open_jobs["work"], len(deadlines) + 1)[1:].astype(float)
+        self.rule = rule_for(instance, jobs, deadlines, work_left)
+        self.pulls = np.empty(len(open_jobs))
+        find_pulls(self.rule, jobs, work_left, self.pulls)
         self.is_protected: Flags = np.isin(self.deadline_groups, expected.protected)
         deadlines["weight"][self.is_protected] *= _PROTECTED
         jobs["rank"][np.append(self.is_protected, False)[jobs["deadline"]]] -= _PROTECTED * self.rule.horizon

@@ -4,11 +4,14 @@ import math
 
 import numpy as np
 
-from scheduler.kernel.future_layout import Rule
-from scheduler.kernel.layout import NO_GROUP, Array, Floats
+from scheduler.kernel.future_layout import NO_DEADLINE, Rule
+from scheduler.kernel.layout import NO_GROUP, NOBODY, Array, Floats
+from scheduler.kernel.type_prices import type_prices
 from scheduler.model.instance import Instance
 
 A_CLASS_APART = 1e4  # in horizons: the gap between ranks that nothing else makes up
+_PRICED_FROM = 256  # jobs
+_MOST_APPEAL = 20.0
 
 
 def is_decided_ahead(instance: Instance) -> bool:
@@ -19,7 +22,7 @@ def is_decided_ahead(instance: Instance) -> bool:
     return bool(has_funds or has_chains) and instance.settings.lateness > 0
 
 
-def rule_for(instance: Instance, jobs: Array) -> Rule:
+def rule_for(instance: Instance, jobs: Array, deadlines: Array, work_left: Floats) -> Rule:
     """It also fills in the jobs' ranks."""
     tuning = instance.staff.tuning
     length = instance.task_length
@@ -29,6 +32,9 @@ def rule_for(instance: Instance, jobs: Array) -> Rule:
         misfit=np.zeros(instance.staff.pace.shape),
         lean=apart / 2,
         ownership=0.0,
+        pull=0.0,
+        brink=tuning.brink * length,
+        too_much=tuning.too_much * length * max(len(instance.present), 1),
         keeps_order=True,
         may_move=instance.settings.review == "off",
         horizon=horizon,
@@ -42,19 +48,36 @@ def rule_for(instance: Instance, jobs: Array) -> Rule:
         jobs["rank"] = apart * jobs["priority"] + np.minimum(jobs["due"], 2 * horizon) + np.arange(len(jobs)) * 1e-6
         return rule
 
-    latest_start = np.where(jobs["due"] < math.inf, jobs["due"] - jobs["work"], horizon / 2)
-    jobs["rank"] = latest_start + apart * (jobs["priority"] > 1) + tuning.priority_gap * length * jobs["priority"]
+    jobs["latest_start"] = _latest_starts(instance, jobs, deadlines, horizon)
+    jobs["rank"] = jobs["latest_start"] + tuning.fund_size * np.append(work_left, 0.0)[jobs["deadline"]]
+    is_dated = jobs["due"] < math.inf
+    jobs["rank"] += apart * np.where(is_dated, np.minimum(jobs["priority"], 2), jobs["priority"])
+    jobs["rank"] += np.where(is_dated, tuning.priority_gap * length * jobs["priority"], tuning.shortness * jobs["work"])
     shut_out = (jobs["barred_to"] - jobs["barred_from"]) / max(len(instance.staff.ids), 1)
     jobs["rank"] -= tuning.scarcity * length * shut_out
     return rule._replace(
-        misfit=_misfit(instance) * length,
+        misfit=_misfit(instance, jobs) * length,
+        pull=tuning.pull * length,
         lean=tuning.lean * length,
         ownership=tuning.ahead_ownership * length,
         keeps_order=False,
     )
 
 
-def _misfit(instance: Instance) -> Floats:
+def _latest_starts(instance: Instance, jobs: Array, deadlines: Array, horizon: float) -> Floats:
+    """With time in hand for the waits between steps, and for what may turn up in work that nobody has opened."""
+    tuning = instance.staff.tuning
+    is_dated = jobs["due"] < math.inf
+    due = np.where(is_dated, jobs["due"], 0.0)
+    following = np.where(jobs["deadline"] == NO_DEADLINE, 0.0, np.append(deadlines["due"], 0.0)[jobs["deadline"]] - due)
+    is_unopened = np.ones(len(jobs), bool)
+    is_unopened[: len(instance.tasks)] = (instance.tasks["keeper"] == NOBODY) & ~instance.tasks["started"]
+    is_unopened[[t for t, terms in instance.guarded.items() if terms.checks]] = False
+    margin = tuning.between_steps * following + tuning.surprise * instance.task_length * is_unopened
+    return np.where(is_dated, due - jobs["work"] - margin, horizon / 2)
+
+
+def _misfit(instance: Instance, jobs: Array) -> Floats:
     """In task lengths: how much slower each person is at each type than the team, and how much less they like it."""
     staff = instance.staff
     able = staff.pace > 0
@@ -65,4 +88,6 @@ def _misfit(instance: Instance) -> Floats:
     liking = staff.liking - (staff.liking * counted).sum(axis=0) / people
     liking *= staff.records["preference_weight"][:, None]
     misfit: Floats = -staff.tuning.ahead_speed * np.log(speed / usual_speed) - staff.tuning.ahead_liking * liking
-    return misfit
+    sample = np.ascontiguousarray(jobs[:: len(jobs) // _PRICED_FROM + 1])
+    appeal = np.exp(-(misfit / staff.tuning.whim).clip(-_MOST_APPEAL, _MOST_APPEAL))
+    return misfit + staff.tuning.whim * type_prices(instance.model, sample, appeal)

@@ -28,18 +28,26 @@ class Tuning(NamedTuple):
     setback: float = 6.0
 
     # The look-ahead's. Ranks are in task lengths, and costs in the units of the search's objective.
-    ahead_speed: float = 9.0  # off the rank, for being e times as fast at a type as the team
-    ahead_liking: float = 1.5  # for liking it wholly, where the team does not at all
+    ahead_speed: float = 21.0  # off the rank, for being e times as fast at a type as the team
+    ahead_liking: float = 4.0  # for liking it wholly, where the team does not at all
     ahead_ownership: float = 1.0  # on the rank, for each unit of the costs of ownership and reluctance
-    lean: float = 0.5  # off the rank, for its being in their queue
-    scarcity: float = 3.0  # off the rank of a task that next to nobody may do
+    lean: float = 1.7  # off the rank, for its being in their queue
+    scarcity: float = 0.5  # off the rank of a task that next to nobody may do
+    between_steps: float = 0.6  # the share of the work that must follow a task which is allowed again for waits
+    surprise: float = 1.0  # allowed for what may turn up in a task that nobody has opened, such as a hold
+    fund_size: float = 0.15  # on the rank, as a share of the work left in its fund, so that funds get finished
+    pull: float = 8.0  # off the rank at its latest start
+    brink: float = 1.2  # either side of which that is halved
+    too_much: float = 1.1  # the work left in a fund, for each person in, at which there is no pull
+    whim: float = 2.4  # the gap in rank over which a person takes a type e times as often
+    shortness: float = 0.5  # on the rank of a task with no due time, as a share of its work
     priority_gap: float = 2.0  # between priorities below the first
     offset_step: float = 3.0  # by which a fund is put sooner
     smoothing: float = 0.5  # either side of a deadline, over which it turns from met to missed
-    late_length: float = 0.4  # what being a task's length late adds, as a share of a miss
+    late_length: float = 0.35  # what being a task's length late adds, as a share of a miss
     busy: float = 6.0  # the cost of a task's length of anyone's time
-    ahead_well_being: float = 1.5  # the weight of well-being, over what the search gives it
-    evidence: float = 1.3  # the standard errors by which a choice must beat the rule's
+    ahead_well_being: float = 1.0  # the weight of well-being, over what the search gives it
+    evidence: float = 1.0  # the standard errors by which a choice must beat the rule's
     search_evidence: float = 3.0  # and by which a search's moves must
 
 

@@ -100,7 +100,8 @@ class LatestStart(NamedTuple):
             hours = (due_of(job) - self.chain * soonest_end(task)) / HOUR
             hours -= self.speed * math.log(world.desks[analyst].person.efficiency(job.type) / usual[job.type])
             hours -= self.qualified * bool(job.requires)
-            return job.priority, self.hopeless_last and is_hopeless(job.group), hours
+            # Any task can make its fund late, so only urgent work goes ahead of that.
+            return job.priority > 1, self.hopeless_last and is_hopeless(job.group), hours
 
         return key
 

@@ -25,7 +25,7 @@ _WITH_THE_ENDING = ["opened_serial", "credit", "lesson", "learned", "makers", "e
 _HOLDING = ["holder", "in_hand_since", "stretches", "also_with", "returns_to"]  # the plan changes these too
 _WORK = [*_HOLDING, "reports", "worked_by", "progress", "reported_complexity", "shared"]
 _DECISIONS = [*_PIN, "hold", "declined_by"]
-_FORCE_A_MOVE = ["ending", "holder", *_DECISIONS, "type", "after", "checks", "not_by", "requires", "not_before"]
+_FORCE_A_MOVE = ["ending", "holder", *_DECISIONS, "type", "after", "checks", "not_by", "requires", *OFFSET_NAMES]
 _SAID = ["serial", *_DETAILS, *_DECISIONS, *_ENDING, "reports"]
 
 
