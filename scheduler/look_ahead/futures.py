@@ -8,6 +8,7 @@ from scheduler.kernel.future_layout import ANNOUNCED, FIRST, LOCKED, NO_JOB, PLA
 from scheduler.kernel.layout import NOBODY, Flags, Floats
 from scheduler.kernel.playing import play
 from scheduler.look_ahead.expectations import Expectations
+from scheduler.look_ahead.luck import Luck
 from scheduler.look_ahead.rules import rule_for
 from scheduler.look_ahead.scene import jobs_of, scene_of
 from scheduler.model.allocation import Allocation
@@ -27,7 +28,7 @@ class Futures:
         self.is_protected: Flags = np.isin(self.deadline_groups, expected.protected)
         deadlines["weight"][self.is_protected] *= _PROTECTED
         jobs["rank"][np.append(self.is_protected, False)[jobs["deadline"]]] -= _PROTECTED * self.rule.horizon
-        self.scene = scene_of(jobs, links, deadlines, expected, count, self.random)
+        self.scene = scene_of(jobs, links, deadlines, expected, count, Luck(instance.task_ids, seed))
 
     def choices_of(self, allocation: Allocation, offsets: Mapping[str, float]) -> Choices:
         """`offsets` puts some funds sooner or later than their cut-offs would, in seconds."""

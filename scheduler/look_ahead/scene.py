@@ -3,15 +3,18 @@
 import math
 
 import numpy as np
+from scipy.special import ndtri, pdtr
 
 from scheduler.kernel import layout
 from scheduler.kernel.future_layout import DEADLINE, DRAW, JOB, NO_DEADLINE, NO_JOB, Scene
 from scheduler.kernel.layout import NO_GROUP, Array, Floats
 from scheduler.look_ahead.expectations import ARRIVAL, Expectations, Holds
+from scheduler.look_ahead.luck import COMES, HELD_SO_FAR, HOLD, IS_HELD, WORK, Luck
 from scheduler.model.instance import Instance
 
 _TIME_COULD_SEE_DONE = (layout.ADMITTED, layout.OVERLOAD, layout.TOO_LONG, layout.ON_HOLD, layout.BLOCKED)
 _LEAST_WORK = 1e-6
+_COMES_AT_MOST = pdtr(np.arange(8), 1)  # the chance of coming no more than so many times: Poisson, with mean 1
 
 
 def jobs_of(instance: Instance, expected: Expectations) -> tuple[Array, Array, Array, Array]:
@@ -54,31 +57,31 @@ def jobs_of(instance: Instance, expected: Expectations) -> tuple[Array, Array, A
     return jobs, _link(instance, jobs), *_deadlines(instance, jobs, stated_due)
 
 
-def scene_of(
-    jobs: Array, links: Array, deadlines: Array, expected: Expectations, futures: int, random: np.random.Generator
-) -> Scene:
+def scene_of(jobs: Array, links: Array, deadlines: Array, expected: Expectations, futures: int, luck: Luck) -> Scene:
     count = len(jobs) - sum(map(len, expected.days))
-    sources = _sources(count, expected, futures, random)
+    sources = _sources(count, expected, futures, luck)
     log_variance = np.log1p(jobs["variance"] / jobs["work"] ** 2)[sources]
-    luck = random.standard_normal((futures // 2, sources.shape[1])).repeat(2, axis=0)
-    luck[1::2] *= -1  # each future has its opposite
+    normal = ndtri(luck.draw(WORK, futures // 2, sources.shape[1])).repeat(2, axis=0)
+    normal[1::2] *= -1  # each future has its opposite
     draws = np.zeros(sources.shape, DRAW)
     draws["job"] = sources
-    draws["work"] = jobs["work"][sources] * np.exp(np.sqrt(log_variance) * luck - log_variance / 2)
+    draws["work"] = jobs["work"][sources] * np.exp(np.sqrt(log_variance) * normal - log_variance / 2)
     draws["ready"] = jobs["ready"][sources]
     if expected.holds and len(expected.holds.lengths):
-        _draw_holds(draws, jobs, count, expected.holds, random)
+        _draw_holds(draws, jobs, count, expected.holds, luck)
     return Scene(jobs, links, deadlines, draws)
 
 
-def _sources(count: int, expected: Expectations, futures: int, random: np.random.Generator) -> Array:
+def _sources(count: int, expected: Expectations, futures: int, luck: Luck) -> Array:
     """Each future borrows an earlier day. No day repeats another, so each arrival comes once only on average."""
     borrowed = []
     starts = count + np.cumsum([0, *map(len, expected.days)])
+    longest = max(map(len, expected.days), default=0)
+    times = _COMES_AT_MOST.searchsorted(luck.draw(COMES, futures, count + longest)[:, count:])
     for future in range(futures if expected.days else 0):
         day = future // 2 % len(expected.days)
         theirs = np.arange(starts[day], starts[day + 1])
-        borrowed.append(theirs.repeat(random.poisson(1, len(theirs))))
+        borrowed.append(theirs.repeat(times[future, : len(theirs)]))
     sources = np.full((futures, count + max(map(len, borrowed), default=0)), NO_JOB, np.int32)
     sources[:, :count] = np.arange(count)
     for future, theirs in enumerate(borrowed):
@@ -86,17 +89,18 @@ def _sources(count: int, expected: Expectations, futures: int, random: np.random
     return sources
 
 
-def _draw_holds(draws: Array, jobs: Array, count: int, holds: Holds, random: np.random.Generator) -> None:
+def _draw_holds(draws: Array, jobs: Array, count: int, holds: Holds, luck: Luck) -> None:
     chances = holds.chances[jobs["type"]]
     chances[:count][jobs["ready"][:count] > 0] = 0  # a task is seldom held twice
-    is_held = random.random(draws.shape) < chances[draws["job"]]
-    draws["hold"][is_held] = random.choice(holds.lengths, is_held.sum())
+    is_held = luck.draw(IS_HELD, *draws.shape) < chances[draws["job"]]
+    draws["hold"][is_held] = holds.lengths[(luck.draw(HOLD, *draws.shape)[is_held] * len(holds.lengths)).astype(int)]
     if holds.so_far:
         # Each lasts as one of the earlier holds that lasted as long. Past the longest, nothing says that it ends.
         so_far: Floats = np.array(list(holds.so_far.values()))
         lengths = np.append(holds.lengths, math.inf)
         shortest = lengths.searchsorted(so_far)
-        drawn = random.integers(shortest, np.maximum(len(holds.lengths), shortest + 1), (len(draws), len(so_far)))
+        uniform = luck.draw(HELD_SO_FAR, len(draws), count)[:, list(holds.so_far)]
+        drawn = shortest + (uniform * (len(holds.lengths) - shortest)).astype(int)
         draws["ready"][:, list(holds.so_far)] = lengths[drawn] - so_far
 
 

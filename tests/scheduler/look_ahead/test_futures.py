@@ -64,3 +64,14 @@ def test_a_hold_takes_nobodys_time():
 def test_durations_have_the_types_mean_and_spread():
     _, ends = played(["a"], ["x"], types={"check": {"mean_seconds": HOUR, "sd_seconds": 1800}}, count=4000)["x"]
     assert (ends.mean(), ends.std()) == pytest.approx((1, 0.5), rel=0.05)
+
+
+def test_a_task_meets_the_same_luck_whatever_else_is_open_or_expected():
+    types = {"check": {"mean_seconds": HOUR, "sd_seconds": 1800}}
+    holds = Holds(np.array([600.0, 1200.0]), np.full(2, 0.5), {})
+    late = np.array([(7.9 * HOUR, HOUR, 0, 0, 3, 0, math.inf)], ARRIVAL)
+    x = {"id": "x", "pinned_to": "a"}
+    other = {"id": "other", "pinned_to": "b", "priority": 1}
+    _, alone = played(["a", "b"], [x], Expectations(holds=holds), types, count=20)["x"]
+    among = played(["a", "b"], [other, x], Expectations([late], holds), types, count=20)
+    assert among["x"][1].tolist() == alone.tolist() != among["other"][1].tolist()
