@@ -85,6 +85,7 @@ class Task(TaskOffsets, NewTask):
     not_ready: NotReady | None = None
     next: Flag = omitted_when_empty(False)
     part_of: Id | None = omitted_when_none()
+    share: Annotated[float, Field(gt=0, le=1)] | None = omitted_when_none()
 
 
 class Group(Document):

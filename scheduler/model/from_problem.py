@@ -74,6 +74,7 @@ def _row(staff: Staff, task: Task, group: Group) -> KernelRow:
         staff,
         task,
         complexity=task.complexity,
+        share=task.share or 1.0,
         due=group.due_in_seconds if task.due_in_seconds is None else task.due_in_seconds,
         incumbent=task.assigned_to,
         inertia=task.inertia,

@@ -45,6 +45,7 @@ def task_row(
     task: NewTask,
     *,
     complexity: float,
+    share: float,
     due: float | None,
     incumbent: str | None,
     inertia: float,
@@ -58,7 +59,7 @@ def task_row(
     size = max(task_type.mean_seconds * complexity, _SMALLEST_SIZE)
     return KernelRow(
         work=left * size,
-        variance=left * task_type.sd_seconds**2,
+        variance=left * share * task_type.sd_seconds**2,
         size=size,
         due=math.inf if due is None else due,
         inertia=inertia,

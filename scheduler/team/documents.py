@@ -164,6 +164,7 @@ def _tasks(team: Team, instance: Instance, now: float) -> list[Task]:
                 not_ready=_NOT_READY.get(columns["not_ready"][t]),
                 next=bool(task.next),
                 part_of=next(iter(task.part_of), None),
+                share=task.share,
             )
         )
     return tasks

@@ -31,9 +31,12 @@ class Desk:
     def left(self, task):
         return self.whole(task) * (1 - task.get("progress", 0))
 
+    def variance(self, task):
+        return self.types[task["type"]]["sd_seconds"] ** 2 * (1 - task.get("progress", 0)) * task.get("share", 1)
+
     def log_fits(self, priority):
         tasks = [task for task in self.tasks if urgency(task) <= priority]
-        variance = sum(self.types[t["type"]]["sd_seconds"] ** 2 * (1 - t.get("progress", 0)) for t in tasks)
+        variance = sum(map(self.variance, tasks))
         slack = self.analyst["available_seconds"] - sum(map(self.left, tasks))
         return log_ndtr(slack / max(math.sqrt(variance), 1)) if tasks else 0
 

@@ -183,6 +183,7 @@ class TaskColumns:
             self._staff,
             task,
             complexity=task.complexity_in_force,
+            share=task.share or 1.0,
             due=team.due_of(task),
             incumbent=team.assignee.get(task.id),
             inertia=inertia_after(task.moves),

@@ -198,8 +198,7 @@ def take_back(team: Team, task: TaskState) -> None:
 
 def split(team: Team, task: TaskState, ids: list[str], at: float) -> None:
     """The parts share the work that is left. Whoever had begun the task keeps the first."""
-    share = max(task.complexity_in_force * (1 - task.progress) / len(ids), _SMALLEST_SHARE)
-    parts = [_part_of(team, task, id_, share) for id_ in ids]
+    parts = [_part_of(team, task, id_, (1 - task.progress) / len(ids)) for id_ in ids]
     _pass_hand(team, task, parts[0], at)
     for part in parts:
         team.tasks.put(part.id, part)
@@ -368,12 +367,13 @@ def _pass_hand(team: Team, task: TaskState, successor: TaskState, at: float) -> 
         team.hands.put(task.holder, Hand(successor.id, hand.at if hand else at))
 
 
-def _part_of(team: Team, task: TaskState, id_: str, complexity: float) -> TaskState:
+def _part_of(team: Team, task: TaskState, id_: str, share: float) -> TaskState:
     part = deepcopy(task)
     part.id = id_
     part.serial = team.take_serial()
     part.part_of = (*task.part_of, task.id)
-    part.complexity = complexity
+    part.complexity = max(task.complexity_in_force * share, _SMALLEST_SHARE)
+    part.share = max((task.share or 1) * share, _SMALLEST_SHARE)
     part.progress = 0.0
     part.reported_complexity = None
     part.shared = True  # the time that a part takes says little about a whole one

@@ -53,6 +53,7 @@ class TaskState(_Described, kw_only=True):
     stamps: Stamps = {}  # noqa: RUF012 (each record gets its own)
     parts: tuple[str, ...] = ()  # if it was split
     part_of: tuple[str, ...] = ()  # the tasks that it was split from, outermost first
+    share: float | None = None  # of the outermost, whose variance its parts divide among them
 
     # This life.
     life: int = 0  # a serial, from when it was reopened
