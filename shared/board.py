@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field
 from shared import limits
 from shared.events import EventUndone
 from shared.fields import omitted_when_empty, omitted_when_none
-from shared.forecast import GroupForecast
+from shared.forecast import FundChange, GroupForecast
 from shared.plan import Change, Plan, PlanWarning, Proposal, Reason
 from shared.settings import Settings
 from shared.task import NewTask, TaskOffsets
@@ -69,6 +69,7 @@ class Row(BaseModel):
     completion_probability: float
     well_being: float | None
     tasks: list[Card]
+    expected: list[Card] = []  # not ready yet, and likely to be theirs when it is
 
 
 class Wanted(BaseModel):
@@ -144,6 +145,7 @@ class Alternative(BaseModel):
     end_seconds: float | None = None  # when it would be
     completion_change: float | None = None  # in this analyst's chance of finishing everything
     well_being_change: float | None = None  # in this analyst's
+    funds: list[FundChange] = []
     defers: list[str] = []
     notes: list[str] = []  # what else counts for or against them
 
@@ -151,6 +153,7 @@ class Alternative(BaseModel):
 class WhatIf(BaseModel):
     before: Summary
     after: Summary
+    funds: list[FundChange]
     changes: list[Change]
     plan: Plan
 

@@ -20,6 +20,15 @@ class Forecast(BaseModel):
     tasks: list[TaskForecast]
 
 
+class FundChange(BaseModel):
+    """A fund's chance of making its cut-off, as things stand and after an action. Null where it has none."""
+
+    id: str
+    name: str | None
+    before: float | None
+    after: float | None
+
+
 class GroupForecast(BaseModel):
     """Whether a fund will make its cut-off."""
 

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scheduler.forecast.prospects import Prospects
 from scheduler.forecast.summary import summary_of
 from scheduler.kernel.future_layout import NO_JOB
-from scheduler.kernel.layout import Floats, Ints
+from scheduler.kernel.layout import NOBODY, Floats, Ints
 from scheduler.look_ahead.futures import Futures
 from scheduler.model.allocation import Allocation
-from scheduler.model.prospects import Prospects, if_nothing_arrives
 from scheduler.team.arrays.mirror import Mirror
 from scheduler.team.documents import published
 from scheduler.team.expectations import expectations_of, group_numbers
@@ -37,11 +37,16 @@ class Playings(NamedTuple):
 class ShiftForecast:
     """The published plan played forward, once for all the questions that are asked of it."""
 
-    def __init__(self, mirror: Mirror, now: float) -> None:
+    def __init__(self, mirror: Mirror, now: float, allocation: Allocation | None = None) -> None:
+        """`allocation` is a plan to play in its place, on an instance that nothing else is using."""
         self.team = mirror.team
         self.now = now
-        self.allocation: Allocation = published(mirror, now)
-        self._expected = expectations_of(self.team, self.allocation.instance, now)
+        self.allocation: Allocation = allocation or published(mirror, now)
+        instance = self.allocation.instance
+        self._expected = expectations_of(self.team, instance, now)
+        if self.team.settings.review == "all":
+            # Nobody may start it until a manager agrees, and they may have refused.
+            instance.tasks["ready"][instance.admitted & (self.allocation.assignees == NOBODY)] = math.inf
 
     @cached_property
     def playings(self) -> Playings:
@@ -64,15 +69,13 @@ class ShiftForecast:
     def prospects(self) -> Prospects:
         instance = self.allocation.instance
         days = self._expected.days
-        if not (days or instance.tasks["not_ready"].any()):
-            return if_nothing_arrives(self.allocation)
         ends = self.playings.ends
         finished = ends < math.inf
         pace = instance.staff.typical_pace(instance.available)
         return Prospects(
+            is_finished=finished,
             finished=finished.mean(axis=0),
             on_time=(finished & (ends <= instance.stated_due)).mean(axis=0),
-            all_urgent_finished=float(finished[:, instance.priorities == 1].all(axis=1).mean()),
             arriving_seconds=sum(day["work"] @ pace[day["type"]] for day in days) / max(len(days), 1),
             days=len(days),
         )

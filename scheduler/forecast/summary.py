@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
+from scheduler.forecast.prospects import Prospects
 from scheduler.kernel import layout
 from scheduler.kernel.layout import Floats
 from scheduler.model.allocation import Allocation
 from scheduler.model.allocation_warnings import Shortfall, shortfall
-from scheduler.model.prospects import Prospects
 from scheduler.model.well_being import well_being_from_sums
 from shared.board import Summary
 from shared.units import HOUR, MINUTE
@@ -47,7 +47,7 @@ def summary_of(allocation: Allocation, prospects: Prospects) -> Summary:
     next_shift = float(instance.shifts.next_start.min(initial=math.inf))
     return Summary(
         urgent_tasks=int((instance.priorities == 1).sum()),
-        urgent_probability=prospects.all_urgent_finished,
+        urgent_probability=prospects.all_finished(instance.priorities == 1),
         open_tasks=len(assigned),
         expected_finished=prospects.finished.sum(),
         expected_late=(1 - prospects.on_time[pressing]).sum(),

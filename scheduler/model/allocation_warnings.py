@@ -54,6 +54,10 @@ def shortfall(allocation: Allocation, left_out: layout.Flags) -> Shortfall:
     return Shortfall(float(seconds), int(able.sum()))
 
 
+def at_risk(allocation: Allocation, tasks: Array) -> PlanWarning:
+    return _about(allocation.instance, "at_risk", tasks, allocation.assignees[tasks[:MOST_LISTED]])
+
+
 def _load_warnings(allocation: Allocation) -> list[PlanWarning]:
     instance = allocation.instance
     left_out = instance.reasons == layout.OVERLOAD

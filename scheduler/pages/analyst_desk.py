@@ -5,13 +5,12 @@ from collections import defaultdict
 
 import numpy as np
 
-from scheduler.model.prospects import if_nothing_arrives
+from scheduler.forecast.shift_forecast import ShiftForecast
 from scheduler.model.shifts import within
 from scheduler.pages.manager_board import Cards
 from scheduler.pages.team_setup import touching
 from scheduler.team import attendance
 from scheduler.team.arrays.mirror import Mirror
-from scheduler.team.documents import published_work
 from scheduler.team.state.records import Done
 from scheduler.team.state.task_state import TaskState
 from scheduler.team.state.team import Team
@@ -23,11 +22,11 @@ class Desks:
     """The team is scored once, for as many desks as are asked for before it changes."""
 
     def __init__(self, mirror: Mirror, now: float) -> None:
-        allocation = published_work(mirror, now)
-        instance = allocation.instance
+        forecast = ShiftForecast(mirror, now)
+        instance = forecast.allocation.instance
         self._mirror = mirror
         self._now = now
-        self._cards = Cards(mirror, now, allocation, if_nothing_arrives(allocation))
+        self._cards = Cards(forecast)
         self._waiting: defaultdict[str | None, list[str]] = defaultdict(list)
         for task in map(mirror.team.tasks.__getitem__, instance.task_ids[instance.tasks["not_ready"] > 0]):
             self._waiting[task.pinned_to or task.holder or task.returns_to].append(task.id)

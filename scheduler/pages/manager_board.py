@@ -5,11 +5,11 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from scheduler.forecast.fund_forecasts import groups_of
+from scheduler.forecast.plan_chances import warnings_with_chances
 from scheduler.forecast.shift_forecast import ShiftForecast
 from scheduler.forecast.summary import summary_of, well_being
-from scheduler.model.allocation import Allocation
+from scheduler.forecast.timetable import Timetable
 from scheduler.model.instance import Instance
-from scheduler.model.prospects import Prospects
 from scheduler.model.shifts import current_shift
 from scheduler.previews.proposal_gain import proposal_of
 from scheduler.team.arrays.mirror import Mirror
@@ -29,11 +29,12 @@ _AMENDABLE = 200  # of a proposal's moves, those that can be given to someone el
 
 
 class Cards:
-    def __init__(self, mirror: Mirror, now: float, allocation: Allocation, prospects: Prospects) -> None:
-        self._team = mirror.team
-        self._now = now
-        self.allocation = allocation
-        self.prospects = prospects
+    def __init__(self, forecast: ShiftForecast) -> None:
+        self._team = forecast.team
+        self._now = forecast.now
+        self.allocation = forecast.allocation
+        self.prospects = forecast.prospects
+        self._timetable = Timetable(forecast)
         self._rows = self.allocation.instance.task_index
         self._well_being = well_being(self.allocation).tolist()
 
@@ -49,10 +50,19 @@ class Cards:
             name=analyst.profile.name,
             available_seconds=instance.available[row],
             shift=[(max(start - now, 0), end - now) for start, end in shift if end > now],
-            completion_probability=min((card.probability or 0 for card in cards), default=1),
+            completion_probability=self.prospects.all_finished([self._rows[card.id] for card in cards]),
             well_being=None if math.isnan(self._well_being[row]) else self._well_being[row],
             tasks=cards,
         )
+
+    def row_with_expected_work(self, id_: str) -> Row:
+        instance = self.allocation.instance
+        row = self.row(id_)
+        for t in self._timetable.expected.get(instance.staff.index[id_], ()):
+            card = self._card(instance.task_ids[t], t)
+            card.start_seconds, card.end_seconds = self._timetable.times(t)
+            row.expected.append(card)
+        return row
 
     def cards(self, ids: Sequence[str]) -> list[Card]:
         return [self._card(id_, self._rows[id_]) for id_ in ids if id_ in self._rows]
@@ -83,19 +93,18 @@ class Cards:
             card.reason = deferral["reason"]
             card.offered_to = deferral["offered_to"]
         else:
-            start, end, _, _ = self.allocation.outlook.item(t)
-            card.start_seconds = round(start, 3)
-            card.end_seconds = round(end, 3)
-            card.probability = round(self.prospects.finished.item(t), 3)
-            if card.due_in_seconds is not None:
-                card.on_time_probability = round(self.prospects.on_time.item(t), 3)
+            card.start_seconds, card.end_seconds = self._timetable.times(t)
+        card.probability = self.prospects.finished.item(t)
+        is_for_this_shift = record["pressing"] or not deferral
+        if card.due_in_seconds is not None and is_for_this_shift:
+            card.on_time_probability = self.prospects.on_time.item(t)
         return card
 
 
 def board_of(mirror: Mirror, now: float, wanted: Wanted = _USUAL) -> Board:
     team = mirror.team
     forecast = ShiftForecast(mirror, now)
-    cards = Cards(mirror, now, forecast.allocation, forecast.prospects)
+    cards = Cards(forecast)
     instance = cards.allocation.instance
     moves = team.pending_proposal.moves if team.pending_proposal else {}
     amendable = sorted(moves.keys() & instance.task_index.keys())[:_AMENDABLE]
@@ -106,11 +115,11 @@ def board_of(mirror: Mirror, now: float, wanted: Wanted = _USUAL) -> Board:
         settings=team.settings,
         types=mirror.staff.type_names,
         summary=summary_of(cards.allocation, cards.prospects),
-        analysts=[cards.row(id_) for id_ in mirror.staff.ids],
+        analysts=[cards.row_with_expected_work(id_) for id_ in mirror.staff.ids],
         deferred=cards.cards([id_ for ids in deferred.values() for id_ in ids[: wanted.most]]),
         deferred_counts={reason: len(ids) for reason, ids in deferred.items()},
         groups=groups_of(forecast),
-        warnings=standing_warnings(mirror, cards.allocation, now),
+        warnings=warnings_with_chances(standing_warnings(mirror, cards.allocation, now), forecast),
         proposal=proposal_of(mirror, now),
         able={id_: [mirror.staff.ids[row] for row in instance.able(instance.task_index[id_])] for id_ in amendable},
     )

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from scheduler.forecast.shift_forecast import ShiftForecast
 from scheduler.forecast.summary import summary_of
 from scheduler.kernel.layout import Floats
 from scheduler.model.allocation import Allocation
-from scheduler.model.prospects import if_nothing_arrives
 from scheduler.team.arrays.mirror import Mirror
 from scheduler.team.documents import published
 from shared.plan import Proposal
@@ -19,9 +19,9 @@ def proposal_of(mirror: Mirror, now: float) -> Proposal | None:
         return None
     current = published(mirror, now)
     takers = current.instance.assignees_from({task: move.taker for task, move in pending.moves.items()})
-    proposed = Allocation.of(current.instance, np.where(takers >= 0, takers, current.assignees))
-    before = summary_of(current, if_nothing_arrives(current))
-    after = summary_of(proposed, if_nothing_arrives(proposed))
+    proposed = Allocation.of(mirror.instance(now), np.where(takers >= 0, takers, current.assignees))
+    before = summary_of(current, ShiftForecast(mirror, now, current).prospects)
+    after = summary_of(proposed, ShiftForecast(mirror, now, proposed).prospects)
     return Proposal(
         id=id_,
         cause=pending.cause,

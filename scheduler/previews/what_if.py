@@ -4,8 +4,11 @@ from collections.abc import Sequence
 
 from msgspec.structs import replace
 
+from scheduler.forecast.plan_chances import with_chances
 from scheduler.forecast.shift_forecast import ShiftForecast
 from scheduler.forecast.summary import summary_of
+from scheduler.previews.fund_changes import chances_by_fund, fund_changes
+from scheduler.previews.proposal_gain import proposal_of
 from scheduler.search.budget import Budget
 from scheduler.team.arrays.mirror import Mirror
 from scheduler.team.documents import published_plan
@@ -13,36 +16,46 @@ from scheduler.team.live_search import PATIENCE, search_team
 from scheduler.team.publish import changes_between
 from scheduler.team.search_requests import SearchRequests
 from scheduler.team.step import step
-from shared.board import Summary, WhatIf
+from shared.board import WhatIf
 from shared.errors import BadInput
 from shared.events import Event
 
-_SEARCH_SECONDS = 0.3  # someone is waiting for the answer
+# Someone is waiting for the answer.
+_SEARCH_SECONDS = 0.3
+_MOST_SEARCH_SECONDS = 3.0  # for a team that counts its searches in generations
 
 
 def what_if(copy: Mirror, now: float, events: Sequence[Event]) -> WhatIf:
+    """What needs a manager's approval is left as the plan's proposal, as it would be."""
     team = copy.team
-    before = _summary(copy, now)
+    before = ShiftForecast(copy, now)
+    summary_before = summary_of(before.allocation, before.prospects)
+    funds_before = chances_by_fund(before)
     assignees = dict(team.assignee)
-    waiting = set(team.waiting)
-    team.settings.review = "off"
-    SearchRequests(team).abandon()
 
+    _apply(copy, now, events)
+    after = ShiftForecast(copy, team.now)
+    plan = with_chances(published_plan(copy, team.now), after)
+    plan.proposal = proposal_of(copy, team.now)
+    return WhatIf(
+        before=summary_before,
+        after=summary_of(after.allocation, after.prospects),
+        funds=fund_changes(funds_before, after),
+        changes=changes_between(assignees, team.assignee),
+        plan=plan,
+    )
+
+
+def _apply(copy: Mirror, now: float, events: Sequence[Event]) -> None:
+    team = copy.team
+    waiting = set(team.waiting)
+    SearchRequests(team).abandon()
     taken = step(copy, [replace(event, received=now) for event in events], now)
     faults = [result.outcome.reason or "" for result in taken.results if result.outcome.needs_attention]
     faults += [f"{team.waiting[id_].needs} is unknown; check the id" for id_ in team.waiting.keys() - waiting]
     if faults:
         raise BadInput(*faults)
     if taken.search:
-        step(copy, [], now, search_team(copy, taken.search, Budget(_SEARCH_SECONDS, patience=PATIENCE)))
-    return WhatIf(
-        before=before,
-        after=_summary(copy, team.now),
-        changes=changes_between(assignees, team.assignee),
-        plan=published_plan(copy, team.now),
-    )
-
-
-def _summary(mirror: Mirror, now: float) -> Summary:
-    forecast = ShiftForecast(mirror, now)
-    return summary_of(forecast.allocation, forecast.prospects)
+        seconds = min(team.settings.search_seconds, _SEARCH_SECONDS)
+        budget = Budget(seconds, team.settings.search_generations, PATIENCE, most_seconds=_MOST_SEARCH_SECONDS)
+        step(copy, [], now, search_team(copy, taken.search, budget))

@@ -8,6 +8,7 @@ from fastapi import APIRouter, Depends, Header, Query, Request, Response
 from sse_starlette import EventSourceResponse
 
 from scheduler.forecast.fund_forecasts import groups_of
+from scheduler.forecast.plan_chances import with_chances
 from scheduler.forecast.shift_forecast import ShiftForecast, forecast_of
 from scheduler.pages.analyst_desk import Desks
 from scheduler.previews.proposal_gain import proposal_of
@@ -36,7 +37,7 @@ PlanReader = Annotated[Token, Depends(allow(Role.NOTIFIER, Role.ANALYST))]
 def get_plan(caller: PlanReader, service: Service, team: TeamName) -> Response:
     """The published plan, scored as of now. An analyst gets their own part."""
     with service.reader.read(team) as (mirror, now):
-        plan = published_plan(mirror, now)
+        plan = with_chances(published_plan(mirror, now), ShiftForecast(mirror, now))
         plan.proposal = proposal_of(mirror, now) if caller.role in (Role.MANAGER, Role.AUDITOR) else None
     return json_response(own_plan(plan, caller.analyst) if caller.analyst else plan)
 

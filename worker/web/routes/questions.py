@@ -7,9 +7,8 @@ from pydantic import BaseModel
 
 from scheduler.previews.alternatives import alternatives
 from scheduler.previews.proposal_gain import proposal_of
+from scheduler.previews.trade_offs import trade_offs_of
 from scheduler.previews.what_if import what_if
-from scheduler.search.tradeoffs import tradeoffs
-from scheduler.team.documents import problem_of
 from shared.board import Alternative, History, WhatIf
 from shared.errors import quoted
 from shared.plan import Proposal, TradeOff
@@ -24,7 +23,6 @@ from worker.web.process_pool import in_pool
 from worker.web.request_body import Events
 
 router = APIRouter(prefix="/v1", responses=documented(401, 403, 404, 422, 503))
-_TRADE_OFF_SECONDS = 0.15
 
 
 class Identity(BaseModel):
@@ -77,8 +75,7 @@ def ask_what_if(
 @in_pool("thinking")
 def get_tradeoffs(_: Manager, service: Service, team: TeamName) -> list[TradeOff]:
     """Plans from "finish the most" to "kindest to people". Configure a plan's weights to choose it."""
-    copy, now = service.reader.copy(team)
-    return tradeoffs(problem_of(copy, now), _TRADE_OFF_SECONDS)
+    return trade_offs_of(*service.reader.copy(team))
 
 
 @router.get("/teams/{team}/proposal")
