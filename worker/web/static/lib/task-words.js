@@ -32,7 +32,7 @@ export function facts(task, now) {
     task.in_hand && (task.silent ? "in hand, with no word for a long time" : "in hand"),
     task.progress > 0 && `${percent(task.progress)} done`,
     task.pinned_to && (task.next ? "pinned, to be done next" : "pinned"),
-    isNumber(start) && isNumber(end) && `${at(start)} to ${at(end)}`,
+    isNumber(start) && isNumber(end) && `${isUnready(task) ? "expected about " : ""}${at(start)} to ${at(end)}`,
     isNumber(task.probability) && `${percent(task.probability)} chance of finishing`,
     isNumber(due) && `${due > 0 ? "due" : "overdue since"} ${at(due)}`,
     isNumber(onTime) && isNumber(due) && due > 0 && `${percent(onTime)} on time`,

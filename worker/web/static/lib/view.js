@@ -37,9 +37,8 @@ export function take(board) {
   view.board = board;
   view.now = Date.parse(board.as_of);
   view.analysts = new Map(board.analysts.map((analyst) => [analyst.id, analyst]));
-  view.tasks = new Map(
-    [...board.analysts.flatMap((analyst) => analyst.tasks), ...board.deferred].map((task) => [task.id, task]),
-  );
+  const drawn = board.analysts.flatMap((analyst) => [...analyst.tasks, ...analyst.expected]);
+  view.tasks = new Map([...drawn, ...board.deferred].map((task) => [task.id, task]));
   view.assignees = new Map(board.analysts.flatMap((analyst) => analyst.tasks.map((task) => [task.id, analyst.id])));
   view.shortIds = shortened([...view.tasks.keys()]);
 }

@@ -2,17 +2,20 @@
 
 import { act } from "../../lib/actions.js";
 import { get } from "../../lib/api.js";
+import { isNumber } from "../../lib/checks.js";
 import { awaiting, button, closeDialog, dialog, field, form, h, input, notice, table } from "../../lib/dom.js";
 import { about, facts, rulesOf } from "../../lib/task-words.js";
 import { clockOn } from "../../lib/times.js";
 import { name, view } from "../../lib/view.js";
 import { percent, points } from "../../lib/words.js";
+import { drawFundChanges } from "../today/fund-changes.js";
 import { holdButton, linkOf } from "./holds.js";
 import { askWhoDidIt } from "./mark-done.js";
 import { editTask } from "./task-form.js";
 import { showHistory } from "./task-history.js";
 
 const ALIKE = 0.05; // a change in the objective that nobody would notice
+const AS_MANY_FUNDS = 0.1; // and in the number of funds expected to be on time
 
 /** @param {string} id */
 const alternatives = (id, query = "") => get(`tasks/${encodeURIComponent(id)}/alternatives${query}`);
@@ -62,14 +65,22 @@ export function openTask(id) {
   );
 }
 
+// In a large team only the best few come with chances. The others have theirs once they are chosen.
 /** @param {Sent.Alternative} one */
-const endOf = (one) =>
-  one.end_seconds
-    ? `${clockOn(view.now + 1000 * one.end_seconds, view.now)}, ${percent(one.probability ?? 0)} sure`
-    : "Not yet known";
+function endOf({ end_seconds: end, probability }) {
+  if (!end) return "Not yet known";
+  const time = clockOn(view.now + 1000 * end, view.now);
+  return isNumber(probability) ? `${time}, ${percent(probability)} sure to be this shift` : time;
+}
 
 /** @param {Sent.Alternative} one */
 function verdict(one) {
+  // The objective sees only the queues, so it must not gainsay the funds' chances that are shown beside it.
+  const funds = one.funds.reduce(
+    (sum, { before, after }) => sum + (isNumber(before) && isNumber(after) ? after - before : 0),
+    0,
+  );
+  if (Math.abs(funds) >= AS_MANY_FUNDS) return funds > 0 ? "Better for the funds" : "Worse for the funds";
   const change = one.objective_change ?? 0;
   if (Math.abs(change) < ALIKE) return "About the same";
   return change > 0 ? "Better" : "Worse";
@@ -84,13 +95,14 @@ function ranking(task, found) {
     const label = `${one.current ? "Pin to" : "Give to"} ${name(one.analyst)}`;
     const pin =
       task.pinned_to !== one.analyst &&
-      button(one.current ? "Pin" : "Give", () => showMove(task.id, one), { "aria-label": label });
+      button(one.current ? "Pin" : "Give", () => confirmMove(task.id, one.analyst), { "aria-label": label });
     const who = [
       h(one.current ? "b" : "span", {}, name(one.analyst)),
       one.notes.map((note) => h("small.note", {}, note)),
     ];
     if (one.current) return [who, endOf(one), h("td.quiet", { colspan: 3 }, "Has it now"), h("td", {}, pin)];
-    return [who, endOf(one), points(one.completion_change ?? 0), points(one.well_being_change ?? 0), verdict(one), pin];
+    const completion = isNumber(one.completion_change) ? points(one.completion_change) : "–";
+    return [who, endOf(one), completion, points(one.well_being_change ?? 0), verdict(one), pin];
   };
   const [best] = found;
   const better =
@@ -102,7 +114,7 @@ function ranking(task, found) {
       {},
       better
         ? `${name(best.analyst)} would be better, but ${task.pinned_to ? "it is pinned" : started}.`
-        : "Best first.",
+        : "Best for the queues first.",
     ),
     table(
       ["Analyst", "It would be done", "Their chance to finish all", "Their well-being", "For the team", ""],
@@ -124,9 +136,6 @@ export function confirmMove(id, analyst) {
 }
 
 /** @param {string} id @param {Sent.Alternative} one */
-const showMove = (id, one) => dialog(`Give ${id} to ${name(one.analyst)}?`, effect(id, one));
-
-/** @param {string} id @param {Sent.Alternative} one */
 function effect(id, one) {
   const who = name(one.analyst);
   if (one.cannot) return h("p.error", { role: "alert" }, `${who} cannot take it: ${one.cannot}.`);
@@ -142,6 +151,7 @@ function effect(id, one) {
       one.notes.map((note) => h("li", {}, `${who} ${note}`)),
       one.defers.length > 0 && h("li", {}, `To make room, these are deferred: ${one.defers.join(", ")}`),
     ),
+    drawFundChanges(one.funds),
     h("p.quiet", {}, "It stays pinned until you unpin it. A search may then move other work round it."),
     h(
       "p.actions",

@@ -1,24 +1,46 @@
-// The three headlines of the day.
+// The headlines of the day.
 
 import { h } from "../../lib/dom.js";
 import { duration } from "../../lib/times.js";
-import { count, percent } from "../../lib/words.js";
+import { count, nameOf, percent, someOf } from "../../lib/words.js";
+import { hasLeftOver, isAtRisk } from "./funds.js";
 
 /** @typedef {[tone: keyof typeof SIGNS, headline: string, detail: string]} Outlook */
 
 const SIGNS = { good: "✓", warn: "!", bad: "✕", plain: "i" };
 
-/** @param {Board.Summary} summary */
-export function drawSummary(summary) {
-  /** @param {Outlook} outlook */
-  const card = ([tone, headline, detail]) =>
-    h(
-      `div.card.${tone}`,
-      {},
-      h("h2", {}, h("span.sign", { "aria-hidden": "true" }, SIGNS[tone]), headline),
-      h("p", {}, detail),
-    );
-  return [urgentOutlook, timeOutlook, workOutlook].map((outlook) => card(outlook(summary)));
+/** @param {Board.Board} board */
+export function drawSummary({ summary, groups, warnings }) {
+  const atRisk = groups.filter(isAtRisk);
+  const mayBeLate = warnings.some(({ code }) => code === "at_risk" || code === "overdue");
+  // A tick is read as "all is well", whatever the words beside it.
+  const isInDoubt = atRisk.length > 0 || groups.some(hasLeftOver) || mayBeLate;
+  const cards = [urgentOutlook, timeOutlook, workOutlook].map((outlook) => {
+    const [tone, ...words] = outlook(summary);
+    return card([tone === "good" && isInDoubt ? "plain" : tone, ...words]);
+  });
+  return [atRisk.length > 0 && card(fundsOutlook(atRisk), ".across"), cards];
+}
+
+/** @param {Outlook} outlook */
+const card = ([tone, headline, detail], classes = "") =>
+  h(
+    `div.card.${tone}${classes}`,
+    {},
+    h("h2", {}, h("span.sign", { "aria-hidden": "true" }, SIGNS[tone]), headline),
+    h("p", {}, detail),
+  );
+
+/** @param {Board.GroupForecast[]} atRisk @returns {Outlook} */
+function fundsOutlook(atRisk) {
+  /** @param {Board.GroupForecast} fund */
+  const chance = (fund) => fund.on_time_probability ?? 0;
+  const figures = atRisk.map((fund) => `${nameOf(fund)} ${percent(chance(fund))}`);
+  return [
+    atRisk.every((fund) => chance(fund) >= 0.5) ? "warn" : "bad",
+    `${count(atRisk.length, "fund is", "funds are")} at risk`,
+    `Chance of making the cut-off: ${someOf(figures)}.`,
+  ];
 }
 
 /** @param {Board.Summary} summary @returns {Outlook} */

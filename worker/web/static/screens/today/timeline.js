@@ -2,7 +2,7 @@
 
 import { isBelow, isNumber } from "../../lib/checks.js";
 import { h, update } from "../../lib/dom.js";
-import { about, facts, mayBeLate } from "../../lib/task-words.js";
+import { about, facts, isUnready, mayBeLate } from "../../lib/task-words.js";
 import { clock, day, zone } from "../../lib/times.js";
 import { matches, name, shortId, taskMatches, view } from "../../lib/view.js";
 import { count, nameOf, percent } from "../../lib/words.js";
@@ -43,9 +43,9 @@ export function zoomBy(factor) {
 export function drawTimeline() {
   if (!view.board || view.dragged || !timeline.isConnected) return;
   const all = view.board.analysts;
-  const shown = all.filter((analyst) => matches(analyst.id, analyst.name) || analyst.tasks.some(taskMatches));
+  const shown = all.filter((analyst) => matches(analyst.id, analyst.name) || drawnFor(analyst).some(taskMatches));
   shown.sort((a, b) => rank(a) - rank(b) || nameOf(a).localeCompare(nameOf(b), undefined, { numeric: true }));
-  const ends = all.flatMap((analyst) => [analyst.shift.at(-1)?.[1] ?? 0, analyst.tasks.at(-1)?.end_seconds ?? 0]);
+  const ends = all.flatMap((analyst) => [analyst.shift.at(-1)?.[1] ?? 0, drawnFor(analyst).at(-1)?.end_seconds ?? 0]);
   const span = Math.min(Math.max(HOUR, ...ends), LONGEST);
   scale = zoom ?? fittingScale(span);
   timeline.style.setProperty("--track", `${Math.ceil(span * scale) + 3 * MARGIN}px`);
@@ -64,12 +64,16 @@ export function drawTimeline() {
     body.replaceChildren(...elements);
 }
 
-// Every task in a queue has both.
+// Every task that is drawn has both.
 /** @param {Board.Card} task */
 const startOf = (task) => task.start_seconds ?? 0;
 
 /** @param {Board.Card} task */
 const endOf = (task) => task.end_seconds ?? 0;
+
+// In order of time, which is also the order that a keyboard meets them in.
+/** @param {Board.Row} analyst */
+const drawnFor = ({ tasks, expected }) => [...tasks, ...expected].sort((a, b) => startOf(a) - startOf(b));
 
 /** @param {Board.Row} analyst */
 const rank = (analyst) => (analyst.shift.length ? Number(analyst.shift[0][0] > HOUR) : 2);
@@ -143,6 +147,7 @@ function addRow(id) {
 /** @param {Board.Row} analyst */
 function drawRow(analyst) {
   const { shift, tasks, completion_probability: chance } = analyst;
+  const drawn = drawnFor(analyst);
   /** @param {number} seconds */
   const at = (seconds) => clock(view.now + 1000 * seconds);
   const gaps = shift
@@ -163,7 +168,7 @@ function drawRow(analyst) {
     ),
     h(
       tasks.length && chance < 0.5 ? "span.figure.low" : "span.figure",
-      { title: "Chance of finishing the whole queue" },
+      { title: "Chance that the whole queue is finished this shift" },
       tasks.length ? percent(chance) : "–",
     ),
     h(
@@ -181,15 +186,15 @@ function drawRow(analyst) {
       "div.track",
       {},
       h("span.shift", { style: placed(0, end) }),
-      tasks.map((task) => drawTask(task, analyst)),
+      drawn.map((task) => drawTask(task, analyst)),
       gaps.map(({ from, to, label }) =>
         h(
           "span.break",
           { style: placed(from, to) },
-          !tasks.some((task) => startOf(task) < to - 1 && endOf(task) > from + 1) && label,
+          !drawn.some((task) => startOf(task) < to - 1 && endOf(task) > from + 1) && label,
         ),
       ),
-      tasks.map(
+      drawn.map(
         ({ id, due_in_seconds: due }) =>
           isNumber(due) &&
           due > 0 &&
@@ -205,17 +210,20 @@ function drawRow(analyst) {
 /** @param {Board.Card} task @param {Board.Row} analyst */
 function drawTask(task, analyst) {
   const late = mayBeLate(task);
+  const isExpected = isUnready(task);
   const marks = [task.in_hand && "▶", task.pinned_to && "⚑", (late || task.silent) && "⚠"].filter(Boolean).join("");
-  const label = `${task.id}, ${about(task)}, ${facts(task, view.now)}`;
+  const label = `${isExpected ? "Expected, not ready yet: " : ""}${task.id}, ${about(task)}, ${facts(task, view.now)}`;
   const dim = !taskMatches(task) && !matches(analyst.id, analyst.name);
+  const classes = [isExpected && ".expected", dim && ".dim", isBelow(task.probability, 0.5) && ".unlikely"];
   const second = [
+    isExpected && "expected",
     `P${task.priority}`,
     task.progress > 0 && percent(task.progress),
     isNumber(task.due_in_seconds) && `due ${clock(view.now + 1000 * task.due_in_seconds)}`,
     about(task),
   ];
   return h(
-    `button.task.p${Math.min(task.priority, 3)}${dim ? ".dim" : ""}${isBelow(task.probability, 0.5) ? ".unlikely" : ""}`,
+    `button.task.p${Math.min(task.priority, 3)}${classes.filter(Boolean).join("")}`,
     {
       type: "button",
       title: label,
@@ -223,6 +231,7 @@ function drawTask(task, analyst) {
       style: { ...placed(startOf(task), endOf(task)), "--progress": `${100 * task.progress}%` },
       onclick: () => openTask(task.id),
       ...draggable(task.id),
+      "data-key": `${isExpected ? "expected" : "task"}:${task.id}`, // it is under "Not in a queue" too
     },
     h("b", {}, marks && `${marks} `, shortId(task.id)),
     h("small", {}, second.filter(Boolean).join(" · ")),

@@ -67,6 +67,7 @@ const theDay = h(
     key("p1", "P1"),
     key("p2", "P2"),
     key("p3", "P3 and below"),
+    key("p3.expected", "expected: not ready yet"),
     KEYS.map((text) => h("span", {}, text)),
     h(
       "span.actions",
@@ -100,7 +101,7 @@ function draw() {
     lacks.some(Boolean) ? drawFirstSteps(lacks[0], lacks[1]) : drawNextShift(),
   );
   const warnings = warningsToShow(board.warnings);
-  update(summary, [board.summary, warnings], () => [drawSummary(board.summary), warnings.map(drawWarning)]);
+  update(summary, [board.summary, board.groups, warnings], () => [drawSummary(board), warnings.map(drawWarning)]);
   update(proposal, board.proposal ?? null, () => board.proposal && drawProposal(board.proposal));
   update(notDone, setAside, () => drawSetAside(setAside));
   update(funds, [board.groups, query], () => drawFunds(board.groups));

@@ -7,7 +7,7 @@ import { nameOf } from "../../lib/words.js";
 import { openTask } from "../task/task-details.js";
 import { showHistory } from "../task/task-history.js";
 import { openAnalyst } from "./analyst-hours.js";
-import { openFund } from "./funds.js";
+import { isAtRisk, openFund } from "./funds.js";
 import { openStaleCheck } from "./stale-checks.js";
 
 /** @typedef {{kind: keyof typeof OPENERS, id: string, label: string}} Link */
@@ -52,12 +52,14 @@ function taskLinksOf({ code, tasks }) {
 
 /** @param {Board.PlanWarning} warning */
 function linksOf(warning) {
-  const { analysts, groups } = warning;
+  const { code, analysts, groups } = warning;
+  // A task may be at risk of an earlier time of its own while its fund is safe.
+  const funds = groups.flatMap((id) => fundOf(id) ?? []).filter((fund) => code !== "at_risk" || isAtRisk(fund));
   /** @type {Link[][]} */
   const kinds = [
     taskLinksOf(warning),
     analysts.filter((id) => view.analysts.has(id)).map((id) => ({ kind: "person", id, label: name(id) })),
-    groups.flatMap((id) => fundOf(id) ?? []).map((fund) => ({ kind: "fund", id: fund.id, label: nameOf(fund) })),
+    funds.map((fund) => ({ kind: "fund", id: fund.id, label: nameOf(fund) })),
   ];
   return kinds.flatMap((links) => links.slice(0, LINKED));
 }

@@ -8,7 +8,8 @@ import { event } from "../../lib/events.js";
 import { checkOneShift, working } from "../../lib/hours.js";
 import { duration, localInput } from "../../lib/times.js";
 import { name, view } from "../../lib/view.js";
-import { count, percent } from "../../lib/words.js";
+import { count, nameOf, percent } from "../../lib/words.js";
+import { drawFundChanges } from "./fund-changes.js";
 
 /** @type {Record<string, (summary: Sent.Summary) => string | number>} */
 const FIGURES = {
@@ -20,25 +21,27 @@ const FIGURES = {
   "Well-being": (summary) => percent(summary.well_being),
 };
 
+/** @param {Sent.WhatIf["changes"]} changes @param {string} what */
+function listChanges(changes, what) {
+  const items = changes.slice(0, 200).map((one) => h("li", {}, change(one, name)));
+  return (
+    changes.length > 0 &&
+    h("details", {}, h("summary", {}, `${count(changes.length, "task")} ${what}`), h("ul", {}, items))
+  );
+}
+
 /** @param {string} question @param {Api.Event[]} events */
 export function showWhatIf(question, events) {
   /** @param {Sent.WhatIf} found */
-  const answer = ({ before, after, changes }) => [
+  const answer = ({ before, after, funds, changes, plan }) => [
+    drawFundChanges(funds),
     table(
       ["", "Now", "Then"],
       Object.entries(FIGURES).map(([label, figure]) => [label, figure(before), figure(after)]),
+      { isGrid: true },
     ),
-    changes.length > 0 &&
-      h(
-        "details",
-        {},
-        h("summary", {}, `${count(changes.length, "task")} would change hands`),
-        h(
-          "ul",
-          {},
-          changes.slice(0, 200).map((one) => h("li", {}, change(one, name))),
-        ),
-      ),
+    listChanges(changes, "would change hands"),
+    listChanges(plan.proposal?.changes ?? [], "would move only if you then approve, which is not counted above"),
     h("p.quiet", {}, "Nothing has changed yet."),
     h(
       "p.actions",
@@ -50,13 +53,22 @@ export function showWhatIf(question, events) {
   dialog(question, awaiting("Working it out on a copy…", post("what-if", events).then(answer)));
 }
 
+// The board shows names, so a manager may type one of those as well as an id.
+/** @param {string} typed */
+const memberCalled = (typed) =>
+  view.board.analysts.find((one) => [one.id, one.name].some((text) => text?.toLowerCase() === typed.toLowerCase()));
+
 export function askAboutJoiner() {
   if (!view.board) return;
   const latest = Math.max(0, ...view.board.analysts.map((analyst) => analyst.shift.at(-1)?.[1] ?? 0)) || 4 * 3600;
   /** @param {Page.Values} values */
-  const ask = ({ id, until }) => {
-    if (view.analysts.has(id))
-      throw new Error(`${id} is on the team already. Choose their name on the board to change their hours.`);
+  const ask = ({ id: typed, until }) => {
+    const id = typed.trim();
+    const member = memberCalled(id);
+    if (member)
+      throw new Error(
+        `${nameOf(member)} is on the team already. Choose their name on the board to change their hours.`,
+      );
     checkOneShift(view.now, new Date(until).getTime());
     showWhatIf(`What if ${id} joins?`, [working(id, view.now, new Date(until).getTime())]);
   };
@@ -124,7 +136,7 @@ export function showTradeOffs() {
       ? h("p", {}, whyNoChoice())
       : [
           table(
-            ["Plan", "Tasks finished", "A task takes to be done", "Well-being", "Tasks moved", ""],
+            ["Plan", "Queued tasks finished", "A task takes to be done", "Well-being", "Tasks moved", ""],
             choices.map(row),
           ),
           h("p.quiet", {}, "Well-being is the typical analyst's. Your choice holds for later plans too."),
