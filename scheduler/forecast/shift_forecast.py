@@ -37,7 +37,7 @@ class Playings(NamedTuple):
 class ShiftForecast:
     """The published plan played forward, once for all the questions that are asked of it."""
 
-    def __init__(self, mirror: Mirror, now: float, allocation: Allocation | None = None) -> None:
+    def __init__(self, mirror: Mirror, now: float, *, allocation: Allocation | None = None) -> None:
         """`allocation` is a plan to play in its place, on an instance that nothing else is using."""
         self.team = mirror.team
         self.now = now

@@ -143,5 +143,7 @@ class Timetable:
     def _lane(self, analyst: int) -> _Lane:
         if analyst not in self._lanes:
             queue = self._queues[analyst].tolist() if analyst in self._queues else []
+            # A queue keeps its order, so a task is drawn as early as any behind it that a colleague would take.
+            self._usual_starts[queue[::-1]] = np.minimum.accumulate(self._usual_starts[queue[::-1]])
             self._lanes[analyst] = _Lane(self._instance, analyst, queue, self._usual_starts, self._times)
         return self._lanes[analyst]

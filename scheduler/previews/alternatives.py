@@ -59,7 +59,7 @@ def alternatives(copy: Mirror, now: float, id_: str, only: str | None = None) ->
     for place, alternative in enumerate(able):
         if place < _PLAYED_OUT or alternative.current:
             with _pinned(copy, now, task, alternative.analyst) as after:
-                forecast = ShiftForecast(copy, now, after)
+                forecast = ShiftForecast(copy, now, allocation=after)
                 _add_chances(alternative, id_, standing, forecast)
                 alternative.funds = fund_changes(funds, forecast)
     return able + unable

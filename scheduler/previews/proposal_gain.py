@@ -20,8 +20,8 @@ def proposal_of(mirror: Mirror, now: float) -> Proposal | None:
     current = published(mirror, now)
     takers = current.instance.assignees_from({task: move.taker for task, move in pending.moves.items()})
     proposed = Allocation.of(mirror.instance(now), np.where(takers >= 0, takers, current.assignees))
-    before = summary_of(current, ShiftForecast(mirror, now, current).prospects)
-    after = summary_of(proposed, ShiftForecast(mirror, now, proposed).prospects)
+    before = summary_of(current, ShiftForecast(mirror, now, allocation=current).prospects)
+    after = summary_of(proposed, ShiftForecast(mirror, now, allocation=proposed).prospects)
     return Proposal(
         id=id_,
         cause=pending.cause,

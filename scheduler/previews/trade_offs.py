@@ -18,5 +18,5 @@ def trade_offs_of(copy: Mirror, now: float) -> list[TradeOff]:
         assignees = instance.assignees_from(
             {task.id: queue.id for queue in choice.plan.analysts for task in queue.tasks}
         )
-        with_chances(choice.plan, ShiftForecast(copy, now, Allocation.of(instance, assignees)))
+        with_chances(choice.plan, ShiftForecast(copy, now, allocation=Allocation.of(instance, assignees)))
     return choices
