@@ -6,6 +6,7 @@ import sys
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 from benchmarks import (
+    advice,
     days,
     hindsight,
     load,
@@ -20,7 +21,7 @@ from benchmarks import (
     year,
 )
 
-_MODULES = (search, race, days, hindsight, yardsticks, load, neighbours, year, sizes, sizing, stress, releases)
+_MODULES = (search, race, days, advice, hindsight, yardsticks, load, neighbours, year, sizes, sizing, stress, releases)
 SECTIONS = {name: section for module in _MODULES for name, section in module.SECTIONS.items()}
 
 if unknown := set(sys.argv[1:]) - set(SECTIONS):

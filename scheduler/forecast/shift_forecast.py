@@ -37,7 +37,8 @@ class Playings(NamedTuple):
 class ShiftForecast:
     """The published plan played forward, once for all the questions that are asked of it."""
 
-    def __init__(self, mirror: Mirror, now: float) -> None:
+    def __init__(self, mirror: Mirror, now: float, seed: int = 0) -> None:
+        self._seed = seed
         self.team = mirror.team
         self.now = now
         self.allocation: Allocation = published(mirror, now)
@@ -49,7 +50,7 @@ class ShiftForecast:
         tasks = len(instance.tasks)
         jobs = tasks + max(map(len, self._expected.days), default=0)
         count = min(max(_JOBS_PLAYED // max(jobs, 1), _FEWEST_FUTURES), _MOST_FUTURES) // 2 * 2
-        futures = Futures(instance, self._expected, count, seed=0)  # the same question gets the same answer
+        futures = Futures(instance, self._expected, count, self._seed)  # the same question gets the same answer
         played = futures.play(futures.choices_of(self.allocation, self.team.fund_offsets))
         ends = played.ends
 

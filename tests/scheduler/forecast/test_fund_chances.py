@@ -87,7 +87,7 @@ def test_a_funds_task_with_little_slack_does_not_wait_for_its_owner():
     assert (taker(0.3), taker(8)) == ("b", "a")
 
 
-def test_funds_come_most_at_risk_first_with_what_would_help():
+def test_funds_come_most_at_risk_first_with_what_is_in_their_way():
     team = SteppedTeam(
         *staffed("a", "b"),
         *(group(id_, due=at(due)) for id_, due in {"safe": 7, "held": 6, "tight": 2, "later": 200}.items()),
@@ -111,7 +111,7 @@ def test_funds_come_most_at_risk_first_with_what_would_help():
     assert 0 < found["tight"].on_time_probability < 0.6
     assert abs((found["tight"].expected_finish - MORNING).total_seconds() - 2 * HOUR) < 1200
     assert (found["held"].expected_finish, found["safe"].would_help) == (None, [])
-    assert found["held"].would_help == ["Chase what these wait on, and resume them: h."]
+    assert found["held"].would_help == ["On hold: h."]
 
 
 def test_a_fund_whose_check_nobody_may_do_is_known_to_be_late_from_the_start():
@@ -121,7 +121,7 @@ def test_a_fund_whose_check_nobody_may_do_is_known_to_be_late_from_the_start():
     assert funds(team)["F"].on_time_probability == 0
     team.send(progressed("x", "a"))
     assert funds(team)["F"].on_time_probability == 0
-    assert "Bring in or qualify someone who may do y." in funds(team)["F"].would_help
+    assert "Nobody who is in may do y." in funds(team)["F"].would_help
 
 
 def test_a_funds_chances_are_about_what_happens():

@@ -20,6 +20,7 @@ READS = (
     "proposal",
     "board",
     "tasks/x/alternatives",
+    "groups/F/advice",
 )
 SENDS = {
     "arrival": arrived("new"),
@@ -60,7 +61,7 @@ def bearer(secret):
 def closed(tmp_path_factory):
     with Service(tmp_path_factory.mktemp("closed"), "--log-level", "debug") as service:
         team = service.team("nav")
-        team.send(*staffed("a", "b"), arrived("x", pinned_to="a"), arrived("y", pinned_to="b"))
+        team.send(*staffed("a", "b"), arrived("x", pinned_to="a"), arrived("y", pinned_to="b", group="F"))
         team.secrets = {r: tokens.add(service.redis, "nav", r, "a" if r == Role.ANALYST else None)[1] for r in Role}
         yield team
 

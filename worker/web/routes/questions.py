@@ -5,6 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, HTTPException, Query, Request
 from pydantic import BaseModel
 
+from scheduler.previews.advice import advice_for
 from scheduler.previews.alternatives import alternatives
 from scheduler.previews.proposal_gain import proposal_of
 from scheduler.previews.what_if import what_if
@@ -12,6 +13,7 @@ from scheduler.search.tradeoffs import tradeoffs
 from scheduler.team.documents import problem_of
 from shared.board import Alternative, History, WhatIf
 from shared.errors import quoted
+from shared.forecast import Advice
 from shared.plan import Proposal, TradeOff
 from worker.store import teams
 from worker.store.history.actions import history_of
@@ -62,6 +64,16 @@ def get_alternatives(
     if id not in copy.team.tasks:
         raise HTTPException(404, f"task {quoted(id)} is not open; check the id")
     return alternatives(copy, now, id, analyst)
+
+
+@router.get("/teams/{team}/groups/{id:path}/advice")
+@in_pool("thinking")
+def get_advice(_: Manager, service: Service, team: TeamName, id: str) -> Advice:
+    """The actions that would raise a fund's chance of making its cut-off, each played out on a copy."""
+    copy, now = service.reader.copy(team)
+    if id not in copy.team.groups and id not in copy.team.members:
+        raise HTTPException(404, f"there is no group {quoted(id)}; check the id")
+    return advice_for(copy, now, id)
 
 
 @router.post("/teams/{team}/what-if", responses=documented(413), openapi_extra=EVENTS_BODY)

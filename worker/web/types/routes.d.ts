@@ -14,6 +14,7 @@ declare namespace Api {
     [path: `week?${string}`]: Sent.PersonsWeek[];
     [path: `report?${string}`]: Sent.Report;
     [path: `trends?${string}`]: Sent.Trends;
+    [path: `groups/${string}/advice`]: Sent.Advice;
     [path: `tasks/${string}/alternatives${string}`]: Sent.Alternative[];
     [path: `tasks/${string}/history`]: Sent.Happening[];
   }

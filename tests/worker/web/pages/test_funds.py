@@ -29,7 +29,7 @@ def test_a_manager_sees_a_fund_at_risk_and_acts_on_what_would_help(page, team):
         event("task.held", id="made", reason="Custodian"),
     )
     funds = page.get_by_role("region", name="Funds")
-    expect(funds).to_contain_text("Chase what these wait on, and resume them: made.")
+    expect(funds).to_contain_text("On hold: made.")
     task(page, "x").click()
     for text in ("Cannot: worked on the task that it checks", "is its fund's first owner", "waits for made"):
         expect(page.get_by_role("dialog")).to_contain_text(text)

@@ -37,12 +37,20 @@ function edited({ id, priority, ...rest }) {
   return `made ${id} priority ${priority}${fields && ` and changed its ${fields}`}`;
 }
 
+/** @param {Taken.GroupUpdated} data */
+function fundChanged({ id, protected: isProtected, ...rest }) {
+  const updated = `updated fund ${id}${bound("with its cut-off at", rest.due)}`;
+  if (isProtected === undefined) return updated;
+  const verb = isProtected ? "protected" : "stopped protecting";
+  return Object.keys(rest).length ? `${updated}, and ${verb} it` : `${verb} fund ${id}`;
+}
+
 /** @type {{ [Type in Api.EventType]?: (data: Taken.Payloads[Type]) => string }} */
 const ACTIONS = {
   "task.pinned": (data) => `pinned ${data.id} to ${name(data.analyst)}${data.next ? ", to do next" : ""}`,
   "task.held": (data) => `put ${data.id} on hold${between(data)}`,
   "task.resumed": (data) => `resumed ${data.id}`,
-  "group.updated": (data) => `updated fund ${data.id}${bound("with its cut-off at", data.due)}`,
+  "group.updated": fundChanged,
   "group.removed": (data) => `removed fund ${data.id}`,
   "event.undone": (data) => `undid ${changeFrom(data.source)}`,
   "task.unpinned": (data) => `unpinned ${data.id}`,

@@ -17,5 +17,8 @@ export function pageSource() {
  * @returns {Api.Event}
  */
 export function event(type, ...[data]) {
-  return { specversion: "1.0", id: newId(), source: pageSource(), type: `evenhand.${type}`, data: data ?? {} };
+  return enveloped({ type: `evenhand.${type}`, data: data ?? {} });
 }
+
+/** @param {{ type: string, data: object }} content @returns {Api.Event} */
+export const enveloped = ({ type, data }) => ({ specversion: "1.0", id: newId(), source: pageSource(), type, data });

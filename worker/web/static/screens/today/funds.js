@@ -3,13 +3,18 @@
 import { act } from "../../lib/actions.js";
 import { isBelow, isNumber, sure } from "../../lib/checks.js";
 import { button, closeDialog, dialog, field, form, h, table } from "../../lib/dom.js";
+import { event } from "../../lib/events.js";
 import { about, waitOf } from "../../lib/task-words.js";
 import { clockOn, isoOf, localInput } from "../../lib/times.js";
 import { getBoard, idOf, matches, name, view } from "../../lib/view.js";
 import { count, listIn, nameOf, percent } from "../../lib/words.js";
 import { openTask } from "../task/task-details.js";
+import { drawAdvice } from "./advice.js";
+import { showWhatIf } from "./what-if.js";
 
 const LISTED = 100;
+const LEFT_UNTIL_LAST = "It is being left until last, so that other funds make their cut-offs.";
+const PROTECTED = "It is protected: its work goes first, even if other funds are then late.";
 
 /** @param {string} time */
 const at = (time) => clockOn(Date.parse(time), view.now);
@@ -23,6 +28,17 @@ export const hasLeftOver = (fund) => fund.left_over > 0;
 
 /** @param {Board.GroupForecast} fund */
 const needsAttention = (fund) => isAtRisk(fund) || hasLeftOver(fund);
+
+/** @param {Board.GroupForecast} fund */
+const canBeHelped = (fund) => isAtRisk(fund) && Date.parse(fund.due ?? "") > view.now;
+
+/** @param {Board.GroupForecast} fund */
+function notesOn(fund) {
+  const notes = [...fund.would_help];
+  if (fund.left_until_last) notes.unshift(LEFT_UNTIL_LAST);
+  if (fund.protected) notes.unshift(PROTECTED);
+  return notes;
+}
 
 /** @param {Board.GroupForecast[]} funds */
 export function drawFunds(funds) {
@@ -41,15 +57,21 @@ export function drawFunds(funds) {
     ),
     finishOf(fund),
     fund.open,
-    fund.would_help.join(" "),
+    h("span", {}, notesOn(fund).join(" "), canBeHelped(fund) && [" ", helpButton(fund)]),
   ];
   return h(
     "section.panel.funds",
     { "aria-label": "Funds" },
     h("h2", {}, headingOf(funds)),
-    table(["Fund", "Cut-off", "On time", "Expected", "Open", "What would help"], found.slice(0, LISTED).map(row)),
+    table(["Fund", "Cut-off", "On time", "Expected", "Open", "Notes"], found.slice(0, LISTED).map(row)),
     found.length > LISTED && h("p.quiet", {}, `And ${found.length - LISTED} more. Search to find one.`),
   );
+}
+
+/** @param {Board.GroupForecast} fund */
+function helpButton(fund) {
+  const attributes = { type: "button", "data-key": `help:${fund.id}`, onclick: () => openFund(fund) };
+  return h("button.name", attributes, "What would help?");
 }
 
 /** @param {Board.GroupForecast[]} funds */
@@ -85,7 +107,8 @@ export function openFund(fund) {
   ];
   dialog(
     nameOf(fund),
-    fund.would_help.map((remedy) => h("p", {}, remedy)),
+    notesOn(fund).map((note) => h("p", {}, note)),
+    canBeHelped(fund) && drawAdvice(fund.id),
     tasks.length
       ? table(["Task", "", "Where it is"], tasks.slice(0, LISTED).map(row))
       : h("p", {}, "It has no open tasks."),
@@ -93,10 +116,22 @@ export function openFund(fund) {
       "p.actions.managing",
       {},
       button("Change its cut-off, owners or rules…", () => editFund(fund)),
+      fund.due && !fund.protected && button("Protect…", () => askToProtect(fund)),
+      fund.protected && button("Stop protecting", () => stopProtecting(fund)),
       button("Remove…", () => askToRemove(fund)),
     ),
   );
 }
+
+/** @param {Board.GroupForecast} fund */
+function askToProtect(fund) {
+  const protect = event("group.updated", { id: fund.id, protected: true });
+  showWhatIf(`What if ${nameOf(fund)} is protected, so that its work goes first?`, [protect]);
+}
+
+/** @param {Board.GroupForecast} fund */
+const stopProtecting = (fund) =>
+  act(`${nameOf(fund)} is no longer protected`, "group.updated", { id: fund.id, protected: false });
 
 /** @param {Board.GroupForecast} fund */
 function askToRemove(fund) {
@@ -120,7 +155,7 @@ async function checkIsNew(id, fundName) {
   if (used) throw new Error(`The fund ${used} exists already. To change it, choose it under Funds.`);
 }
 
-/** @param {Omit<Board.GroupForecast, "open" | "left_over" | "would_help">} fund */
+/** @param {Pick<Board.GroupForecast, "id" | "name" | "due" | "owners" | "requires">} fund */
 export function editFund(fund = { id: "", name: "", owners: [], requires: [] }) {
   const shown = {
     name: fund.name ?? "",

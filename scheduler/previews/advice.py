@@ -1,0 +1,142 @@
+"""Advice for a fund: each candidate is sent to a copy of the team, and kept if the forecast is then clearly better.
+
+The best of many tries owes some of its lead to luck. So candidates are picked on futures of their own, and the chances
+that are stated come from others: those of the board, which the manager then sees come about.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from pydantic_core import to_json
+
+from scheduler.forecast.fund_chances import FundChance, fund_chances
+from scheduler.forecast.shift_forecast import ShiftForecast
+from scheduler.previews.advice_candidates import Candidate, candidates_for
+from scheduler.search.budget import Budget
+from scheduler.team.arrays.mirror import Mirror
+from scheduler.team.live_search import search_team
+from scheduler.team.search_requests import SearchRequests
+from scheduler.team.step import step
+from shared.errors import BadInput
+from shared.events import parse_event
+from shared.forecast import Advice, AdvisedAction, AdvisedEvent, CostToFund
+
+# The budget is a count, so that the same team gets the same advice on any machine.
+_MOST_TRIED = 20
+_FEWEST_TRIED = 2
+_RECORDS_COPIED = 10_000  # tasks and analysts, over all the tries
+_SEARCH_SECONDS = 0.1  # at most, for the one generation that a try's search gets
+_PICKING_SEEDS = (1, 2, 3)
+_LEAST_CHANGE = 0.05  # in a chance, that is worth a manager's attention
+_EVIDENCE = 3.0  # standard errors; with fewer, one of twenty useless tries would often pass
+_MOST_ADVISED = 3
+
+
+class _Estimate(NamedTuple):
+    chance: float
+    futures: int
+
+
+class _Helpful(NamedTuple):
+    worth: float  # the fund's gain, less what others lose
+    candidate: Candidate
+    team_after: Mirror
+    losers: list[str]
+
+
+def advice_for(mirror: Mirror, now: float, id_: str) -> Advice:
+    team = mirror.team
+    forecast = ShiftForecast(mirror, now)
+    funds = fund_chances(forecast)
+    fund = funds.get(id_)
+    if fund is None or fund.chance is None or fund.due <= 0 or fund.chance > 1 - _LEAST_CHANGE:
+        return Advice(tried=0, actions=[])
+    affordable = _RECORDS_COPIED // (len(team.tasks) + len(team.analysts) + 1)
+    candidates = candidates_for(forecast, fund)[: min(max(affordable, _FEWEST_TRIED), _MOST_TRIED)]
+    seeds = _PICKING_SEEDS if affordable >= _FEWEST_TRIED else _PICKING_SEEDS[:1]
+    standing = _estimates([_funds(mirror, now, seed) for seed in seeds])
+
+    best_of_kind: dict[str, _Helpful] = {}
+    for candidate in candidates:
+        found = _tried(mirror, now, candidate, id_, standing, seeds)
+        rival = best_of_kind.get(candidate.kind)
+        if found and (rival is None or found.worth > rival.worth):
+            best_of_kind[candidate.kind] = found
+    best = sorted(best_of_kind.values(), key=lambda found: -found.worth)[:_MOST_ADVISED]
+    actions = [_stated(found, funds, id_) for found in best]
+    return Advice(tried=len(candidates), actions=[action for action in actions if action.after > action.before])
+
+
+def _tried(
+    mirror: Mirror, now: float, candidate: Candidate, id_: str, standing: dict[str, _Estimate], seeds: Sequence[int]
+) -> _Helpful | None:
+    copy = _after(mirror, now, candidate.events)
+    if copy is None:
+        return None
+    first = _funds(copy, copy.team.now, seeds[0])
+    if id_ not in standing or id_ not in first or (first[id_].chance or 0) <= standing[id_].chance:
+        return None  # as most are, so they are spared the other futures
+    then = _estimates([first, *(_funds(copy, copy.team.now, seed) for seed in seeds[1:])])
+    changes = {each: _clear_change(standing[each], then[each]) for each in standing if each in then}
+    if changes.get(id_, 0) <= 0:
+        return None
+    losers = sorted((each for each, change in changes.items() if change < 0), key=lambda each: changes[each])
+    return _Helpful(changes[id_] + sum(changes[each] for each in losers), candidate, copy, losers)
+
+
+def _after(mirror: Mirror, now: float, events: list[AdvisedEvent]) -> Mirror | None:
+    """A copy of the team that has taken these events, unless it would refuse one."""
+    envelopes = [
+        {"specversion": "1.0", "source": "evenhand-advice", "id": str(number)} | event.model_dump()
+        for number, event in enumerate(events)
+    ]
+    try:
+        parsed = [parse_event(to_json(envelope), now) for envelope in envelopes]
+    except BadInput:
+        return None
+    copy = Mirror(mirror.team.copy(), mirror.staff.tuning)
+    SearchRequests(copy.team).abandon()
+    taken = step(copy, parsed, now)
+    if any(result.outcome.name != "applied" for result in taken.results):
+        return None
+    if taken.search:
+        step(copy, [], now, search_team(copy, taken.search, Budget(0, generations=1, most_seconds=_SEARCH_SECONDS)))
+    return copy
+
+
+def _funds(mirror: Mirror, now: float, seed: int) -> dict[str, FundChance]:
+    return fund_chances(ShiftForecast(mirror, now, seed))
+
+
+def _estimates(forecasts: list[dict[str, FundChance]]) -> dict[str, _Estimate]:
+    """Of each fund that has a chance, over the futures of all those forecasts."""
+    estimates = {}
+    for id_, fund in forecasts[0].items():
+        chances = [chance for funds in forecasts if (chance := funds[id_].chance) is not None]
+        if len(chances) == len(forecasts):
+            estimates[id_] = _Estimate(sum(chances) / len(forecasts), len(fund.ends) * len(forecasts))
+    return estimates
+
+
+def _clear_change(before: _Estimate, after: _Estimate) -> float:
+    """0 if it is small, or could be luck. An event may reorder the tasks' luck, so the two are not taken as paired."""
+    change = after.chance - before.chance
+    pooled = (before.chance + after.chance) / 2
+    error = math.sqrt(pooled * (1 - pooled) * (1 / before.futures + 1 / after.futures))
+    return change if abs(change) >= max(_LEAST_CHANGE, _EVIDENCE * error) else 0.0
+
+
+def _stated(found: _Helpful, funds: dict[str, FundChance], id_: str) -> AdvisedAction:
+    then = fund_chances(ShiftForecast(found.team_after, found.team_after.team.now))
+    costs = [
+        CostToFund(id=each, name=funds[each].group.name, before=funds[each].chance or 0, after=then[each].chance or 0)
+        for each in found.losers
+    ]
+    return AdvisedAction(
+        words=found.candidate.words,
+        events=found.candidate.events,
+        before=funds[id_].chance or 0,
+        after=then[id_].chance or 0,
+        costs=[cost for cost in costs if cost.after < cost.before],
+    )
