@@ -36,6 +36,9 @@ class Client:
                 raise
             raise BadInput(f"--url: {quoted(url)} is not an address; write it as http://127.0.0.1:8000") from None
 
+    def close(self) -> None:
+        self._http.close()
+
     def get(self, route: str, **params: str) -> Any:
         return json.loads(self.fetch(route, **params))
 

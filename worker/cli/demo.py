@@ -1,6 +1,7 @@
 """The demo: simulated people, working from the revisions that the real service publishes."""
 
 import time
+from contextlib import closing
 from dataclasses import replace
 from datetime import datetime
 
@@ -8,8 +9,8 @@ from pydantic_core import to_json
 
 from scheduler.simulation.day import Day
 from scheduler.simulation.followed_plan import FollowedPlan
-from scheduler.simulation.measures import fund_measures
-from scheduler.simulation.showcase import URGENT, showcase_day
+from scheduler.simulation.measures import Observed
+from scheduler.simulation.showcase import URGENT, beside_the_queue, showcase_day
 from scheduler.simulation.world import CloudEvent, World
 from shared.errors import Unavailable
 from shared.plan import Plan
@@ -31,6 +32,11 @@ class _LiveService:
         self._began = time.monotonic()
         self._revisions = client.follow(0)
         self.plan = FollowedPlan()
+        self.searches = 0
+
+    @property
+    def queues(self) -> dict[str, list[str]]:
+        return self.plan.queues
 
     def tell(self, now: float, events: list[CloudEvent]) -> None:
         time.sleep(max(self._began + (now - self._day.start) * self._pace - time.monotonic(), 0))
@@ -57,6 +63,7 @@ class _LiveService:
             if time.monotonic() > deadline:
                 raise Unavailable("the service stopped applying events; the log above says why")
             time.sleep(0.01)
+        self.searches = status["searches"]
         return int(status["revision"])
 
 
@@ -64,29 +71,31 @@ def _nine_today() -> float:
     return datetime.now().astimezone().replace(hour=9, minute=0, second=0, microsecond=0).timestamp()
 
 
-def open_next_morning(address: str) -> None:
+def open_next_morning(address: str, number: int) -> None:
     """So that the board has something to try things on."""
-    day = showcase_day(_nine_today() + DAY, tag="b")
+    day = showcase_day(number + 1, _nine_today() + DAY, tag="b")
     print("\nThe next morning:")
     World(replace(day, end=day.start + _INTO_THE_MORNING)).play(_LiveService(Client(address, TEAM), day, 0))
 
 
-def play(address: str, seconds: float) -> None:
-    day = showcase_day(_nine_today())
+def play(address: str, seconds: float, number: int) -> None:
+    day = showcase_day(number, _nine_today())
     print(
-        f"A simulated day, through Redis and Celery: {len(day.people)} analysts, and {len(day.jobs)} checks"
+        f"Simulated day {number}, through Redis and Celery: {len(day.people)} analysts, and {len(day.jobs)} checks"
         f" for {len(day.funds)} funds with staggered cut-offs.\n"
     )
-    client = Client(address, TEAM)
     world = World(day)
-    world.play(_LiveService(client, day, seconds))
-    status = client.get("/status")
-    finished = sum(task.finished is not None for task in world.tasks.values())
-    on_time = len(day.funds) - fund_measures(world)["funds_late"]
+    with closing(Client(address, TEAM)) as client:
+        observed = Observed(world, _LiveService(client, day, seconds))
+        world.play(observed)
+        status = client.get("/status")
     print(
-        f"\nThe day is over: {finished} of {len(day.jobs)} checks cleared, and {on_time} of {len(day.funds)} funds on"
-        f" time. {status['applied']} events applied,"
+        f"\nThe day is over: {status['applied']} events applied,"
         f" {status['rejected']} rejected, {status['searches']} searches, {status['revision']} revisions.",
+        "Here it is beside the same day under a tuned shared queue, which gives out first what must start soonest.",
+        beside_the_queue(day, observed.measures()),
+        f"One day says little: `evenhand simulate --funds` compares many. `evenhand demo --day {number}` replays this.",
+        sep="\n\n",
         flush=True,
     )
 

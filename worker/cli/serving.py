@@ -1,6 +1,7 @@
 """Commands that run the service."""
 
 import os
+import random
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
@@ -29,6 +30,7 @@ class Level(StrEnum):
 
 _CORES = os.cpu_count() or 1
 _SHORTEST_SECRET = 16
+_DEMO_DAYS = 10_000
 _SEARCH_PROCESSES = min(_CORES, 4)
 
 Host = Annotated[str, typer.Option(envvar="EVENHAND_HOST", help="The address to listen on.")]
@@ -96,10 +98,13 @@ def up(
 def demo(
     port: Port = 0,
     seconds: Annotated[float, typer.Option(min=0, max=86_400, help="How long the day takes to play.")] = 45,
+    day: Annotated[int | None, typer.Option(min=0, help="Which day to play. Without it, one is drawn by lot.")] = None,
 ) -> None:
     """Play a simulated day through the real service, in a scratch folder."""
     from worker.cli.demo import open_next_morning, play
 
+    if day is None:
+        day = random.randrange(_DEMO_DAYS)
     configure_logs(Level.WARNING)
     supervisor = Supervisor()
     with (
@@ -108,9 +113,9 @@ def demo(
     ):
         address = start()
         print(f"The board is at {address}/teams/demo", flush=True)
-        play(address, seconds)
+        play(address, seconds, day)
         if sys.stdout.isatty():
-            open_next_morning(address)
+            open_next_morning(address, day)
             say(f"Still serving: the board is at {address}/teams/demo. Ctrl-C stops.")
             supervisor.keep_running()
 

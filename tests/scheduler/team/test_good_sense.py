@@ -109,7 +109,7 @@ def test_someone_who_comes_in_late_is_not_made_to_catch_up():
 
 
 def test_nobody_has_a_plainly_lighter_day_in_the_demo():
-    assert play_day(showcase_day(MORNING.timestamp()), Arm("evenhand"), 0)["lightest_day"] > 0.85
+    assert play_day(showcase_day(2, MORNING.timestamp()), Arm("evenhand"), 0)["lightest_day"] > 0.85
 
 
 @pytest.mark.parametrize("people", [1, 5])

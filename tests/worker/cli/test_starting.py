@@ -1,3 +1,4 @@
+import re
 import signal
 import socket
 import stat
@@ -85,5 +86,6 @@ def test_the_demo_plays_a_day():
     assert result.returncode == 0, result.stderr
     assert all(
         text in result.stdout
-        for text in ("/teams/demo", "revision 2 ", "analyst left", "URGENT-price -> ", "0 rejected")
+        for text in ("/teams/demo", "revision 2 ", "An urgent task", "0 rejected", "The queue would have")
     )
+    assert re.search(r"Simulated day (\d+),.*`evenhand demo --day \1`", result.stdout, re.DOTALL)
