@@ -59,6 +59,7 @@ class Card(TaskOffsets, NewTask):
     on_time_probability: float | None = None
     reason: Reason | None = None
     offered_to: str | None = None
+    last_with: str | None = None  # if it is in no queue: who has begun it, is pinned to it, or had it until its hold
 
 
 class Row(BaseModel):
@@ -77,6 +78,7 @@ class Wanted(BaseModel):
     next_shift: bool = False
     most: int = Field(default=100, ge=0, le=limits.OPEN_TASKS)  # for each reason
     query: str = ""
+    analyst: str = ""
     type: str = ""
     group: str = ""
     priority: str = ""
@@ -88,6 +90,7 @@ class Board(BaseModel):
     as_of: datetime
     settings: Settings
     types: list[str]
+    priorities: list[int]  # of the open tasks
     summary: Summary
     analysts: list[Row]
     deferred: list[Card]  # the first of those wanted, for each reason
@@ -184,6 +187,7 @@ class Revised(BaseModel):
     time: datetime
     revision: int
     cause: str
+    prompted_by: tuple[str, ...] = omitted_when_empty()
     changes: list[Change]  # the first few
     count: int
     fates: dict[str, str]  # for each of those that nobody has: its ending, or why it is deferred

@@ -6,6 +6,7 @@ from typing import Literal
 from pydantic import BaseModel
 from typing_extensions import TypedDict
 
+from shared.fields import omitted_when_empty
 from shared.plan import Change, PlanWarning, Reason
 
 SearchCause = Literal[
@@ -22,6 +23,7 @@ class Deferral(TypedDict):
 class Revision(BaseModel):
     revision: int
     cause: str
+    prompted_by: tuple[str, ...] = omitted_when_empty()  # kinds of event, where the cause names none
     queues: dict[str, list[str]]
     changes: list[Change]
     deferred: dict[str, Deferral | None]

@@ -13,7 +13,7 @@ from shared.plan import Change, PlanWarning
 from shared.revision import Cause, Deferral, Revision
 
 
-def publish(mirror: Mirror, allocation: Allocation, cause: Cause) -> Revision | None:
+def publish(mirror: Mirror, allocation: Allocation, cause: Cause, prompted_by: tuple[str, ...]) -> Revision | None:
     """Make this the published plan. None if that is no news."""
     team = mirror.team
     queues = _changed_queues(team, allocation)
@@ -26,6 +26,7 @@ def publish(mirror: Mirror, allocation: Allocation, cause: Cause) -> Revision | 
     revision = Revision.model_construct(
         revision=team.revision + 1,
         cause=cause,
+        prompted_by=prompted_by,
         queues=queues,
         changes=changes_between(before, after),
         deferred=deferred,

@@ -9,6 +9,7 @@ from scheduler.team.clock import advance_clock, forget, set_alarm
 from scheduler.team.fold import EventResult, Unusable, causes_of, fold, settle_approvals
 from scheduler.team.looking_ahead import LookAhead
 from scheduler.team.planning import plan
+from scheduler.team.prompting import Prompting
 from scheduler.team.publish import publish
 from scheduler.team.review import make_approved_moves, propose, put_back
 from scheduler.team.search_requests import SearchRequests
@@ -65,6 +66,7 @@ def step(
     if expiry:
         forget(team, expiry.now)
     cause = "recovery" if skip_revisions else _cause(causes, searches, found)
+    prompting = Prompting(team.ledger.search, causes, cause)
 
     # Plan.
     instance = mirror.working_instance(team.now)
@@ -79,6 +81,7 @@ def step(
     if results and (latest := results[-1].event):
         searches.hear_of(latest.received)
     searches.decide(plans.wanted, found, wall, ahead.has_decided)
+    prompting.note_decision()
     request = None if is_behind else searches.to_start(wall)
     if approved or team.put_back or skip_revisions:
         searches.stop_holding_back()  # none of these is kept anywhere but in the revision
@@ -89,7 +92,7 @@ def step(
     if not searches.is_holding_back:
         ahead.keep()
         propose(team, plans, cause)
-        revision = publish(mirror, plans.publishable, cause)
+        revision = publish(mirror, plans.publishable, cause, prompting.of_revision)
 
     set_alarm(mirror, instance, wall)
     team.ledgers.touch(ONLY)
@@ -107,4 +110,4 @@ def _cause(causes: set[str], searches: SearchRequests, found: SearchResult | Non
         return searches.request.cause
     if len(causes) > 1:
         return "several events"
-    return causes.pop() if causes else "time"
+    return next(iter(causes), "time")

@@ -113,6 +113,8 @@ def _event(row: TrailRow) -> Happening:
 def _assignment(row: TrailRow, names: Names) -> Happening:
     made = msgspec.json.decode(row.body, type=Assignment)
     data: dict[str, Any] = {"from": made.giver, "to": made.taker, "cause": made.cause, "revision": made.revision}
+    if made.prompted_by:
+        data["prompted_by"] = list(made.prompted_by)
     if made.taker:
         giver = f" from {_name(made.giver, names)}" if made.giver else ""
         reason = f"given to {_name(made.taker, names)}{giver}: {'; '.join(_why(made, names)) or _OTHERWISE}"

@@ -58,7 +58,10 @@ def show_revision(event: AllocationRevised) -> None:
         news.append(f"{task} deferred ({REASONS_IN_WORDS[deferral['reason']]}{offer})")
     news = news or [f"{analyst}'s queue reordered" for analyst in revision.queues]
     news = news or [warning.message for warning in revision.warnings] or ["no warnings stand"]
-    heading = f"{event.time.astimezone():%H:%M:%S}  revision {revision.revision:<4} {revision.cause:<16}"
+    cause = revision.cause
+    if revision.prompted_by:
+        cause += f" ({', '.join(revision.prompted_by)})"
+    heading = f"{event.time.astimezone():%H:%M:%S}  revision {revision.revision:<4} {cause:<16}"
     print(heading, _listed(news), flush=True)
 
 

@@ -37,12 +37,14 @@ class SearchRequest:
     publish_by: float | None  # until then, changes are held back to be published with its result
     retry_at: float  # when to start its search, or start it again
     burst_ends: float | None = None  # an event received after then has everything published at once
+    prompted_by: list[str] = field(default_factory=list)  # kinds of event
 
 
 @dataclass(slots=True)
 class SearchState:
     finished: dict[str, int] = field(default_factory=dict)  # by cause
     drift: float = 0.0
+    drifted_by: list[str] = field(default_factory=list)  # the kinds of event that have added to it since a request
     request: SearchRequest | None = None
     wanted: SearchCause | None = None
     wanted_at: int = 0  # `applied` when it was last wanted: a search that saw that much has answered it

@@ -89,6 +89,7 @@ def _revised(stored: bytes) -> Revised:
         time=event["time"],
         revision=data["revision"],
         cause=data["cause"],
+        prompted_by=data.get("prompted_by", ()),
         changes=changes[:_CHANGES_SHOWN],
         count=len(changes),
         fates={

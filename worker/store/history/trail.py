@@ -32,6 +32,7 @@ class Assignment(msgspec.Struct, omit_defaults=True, gc=False):
     deferred: Reason | None = None
     left_for: LeavingReason | None = None
     places: tuple[int, int] | None = None  # from 1, in the queue that it left and in the one that it joined
+    prompted_by: tuple[str, ...] = ()
 
 
 class TrailEntry(NamedTuple):
@@ -98,7 +99,7 @@ def revision_rows(
         taker = change["to"]
         if taker is None:
             continue
-        made = Assignment(revision.revision, revision.cause, giver, taker)
+        made = Assignment(revision.revision, revision.cause, giver, taker, prompted_by=revision.prompted_by)
         if team:
             made.grounds = assignment_reasons(team, change)
         if team and giver:
@@ -109,6 +110,7 @@ def revision_rows(
     for task, deferral in revision.deferred.items():
         if deferral:
             made = Assignment(revision.revision, revision.cause, givers.get(task), deferred=deferral["reason"])
+            made.prompted_by = revision.prompted_by
             yield TrailRow("assignment", now, task, _encode(made))
 
 

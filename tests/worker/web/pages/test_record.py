@@ -64,3 +64,12 @@ def test_an_undo_names_its_task_and_an_absence_dates_its_end(page, team):
     expect(recent(page)).to_contain_text("undid a change to x")
     expect(recent(page)).to_contain_text("x is removed")
     expect(recent(page)).to_contain_text("absent from Mon, Mar 2 00:00 until Tue, Mar 3 00:00")
+
+
+def test_the_board_and_a_tasks_history_say_what_led_to_a_rebalancing(page, team):
+    team.send(*staffed("a", "b"), arrived("first"))
+    show(page, team, *(arrived(f"t{number}") for number in range(8)))
+    expect(page.get_by_role("region", name="Recent changes")).to_contain_text("rebalanced after arrival")
+    task(page, "t0").click()
+    press(page, "History")
+    expect(page.get_by_role("dialog")).to_contain_text("given out (rebalanced after arrival)")

@@ -1,8 +1,9 @@
 // All that happened to one task.
 
 import { getWithNote } from "../../lib/api.js";
+import { causeInWords } from "../../lib/cause-words.js";
 import { awaiting, button, dialog, h, table } from "../../lib/dom.js";
-import { CAUSES, letsACheckStand, sender } from "../../lib/event-words.js";
+import { letsACheckStand, sender } from "../../lib/event-words.js";
 import { clockOn, duration, inLocalTime } from "../../lib/times.js";
 import { isPartial, undoReason } from "../../lib/undo-words.js";
 import { name } from "../../lib/view.js";
@@ -70,8 +71,9 @@ function kindOf({ type, data, reason }) {
   if (data.from) move = "moved";
   if (!data.to) move = "not queued";
   const cause = String(data.cause);
-  if (cause === "drift") return move; // which says nothing that the reason does not
-  return `${move} (${CAUSES[cause] ?? cause})`;
+  const promptedBy = Array.isArray(data.prompted_by) ? data.prompted_by.map(String) : [];
+  if (cause === "drift" && !promptedBy.length) return move; // which says nothing that the reason does not
+  return `${move} (${causeInWords(cause, promptedBy)})`;
 }
 
 /** @param {Sent.Happening} happening */

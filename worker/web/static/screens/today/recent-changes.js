@@ -1,8 +1,9 @@
 // The latest decisions and revisions, newest first, and undoing anyone's decision.
 
 import { get } from "../../lib/api.js";
+import { causeInWords } from "../../lib/cause-words.js";
 import { button, closeDialog, dialog, h } from "../../lib/dom.js";
-import { CAUSES, change, sender } from "../../lib/event-words.js";
+import { change, sender } from "../../lib/event-words.js";
 import { refreshSoon } from "../../lib/live.js";
 import { UNDO_WITHIN } from "../../lib/remembered-actions.js";
 import { clockOn } from "../../lib/times.js";
@@ -65,7 +66,7 @@ export function drawRecent() {
 
 /** @param {Sent.Revised} revision */
 function revisionEntry(revision) {
-  const cause = CAUSES[revision.cause] ?? revision.cause;
+  const cause = causeInWords(revision.cause, revision.prompted_by);
   const changes = revision.changes.map((one) => change(one, name, revision.fates[one.task]));
   const what = firstOf(changes, revision.count);
   const content = h("span", {}, h("i", {}, cause), ": ", what);
