@@ -46,6 +46,7 @@ class Finished(BaseModel):
     title: str | None
     type: str
     group: str | None
+    labels: list[str]
     ending: str
     at: datetime | None
     analyst: str | None

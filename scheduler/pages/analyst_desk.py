@@ -7,7 +7,7 @@ import numpy as np
 
 from scheduler.model.prospects import if_nothing_arrives
 from scheduler.model.shifts import within
-from scheduler.pages.manager_board import Cards
+from scheduler.pages.manager_board import Cards, last_with
 from scheduler.pages.team_setup import touching
 from scheduler.team import attendance
 from scheduler.team.arrays.mirror import Mirror
@@ -30,7 +30,7 @@ class Desks:
         self._cards = Cards(mirror, now, allocation, if_nothing_arrives(allocation))
         self._waiting: defaultdict[str | None, list[str]] = defaultdict(list)
         for task in map(mirror.team.tasks.__getitem__, instance.task_ids[instance.tasks["not_ready"] > 0]):
-            self._waiting[task.pinned_to or task.holder or task.returns_to].append(task.id)
+            self._waiting[last_with(task, now)].append(task.id)
         self._offers: defaultdict[str, list[str]] = defaultdict(list)
         _, offered_to = mirror.columns.published_deferrals(instance.rows)
         for t in np.flatnonzero(offered_to >= 0):

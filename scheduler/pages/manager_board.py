@@ -4,6 +4,8 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 
+import numpy as np
+
 from scheduler.forecast.fund_forecasts import groups_of
 from scheduler.forecast.shift_forecast import ShiftForecast
 from scheduler.forecast.summary import summary_of, well_being
@@ -26,6 +28,15 @@ from shared.task import details_of
 
 _USUAL = Wanted()
 _AMENDABLE = 200  # of a proposal's moves, those that can be given to someone else
+
+
+def last_with(task: TaskState, now: float) -> str | None:
+    """Under whom to show a task that is in no queue. A hold takes even unstarted work out of one."""
+    if analyst := task.pinned_to or task.holder or task.returns_to:
+        return analyst
+    if task.held_until > now and task.last_assignee not in task.declined_by:
+        return task.last_assignee
+    return None
 
 
 class Cards:
@@ -82,6 +93,7 @@ class Cards:
         if deferral := self._team.deferred.get(id_):
             card.reason = deferral["reason"]
             card.offered_to = deferral["offered_to"]
+            card.last_with = last_with(task, self._now)
         else:
             start, end, _, _ = self.allocation.outlook.item(t)
             card.start_seconds = round(start, 3)
@@ -99,12 +111,13 @@ def board_of(mirror: Mirror, now: float, wanted: Wanted = _USUAL) -> Board:
     instance = cards.allocation.instance
     moves = team.pending_proposal.moves if team.pending_proposal else {}
     amendable = sorted(moves.keys() & instance.task_index.keys())[:_AMENDABLE]
-    deferred = _deferred(team, instance, wanted)
+    deferred = _deferred(team, instance, now, wanted)
     return Board(
         revision=team.revision,
         as_of=moment(now),
         settings=team.settings,
         types=mirror.staff.type_names,
+        priorities=np.unique(instance.priorities).tolist(),
         summary=summary_of(cards.allocation, cards.prospects),
         analysts=[cards.row(id_) for id_ in mirror.staff.ids],
         deferred=cards.cards([id_ for ids in deferred.values() for id_ in ids[: wanted.most]]),
@@ -116,18 +129,26 @@ def board_of(mirror: Mirror, now: float, wanted: Wanted = _USUAL) -> Board:
     )
 
 
-def _deferred(team: Team, instance: Instance, wanted: Wanted) -> dict[Reason, list[str]]:
+def _deferred(team: Team, instance: Instance, now: float, wanted: Wanted) -> dict[Reason, list[str]]:
     def is_wanted(task: TaskState) -> bool:
-        texts = (task.id, task.title, task.type, task.group, *task.labels)
-        has_the_words = any(text and wanted.query in text.lower() for text in texts)
-        return has_the_words and wanted.type in ("", task.type) and wanted.group in ("", task.group)
+        analyst = last_with(task, now)
+        if wanted.type not in ("", task.type) or wanted.group not in ("", task.group):
+            return False
+        if wanted.analyst not in ("", analyst):
+            return False
+        texts = [task.id, task.title, task.type, task.group, team.group_of(task).name, analyst, *task.labels]
+        if analyst and analyst in team.analysts:
+            texts.append(team.analysts[analyst].profile.name)
+        return any(text and wanted.query in text.lower() for text in texts)
 
     chosen = instance.by_merit
     if wanted.priority:
         chosen = chosen[instance.priorities[chosen].astype(str) == wanted.priority]
     if wanted.late:
-        chosen = chosen[instance.stated_due[chosen] <= 0]
-    is_filtered = wanted.query or wanted.type or wanted.group
+        # The page judges which are at risk. The soonest due are the likeliest.
+        chosen = chosen[np.isfinite(instance.stated_due[chosen])]
+        chosen = chosen[np.argsort(instance.stated_due[chosen], kind="stable")]
+    is_filtered = wanted.query or wanted.type or wanted.group or wanted.analyst
     by_reason = defaultdict(list)
     for id_ in instance.task_ids[chosen].tolist():
         if (deferral := team.deferred.get(id_)) and (not is_filtered or is_wanted(team.tasks[id_])):
@@ -135,8 +156,8 @@ def _deferred(team: Team, instance: Instance, wanted: Wanted) -> dict[Reason, li
     return by_reason
 
 
-def next_shifts_board(copy: Mirror, now: float, wanted: Wanted = _USUAL) -> Board:
-    """As it would be planned if nothing happened before the first person came in."""
+def skip_to_next_shift(copy: Mirror, now: float) -> float:
+    """Plan as if nothing happened before the first person came in. Returns when that is."""
     team = copy.team
     wait = float(copy.instance(now).shifts.next_start.min(initial=math.inf))
     if wait < math.inf:
@@ -147,4 +168,4 @@ def next_shifts_board(copy: Mirror, now: float, wanted: Wanted = _USUAL) -> Boar
         step(copy, [], now)
         SearchRequests(team).stop_holding_back()
         step(copy, [], now)
-    return board_of(copy, now, wanted)
+    return now

@@ -48,6 +48,7 @@ def finished_row(task: TaskState) -> Finished:
         title=task.title,
         type=task.type,
         group=task.group,
+        labels=list(task.labels),
         ending=task.ending or "",
         at=moment(task.closed.ended),
         analyst=task.closed.analyst if task.ending == "completed" else None,

@@ -73,6 +73,16 @@ def serious_faults(page):
     return [(found["id"], [node["html"] for node in found["nodes"][:3]]) for found in serious]
 
 
+def small_text(page):
+    """Whatever is drawn at under 12 pixels. A chart's text is scaled with the chart."""
+    return page.evaluate(
+        """() => [...document.body.querySelectorAll("*")]
+          .filter((each) => each.checkVisibility() && [...each.childNodes].some((node) => node.data?.trim()))
+          .map((each) => [each.textContent, parseFloat(getComputedStyle(each).fontSize) * (each.getCTM?.().a ?? 1)])
+          .filter(([, pixels]) => pixels < 12)"""
+    )
+
+
 def task(page, id_):
     return page.locator(f'[data-key="task:{id_}"]')
 

@@ -5,6 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, HTTPException, Query, Request
 from pydantic import BaseModel
 
+from scheduler.pages.manager_board import skip_to_next_shift
 from scheduler.previews.alternatives import alternatives
 from scheduler.previews.proposal_gain import proposal_of
 from scheduler.previews.what_if import what_if
@@ -56,9 +57,12 @@ def get_alternatives(
     team: TeamName,
     id: str,
     analyst: Annotated[str | None, Query(description="Only this one")] = None,
+    next_shift: Annotated[bool, Query(description="As of the start of the next shift")] = False,
 ) -> list[Alternative]:
     """What pinning the task to each analyst would change, best first."""
     copy, now = service.reader.copy(team)
+    if next_shift:
+        now = skip_to_next_shift(copy, now)
     if id not in copy.team.tasks:
         raise HTTPException(404, f"task {quoted(id)} is not open; check the id")
     return alternatives(copy, now, id, analyst)

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 
-from scheduler.pages.manager_board import board_of, next_shifts_board
+from scheduler.pages.manager_board import board_of, skip_to_next_shift
 from scheduler.pages.team_setup import finished_row, setup_of, week_of
 from shared.board import Wanted
 from shared.fields import LATEST_TIME
@@ -26,7 +26,8 @@ _A_WEEK = 7 * DAY + DAY / 24  # the clocks may go back in it
 @in_pool("thinking")
 def get_board(_: Manager, service: Service, team: TeamName, wanted: Annotated[Wanted, Query()]) -> Response:
     if wanted.next_shift:
-        return json_response(next_shifts_board(*service.reader.copy(team), wanted), exclude_none=True)
+        copy, now = service.reader.copy(team)
+        return json_response(board_of(copy, skip_to_next_shift(copy, now), wanted), exclude_none=True)
     with service.reader.read(team, same_moment=False) as (mirror, now):
         return json_response(board_of(mirror, now, wanted), exclude_none=True)
 

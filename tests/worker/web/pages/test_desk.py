@@ -142,3 +142,44 @@ def test_a_break_takes_its_time_out_of_the_shift(page, team):
     submit(page, "30 min")
     until(lambda: team.get("problem")["analysts"][0]["available_seconds"] == 7.5 * 3600)
     expect(page.get_by_role("button", name="I am back")).to_be_visible()
+
+
+def test_a_task_that_is_held_before_it_is_started_stays_on_the_page_until_resumed(page, team):
+    team.send(*staffed("a"), arrived("first"), progressed("first", "a"), arrived("x"))
+    open_desk(page, team, "a")
+    page.locator('[data-key="hold:x"]').click()
+    page.get_by_label("What does it wait for?").fill("Custodian")
+    submit(page, "Hold it")
+    expect(page.get_by_label("My queue")).to_contain_text("on hold: Custodian")
+    press(page, "Resume")
+    expect(page.get_by_role("button", name="Start")).to_be_visible()
+
+
+def test_a_rating_that_was_not_saved_is_not_shown(page, team):
+    team.send(*staffed("a"), event("analyst.updated", id="a", preference={"check": 2}))
+    open_desk(page, team, "a")
+    page.route("**/events*", lambda route: route.abort(), times=1)
+    ratings = page.get_by_role("group", name="check")
+    ratings.get_by_label("5").click()
+    expect(notice(page)).to_contain_text("did not confirm")
+    expect(ratings.get_by_label("2")).to_be_checked()
+
+    ratings.get_by_label("5").click()
+    expect(notice(page)).to_contain_text("Your rating is saved")
+    expect(ratings.get_by_label("5")).to_be_checked()
+
+
+def test_a_pinned_task_is_not_handed_over_even_from_a_dialog_that_was_open(page, team):
+    left_with_a_task(page, team)
+    press(page, "Hand over")
+    team.send(event("task.pinned", 1.1, id="x", analyst="a"))
+    press(page, "75%")
+    expect(notice(page)).to_contain_text("only a manager can give it to someone else")
+    press(page, "Close")
+    expect(page.get_by_label("My queue")).to_contain_text("only a manager can give it to someone else")
+    expect(page.get_by_role("button", name="Hand over")).to_have_count(0)
+
+    press(page, "Progress")
+    submit(page, "50%")
+    expect(page.get_by_label("My queue")).to_contain_text("50% done")
+    assert (open_tasks(team)["x"]["pinned_to"], assignees(team.checked_plan())) == ("a", {})

@@ -1,10 +1,10 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.builders import arrived, at, by_id, deferred, event, progressed, shift, staffed
+from tests.support.builders import arrived, assignees, at, by_id, deferred, event, progressed, shift, staffed
 from tests.support.live import Service
 from tests.support.nginx import documented, nginx
-from tests.support.pages import go_to, heading, open_desk, press, row, serious_faults, show, submit, task
+from tests.support.pages import go_to, heading, open_desk, press, row, serious_faults, show, small_text, submit, task
 from tests.support.processes import until
 from worker.store import tokens
 from worker.store.tokens import Role
@@ -29,6 +29,7 @@ def a_busy_day():
 def test_every_screen_is_accessible_and_fits(page, team, width, scheme):
     def check():
         assert not serious_faults(page)
+        assert not small_text(page)
         assert page.evaluate("document.documentElement.scrollWidth") <= width
 
     page.set_viewport_size({"width": width, "height": 800})
@@ -127,6 +128,21 @@ def test_the_evening_shows_tomorrows_shift(page, team):
     expect(page.get_by_text("more person")).to_have_count(0)
 
 
+def test_work_is_moved_in_the_next_shifts_view(page, team):
+    hours = [shift(analyst, (0, 8), (24, 32)) for analyst in "ab"]
+    show(page, team, *staffed(), *hours, arrived("x", 10, pinned_to="a"))
+    task(page, "x").drag_to(row(page, "b"))
+    expect(page.get_by_role("dialog")).to_contain_text("It would be done: 15:30")
+    submit(page, "Confirm")
+    expect(row(page, "b").locator(".task")).to_contain_text("x")
+
+    task(page, "x").click()
+    press(page, "Give to a")
+    submit(page, "Confirm")
+    expect(row(page, "a").locator(".task")).to_contain_text("x")
+    assert assignees(team.send(event("clock.ticked", 24))) == {"x": "a"}
+
+
 def test_long_ids_are_cut_where_they_are_alike(page, team):
     show(page, team, *staffed("a"), *(arrived(f"CHK-20260302-00{i}") for i in (1, 2)))
     expect(task(page, "CHK-20260302-002")).to_contain_text("…002")
@@ -166,3 +182,12 @@ def test_an_auditor_looks_back_through_a_proxy_with_a_prefix(page, tmp_path):
         with page.expect_download() as saved:
             press(page, "Save as CSV")
         assert "Global Bond" in saved.value.path().read_text()
+
+
+def test_a_tick_that_was_not_saved_is_not_shown(page, team):
+    show(page, team, *staffed("a", learning=False))
+    go_to(page, "Types")
+    page.route("**/events*", lambda route: route.abort())
+    page.get_by_label("Learn how long work takes").click()
+    expect(page.get_by_role("alert")).to_contain_text("did not confirm")
+    expect(page.get_by_label("Learn how long work takes")).not_to_be_checked()

@@ -113,6 +113,18 @@ export async function guarded(control, action) {
   }
 }
 
+// For a tick or a choice that saves itself. If that fails, it goes back to how it was drawn, which is what is so.
+/** @param {HTMLInputElement} control @param {() => Promise<unknown>} save */
+export function saveChoice(control, save) {
+  return guarded(control, () =>
+    save().catch((error) => {
+      for (const each of control.closest("fieldset")?.querySelectorAll("input") ?? [control])
+        each.checked = each.defaultChecked;
+      throw error;
+    }),
+  );
+}
+
 /** @param {string} message @param {Page.Child} action */
 export function notice(message, isError = false, action = null) {
   document.querySelector(".notice")?.remove();

@@ -27,8 +27,10 @@ export async function keepCurrent(refresh) {
     try {
       const status = await get("status", 4);
       const latest = [status.applied, status.rejected, status.revision, status.proposal, status.settled].join();
-      if ((latest !== mark || Date.now() - refreshed > REDRAW) && (await refresh()) !== false) {
-        [mark, refreshed] = [latest, Date.now()];
+      if (latest !== mark || Date.now() - refreshed > REDRAW) {
+        mark = latest; // first, or a refreshSoon() that came during the fetch would be forgotten
+        if ((await refresh()) === false) mark = undefined;
+        refreshed = Date.now();
       }
       const taken = status.applied + status.duplicates + status.rejected;
       if (!status.backlog || taken !== progress) [progress, progressed] = [taken, Date.now()];

@@ -3,7 +3,7 @@
 import { isNumber } from "./checks.js";
 import { h } from "./dom.js";
 
-const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, FOOT] = [360, 170, 44, 26, 10, 22];
+const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, FOOT] = [360, 170, 56, 28, 10, 24];
 const MOST_DOTS = 30;
 
 /**

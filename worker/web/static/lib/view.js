@@ -15,6 +15,7 @@ const SHORT_ENOUGH = 10; // characters
  * @property {Map<string, Board.Row>} analysts
  * @property {Map<string, Board.Card>} tasks
  * @property {Map<string, string>} assignees
+ * @property {Map<string, string | undefined>} fundNames
  * @property {Map<string, string>} shortIds
  * @property {string} query
  * @property {string | null} dragged
@@ -27,6 +28,7 @@ export const view = /** @type {View} */ ({
   analysts: new Map(),
   tasks: new Map(),
   assignees: new Map(),
+  fundNames: new Map(),
   shortIds: new Map(),
   query: "",
   dragged: null,
@@ -41,6 +43,7 @@ export function take(board) {
     [...board.analysts.flatMap((analyst) => analyst.tasks), ...board.deferred].map((task) => [task.id, task]),
   );
   view.assignees = new Map(board.analysts.flatMap((analyst) => analyst.tasks.map((task) => [task.id, analyst.id])));
+  view.fundNames = new Map(board.groups.map((group) => [group.id, group.name]));
   view.shortIds = shortened([...view.tasks.keys()]);
 }
 
@@ -85,6 +88,18 @@ export const idOf = (typed) =>
 /** @param {(string | null | undefined)[]} texts */
 export const matches = (...texts) => texts.some((text) => text?.toLowerCase().includes(view.query));
 
-/** @param {Pick<Page.Card, "id" | "title" | "type" | "group" | "labels">} task */
-export const taskMatches = (task) => matches(task.id, task.title, task.type, task.group, ...(task.labels ?? []));
+// Who has it, or finished it.
+/** @param {Board.Card | Sent.Finished} task */
+export function personOf(task) {
+  if ("ending" in task) return task.analyst;
+  return view.assignees.get(task.id) ?? task.last_with;
+}
+
+/** @param {Board.Card | Sent.Finished} task */
+export function taskMatches(task) {
+  const person = personOf(task);
+  const names = [person && name(person), task.group && view.fundNames.get(task.group)];
+  return matches(task.id, task.title, task.type, task.group, person, ...names, ...(task.labels ?? []));
+}
+
 export const everyone = () => view.board.analysts.map((analyst) => [analyst.id, nameOf(analyst)]);

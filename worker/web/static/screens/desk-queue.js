@@ -11,6 +11,8 @@ import { askIfDone } from "./desk-done.js";
 import { holdButton, linkOf } from "./task/holds.js";
 
 const STEPS = [0.1, 0.25, 0.5, 0.75, 0.9];
+const PINNED = "It is pinned to you, so only a manager can give it to someone else.";
+const ONCE_READY = "Once a task is ready it may go to someone else, unless it is pinned to you.";
 
 /** @param {Sent.Desk} desk */
 export function drawQueue(desk) {
@@ -32,7 +34,7 @@ export function drawQueue(desk) {
     h("p.quiet", {}, outlook),
     desk.left_over && h("ol.queue", {}, drawLeftOver(desk, desk.left_over)),
     tasks.length ? listed(tasks, true) : !desk.left_over && h("p", {}, "Nothing is waiting for you."),
-    desk.waiting.length > 0 && [h("h3", {}, "Yours, but not ready"), listed(desk.waiting, false)],
+    desk.waiting.length > 0 && [h("h3", {}, "Not ready"), h("p.quiet", {}, ONCE_READY), listed(desk.waiting, false)],
     desk.offers.length > 0 && [h("h3", {}, "If you have time"), listed(desk.offers, true)],
   ];
 }
@@ -58,6 +60,7 @@ const control = (task, label, action, isPrimary = false) =>
 function drawTask(desk, task, isNext) {
   const { id } = task;
   const analyst = desk.analyst.id;
+  const isAnOffer = desk.offers.includes(task) && task.last_with !== analyst;
   const start = () => act(`Started ${id}`, "task.progressed", { id, analyst, progress: Math.min(task.progress, 0.99) });
   return card(
     task,
@@ -68,7 +71,7 @@ function drawTask(desk, task, isNext) {
         : control(task, "Start", start, isNext),
       control(task, "Done", () => askIfDone(task, analyst), task.in_hand),
     ],
-    holdButton(task),
+    !isAnOffer && holdButton(task), // once held, an offer would be on nobody's page
     !task.pinned_to && control(task, "Decline", () => askToDecline(id, analyst)),
   );
 }
@@ -76,12 +79,16 @@ function drawTask(desk, task, isNext) {
 /** @param {Sent.Desk} desk @param {Sent.Card} task */
 function drawLeftOver(desk, task) {
   const analyst = desk.analyst.id;
+  const done = task.progress > 0 ? `, ${percent(task.progress)} done` : "";
+  const whose = task.pinned_to ? PINNED : "It is yours to finish until someone else starts it.";
   return card(
     task,
-    "Your time ran out with this in hand. It is yours to finish until someone else starts it.",
+    `Your time ran out with this in hand${done}. ${whose}`,
     control(task, "Done", () => askIfDone(task, analyst), true),
     control(task, "Stay longer", () => askToStay(task, analyst)),
-    control(task, "Hand over", () => askToHandOver(task.id, analyst)),
+    task.pinned_to
+      ? control(task, "Progress", () => askForProgress(task.id, analyst))
+      : control(task, "Hand over", () => askToHandOver(task.id, analyst)),
   );
 }
 
@@ -127,12 +134,17 @@ function askToStay({ id, progress }, analyst) {
 /** @param {string} id @param {string} analyst */
 function askToHandOver(id, analyst) {
   /** @param {number} progress */
-  const handOver = (progress) =>
-    actAll(`${id} is handed over`, [
+  const handOver = async (progress) => {
+    // Things may have changed since the dialog opened, and a report of progress would take the task back.
+    const { left_over: task } = await deskOf(analyst);
+    if (task?.id !== id) throw new Error(`${id} is no longer yours to hand over.`);
+    if (task.pinned_to) throw new Error(PINNED);
+    await actAll(`${id} is handed over`, [
       event("task.progressed", { id, analyst, progress }),
       event("task.declined", { id, analyst, reason: "Handed over at the end of a shift" }),
       event("task.declined", { id, analyst, withdrawn: true }),
     ]);
+  };
   dialog(`Hand over ${id}`, h("p", {}, "How far along is it? Whoever takes it will see that."), steps(handOver));
 }
 

@@ -3,7 +3,7 @@
 import { act, actAll } from "../lib/actions.js";
 import { route, team } from "../lib/addresses.js";
 import { sure } from "../lib/checks.js";
-import { button, dialog, field, form, guarded, h, input, table, update } from "../lib/dom.js";
+import { button, dialog, field, form, h, input, saveChoice, table, update } from "../lib/dom.js";
 import {
   absenceAt,
   absencesOf,
@@ -144,7 +144,7 @@ function drawRatings(preference) {
   const choice = (type, rating, value) => {
     /** @param {Page.From} event */
     const onchange = ({ target }) =>
-      guarded(target, () =>
+      saveChoice(target, () =>
         act("Your rating is saved", "analyst.updated", { id: analyst, preference: { [type]: value } }),
       );
     return h(

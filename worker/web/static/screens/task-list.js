@@ -8,7 +8,7 @@ import { event } from "../lib/events.js";
 import { refreshSoon } from "../lib/live.js";
 import { REASONS, isOverdue, isUnready, mayBeLate, waitOf } from "../lib/task-words.js";
 import { clockOn, isoOf } from "../lib/times.js";
-import { everyone, name, taskMatches, view } from "../lib/view.js";
+import { everyone, name, personOf, taskMatches, view } from "../lib/view.js";
 import { count } from "../lib/words.js";
 import { askToHoldEach } from "./task/holds.js";
 import { openTask } from "./task/task-details.js";
@@ -17,6 +17,7 @@ import { showHistory } from "./task/task-history.js";
 
 const PAGE = 200;
 const FINISHED = "finished";
+const FINISHED_SENT = 500;
 
 /** @type {Record<string, { label: string, has: (task: Board.Card) => unknown }>} */
 const STATES = {
@@ -24,7 +25,7 @@ const STATES = {
   queued: { label: "In a queue", has: (task) => !task.reason },
   unready: { label: "On hold or waiting", has: isUnready },
   deferred: { label: "Deferred", has: (task) => task.reason && !isUnready(task) },
-  late: { label: "Overdue or at risk", has: mayBeLate },
+  late: { label: "Overdue or at risk", has: isAtRisk },
   [FINISHED]: { label: "Finished lately", has: () => true },
 };
 
@@ -53,8 +54,18 @@ export const taskList = {
 
 /** @returns {Taken.Wanted} */
 function wanted() {
-  const { type, group, priority, state } = filters;
-  return { type, group, priority, late: state === "late", most: most + 1 };
+  const { analyst, type, group, priority, state } = filters;
+  return { analyst, type, group, priority, late: state === "late", most: most + 1 };
+}
+
+// Work that is in no queue is also at risk if it is due before it is ready, or before another shift could take it.
+/** @param {Board.Card} task */
+function isAtRisk(task) {
+  if (mayBeLate(task)) return true;
+  const due = task.due_in_seconds;
+  if (!task.reason || !isNumber(due)) return false;
+  if (isUnready(task)) return due <= Math.max(task.hold?.until_seconds ?? 0, task.not_before_seconds ?? 0);
+  return view.board.analysts.some(({ shift }) => due <= (shift.at(-1)?.[1] ?? 0));
 }
 
 async function load() {
@@ -68,14 +79,16 @@ function draw() {
   const found = isOpen ? open : ended;
   const ids = new Set(found.slice(0, most).map((task) => task.id));
   for (const id of chosen) if (!ids.has(id)) chosen.delete(id); // nothing is done to what cannot be seen
-  const groups = view.board.groups.map((group) => group.id).sort();
-  update(choices, [everyone(), view.board.types, groups, isOpen], () => drawFilters(groups, isOpen));
+  const values = valuesToOffer(isOpen ? [...view.tasks.values()] : finished);
+  update(choices, [everyone(), values, isOpen], () => drawFilters(values, isOpen));
   update(actions, [chosen.size, isOpen], () => isOpen && drawActions());
-  update(list, [found.slice(0, most), found.length, [...chosen], isOpen], () => [
+  const isCutShort = !isOpen && finished.length >= FINISHED_SENT;
+  update(list, [found.slice(0, most), found.length, [...chosen], isOpen, isCutShort], () => [
     open.length > 0 && drawOpen(open.slice(0, most)),
     ended.length > 0 && drawFinished(ended.slice(0, most)),
     !found.length && h("p.quiet", {}, "There are none."),
     found.length > most && h("p", {}, button("Show more", showMore)),
+    isCutShort && h("p.quiet", {}, `Only the latest ${finished.length} are searched. Reports has any task's history.`),
   ]);
 }
 
@@ -88,7 +101,7 @@ function showMore() {
 /** @param {Board.Card | Sent.Finished} task */
 function passes(task) {
   const has = {
-    analyst: view.assignees.get(task.id) ?? ("analyst" in task ? task.analyst : null),
+    analyst: personOf(task),
     type: task.type,
     group: task.group,
     priority: "priority" in task ? String(task.priority) : filters.priority, // a finished task has none
@@ -96,8 +109,22 @@ function passes(task) {
   return taskMatches(task) && keysOf(has).every((key) => !filters[key] || filters[key] === has[key]);
 }
 
-/** @param {string[]} groups @param {boolean} isOpen */
-function drawFilters(groups, isOpen) {
+// A task may name a leaver, a past fund or a type that is not set up. What is chosen stays, since it still filters.
+/** @param {(Board.Card | Sent.Finished)[]} tasks */
+function valuesToOffer(tasks) {
+  /** @param {(string | null | undefined)[]} values */
+  const distinct = (values) =>
+    [...new Set(values.flatMap((value) => value || []))].sort((a, b) => a.localeCompare(b, [], { numeric: true }));
+  return {
+    analyst: distinct([filters.analyst, ...view.analysts.keys(), ...tasks.map(personOf)]),
+    type: distinct([filters.type, ...view.board.types, ...tasks.map((task) => task.type)]),
+    priority: distinct([filters.priority, "1", "2", "3", ...view.board.priorities.map(String)]),
+    group: distinct([filters.group, ...view.fundNames.keys(), ...tasks.map((task) => task.group)]),
+  };
+}
+
+/** @param {ReturnType<typeof valuesToOffer>} offered @param {boolean} isOpen */
+function drawFilters(offered, isOpen) {
   /** @param {string} label @param {keyof typeof filters} key @param {Page.Option[]} options */
   const filter = (label, key, options) => {
     /** @param {Page.From<HTMLSelectElement>} event */
@@ -116,10 +143,10 @@ function drawFilters(groups, isOpen) {
       "state",
       Object.entries(STATES).map(([key, { label }]) => [key, label]),
     ),
-    filter("Person", "analyst", [["", "Anyone"], ...everyone()]),
-    filter("Type", "type", any(view.board.types)),
-    isOpen && filter("Priority", "priority", any(["1", "2", "3"])),
-    groups.length > 0 && filter("Fund", "group", any(groups)),
+    filter("Person", "analyst", [["", "Anyone"], ...offered.analyst.map((id) => [id, name(id)])]),
+    filter("Type", "type", any(offered.type)),
+    isOpen && filter("Priority", "priority", any(offered.priority)),
+    offered.group.length > 0 && filter("Fund", "group", any(offered.group)),
   ];
 }
 
@@ -215,7 +242,8 @@ function drawOpen(tasks) {
   const at = (seconds) => isNumber(seconds) && clockOn(view.now + 1000 * seconds, view.now);
   /** @param {Board.Card} task */
   const where = (task) => {
-    if (task.reason) return waitOf(task, view.now) || REASONS[task.reason];
+    if (task.reason)
+      return [waitOf(task, view.now) || REASONS[task.reason], task.last_with && ` (last with ${name(task.last_with)})`];
     return `${name(sure(view.assignees.get(task.id)))}, ${task.in_hand ? "in hand" : `from ${at(task.start_seconds)}`}${task.pinned_to ? ", pinned" : ""}`;
   };
   /** @param {Board.Card} task */

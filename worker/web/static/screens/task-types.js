@@ -2,7 +2,7 @@
 
 import { act } from "../lib/actions.js";
 import { get } from "../lib/api.js";
-import { button, dialog, field, form, guarded, h, input, table, tick, update } from "../lib/dom.js";
+import { button, dialog, field, form, h, input, saveChoice, table, tick, update } from "../lib/dom.js";
 import { duration } from "../lib/times.js";
 import { matches, view } from "../lib/view.js";
 import { count, percent } from "../lib/words.js";
@@ -28,7 +28,7 @@ function draw() {
   const { learning } = view.board.settings;
   /** @param {Page.From} event */
   const onchange = ({ target }) =>
-    guarded(target, () =>
+    saveChoice(target, () =>
       act(`Learning is ${target.checked ? "on" : "off"}`, "team.configured", {
         settings: { learning: target.checked },
       }),

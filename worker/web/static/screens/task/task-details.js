@@ -14,8 +14,10 @@ import { showHistory } from "./task-history.js";
 
 const ALIKE = 0.05; // a change in the objective that nobody would notice
 
+// As of the moment that the board shows.
 /** @param {string} id */
-const alternatives = (id, query = "") => get(`tasks/${encodeURIComponent(id)}/alternatives${query}`);
+const alternatives = (id, more = "") =>
+  get(`tasks/${encodeURIComponent(id)}/alternatives?next_shift=${view.isPreview}${more}`);
 
 /** @param {string} id @returns {Page.Attributes} */
 export const draggable = (id) => ({
@@ -113,7 +115,7 @@ function ranking(task, found) {
 
 /** @param {string} id @param {string} analyst */
 export function confirmMove(id, analyst) {
-  const found = alternatives(id, `?analyst=${encodeURIComponent(analyst)}`);
+  const found = alternatives(id, `&analyst=${encodeURIComponent(analyst)}`);
   dialog(
     `Give ${id} to ${name(analyst)}?`,
     awaiting(
