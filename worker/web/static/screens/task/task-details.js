@@ -17,8 +17,10 @@ import { showHistory } from "./task-history.js";
 const ALIKE = 0.05; // a change in the objective that nobody would notice
 const AS_MANY_FUNDS = 0.1; // and in the number of funds expected to be on time
 
+// As of the moment that the board shows.
 /** @param {string} id */
-const alternatives = (id, query = "") => get(`tasks/${encodeURIComponent(id)}/alternatives${query}`);
+const alternatives = (id, more = "") =>
+  get(`tasks/${encodeURIComponent(id)}/alternatives?next_shift=${view.isPreview}${more}`);
 
 /** @param {string} id @returns {Page.Attributes} */
 export const draggable = (id) => ({
@@ -125,7 +127,7 @@ function ranking(task, found) {
 
 /** @param {string} id @param {string} analyst */
 export function confirmMove(id, analyst) {
-  const found = alternatives(id, `?analyst=${encodeURIComponent(analyst)}`);
+  const found = alternatives(id, `&analyst=${encodeURIComponent(analyst)}`);
   dialog(
     `Give ${id} to ${name(analyst)}?`,
     awaiting(
