@@ -93,12 +93,17 @@ def _own_job(choices: Choices, table: Future, analyst: int) -> int:
 
 
 @inlined
+def maker_bit(analyst: int) -> int:
+    return 1 << analyst % 63
+
+
+@inlined
 def may_take(
     model: Model, scene: Scene, rule: Rule, table: Future, j: int, analyst: int, future: int, played: Played
 ) -> bool:
     state = table.state[j]
     job = scene.jobs[state.job]
-    if state.maker == analyst or obstacle(model, analyst, job) != NO_OBSTACLE:
+    if state.makers & maker_bit(analyst) or obstacle(model, analyst, job) != NO_OBSTACLE:
         return False
     rival = job.rival
     while rival != NO_JOB and rival != j:

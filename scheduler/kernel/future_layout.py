@@ -50,11 +50,11 @@ STATE = np.dtype(
         ("expected", "f8"),
         ("ready", "f8"),
         ("hold", "f8"),
+        ("makers", "i8"),  # a bit for each; past 63 people, some share one
         ("job", "i4"),
         ("waits", "i4"),
         ("owner", "i4"),
         ("bond", "i4"),
-        ("maker", "i4"),
         ("is_taken", "?"),
     ],
     align=True,

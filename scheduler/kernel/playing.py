@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from scheduler.kernel.choosing import choose, may_take, rank_for, soft_cost
+from scheduler.kernel.choosing import choose, maker_bit, may_take, rank_for, soft_cost
 from scheduler.kernel.future_cost import cost_of
 from scheduler.kernel.future_layout import (
     ANNOUNCED,
@@ -98,7 +98,7 @@ def _lay_out(
         state.waits = scene.jobs[draw.job].waits
         state.owner = choices.places[j].owner if is_open else NOBODY
         state.bond = choices.places[j].bond if is_open else ANNOUNCED
-        state.maker = NOBODY
+        state.makers = 0
         _add_work_left(table, scene.jobs[draw.job], 1)
         if not state.waits and (state.ready > 0 or not is_open) and state.ready < math.inf:
             push(table.coming, table.sizes, COMING, state.ready, j)
@@ -215,6 +215,9 @@ def _work_on(
     spent: float = min(seconds / 2 if state.hold else seconds, model.analysts[analyst].available - worked)
     stops = clock_time(model, analyst, worked + spent, False)
     state.is_taken = True
+    for i in range(job.links_from, job.links_to):
+        if scene.links[i].checks:
+            table.state[scene.links[i].dependent].makers |= maker_bit(analyst)
     played.costs[future] += rule.per_second_worked * state.expected * model.pace[analyst, job.type] * spent / seconds
     if spent < seconds:
         state.work *= 1 - spent / seconds
@@ -239,8 +242,6 @@ def _work_on(
         dependent = table.state[scene.links[i].dependent]
         dependent.waits -= 1
         dependent.ready = max(dependent.ready, stops)
-        if scene.links[i].checks:
-            dependent.maker = analyst
         if not dependent.waits and dependent.ready < math.inf:
             push(table.coming, table.sizes, COMING, dependent.ready, scene.links[i].dependent)
     return spent

@@ -29,7 +29,9 @@ class Decision(NamedTuple):
 
 
 class Decider:
-    def __init__(self, futures: Futures, allocation: Allocation, offsets: Mapping[str, float], plays: int) -> None:
+    def __init__(
+        self, futures: Futures, allocation: Allocation, is_new: Flags, offsets: Mapping[str, float], plays: int
+    ) -> None:
         """`plays` is about how many times the futures may be played. After that, the rule alone chooses."""
         self._futures = futures
         self._instance = instance = allocation.instance
@@ -37,7 +39,7 @@ class Decider:
         self._allocation = allocation
         self._plays_left = plays
         self._choices = futures.choices_of(allocation, offsets)
-        self._is_new: Flags = instance.movable & (instance.incumbents == NOBODY)
+        self._is_new = is_new
         self._choices.places["owner"][self._is_new] = NOBODY
         self._played: Played | None = None
 
@@ -102,7 +104,8 @@ class Decider:
         if not tasks:
             return None
         is_move = ~np.isin(self._choices.places["owner"][tasks], (NOBODY, analyst))
-        prices = is_move * self._instance.tasks["inertia"][tasks] * self._instance.model.move_cost
+        is_announced = self._instance.incumbents[tasks] != NOBODY
+        prices = (is_move & is_announced) * self._instance.tasks["inertia"][tasks] * self._instance.model.move_cost
         first = 0
         if self._plays_left >= 2 and not is_move.all():
             first = int(is_move.argmin())  # taking another's task must be shown to pay

@@ -6,7 +6,7 @@ import numpy as np
 
 from scheduler.kernel.choosing import find_pulls
 from scheduler.kernel.future_layout import ANNOUNCED, FIRST, LOCKED, NO_JOB, PLACE, STARTED, Choices, Played
-from scheduler.kernel.layout import NOBODY, Flags, Floats
+from scheduler.kernel.layout import NOBODY, Floats
 from scheduler.kernel.playing import play
 from scheduler.look_ahead.expectations import Expectations
 from scheduler.look_ahead.luck import Luck
@@ -30,9 +30,9 @@ class Futures:
         self.rule = rule_for(instance, jobs, deadlines, work_left)
         self.pulls = np.empty(len(open_jobs))
         find_pulls(self.rule, jobs, work_left, self.pulls)
-        self.is_protected: Flags = np.isin(self.deadline_groups, expected.protected)
-        deadlines["weight"][self.is_protected] *= _PROTECTED
-        jobs["rank"][np.append(self.is_protected, False)[jobs["deadline"]]] -= _PROTECTED * self.rule.horizon
+        is_protected = np.isin(self.deadline_groups, expected.protected) & (not self.rule.keeps_order)
+        deadlines["weight"][is_protected] *= _PROTECTED
+        jobs["rank"][np.append(is_protected, False)[jobs["deadline"]]] -= _PROTECTED * self.rule.horizon
         self.scene = scene_of(jobs, links, deadlines, expected, count, Luck(instance.task_ids, seed))
 
     def choices_of(self, allocation: Allocation, offsets: Mapping[str, float]) -> Choices:

@@ -48,6 +48,7 @@ class Instance:
         self.task_ids = tasks.ids[self.order]
         self.rows = self.order if tasks.rows is None else tasks.rows[self.order]
         self.backlog = tasks.backlog
+        self.has_deep_backlog = tasks.backlog is not None  # whether or not it is on the shelf
         self.up_next: dict[int, int] = {}  # by analyst: the task that the look-ahead chose for them to start
         self.ages = tasks.ages[self.order]
         self.stated_due = stated_due[self.order]  # before any was passed back

@@ -19,7 +19,7 @@ from scheduler.previews.fund_changes import chances_by_fund, fund_changes
 from scheduler.team.arrays.mirror import Mirror
 from scheduler.team.handlers.holds import why_not_ready
 from scheduler.team.handlers.pins import pin
-from scheduler.team.looking_ahead import LookAhead
+from scheduler.team.looking_ahead import keep_decisions, look_ahead
 from scheduler.team.planning import plan
 from scheduler.team.state.moment import Moment
 from scheduler.team.state.table import Table
@@ -67,7 +67,7 @@ def alternatives(copy: Mirror, now: float, id_: str, only: str | None = None) ->
 
 def _publishable(mirror: Mirror, now: float) -> Allocation:
     instance = mirror.instance(now)
-    return plan(mirror.team, instance, LookAhead(mirror.team, instance)).publishable
+    return plan(mirror.team, instance, look_ahead(mirror.team, instance)).publishable
 
 
 @contextmanager
@@ -80,9 +80,9 @@ def _pinned(copy: Mirror, now: float, task: TaskState, analyst: str) -> Iterator
     team.tasks.put(task.id, deepcopy(task))
     pin(team, team.tasks[task.id], analyst, Moment(now, now))
     instance = copy.instance(now)
-    ahead = LookAhead(team, instance)
+    ahead = look_ahead(team, instance)
     publishable = plan(team, instance, ahead).publishable
-    ahead.keep()
+    keep_decisions(copy.team, ahead)
     yield publishable
     for table, values in decided:
         for key in table.keys() | values.keys():

@@ -4,6 +4,9 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from scheduler.look_ahead.expectations import Expectations
+from scheduler.look_ahead.last_word import LookAhead
+from scheduler.model.allocation import Allocation
 from scheduler.model.from_problem import instance_of
 from scheduler.model.repair import keep_rivals_apart, repair
 from scheduler.model.to_plan import plan_of
@@ -14,6 +17,8 @@ from scheduler.search.warm_up import warm_up
 from shared.errors import BadInput, nearest, quoted, validated
 from shared.plan import Plan
 from shared.problem import Problem
+
+_PLANS_PLAYED = 4
 
 
 def solve(
@@ -42,7 +47,19 @@ def solve(
     budget = Budget(seconds, generations)
     start = repair(instance)
     found = METHODS[method].run(start, budget, seed) if instance.has_choices else Found(start)
-    return plan_of(keep_rivals_apart(found.best), found.summary(method, budget))
+    best = keep_rivals_apart(found.best)
+    if method == "ga" and instance.has_choices and seconds != 0:
+        best = _played_out(best, found, seed)
+    return plan_of(best, found.summary(method, budget))
+
+
+def _played_out(best: Allocation, found: Found, seed: int) -> Allocation:
+    """A problem tells of no earlier days, so nothing is expected to arrive."""
+    ahead = LookAhead(best.instance, {}, Expectations, seed)
+    if not ahead.is_on:
+        return best
+    runners_up = [repair(best.instance, assignees) for assignees in found.population[1:_PLANS_PLAYED]]
+    return ahead.decided(ahead.best_of([best, *runners_up]), places_new_work=False)
 
 
 def check_options(seconds: float | None, generations: int | None, seed: int, method: str) -> None:

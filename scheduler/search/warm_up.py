@@ -21,7 +21,7 @@ _EVERY_PATH = {
     "tasks": [
         *({"id": id_, "type": "check", "due_in_seconds": 90} for id_ in "wxyz"),
         {"id": "unknown", "type": "other"},
-        {"id": "blocked", "type": "check", "checks": "w"},
+        {"id": "blocked", "type": "check", "checks": "w", "due_in_seconds": 300},
     ],
 }
 

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from scheduler.kernel.layout import NOBODY
+from scheduler.look_ahead.last_word import LookAhead
 from scheduler.model.allocation import Allocation
 from scheduler.model.instance import Assignments, Instance
 from scheduler.model.repair import repair
 from scheduler.team.arrays.task_columns import inertia_after
-from scheduler.team.looking_ahead import LookAhead
 from scheduler.team.state.team import Team
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from scheduler.team.arrays.mirror import Mirror
 from scheduler.team.clock import advance_clock, forget, set_alarm
 from scheduler.team.fold import EventResult, Unusable, causes_of, fold, settle_approvals
-from scheduler.team.looking_ahead import LookAhead
+from scheduler.team.looking_ahead import keep_decisions, look_ahead
 from scheduler.team.planning import plan
 from scheduler.team.prompting import Prompting
 from scheduler.team.publish import publish
@@ -73,7 +73,7 @@ def step(
     approved = make_approved_moves(team, instance)
     settle_approvals(team, results, approved)
     put_back(team, instance)
-    ahead = LookAhead(team, instance)
+    ahead = look_ahead(team, instance)
     plans = plan(team, instance, ahead, found.assignments if found else None, cause not in ("drift", "idle analyst"))
 
     # Decide to search.
@@ -90,7 +90,7 @@ def step(
     revision = None
     queues_before = dict(team.queues)
     if not searches.is_holding_back:
-        ahead.keep()
+        keep_decisions(team, ahead)
         propose(team, plans, cause)
         revision = publish(mirror, plans.publishable, cause, prompting.of_revision)
 

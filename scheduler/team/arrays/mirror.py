@@ -15,13 +15,14 @@ from scheduler.team.state.team import Team
 from shared.units import MINUTE
 
 _SHELF_LASTS = 5 * MINUTE
+_DEEP_BACKLOG = 1_000  # deferred tasks; with fewer, a shelf costs more than it saves
 _MOST_DONE = 2_000  # for one analyst; past it, the older half is forgotten
 
 
 class Mirror:
     """A cache: it changes nothing that is stored."""
 
-    shelves_from = 1_000  # deferred tasks; with fewer, a shelf costs more than it saves
+    shelves_from = _DEEP_BACKLOG
 
     def __init__(self, team: Team, tuning: Tuning = TUNED) -> None:
         self.team = team
@@ -82,6 +83,7 @@ class Mirror:
         shifts = self.shift_arrays.shifts(now)
         tasks = self.columns.at(now, self.shift_arrays, shifts, self.team.working_time, shelf)
         instance = Instance(self.staff, shifts, tasks)
+        instance.has_deep_backlog |= len(self.team.deferred) >= _DEEP_BACKLOG
         for analyst, task in self.team.up_next.items():
             if analyst in self.staff.index and task in instance.task_index:
                 instance.up_next[self.staff.index[analyst]] = instance.task_index[task]

@@ -1,0 +1,106 @@
+"""On days with funds or chains, the look-ahead has the last word on a plan."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from scheduler.kernel.layout import NOBODY, Floats
+from scheduler.look_ahead.budget import futures_within, jobs_within
+from scheduler.look_ahead.deciding import Decider
+from scheduler.look_ahead.expectations import Expectations
+from scheduler.look_ahead.futures import Futures, is_surely_better
+from scheduler.look_ahead.rules import is_decided_ahead
+from scheduler.model.allocation import Allocation
+from scheduler.model.instance import Instance
+from scheduler.model.repair import repair
+
+_MOST_FREE = 50  # people who are chosen for at once
+
+
+class LookAhead:
+    """For one moment. It does nothing on other days, or where there are too many tasks to play within its budget."""
+
+    def __init__(
+        self, instance: Instance, offsets: Mapping[str, float], expect: Callable[[], Expectations], seed: int
+    ) -> None:
+        self.instance = instance
+        self.is_on = is_decided_ahead(instance)
+        self.offsets = dict(offsets) if self.is_on else {}
+        self.has_decided = False
+        self._expect = expect
+        self._seed = seed
+        if not self.is_on:
+            instance.up_next.clear()
+
+    def best_of(self, plans: Sequence[Allocation]) -> Allocation:
+        """The first, unless another is surely better."""
+        best = plans[0]
+        if not self.is_on or len(plans) == 1:
+            return best
+        lowest = self._costs(best)
+        for plan in plans[1:]:
+            if is_surely_better(costs := self._costs(plan), lowest, self.instance.staff.tuning.evidence):
+                best = plan
+                lowest = costs
+        return best
+
+    def better_of(self, standing: Allocation, searched: Allocation, was_called_for: bool) -> Allocation:
+        """A search that only drift started must prove its moves. One that a change called for need only do no harm."""
+        is_moved = (searched.assignees != standing.assignees) & (self.instance.incumbents != NOBODY)
+        if not (self.is_on and is_moved.any()):
+            return searched
+        before = self._costs(standing)
+        after = self._costs(searched)
+        evidence = self.instance.staff.tuning.search_evidence
+        if was_called_for:
+            return standing if is_surely_better(before, after, evidence) else searched
+        return searched if is_surely_better(after, before, evidence) else standing
+
+    def decided(self, allocation: Allocation, places_new_work: bool = True) -> Allocation:
+        instance = self.instance
+        if not self.is_on:
+            return allocation
+        is_new = instance.movable & (instance.incumbents == NOBODY) & places_new_work
+        self._drop_outdated_choices(allocation, is_urgent_work_new=bool((instance.priorities[is_new] == 1).any()))
+        allocation = Allocation(instance, allocation.queues)  # whose order is yet to be worked out
+        free = self._free(allocation)
+        if not (free or is_new.any()):
+            return allocation
+        futures = self._futures
+        plays = jobs_within(instance.settings) // futures.scene.draws.size
+        decision = Decider(futures, allocation, is_new, self.offsets, plays).decide(free)
+        instance.up_next.update(decision.starts)
+        self.offsets = decision.offsets
+        self.has_decided = True
+        return repair(instance, decision.assignees)
+
+    def _costs(self, plan: Allocation) -> Floats:
+        return self._futures.play(self._futures.choices_of(plan, self.offsets)).costs
+
+    @cached_property
+    def _futures(self) -> Futures:
+        expected = self._expect()
+        jobs = len(self.instance.tasks) + max(map(len, expected.days), default=0)
+        return Futures(self.instance, expected, futures_within(self.instance.settings, jobs), self._seed)
+
+    def _drop_outdated_choices(self, allocation: Allocation, is_urgent_work_new: bool) -> None:
+        """Otherwise, what someone was told to start stays first until they do."""
+        instance = self.instance
+        heads = set(allocation.heads().tolist())
+        for analyst, t in list(instance.up_next.items()):
+            stands = t in heads and allocation.assignees[t] == analyst and not instance.tasks["in_hand"][t]
+            if not stands or (is_urgent_work_new and instance.priorities[t] > 1):
+                del instance.up_next[analyst]
+
+    def _free(self, allocation: Allocation) -> list[int]:
+        """Those at work who have nothing in hand or chosen for them, and could start something."""
+        instance = self.instance
+        tasks = instance.tasks
+        has_work = allocation.queues.length > 0
+        has_work[[instance.staff.index[analyst] for analyst in allocation.could_help()]] = True
+        is_free = instance.shifts.at_work() & has_work
+        is_free[allocation.assignees[(tasks["in_hand"] | (tasks["next"] > 0)) & (allocation.assignees >= 0)]] = False
+        is_free[list(instance.up_next)] = False
+        free: list[int] = np.flatnonzero(is_free)[:_MOST_FREE].tolist()
+        return free
