@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import replace
+from itertools import chain
 from multiprocessing import get_context
 
 import numpy as np
@@ -10,7 +11,7 @@ from benchmarks import families
 from benchmarks.common import heading, row, shown
 from scheduler.search.warm_up import warm_up
 from scheduler.simulation.compare import compare
-from scheduler.simulation.fund_days import FundDays
+from scheduler.simulation.fund_days import MONTH_END, FundDays
 from scheduler.simulation.generate import Conditions, generate_day
 from scheduler.simulation.measures import MEASURES
 from scheduler.simulation.policies import FOR_DUE_TIMES, FOR_FUNDS, POLICIES, Arm, play_day
@@ -19,6 +20,8 @@ from tests.support.generated import misjudged
 from worker.cli.comparison import change_of, play_all, play_each
 
 SEEDS = range(3000, 3040)
+FUND_SEEDS = range(3000, 3120)
+FUND_OUTCOMES = ("funds_late", "fund_minutes_late", "well_being", "worst_well_being", "urgent_minutes")
 LOG_DAYS = range(int(os.environ.get("LOG_DAYS", 10)))  # the last ones
 OUTCOMES = (
     "work_hours",
@@ -68,15 +71,20 @@ def due_times():
 
 
 def funds():
-    changes = ("funds_late", "fund_minutes_late", "well_being", "worst_well_being")
-    means = ("funds_late", "people_per_fund", "done_by_owners", "moves_per_task", "often_announced")
-    table("Days", _rows(families.funds(), SEEDS, FOR_FUNDS), changes, means)
+    rows = chain(
+        _rows(families.funds(), FUND_SEEDS, FOR_FUNDS), _rows(families.month_ends(), FUND_SEEDS[::2], FOR_FUNDS)
+    )
+    table("Days", rows, FUND_OUTCOMES, ("funds_late", "moves_per_task", "searches"))
+
+
+def ownership():
     arms = {f"{value:g}": Arm("evenhand", {"ownership": value}) for value in (0, 0.1, 0.3, 1, 3)}
-    table("`ownership`", play_all(FundDays(), arms, SEEDS).items(), changes, means)
+    means = ("funds_late", "people_per_fund", "done_by_owners", "moves_per_task")
+    table("`ownership`", play_all(FundDays(), arms, SEEDS).items(), FUND_OUTCOMES, means)
 
 
-def _fund_forecasts(load, history, seed):
-    return fund_chances_and_outcomes(with_history(FundDays(load), seed, history))
+def _fund_forecasts(days, history, seed):
+    return fund_chances_and_outcomes(with_history(days, seed, history))
 
 
 def _forecasts(load, history, seed):
@@ -98,7 +106,14 @@ def forecast():
 
 
 def fund_forecast():
-    _calibration(_fund_forecasts, [(0.8, 5), (0.9, 5), (1.0, 5), (0.9, 0)])
+    warm_up()
+    heading("Days", "Days of history", "Said under 30%: mean; came true", "30 to 80%", "Over 80%")
+    cases = [("Fund days", FundDays(0.95), 3), ("Month ends", FundDays(0.95, shape=MONTH_END), 3)]
+    with get_context("fork").Pool() as pool:
+        for label, days, history in [*cases, ("Fund days", FundDays(0.95), 0)]:
+            rows = np.concatenate(pool.starmap(_fund_forecasts, [(days, history, seed) for seed in SEEDS]))
+            bands = np.digitize(rows[:, 0], (0.3, 0.8))
+            row(label, history, *("{:.0%}; {:.0%}".format(*rows[bands == band].mean(axis=0)) for band in range(3)))
 
 
 def policies():
@@ -148,6 +163,7 @@ SECTIONS = {
     "forecast": forecast,
     "due": due_times,
     "funds": funds,
+    "ownership": ownership,
     "fund-forecast": fund_forecast,
     "policies": policies,
     "settings": settings,

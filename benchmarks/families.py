@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from scheduler.learning.from_log import left_open
 from scheduler.simulation.day import Days
-from scheduler.simulation.fund_days import FundDays
+from scheduler.simulation.fund_days import MONTH_END, FundDays
 from scheduler.simulation.generate import Conditions
 from scheduler.simulation.replay import Replay
 from worker.files.logs.work_log import read_work_log
@@ -63,7 +63,15 @@ def dated():
 def funds():
     return {
         f"Fund days, load {load}": Family(FundDays(load), {"funds_late": -0.25}, ("fund-triage", "fund-queue"))
-        for load in (0.8, 0.9, 1.0)
+        for load in (0.9, 1.0)
+    }
+
+
+def month_ends():
+    """Nothing is tuned on these."""
+    return {
+        f"Month ends, load {load}": Family(FundDays(load, shape=MONTH_END), {}, ("fund-triage", "fund-queue"))
+        for load in (0.9, 1.0)
     }
 
 

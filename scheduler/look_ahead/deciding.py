@@ -13,11 +13,13 @@ from scheduler.kernel.eligibility import NO_OBSTACLE
 from scheduler.kernel.future_layout import ANNOUNCED, FIRST, UNFITTING, Choices, Played
 from scheduler.kernel.layout import NO_GROUP, NOBODY, Flags, Floats, Ints
 from scheduler.look_ahead.futures import Futures, is_surely_better
-from scheduler.look_ahead.rules import A_CLASS_APART
 from scheduler.model.allocation import Allocation
 from scheduler.model.obstacles import obstacles
 
-_ORDERS_TRIED = 3
+# With few tasks an order is cheap to try, and there are few later chances to find it.
+_TASKS_FOR_ORDERS = 100
+_FEWEST_ORDERS = 3
+_MOST_ORDERS = 20
 _STARTS_TRIED = 6
 _LEAST_DOUBT = 0.05  # in funds, below which their order is left as it is
 
@@ -80,13 +82,16 @@ class Decider:
                 self._played = played
 
     def _other_orders(self) -> Iterator[Floats]:
-        """A fund in doubt goes sooner, or one that is likely lost goes later, or one that was moved goes back."""
+        """A fund in doubt goes sooner; one that is likely lost, or large, goes later; one that was moved goes back."""
         futures = self._futures
         groups = futures.deadline_groups
-        for _ in range(_ORDERS_TRIED):
+        sizes = futures.work_left / max(futures.work_left.sum(), 1)
+        tries = np.clip(_TASKS_FOR_ORDERS // len(self._instance.tasks), _FEWEST_ORDERS, _MOST_ORDERS)
+        for _ in range(tries):
             late = (self._as_it_stands().deadline_ends > futures.scene.deadlines["due"]).mean(axis=0)
             offsets = self._choices.offsets
-            odds = np.stack([late * (4.3 - 4 * late), late, 0.3 * (offsets != 0)]) * (groups != NO_GROUP)
+            later = late + sizes * min(late.sum(), 1)
+            odds = np.stack([late * (4.3 - 4 * late), later, 0.3 * (offsets != 0)]) * (groups != NO_GROUP)
             if odds.sum() < _LEAST_DOUBT:
                 return
             way, deadline = divmod(futures.random.choice(odds.size, p=odds.ravel() / odds.sum()), len(groups))
@@ -97,8 +102,9 @@ class Decider:
     def _start_for(self, analyst: int) -> int | None:
         ranks = self._ranks(analyst)
         best = np.argsort(ranks, kind="stable")[:_STARTS_TRIED]
-        # The rule's own choice sets the class, so nothing passes urgent work.
-        best = best[ranks[best] < ranks[best[0]] + A_CLASS_APART * self._futures.rule.horizon / 2]
+        best = best[ranks[best] < ranks[best[0]] + UNFITTING / 2]
+        if len(best) and self._instance.priorities[best[0]] == 1:
+            best = best[self._instance.priorities[best] == 1]
         own = np.flatnonzero((self._choices.places["owner"] == analyst) & self._instance.admitted)
         tasks = [t for t in best.tolist() if self._instance.may_pass(t, own)]
         if not tasks:

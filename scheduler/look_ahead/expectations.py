@@ -24,6 +24,7 @@ class Holds(NamedTuple):
     lengths: Floats  # of the latest, shortest first
     chances: Floats  # by type: that a task is put on hold
     so_far: Mapping[int, float]  # how long each task has been held that has no `until`
+    guess: float  # at how long a new one lasts, for want of any to go by
 
 
 class Expectations(NamedTuple):

@@ -27,6 +27,7 @@ class Futures:
         jobs, links, deadlines, self.deadline_groups = jobs_of(instance, expected)
         open_jobs = jobs[: len(instance.tasks)]
         work_left = np.bincount(open_jobs["deadline"] + 1, open_jobs["work"], len(deadlines) + 1)[1:].astype(float)
+        self.work_left: Floats = work_left
         self.rule = rule_for(instance, jobs, deadlines, work_left)
         self.pulls = np.empty(len(open_jobs))
         find_pulls(self.rule, jobs, work_left, self.pulls)

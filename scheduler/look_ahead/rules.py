@@ -10,7 +10,7 @@ from scheduler.kernel.type_prices import type_prices
 from scheduler.look_ahead.budget import can_afford
 from scheduler.model.instance import Instance
 
-A_CLASS_APART = 1e4  # in horizons: the gap between ranks that nothing else makes up
+_A_CLASS_APART = 1e4  # in horizons: the gap between ranks that nothing else makes up
 _PRICED_FROM = 256  # jobs
 _MOST_APPEAL = 20.0
 
@@ -30,7 +30,7 @@ def rule_for(instance: Instance, jobs: Array, deadlines: Array, work_left: Float
     tuning = instance.staff.tuning
     length = instance.task_length
     horizon = max(float(instance.shifts.ends().max(initial=0)), length)
-    apart = A_CLASS_APART * horizon
+    apart = _A_CLASS_APART * horizon
     rule = Rule(
         misfit=np.zeros(instance.staff.pace.shape),
         lean=apart / 2,
@@ -54,8 +54,10 @@ def rule_for(instance: Instance, jobs: Array, deadlines: Array, work_left: Float
     jobs["latest_start"] = _latest_starts(instance, jobs, deadlines, horizon)
     jobs["rank"] = jobs["latest_start"] + tuning.fund_size * np.append(work_left, 0.0)[jobs["deadline"]]
     is_dated = jobs["due"] < math.inf
-    jobs["rank"] += apart * np.where(is_dated, np.minimum(jobs["priority"], 2), jobs["priority"])
-    jobs["rank"] += np.where(is_dated, tuning.priority_gap * length * jobs["priority"], tuning.shortness * jobs["work"])
+    # A due time makes any task at least priority 2, since the least of them can make a fund late.
+    classes = np.where(is_dated, np.minimum(jobs["priority"], 2), jobs["priority"])
+    jobs["rank"] += apart * classes + tuning.priority_gap * length * (jobs["priority"] - classes)
+    jobs["rank"] += tuning.shortness * jobs["work"] * ~is_dated
     shut_out = (jobs["barred_to"] - jobs["barred_from"]) / max(len(instance.staff.ids), 1)
     jobs["rank"] -= tuning.scarcity * length * shut_out
     return rule._replace(

@@ -69,6 +69,9 @@ def scene_of(jobs: Array, links: Array, deadlines: Array, expected: Expectations
     draws["ready"] = jobs["ready"][sources]
     if expected.holds and len(expected.holds.lengths):
         _draw_holds(draws, jobs, count, expected.holds, luck)
+    if expected.holds and expected.holds.so_far:
+        held = list(expected.holds.so_far)
+        draws["ready"][:, held] = _rest_of_holds(expected.holds, luck.draw(HELD_SO_FAR, futures, count)[:, held])
     return Scene(jobs, links, deadlines, draws)
 
 
@@ -94,14 +97,20 @@ def _draw_holds(draws: Array, jobs: Array, count: int, holds: Holds, luck: Luck)
     chances[:count][jobs["ready"][:count] > 0] = 0  # a task is seldom held twice
     is_held = luck.draw(IS_HELD, *draws.shape) < chances[draws["job"]]
     draws["hold"][is_held] = holds.lengths[(luck.draw(HOLD, *draws.shape)[is_held] * len(holds.lengths)).astype(int)]
-    if holds.so_far:
-        # Each lasts as one of the earlier holds that lasted as long. Past the longest, nothing says that it ends.
-        so_far: Floats = np.array(list(holds.so_far.values()))
-        lengths = np.append(holds.lengths, math.inf)
-        shortest = lengths.searchsorted(so_far)
-        uniform = luck.draw(HELD_SO_FAR, len(draws), count)[:, list(holds.so_far)]
-        drawn = shortest + (uniform * (len(holds.lengths) - shortest)).astype(int)
-        draws["ready"][:, list(holds.so_far)] = lengths[drawn] - so_far
+
+
+def _rest_of_holds(holds: Holds, uniform: Floats) -> Floats:
+    """Each lasts as one of the earlier holds that lasted as long, or as one more that is unlike any seen.
+
+    That one is as likely as not to be half over (Gott, 1993), so a fund is not given up at a team's first hold.
+    """
+    so_far = np.array(list(holds.so_far.values()))
+    shortest = holds.lengths.searchsorted(so_far)
+    among, share = np.divmod(uniform * (len(holds.lengths) - shortest + 1), 1)
+    drawn = shortest + among.astype(int)
+    unlike_any = np.maximum(so_far, holds.guess) * share / (1 - share)
+    rest: Floats = np.append(holds.lengths, 0.0)[drawn] - so_far
+    return np.where(drawn < len(holds.lengths), rest, unlike_any)
 
 
 def _link(instance: Instance, jobs: Array) -> Array:

@@ -29,7 +29,7 @@ class Tuning(NamedTuple):
 
     # The look-ahead's. Ranks are in task lengths, and costs in the units of the search's objective.
     ahead_speed: float = 21.0  # off the rank, for being e times as fast at a type as the team
-    ahead_liking: float = 4.0  # for liking it wholly, where the team does not at all
+    ahead_liking: float = 4.5  # for liking it wholly, where the team does not at all
     ahead_ownership: float = 1.0  # on the rank, for each unit of the costs of ownership and reluctance
     lean: float = 1.7  # off the rank, for its being in their queue
     scarcity: float = 0.5  # off the rank of a task that next to nobody may do
@@ -41,7 +41,7 @@ class Tuning(NamedTuple):
     too_much: float = 1.1  # the work left in a fund, for each person in, at which there is no pull
     whim: float = 2.4  # the gap in rank over which a person takes a type e times as often
     shortness: float = 0.5  # on the rank of a task with no due time, as a share of its work
-    priority_gap: float = 2.0  # between priorities below the first
+    priority_gap: float = 0.5  # between dated tasks' priorities below the first
     offset_step: float = 3.0  # by which a fund is put sooner
     smoothing: float = 0.5  # either side of a deadline, over which it turns from met to missed
     late_length: float = 0.35  # what being a task's length late adds, as a share of a miss

@@ -48,7 +48,7 @@ def solve(
     start = repair(instance)
     found = METHODS[method].run(start, budget, seed) if instance.has_choices else Found(start)
     best = keep_rivals_apart(found.best)
-    if method == "ga" and instance.has_choices and seconds != 0:
+    if method == "ga" and seconds != 0:
         best = _played_out(best, found, seed)
     return plan_of(best, found.summary(method, budget))
 

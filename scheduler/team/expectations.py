@@ -16,6 +16,7 @@ from scheduler.team.state.team import ONLY, Team
 from shared.units import DAY
 
 _MOST_ARRIVALS = 20_000  # played for one day; past it, tasks are played in lumps
+_HOLD_GUESS = 2.0  # task lengths
 _LEAST_COMPLEXITY = 1e-6
 
 
@@ -91,7 +92,7 @@ def _holds(team: Team, instance: Instance, now: float) -> Holds:
         if task.hold and task.id not in instance.links.unknown:
             so_far[t] = now - task.hold.since
     chances = _hold_chances(team, instance.staff) if len(lengths) else np.zeros(len(instance.staff.types))
-    return Holds(lengths, chances, so_far)
+    return Holds(lengths, chances, so_far, _HOLD_GUESS * instance.task_length)
 
 
 def _hold_chances(team: Team, staff: Staff) -> Floats:

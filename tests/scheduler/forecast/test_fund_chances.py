@@ -90,7 +90,7 @@ def test_a_funds_task_with_little_slack_does_not_wait_for_its_owner():
 def test_funds_come_most_at_risk_first_with_what_is_in_their_way():
     team = SteppedTeam(
         *staffed("a", "b"),
-        *(group(id_, due=at(due)) for id_, due in {"safe": 7, "held": 6, "tight": 2, "later": 200}.items()),
+        *(group(id_, due=at(due)) for id_, due in {"safe": 7, "held": 1.2, "tight": 2, "later": 200}.items()),
         arrived("s", group="safe"),
         arrived("h", group="held"),
         event("task.held", id="h"),

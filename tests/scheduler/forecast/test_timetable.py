@@ -4,7 +4,7 @@ from itertools import pairwise
 import pytest
 
 from scheduler.pages.manager_board import board_of
-from tests.support.builders import HOUR, arrived, at, configured, cut_off, event, progressed, shift, staffed
+from tests.support.builders import HOUR, arrived, at, configured, cut_off, event, progressed, shift, staffed, tick
 from tests.support.histories import SEEDS
 from tests.support.stepped import SteppedTeam
 
@@ -34,7 +34,7 @@ def test_urgent_work_that_comes_off_hold_puts_back_the_queue_that_it_passes():
 
 
 def test_a_hold_with_no_end_in_sight_is_not_drawn_and_nor_is_what_waits_for_it():
-    (a,) = rows(*staffed("a"), arrived("x"), event("task.held", id="x"), arrived("y", after=["x"]))
+    (a,) = rows(*staffed("a"), arrived("x"), event("task.held", id="x"), arrived("y", after=["x"]), tick(6))
     assert a.expected == []
 
 

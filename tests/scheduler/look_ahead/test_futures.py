@@ -5,12 +5,15 @@ import math
 import numpy as np
 import pytest
 
+from scheduler.forecast.fund_chances import fund_chances
+from scheduler.forecast.shift_forecast import ShiftForecast
 from scheduler.look_ahead.expectations import ARRIVAL, Expectations, Holds
 from scheduler.look_ahead.futures import Futures
 from scheduler.model.from_problem import instance_of
 from scheduler.model.repair import repair
 from shared.problem import Problem
-from tests.support.builders import HOUR, problem
+from tests.support.builders import HOUR, arrived, cut_off, event, problem, staffed
+from tests.support.stepped import SteppedTeam
 
 SURE = {"check": {"mean_seconds": HOUR, "sd_seconds": 0}}
 NOTHING = Expectations()
@@ -57,7 +60,7 @@ def test_urgent_work_that_is_expected_comes_before_a_queue():
 
 
 def test_a_hold_takes_nobodys_time():
-    always = Expectations(holds=Holds(np.array([2.0 * HOUR]), np.ones(2), {}))
+    always = Expectations(holds=Holds(np.array([2.0 * HOUR]), np.ones(2), {}, HOUR))
     assert schedule(["a"], ["x", "y"], always) == {"x": ("a", 3), "y": ("a", 3.5)}
 
 
@@ -68,10 +71,24 @@ def test_durations_have_the_types_mean_and_spread():
 
 def test_a_task_meets_the_same_luck_whatever_else_is_open_or_expected():
     types = {"check": {"mean_seconds": HOUR, "sd_seconds": 1800}}
-    holds = Holds(np.array([600.0, 1200.0]), np.full(2, 0.5), {})
+    holds = Holds(np.array([600.0, 1200.0]), np.full(2, 0.5), {}, HOUR)
     late = np.array([(7.9 * HOUR, HOUR, 0, 0, 3, 0, math.inf)], ARRIVAL)
     x = {"id": "x", "pinned_to": "a"}
     other = {"id": "other", "pinned_to": "b", "priority": 1}
     _, alone = played(["a", "b"], [x], Expectations(holds=holds), types, count=20)["x"]
     among = played(["a", "b"], [other, x], Expectations([late], holds), types, count=20)
     assert among["x"][1].tolist() == alone.tolist() != among["other"][1].tolist()
+
+
+def test_nobody_who_did_a_part_of_the_work_checks_it():
+    team = SteppedTeam(*staffed("a", "b"), cut_off("F", 7), arrived("x", group="F"))
+    team.send(arrived("check", group="F", checks="x"), event("task.split", id="x", parts=2))
+    parts = [part.id for part in team.mirror.team.parts_of("x")]
+    team.send(*(event("task.pinned", id=part, analyst=who) for part, who in zip(parts, "ab", strict=True)))
+    assert fund_chances(ShiftForecast(team.mirror, team.mirror.team.now))["F"].chance == 0
+
+
+def test_a_teams_first_hold_is_as_likely_as_not_to_be_half_over():
+    holds = Holds(np.zeros(0), np.zeros(2), {0: 3 * HOUR}, HOUR)
+    _, ends = played(["a"], [{"id": "x", "not_ready": "on_hold"}], Expectations(holds=holds), count=400)["x"]
+    assert np.median(ends) == pytest.approx(4, abs=0.6)

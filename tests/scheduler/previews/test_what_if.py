@@ -2,7 +2,7 @@ from scheduler.pages.analyst_desk import Desks
 from scheduler.pages.manager_board import board_of
 from scheduler.previews.proposal_gain import proposal_of
 from scheduler.team.documents import learned_by, problem_of, published_plan, reading_time
-from scheduler.team.looking_ahead import LookAhead
+from scheduler.team.looking_ahead import look_ahead
 from scheduler.team.planning import plan
 from tests.support.builders import HOUR, arrived, event, progressed, shift, staffed
 from tests.support.stepped import SteppedTeam
@@ -18,7 +18,7 @@ def test_questions_change_nothing_even_when_asked_about_a_later_time():
 
     for now in (mirror.team.now + hours * HOUR for hours in (0, 1, 9, 72)):
         instance = mirror.instance(now)
-        plan(mirror.team, instance, LookAhead(mirror.team, instance), {"t2": "c"})
+        plan(mirror.team, instance, look_ahead(mirror.team, instance), {"t2": "c"})
         Desks(mirror, now).of("a")
         learned_by(mirror.team)
         for question in (board_of, proposal_of, problem_of, published_plan, reading_time):

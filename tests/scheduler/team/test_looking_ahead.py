@@ -2,6 +2,7 @@
 
 import pytest
 
+from scheduler import solve
 from scheduler.simulation.evenhand_policy import Evenhand
 from scheduler.simulation.fund_days import FundDays
 from scheduler.simulation.policies import Arm, play_day
@@ -12,6 +13,7 @@ from tests.support.builders import (
     configured,
     cut_off,
     event,
+    problem,
     progressed,
     queues,
     shift,
@@ -40,6 +42,33 @@ def test_one_fund_that_cannot_be_saved_is_left_until_two_that_can_are_out():
         done.append(queues(team.plan())["a"][0])
         team.send(progressed(done[-1], "a", 0, hour), completed(done[-1], "a", hour + 1))
     assert done == ["first", "second"]
+
+
+def test_one_large_fund_gives_way_to_two_small_ones_unless_it_is_protected():
+    def first_started(*decisions):
+        funds = [cut_off("large", 2.6), cut_off("g", 2.7), cut_off("h", 2.7)]
+        tasks = [arrived(f"{fund}-{n}", group=fund) for n, fund in enumerate(("large", "large", "g", "h"))]
+        return queues(SteppedTeam(*staffed("a"), *funds, *decisions, *tasks).plan())["a"][0].partition("-")[0]
+
+    assert first_started() in ("g", "h")
+    assert first_started(event("group.updated", id="large", protected=True)) == "large"
+
+
+def test_solve_keeps_the_only_signer_free_for_a_sign_off_as_the_service_does():
+    people = [{"id": "signer", "qualifications": {"s": None}}, "maker"]
+    tasks = [
+        {"id": "nav", "group": "F", "type": "short", "pinned_to": "maker"},
+        {"id": "sign", "group": "F", "type": "short", "after": ["nav"], "requires": ["s"]},
+        {"id": "long", "group": "G", "pinned_to": "signer", "age_seconds": 30_000},
+        {"id": "quick", "group": "G", "type": "short", "complexity": 1.2, "pinned_to": "signer"},
+    ]
+    funds = {"groups": [{"id": "F", "due_in_seconds": 2160}, {"id": "G", "due_in_seconds": 25_000}]}
+
+    def first(method):
+        plan = solve(problem(people, tasks) | funds, generations=1, method=method)
+        return queues(plan.model_dump())["signer"][0]
+
+    assert (first("ga"), first("anneal")) == ("quick", "long")
 
 
 def test_the_only_one_who_may_sign_is_not_given_long_work_just_before_the_sign_off():
