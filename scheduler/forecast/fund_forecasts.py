@@ -39,7 +39,7 @@ def _document(forecast: ShiftForecast, fund: FundChance, obstacles: FundObstacle
         expected_finish=moment(round(forecast.now + usual_end)) if 0 < usual_end < math.inf else None,
         on_time_probability=fund.chance,
         would_help=in_its_way,
-        left_until_last=is_at_risk and not group.protected and team.fund_offsets.get(fund.id, 0.0) > 0,
+        left_until_last=is_at_risk and not group.protected and fund.id in forecast.playings.giving_way,
         protected=group.protected,
         owners=list(group.owners),
         requires=list(group.requires),

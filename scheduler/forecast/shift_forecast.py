@@ -32,6 +32,7 @@ class Playings(NamedTuple):
     ends: Floats
     takers: Ints  # who began it
     arrivals_ends: Floats  # [future, group]: the last of its work that was still to come
+    giving_way: set[str]  # the funds that are left until after others
 
 
 class ShiftForecast:
@@ -56,7 +57,8 @@ class ShiftForecast:
         jobs = tasks + max(map(len, self._expected.days), default=0)
         count = min(max(_JOBS_PLAYED // max(jobs, 1), _FEWEST_FUTURES), _MOST_FUTURES) // 2 * 2
         futures = Futures(instance, self._expected, count, self._seed)  # the same question gets the same answer
-        played = futures.play(futures.choices_of(self.allocation, self.team.fund_offsets))
+        choices = futures.choices_of(self.allocation, self.team.fund_offsets)
+        played = futures.play(choices)
         ends = played.ends
 
         arrivals_ends = np.zeros((count, len(group_numbers(self.team, instance)) + 1))
@@ -64,7 +66,13 @@ class ShiftForecast:
         future, place = np.nonzero(sources != NO_JOB)
         groups = futures.scene.jobs["group"][sources[future, place]]
         np.maximum.at(arrivals_ends, (future, groups), ends[future, tasks + place])
-        return Playings(played.starts[:, :tasks], ends[:, :tasks], played.takers[:, :tasks], arrivals_ends)
+        return Playings(
+            played.starts[:, :tasks],
+            ends[:, :tasks],
+            played.takers[:, :tasks],
+            arrivals_ends,
+            futures.giving_way(choices),
+        )
 
     @cached_property
     def prospects(self) -> Prospects:

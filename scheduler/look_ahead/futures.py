@@ -59,6 +59,12 @@ class Futures:
         by_deadline = [offsets.get(names[group], 0.0) if group < len(names) else 0.0 for group in self.deadline_groups]
         return Choices(places, heads, np.array(by_deadline, float))
 
+    def giving_way(self, choices: Choices) -> set[str]:
+        """The funds whose work is put a task's length or more behind where their cut-offs would have it."""
+        jobs = self.scene.jobs[: len(self.pulls)]
+        put_back = np.append(choices.offsets, 0.0)[jobs["deadline"]] - self.pulls >= self.instance.task_length
+        return set(self.instance.groups_by_task(np.flatnonzero(put_back)).values())
+
     def play(self, choices: Choices) -> Played:
         shape = self.scene.draws.shape
         played = Played(

@@ -1,8 +1,8 @@
 """The numbers that are chosen rather than derived.
 
 They lie about halfway, by ratio, between where `benchmarks/tuning.py` began and where ten rounds took it: on other days
-than it played, that fell short of the aims by a little less than either end. Those for funds are the best of
-a few tries on fund days at load 0.95, among which the differences were mostly within the noise.
+than it played, that fell short of the aims by a little less than either end. The look-ahead's ranks were
+fitted by CMA-ES to the rule played alone, on daily fund days at loads 0.9 and 1. Its costs are the best of a few tries.
 
 None is a length of time: each is in the team's own shifts or task lengths.
 """

@@ -120,7 +120,7 @@ def _estimates(forecasts: list[dict[str, FundChance]]) -> dict[str, _Estimate]:
 
 
 def _clear_change(before: _Estimate, after: _Estimate) -> float:
-    """0 if it is small, or could be luck. An event may reorder the tasks' luck, so the two are not taken as paired."""
+    """0 if it is small, or could be luck. The two are not taken as paired, which errs towards saying nothing."""
     change = after.chance - before.chance
     pooled = (before.chance + after.chance) / 2
     error = math.sqrt(pooled * (1 - pooled) * (1 / before.futures + 1 / after.futures))

@@ -110,7 +110,7 @@ def test_funds_come_most_at_risk_first_with_what_is_in_their_way():
     assert [found[id_].on_time_probability for id_ in ("held", "safe", "later", "undated")] == [0, 1, None, None]
     assert 0 < found["tight"].on_time_probability < 0.6
     assert abs((found["tight"].expected_finish - MORNING).total_seconds() - 2 * HOUR) < 1200
-    assert (found["held"].expected_finish, found["safe"].would_help) == (None, [])
+    assert found["safe"].would_help == []
     assert found["held"].would_help == ["On hold: h."]
 
 

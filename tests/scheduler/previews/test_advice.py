@@ -11,7 +11,6 @@ from shared.problem import Profile, TaskType
 from shared.settings import Settings
 from tests.support.advised import StoppedDay
 from tests.support.builders import (
-    HOUR,
     MORNING,
     arrived,
     completed,
@@ -137,7 +136,6 @@ def with_a_fund_left_until_last():
     team = SteppedTeam(*staffed("a"), arrived("busy", type="short"), progressed("busy", "a"))
     team.send(cut_off("F", 2.6), cut_off("G", 2.7), cut_off("H", 2.7))
     team.send(*of_f("x", "y"), arrived("g", group="G"), arrived("h", group="H"))
-    team.mirror.team.fund_offsets.put("F", 4 * HOUR)  # as the look-ahead does, once its tries come upon this
     return team
 
 
