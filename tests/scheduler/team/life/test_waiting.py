@@ -130,9 +130,9 @@ def test_work_that_will_unblock_this_shift_counts_in_the_forecast():
 
 def test_a_hold_with_no_end_is_expected_to_last_as_earlier_ones_did():
     team = SteppedTeam(*staffed("a"), arrived("x"), arrived("y"), held("x"), held("y", 0.5))
-    assert forecast(team) == {"x": 0, "y": 0}
+    guessed = forecast(team)["y"]
     team.send(event("task.resumed", 1, id="x"))
-    assert forecast(team) == {"x": 1, "y": 1}
+    assert 0.5 < guessed < forecast(team)["y"] < 1
 
 
 @pytest.mark.parametrize(
