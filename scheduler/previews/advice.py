@@ -6,6 +6,7 @@ that are stated come from others: those of the board, which the manager then see
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 from pydantic_core import to_json
@@ -13,11 +14,9 @@ from pydantic_core import to_json
 from scheduler.forecast.fund_chances import FundChance, fund_chances
 from scheduler.forecast.shift_forecast import ShiftForecast
 from scheduler.previews.advice_candidates import Candidate, candidates_for
+from scheduler.previews.what_if import try_out
 from scheduler.search.budget import Budget
 from scheduler.team.arrays.mirror import Mirror
-from scheduler.team.live_search import search_team
-from scheduler.team.search_requests import SearchRequests
-from scheduler.team.step import step
 from shared.errors import BadInput
 from shared.events import parse_event
 from shared.forecast import Advice, AdvisedAction, AdvisedEvent, CostToFund
@@ -91,17 +90,12 @@ def _after(mirror: Mirror, now: float, events: list[AdvisedEvent]) -> Mirror | N
         {"specversion": "1.0", "source": "evenhand-advice", "id": str(number)} | event.model_dump()
         for number, event in enumerate(events)
     ]
+    copy = Mirror(mirror.team.copy(), mirror.staff.tuning)
+    budget = partial(Budget, 0, generations=1, most_seconds=_SEARCH_SECONDS)
     try:
-        parsed = [parse_event(to_json(envelope), now) for envelope in envelopes]
+        try_out(copy, now, [parse_event(to_json(envelope), now) for envelope in envelopes], budget)
     except BadInput:
         return None
-    copy = Mirror(mirror.team.copy(), mirror.staff.tuning)
-    SearchRequests(copy.team).abandon()
-    taken = step(copy, parsed, now)
-    if any(result.outcome.name != "applied" for result in taken.results):
-        return None
-    if taken.search:
-        step(copy, [], now, search_team(copy, taken.search, Budget(0, generations=1, most_seconds=_SEARCH_SECONDS)))
     return copy
 
 

@@ -1,6 +1,7 @@
 """What would happen after these events: the real step and a real search, on a copy."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 from msgspec.structs import replace
 
@@ -33,7 +34,9 @@ def what_if(copy: Mirror, now: float, events: Sequence[Event]) -> WhatIf:
     funds_before = chances_by_fund(before)
     assignees = dict(team.assignee)
 
-    _apply(copy, now, events)
+    seconds = min(team.settings.search_seconds, _SEARCH_SECONDS)
+    budget = partial(Budget, seconds, team.settings.search_generations, PATIENCE, most_seconds=_MOST_SEARCH_SECONDS)
+    try_out(copy, now, events, budget)
     after = ShiftForecast(copy, team.now)
     plan = with_chances(published_plan(copy, team.now), after)
     plan.proposal = proposal_of(copy, team.now)
@@ -46,7 +49,8 @@ def what_if(copy: Mirror, now: float, events: Sequence[Event]) -> WhatIf:
     )
 
 
-def _apply(copy: Mirror, now: float, events: Sequence[Event]) -> None:
+def try_out(copy: Mirror, now: float, events: Sequence[Event], budget: Callable[[], Budget]) -> None:
+    """The real step, and any search that it asks for. BadInput if the team would refuse an event."""
     team = copy.team
     waiting = set(team.waiting)
     SearchRequests(team).abandon()
@@ -56,6 +60,4 @@ def _apply(copy: Mirror, now: float, events: Sequence[Event]) -> None:
     if faults:
         raise BadInput(*faults)
     if taken.search:
-        seconds = min(team.settings.search_seconds, _SEARCH_SECONDS)
-        budget = Budget(seconds, team.settings.search_generations, PATIENCE, most_seconds=_MOST_SEARCH_SECONDS)
-        step(copy, [], now, search_team(copy, taken.search, budget))
+        step(copy, [], now, search_team(copy, taken.search, budget()))
