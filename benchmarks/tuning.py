@@ -33,7 +33,7 @@ _LOG_PEOPLE = 8  # of about 25, for speed
 _PUSH = 0.6  # on the logarithm of each number
 _CAUTION = 2.0  # the price of a step's square, against the shortfall
 _RIDGE = 1.0
-_FOR_FUNDS = TUNED._fields[TUNED._fields.index("haste") :]  # these change no other day
+_FOR_FUNDS = TUNED._fields[TUNED._fields.index("ahead_speed") :]  # these change no other day
 # Past these, plain cases in the tests go wrong: someone idles beside work, or two people keep work that both dislike.
 _LIMITS = {"idle": (0.7, 20), "ordinary_inertia": (1, 4.5), "padding": (0.01, 0.125), "doubt": (0.01, 0.15)}
 # How much of each measure counts as one unit of shortfall. A negative unit is for a measure that should fall.

@@ -8,6 +8,7 @@ from multiprocessing import get_context
 
 import numpy as np
 
+from benchmarks.best_policy import IDLE, starts, taken, values_of
 from benchmarks.common import heading, row
 from scheduler.search.warm_up import warm_up
 from scheduler.simulation.day import Day, Job, SimulatedAnalyst
@@ -20,15 +21,14 @@ from shared.settings import Settings
 
 _UNIT = 60.0  # seconds
 _CASES = 2_500
-_RULE_SEEDS = range(10)
-_OUR_SEEDS = range(1)
-# Mean times of a and of b for each person; whether b follows a; the published optimum, oldest first and shortest first.
+_SEEDS = range(1, 3)
+# Mean times of a and of b for each person; whether b follows a; the published optimum.
 _SCENARIOS = {
-    "Low load": ((1.6, 1.4), (1.4, 1.6), True, (5.65, 5.94, 5.88)),
-    "High load": ((2.0, 1.8), (1.8, 2.0), True, (17.98, 26.83, 19.62)),
-    "One slow person": ((1.4, 1.8), (1.6, 3.0), True, (11.71, 18.57, 29.40)),
-    "A longer second step": ((1.6, 1.6), (1.8, 1.8), True, (10.05, 10.00, 14.75)),
-    "Two kinds of case": ((math.inf, 2.4), (3.0, 2.0), False, (5.80, 5.88, 7.18)),
+    "Low load": ((1.6, 1.4), (1.4, 1.6), True, 5.65),
+    "High load": ((2.0, 1.8), (1.8, 2.0), True, 17.98),
+    "One slow person": ((1.4, 1.8), (1.6, 3.0), True, 11.71),
+    "A longer second step": ((1.6, 1.6), (1.8, 1.8), True, 10.05),
+    "Two kinds of case": ((math.inf, 2.4), (3.0, 2.0), False, 5.80),
 }
 
 
@@ -52,39 +52,32 @@ def _day(name, seed):
     return Arm("evenhand").applied_to(Day(types, Settings(), people, jobs, MONDAY, end, math.inf))
 
 
-class _Rule:
-    """Starts the best pair of a free person and a waiting task. Ties fall by chance."""
+class _Best:
+    """The best policy, which takes the oldest step of whichever kind it chooses."""
 
-    def __init__(self, world, shortest_first):
+    def __init__(self, world, values):
         self._world = world
-        self._shortest_first = shortest_first
-        self._random = np.random.default_rng(0)
-        self._luck = {}
+        self._values = values
 
     def tell(self, now, events):
-        self._luck = {analyst: self._random.random() for analyst in self._world.desks}
+        pass
 
     def next_task(self, analyst):
         world = self._world
-        pairs = [
-            (
-                world.expected_seconds(who, task) * self._shortest_first,
-                int(task.job.id[:-1]),
-                self._luck[who],
-                who,
-                task.job.id,
-            )
-            for who, desk in world.desks.items()
-            if desk.task is None
-            for task in world.fitting(who)
-        ]
-        *_, who, task = min(pairs, default=(None, None))
-        return task if who == analyst else None
+        doing = [IDLE if desk.task is None else "ab".index(desk.task.job.type) for desk in world.desks.values()]
+        queues = [[task.job for task in world.waiting.values() if task.job.type == kind] for kind in "ab"]
+        options = []
+        for then in starts(doing):
+            left = np.array([len(queue) for queue in queues]) - taken(doing, then)
+            if left.min() >= 0:
+                options.append((self._values[(*then, *left.clip(max=self._values.shape[-1] - 1))], then))
+        step = min(options)[1][list(world.desks).index(analyst)]
+        return None if step == IDLE else min(queues[step], key=lambda job: int(job.id[:-1])).id
 
 
-def _mean_time(name, policy, seed):
+def _mean_time(name, seed, values=None):
     world = World(_day(name, seed))
-    world.play(Evenhand() if policy == "evenhand" else _Rule(world, policy == "shortest"))
+    world.play(Evenhand() if values is None else _Best(world, values))
     ends = (world.tasks.get((job.then or job).id) for job in world.day.jobs)
     times = [
         ((end and end.finished) or world.day.end) - job.arrives for job, end in zip(world.day.jobs, ends, strict=True)
@@ -92,22 +85,21 @@ def _mean_time(name, policy, seed):
     return np.mean(times) / _UNIT
 
 
+def _scenario(name):
+    *means, in_turn, published = _SCENARIOS[name]
+    values, optimum = values_of(means, in_turn)
+    best = np.mean([_mean_time(name, seed, values) for seed in _SEEDS])
+    ours = np.mean([_mean_time(name, seed) for seed in _SEEDS])
+    return name, f"{published:.2f}, {optimum:.2f}", f"{best:.2f}", f"{ours:.2f}", f"{ours / best - 1:+.0%}"
+
+
 def yardsticks():
-    """One run is noisy, so Evenhand's is scaled by how the better rule fared on the same cases."""
+    """A run is noisy, so the best policy is worked out, checked against its published mean, and given the same cases."""
     warm_up()
-    heading("Scenario", "Oldest first: here, published", "Shortest first", "Evenhand", "Over the optimum")
+    heading("Scenario", "Optimum: published, worked out", "The best policy on these cases", "Evenhand", "Over it")
     with get_context("fork").Pool() as pool:
-        ours = {
-            name: pool.starmap_async(_mean_time, [(name, "evenhand", s) for s in _OUR_SEEDS]) for name in _SCENARIOS
-        }
-        for name, (*_, (optimum, *published)) in _SCENARIOS.items():
-            rules = [
-                pool.starmap(_mean_time, [(name, rule, s) for s in _RULE_SEEDS]) for rule in ("oldest", "shortest")
-            ]
-            better = int(np.argmin(published))
-            scaled = np.mean(ours[name].get()) / np.mean(rules[better][: len(_OUR_SEEDS)]) * published[better]
-            cells = (f"{np.mean(here):.2f}, {there:.2f}" for here, there in zip(rules, published, strict=True))
-            row(name, *cells, f"{scaled:.2f}", f"{scaled / optimum - 1:+.0%}")
+        for cells in pool.imap(_scenario, _SCENARIOS):
+            row(*cells)
 
 
 SECTIONS = {"yardsticks": yardsticks}

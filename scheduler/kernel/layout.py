@@ -75,8 +75,10 @@ ANALYST = np.dtype(
         ("available", "f8"),
         ("fair_share", "f8"),  # the seconds of queued work that would make their day as full as the team's
         ("idle_cost", "f8"),
+        ("time_price", "f8"),  # of each second of their queue, for the wait that it adds to work still to come
         ("padding", "f8"),  # the size of the work that their day is assumed to gain
         ("usual_liking", "f8"),  # for that work
+        ("usual_speed", "f8"),  # over the types that they can do
         ("completion_weight", "f8"),
         ("preference_weight", "f8"),
     ],

@@ -40,13 +40,14 @@ class Decider:
         self._tuning = instance.staff.tuning
         self._allocation = allocation
         self._plays_left = plays
+        self._may_play = plays > 0
         self._choices = futures.choices_of(allocation, offsets)
         self._is_new = is_new
         self._choices.places["owner"][self._is_new] = NOBODY
         self._played: Played | None = None
 
     def decide(self, free: list[int]) -> Decision:
-        if free:
+        if free and self._may_play:
             for offsets in self._other_orders():
                 self._try([(self._choices._replace(offsets=offsets), 0.0)])
         starts = {}
@@ -140,7 +141,7 @@ class Decider:
         )
         fits = tasks["work"] * model.pace[analyst, tasks["type"]] <= instance.available[analyst]
 
-        jobs = self._futures.scene.jobs[: len(tasks)]
+        jobs = self._futures.jobs[: len(tasks)]
         ranks = jobs["rank"] + np.append(self._choices.offsets, 0.0)[jobs["deadline"]]
         ranks += rule.misfit[analyst, jobs["type"]] + rule.ownership * instance.soft_costs(analyst)
         ranks += UNFITTING * ~fits - rule.lean * is_own - self._futures.pulls
@@ -159,6 +160,8 @@ class Decider:
     def _with_new_work_announced(self) -> Ints:
         """It goes to whoever does it in most futures, so that it seldom has to move."""
         assignees = self._allocation.assignees.copy()
+        if not self._may_play:
+            return assignees
         for t in np.flatnonzero(self._is_new & (self._choices.places["bond"] == ANNOUNCED)).tolist():
             counts = np.bincount(self._as_it_stands().takers[:, t] + 1)[1:]
             if counts.any():

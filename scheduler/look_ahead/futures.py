@@ -1,11 +1,12 @@
 """The look-ahead: one set of futures, in which any plan can be played and meet the same luck."""
 
 from collections.abc import Mapping
+from functools import cached_property
 
 import numpy as np
 
 from scheduler.kernel.choosing import find_pulls
-from scheduler.kernel.future_layout import ANNOUNCED, FIRST, LOCKED, NO_JOB, PLACE, STARTED, Choices, Played
+from scheduler.kernel.future_layout import ANNOUNCED, FIRST, LOCKED, NO_JOB, PLACE, STARTED, Choices, Played, Scene
 from scheduler.kernel.layout import NOBODY, Floats
 from scheduler.kernel.playing import play
 from scheduler.look_ahead.expectations import Expectations
@@ -34,7 +35,17 @@ class Futures:
         is_protected = np.isin(self.deadline_groups, expected.protected) & (not self.rule.keeps_order)
         deadlines["weight"][is_protected] *= _PROTECTED
         jobs["rank"][np.append(is_protected, False)[jobs["deadline"]]] -= _PROTECTED * self.rule.horizon
-        self.scene = scene_of(jobs, links, deadlines, expected, count, Luck(instance.task_ids, seed))
+        self.jobs = jobs
+        self._links = links
+        self._deadlines = deadlines
+        self._expected = expected
+        self._seed = seed
+
+    @cached_property
+    def scene(self) -> Scene:
+        """The draws are most of the cost, and the rule alone needs none."""
+        luck = Luck(self.instance.task_ids, self._seed)
+        return scene_of(self.jobs, self._links, self._deadlines, self._expected, self.count, luck)
 
     def choices_of(self, allocation: Allocation, offsets: Mapping[str, float]) -> Choices:
         """`offsets` puts some funds sooner or later than their cut-offs would, in seconds."""
@@ -61,7 +72,7 @@ class Futures:
 
     def giving_way(self, choices: Choices) -> set[str]:
         """The funds whose work is put a task's length or more behind where their cut-offs would have it."""
-        jobs = self.scene.jobs[: len(self.pulls)]
+        jobs = self.jobs[: len(self.pulls)]
         put_back = np.append(choices.offsets, 0.0)[jobs["deadline"]] - self.pulls >= self.instance.task_length
         return set(self.instance.groups_by_task(np.flatnonzero(put_back)).values())
 

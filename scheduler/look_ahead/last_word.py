@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from scheduler.kernel.layout import NOBODY, Floats
-from scheduler.look_ahead.budget import futures_within, jobs_within
+from scheduler.kernel.layout import NOBODY, Floats, Ints
+from scheduler.look_ahead.budget import Allowance, allowance
 from scheduler.look_ahead.deciding import Decider
 from scheduler.look_ahead.expectations import Expectations
 from scheduler.look_ahead.futures import Futures, is_surely_better
@@ -19,10 +19,15 @@ _MOST_FREE = 50  # people who are chosen for at once
 
 
 class LookAhead:
-    """For one moment. It does nothing on other days, or where there are too many tasks to play within its budget."""
+    """For one moment. It does nothing on other days."""
 
     def __init__(
-        self, instance: Instance, offsets: Mapping[str, float], expect: Callable[[], Expectations], seed: int
+        self,
+        instance: Instance,
+        offsets: Mapping[str, float],
+        expect: Callable[[Instance], Expectations],
+        seed: int,
+        seconds: float,
     ) -> None:
         self.instance = instance
         self.is_on = is_decided_ahead(instance)
@@ -30,13 +35,15 @@ class LookAhead:
         self.has_decided = False
         self._expect = expect
         self._seed = seed
+        self._seconds = seconds
+        self._plays_made = 0
         if not self.is_on:
             instance.up_next.clear()
 
     def best_of(self, plans: Sequence[Allocation]) -> Allocation:
         """The first, unless another is surely better."""
         best = plans[0]
-        if not self.is_on or len(plans) == 1:
+        if not self.is_on or not 1 < len(plans) <= self._plays_left:
             return best
         lowest = self._costs(best)
         for plan in plans[1:]:
@@ -50,6 +57,8 @@ class LookAhead:
         is_moved = (searched.assignees != standing.assignees) & (self.instance.incumbents != NOBODY)
         if not (self.is_on and is_moved.any()):
             return searched
+        if not self._plays_left:
+            return searched if was_called_for else standing
         before = self._costs(standing)
         after = self._costs(searched)
         evidence = self.instance.staff.tuning.search_evidence
@@ -65,24 +74,55 @@ class LookAhead:
         self._drop_outdated_choices(allocation, is_urgent_work_new=bool((instance.priorities[is_new] == 1).any()))
         allocation = Allocation(instance, allocation.queues)  # whose order is yet to be worked out
         free = self._free(allocation)
-        if not (free or is_new.any()):
+        if not (free or (is_new.any() and self._plays_left)):
             return allocation
-        futures = self._futures
-        plays = jobs_within(instance.settings) // futures.scene.draws.size
-        decision = Decider(futures, allocation, is_new, self.offsets, plays).decide(free)
-        instance.up_next.update(decision.starts)
+        kept = self._in_play[1]
+        decider = Decider(self._futures, self._part_of(allocation), is_new[kept], self.offsets, self._plays_left)
+        decision = decider.decide(free)
+        instance.up_next.update({analyst: kept.item(t) for analyst, t in decision.starts.items()})
         self.offsets = decision.offsets
         self.has_decided = True
-        return repair(instance, decision.assignees)
+        assignees = allocation.assignees.copy()
+        assignees[kept] = decision.assignees
+        return repair(instance, assignees)
 
     def _costs(self, plan: Allocation) -> Floats:
-        return self._futures.play(self._futures.choices_of(plan, self.offsets)).costs
+        self._plays_made += 1
+        return self._futures.play(self._futures.choices_of(self._part_of(plan), self.offsets)).costs
+
+    @cached_property
+    def _in_play(self) -> tuple[Instance, Ints]:
+        """What can matter, and each of its tasks' index. The depths of a backlog would only use up the budget."""
+        if self.instance.has_deep_backlog:
+            return self.instance.without_inert_tasks()
+        return self.instance, np.arange(len(self.instance.tasks), dtype=np.int32)
+
+    def _part_of(self, plan: Allocation) -> Allocation:
+        part, kept = self._in_play
+        if part is self.instance:
+            return plan
+        part.up_next = {analyst: int(kept.searchsorted(t)) for analyst, t in self.instance.up_next.items() if t in kept}
+        return Allocation.of(part, plan.assignees[kept])
+
+    @cached_property
+    def _expected(self) -> Expectations:
+        return self._expect(self._in_play[0])
+
+    @cached_property
+    def _allowance(self) -> Allowance:
+        for_queued_work = allowance(self._seconds, int(self.instance.admitted.sum()))
+        if not for_queued_work.plays:
+            return for_queued_work  # which is known at no cost to a large team's step
+        coming = max(map(len, self._expected.days), default=0)
+        return allowance(self._seconds, len(self._in_play[1]) + coming)
+
+    @property
+    def _plays_left(self) -> int:
+        return max(self._allowance.plays - self._plays_made, 0)
 
     @cached_property
     def _futures(self) -> Futures:
-        expected = self._expect()
-        jobs = len(self.instance.tasks) + max(map(len, expected.days), default=0)
-        return Futures(self.instance, expected, futures_within(self.instance.settings, jobs), self._seed)
+        return Futures(self._in_play[0], self._expected, self._allowance.futures, self._seed)
 
     def _drop_outdated_choices(self, allocation: Allocation, is_urgent_work_new: bool) -> None:
         """Otherwise, what someone was told to start stays first until they do."""

@@ -7,7 +7,6 @@ import numpy as np
 from scheduler.kernel.future_layout import NO_DEADLINE, Rule
 from scheduler.kernel.layout import NO_GROUP, NOBODY, Array, Floats
 from scheduler.kernel.type_prices import type_prices
-from scheduler.look_ahead.budget import can_afford
 from scheduler.model.instance import Instance
 
 _A_CLASS_APART = 1e4  # in horizons: the gap between ranks that nothing else makes up
@@ -21,8 +20,7 @@ def is_decided_ahead(instance: Instance) -> bool:
     has_funds = (tasks["pressing"] & (tasks["group"] != NO_GROUP)).any()
     has_chains = len(instance.links.pairs) > 0 and tasks["pressing"].any()
     settings = instance.settings
-    is_wanted = bool(has_funds or has_chains) and settings.lateness > 0 and settings.review != "all"
-    return is_wanted and not instance.has_deep_backlog and can_afford(settings, len(tasks))
+    return bool(has_funds or has_chains) and settings.lateness > 0 and settings.review != "all"
 
 
 def rule_for(instance: Instance, jobs: Array, deadlines: Array, work_left: Floats) -> Rule:

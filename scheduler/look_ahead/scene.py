@@ -127,9 +127,10 @@ def _link(instance: Instance, jobs: Array) -> Array:
 
 def _ring_rivals(instance: Instance, jobs: Array) -> None:
     jobs["rival"] = NO_JOB
-    for rivals in instance.rivals.sets:
-        ring = list({whole: t for t, whole in rivals.items()}.values())
-        jobs["rival"][ring] = np.roll(ring, 1)
+    for checks in instance.checks.values():
+        ring = list({whole: t for t, whole in checks.items()}.values())
+        if len(ring) > 1:
+            jobs["rival"][ring] = np.roll(ring, 1)
 
 
 def _deadlines(instance: Instance, jobs: Array, stated_due: Floats) -> tuple[Array, Array]:

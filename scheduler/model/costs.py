@@ -14,6 +14,7 @@ from shared.units import HOUR
 # The paper's utility is highest for someone with no work at all. This outweighs that, where no padding does.
 _UNPADDED_IDLE_COST = 20.0
 _LONGEST_SHIFT = 12 * HOUR  # hours with no end in sight are still worked a day at a time
+_BUSIEST = 0.95  # the share of a team's time, past which its backlog would never clear
 _TINY = 1e-9
 
 
@@ -54,12 +55,19 @@ def price_waits(staff: Staff, records: Array, seconds: Floats, shift: float) -> 
     return prices
 
 
-def price_setbacks(staff: Staff, records: Array, seconds: Floats, exposed: Flags, task_length: float) -> None:
-    """A fund or a chain is late if any of its tasks meets a hold or a slow hand-over, so its slack is worth keeping."""
-    tuning = staff.tuning
-    slack = (records["due"] - seconds)[exposed] / task_length
-    risk = tuning.haste * np.exp(-np.abs(slack) / tuning.setback)
-    records["weight"][exposed] += staff.settings.lateness * risk / task_length
+def time_prices(staff: Staff, shifts: Shifts, weight: float, queued: int, length: float) -> Floats:
+    """A second of someone's time delays all that comes before the team next runs out of work. `weight` prices that.
+
+    So the busier the team, the longer a task waits for someone who is quick at it. A fast person's time is worth more,
+    or they would be given everything.
+    """
+    present = shifts.available > 0
+    people = max(int(present.sum()), 1)
+    busy = min(staff.done_seconds[present].sum() / (shifts.worked[present].sum() + people * length), _BUSIEST)
+    coming = busy * min(queued / (1 - busy), shifts.available.sum() / length) / people
+    speeds = staff.records["usual_speed"]
+    prices: Floats = staff.tuning.crowding * weight * coming * speeds / max(speeds[present].sum() / people, _TINY)
+    return prices
 
 
 def is_the_papers(settings: Settings) -> bool:

@@ -1,10 +1,12 @@
 """A problem at one moment, screened and ready for the kernel."""
 
 from collections.abc import Mapping
+from copy import copy
 from functools import cached_property
 
 import numpy as np
 
+from scheduler.kernel import layout
 from scheduler.kernel.eligibility import EXPIRES_FIRST
 from scheduler.kernel.layout import ADMITTED, NO_GROUP, NOBODY, Array, Flags, Floats, Ints, Model
 from scheduler.kernel.precedence import pass_back
@@ -24,6 +26,7 @@ from shared.units import HOUR
 
 Assignments = Mapping[str, str]
 """Analysts' ids by task id. Unlike an array, it keeps its meaning when tasks come and go."""
+_BY_TYPE_AND_LENGTH = (layout.OVERLOAD, layout.TOO_LONG, layout.NO_SKILL, layout.NO_ONE_AVAILABLE, layout.UNKNOWN_TYPE)
 
 
 class Instance:
@@ -78,6 +81,9 @@ class Instance:
 
         queued = float(self.typical_seconds[self.admitted].sum())
         self.model.analysts["fair_share"] = costs.fair_shares(staff, self.shifts, queued)
+        self.model.analysts["time_price"] = costs.time_prices(
+            staff, self.shifts, self.model.band_weights[1], int(self.admitted.sum()), self.task_length
+        )
         self.model = self.model._replace(day_length=costs.day_length(staff, self.shifts, queued, self.task_length))
 
     @property
@@ -100,6 +106,36 @@ class Instance:
     @cached_property
     def task_index(self) -> dict[str, int]:
         return {id_: t for t, id_ in enumerate(self.task_ids)}
+
+    def inert(self) -> Flags:
+        """The tasks that nobody is about to start, and that neither wait for another nor hold one up."""
+        tasks = self.tasks
+        is_inert: Flags = np.isin(self.reasons, _BY_TYPE_AND_LENGTH) | (tasks["ready"] == np.inf)
+        is_inert &= ~tasks["started"] & (self.reasons != layout.BLOCKED)
+        is_inert[list(self.guarded)] = False
+        is_inert[self.links.pairs["prerequisite"]] = False
+        is_inert[self.links.pairs["dependent"]] = False
+        return is_inert
+
+    def without_inert_tasks(self) -> tuple["Instance", Ints]:
+        """A copy with the same admissions and prices, and the index here of each task that it has."""
+        is_kept = ~self.inert()
+        kept = np.flatnonzero(is_kept).astype(np.int32)
+        place = is_kept.cumsum() - 1
+        part = copy(self)
+        vars(part).pop("task_index", None)
+        for name in ("task_ids", "rows", "ages", "stated_due", "priorities", "typical_seconds", "reasons"):
+            setattr(part, name, getattr(self, name)[kept])
+        part.admitted = self.admitted[kept]
+        part.movable = self.movable[kept]
+        part.by_merit = place[self.by_merit[is_kept[self.by_merit]]].astype(np.int32)
+        part.tasks = self.tasks.take(kept)
+        part.model = self.model._replace(tasks=part.tasks, scores=self.model.scores.take(kept, axis=0))
+        part.links = self.links.renumbered(np.argsort(~is_kept, kind="stable"))
+        part.guarded = {place.item(t): terms for t, terms in self.guarded.items()}
+        part.checks = checks_by_task(part.guarded)
+        part.up_next = {}
+        return part, kept
 
     def groups_by_task(self, chosen: Array) -> dict[str, str]:
         """The funds of these tasks, with an empty name for one that has none."""
@@ -152,10 +188,6 @@ class Instance:
         prices = costs.price_waits(
             staff, self.tasks, self.typical_seconds, costs.shift_length(self.shifts, self.task_length)
         )
-        if len(self.links.pairs) or len(self.soft_rules.groups) > 1:
-            exposed = self.tasks["group"] != NO_GROUP
-            exposed[self.links.pairs["prerequisite"]] = True
-            costs.price_setbacks(staff, self.tasks, self.typical_seconds, exposed, self.task_length)
         self.tasks["priority"][self.tasks["in_hand"]] = 1  # as the paper's utility counts it
         analysts = staff.records.copy()
         analysts["available"] = self.available

@@ -58,6 +58,7 @@ class Staff:
         self.records["preference_weight"][row] = weights["preference"]
         skilled = self.pace[row] > 0
         self.records["usual_liking"][row] = self.liking[row] @ skilled / max(skilled.sum(), 1)
+        self.records["usual_speed"][row] = sum(efficiencies) / max(skilled.sum(), 1)
         self.names[row] = profile.name
         self.bar_cache.set_profile(profile)
         self._fastest = None

@@ -22,10 +22,7 @@ class Tuning(NamedTuple):
     doubt: float = 0.073  # the spread that unforeseen events add to a finishing time, as a share of it
     # A task is queued as if it had arrived this many of its own lengths later, so that shorter ones pass it.
     lag: float = 3.7
-    # For a task of a fund or a chain: the chance of a miss that waiting one task length adds when it has no slack,
-    # and the slack, in task lengths, over which that falls by a factor of e.
-    haste: float = 0.5
-    setback: float = 6.0
+    crowding: float = 3.0  # the weight of the wait that queued work adds to work still to come, over priority 2's
 
     # The look-ahead's. Ranks are in task lengths, and costs in the units of the search's objective.
     ahead_speed: float = 21.0  # off the rank, for being e times as fast at a type as the team

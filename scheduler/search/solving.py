@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from scheduler.look_ahead.budget import MOST_SECONDS
 from scheduler.look_ahead.expectations import Expectations
 from scheduler.look_ahead.last_word import LookAhead
 from scheduler.model.allocation import Allocation
@@ -19,6 +20,7 @@ from shared.plan import Plan
 from shared.problem import Problem
 
 _PLANS_PLAYED = 4
+_SHARE_PLAYED = 0.5  # of the seconds, at most
 
 
 def solve(
@@ -44,20 +46,20 @@ def solve(
         generations = generations or problem.settings.search_generations
     warm_up(method)
     instance = instance_of(problem)
-    budget = Budget(seconds, generations)
+    # A problem tells of no earlier days, so nothing is expected to arrive.
+    playing = MOST_SECONDS if generations else min(seconds * _SHARE_PLAYED, MOST_SECONDS)
+    ahead = LookAhead(instance, {}, lambda _: Expectations(), seed, playing)
+    looks_ahead = ahead.is_on and method == "ga" and playing > 0
+    budget = Budget(seconds - playing * looks_ahead, generations)
     start = repair(instance)
     found = METHODS[method].run(start, budget, seed) if instance.has_choices else Found(start)
     best = keep_rivals_apart(found.best)
-    if method == "ga" and seconds != 0:
-        best = _played_out(best, found, seed)
+    if looks_ahead:
+        best = _played_out(best, found, ahead)
     return plan_of(best, found.summary(method, budget))
 
 
-def _played_out(best: Allocation, found: Found, seed: int) -> Allocation:
-    """A problem tells of no earlier days, so nothing is expected to arrive."""
-    ahead = LookAhead(best.instance, {}, Expectations, seed)
-    if not ahead.is_on:
-        return best
+def _played_out(best: Allocation, found: Found, ahead: LookAhead) -> Allocation:
     runners_up = [repair(best.instance, assignees) for assignees in found.population[1:_PLANS_PLAYED]]
     return ahead.decided(ahead.best_of([best, *runners_up]), places_new_work=False)
 

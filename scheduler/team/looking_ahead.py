@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from functools import partial
 from typing import TypeVar
 
+from scheduler.look_ahead.budget import seconds_within
 from scheduler.look_ahead.last_word import LookAhead
 from scheduler.model.instance import Instance
 from scheduler.team.expectations import expectations_of
@@ -15,9 +16,9 @@ _DAYS_BORROWED = 4
 
 
 def look_ahead(team: Team, instance: Instance) -> LookAhead:
-    expect = partial(expectations_of, team, instance, team.now, _DAYS_BORROWED)
+    expect = partial(expectations_of, team, now=team.now, most_days=_DAYS_BORROWED)
     # Other luck each time, or the funds' order would come to suit one set of futures.
-    return LookAhead(instance, team.fund_offsets, expect, seed=team.ledger.counts.applied)
+    return LookAhead(instance, team.fund_offsets, expect, team.ledger.counts.applied, seconds_within(team.settings))
 
 
 def keep_decisions(team: Team, ahead: LookAhead) -> None:

@@ -77,9 +77,22 @@ class _Costs:
         fair_share = self.queued * _time(desk) / sum(map(_time, self.present))
         value -= settings.balance * max(1 + (sum(map(desk.left, desk.tasks)) - fair_share) / self.day, 0) ** 2
         value -= sum(self.move(desk, task) for task in desk.tasks)
+        value -= self.time_price(desk) * sum(map(desk.left, desk.tasks))
         if settings.urgency or any("due_in_seconds" in task for task in self.tasks):
             value -= self.waiting(desk)
         return value
+
+    def speed(self, desk):
+        return fmean([speed for name in self.types if (speed := desk.speed({"type": name}))] or [0])
+
+    def time_price(self, desk):
+        people = len(self.present)
+        done = sum(map(_done, self.present))
+        busy = min(done / (done + people * self.length), 0.95)
+        queued = sum(len(each.tasks) for each in self.present)
+        coming = busy * min(queued / (1 - busy), sum(map(_time, self.present)) / self.length) / people
+        speed = self.speed(desk) / (fmean(map(self.speed, self.present)) or 1)
+        return TUNED.crowding * self.settings.urgency * _WAITS[1] / self.shift * coming * speed
 
     def padded_utility(self, desk):
         by_time = self.settings.averaging == "by_time"

@@ -16,7 +16,6 @@ from scheduler.model.instance import Instance
 from shared.plan import MOST_LISTED
 
 _WITNESSES = 32
-_BY_TYPE_AND_LENGTH = (layout.OVERLOAD, layout.TOO_LONG, layout.NO_SKILL, layout.NO_ONE_AVAILABLE, layout.UNKNOWN_TYPE)
 _GONE = -1  # as a reason
 
 
@@ -107,13 +106,10 @@ def _settled(instance: Instance, later: Instance, size: int) -> Flags:
         return marks
 
     tasks = instance.tasks
-    is_settled: Flags = np.isin(instance.reasons, _BY_TYPE_AND_LENGTH) | (tasks["ready"] == np.inf)
+    is_settled = instance.inert()
     is_settled &= (standing(instance) == standing(later)).all(axis=1)[instance.rows]
     is_settled &= (tasks["barred_to"] == tasks["barred_from"]) & (tasks["pin"] == NOBODY) & (tasks["next"] == 0)
-    is_settled &= ~tasks["started"] & ~tasks["withdrawn"] & (instance.reasons != layout.BLOCKED)
-    is_settled[list(instance.guarded)] = False
-    is_settled[instance.links.pairs["prerequisite"]] = False
-    is_settled[instance.links.pairs["dependent"]] = False
+    is_settled &= ~tasks["withdrawn"]
     is_settled[[instance.task_index[id_] for id_ in instance.links.unknown]] = False
     return is_settled
 
