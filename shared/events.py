@@ -4,7 +4,7 @@ import base64
 from typing import Annotated, Any, Literal, NamedTuple
 
 import msgspec
-from pydantic import ConfigDict, Field, field_validator
+from pydantic import ConfigDict, Field, TypeAdapter, field_validator
 from pydantic_core import from_json
 
 from shared import limits
@@ -15,7 +15,9 @@ from shared.problem import Profile, TaskType
 from shared.settings import Settings
 from shared.task import DetailChanges, NewTask, TaskTimes
 
-Source = Annotated[str, Field(strict=True, min_length=1, max_length=2048)]
+_SOURCE_CHARACTERS = 2048
+_YEARS = range(1970, 9000)
+Source = Annotated[str, Field(strict=True, min_length=1, max_length=_SOURCE_CHARACTERS)]
 
 
 class TeamConfigured(Document):
@@ -223,9 +225,32 @@ class Envelope(Document):
     @field_validator("time")
     @classmethod
     def _is_plausible(cls, time: Time | None) -> Time | None:
-        if time and not 1970 <= time.year < 9000:
+        if time and time.year not in _YEARS:
             raise ValueError("should be in a year from 1970 to 8999")
         return time
+
+
+_UsualId = Annotated[str, msgspec.Meta(min_length=1, max_length=limits.ID_CHARACTERS)]
+
+
+class _UsualEnvelope(msgspec.Struct, forbid_unknown_fields=True, gc=False):
+    """What nearly every producer sends, in a form that is quick to read. It takes nothing that `Envelope` refuses."""
+
+    specversion: Literal["1.0"]
+    id: _UsualId
+    source: Annotated[str, msgspec.Meta(min_length=1, max_length=_SOURCE_CHARACTERS)]
+    type: str
+    data: dict[str, Any]
+    time: str | None = None
+    undoid: _UsualId | None = None
+    subject: str | None = None
+    datacontenttype: str | None = None
+
+
+_MOST_BRACKETS = 100  # msgspec would take deeper nesting than `parse_json` does
+_read_usual_envelope = msgspec.json.Decoder(_UsualEnvelope).decode
+_read_time = TypeAdapter(Time).validator.validate_python
+_READ_DATA = {name: payload.__pydantic_validator__.validate_python for name, payload in PAYLOADS.items()}
 
 
 class Event(msgspec.Struct, gc=False):
@@ -248,6 +273,30 @@ class Event(msgspec.Struct, gc=False):
 
 def parse_event(raw: bytes, received: float = 0.0) -> Event:
     """The event in `raw`, or BadInput naming every bad field."""
+    return _usual_event(raw, received) or _any_event(raw, received)
+
+
+def _usual_event(raw: bytes, received: float) -> Event | None:
+    """None if anything is unusual or wrong. Only `_any_event` refuses an event, and says why."""
+    if len(raw) > limits.EVENT_BYTES or raw.count(b"[") + raw.count(b"{") > _MOST_BRACKETS:
+        return None
+    try:
+        envelope = _read_usual_envelope(raw)
+        data = _READ_DATA[envelope.type](envelope.data)
+        event = Event(envelope.source, envelope.id, envelope.type, None, received, data, raw, envelope.undoid)
+        if envelope.time is not None:
+            time = _read_time(envelope.time)
+            if time.year not in _YEARS:
+                return None
+            event.time = time.timestamp()
+    except (msgspec.DecodeError, ValueError, KeyError):
+        return None
+    if envelope.type in _ABOUT_A_TASK:
+        event.task = data.id
+    return event
+
+
+def _any_event(raw: bytes, received: float) -> Event:
     if len(raw) > limits.CONFIGURATION_BYTES:
         raise _too_large(raw)
     document = parse_json(raw)
