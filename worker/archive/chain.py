@@ -20,6 +20,7 @@ from worker.store.history.rows import TrailRow
 
 SALT_BYTES = 12
 DIGESTED = ROWS.c.values()[:-2]
+_INSERTED = ROWS.c.keys()[:-1]  # only an erasure sets `first_digest`
 _AT_ONCE = 5_000
 _pack = msgspec.msgpack.Encoder().encode
 
@@ -54,7 +55,7 @@ class Chain:
         self._unsaved: list[tuple[Any, ...]] = []
 
     def add(self, rows: Sequence[TrailRow], recorded: float) -> None:
-        salts = os.urandom(SALT_BYTES * len(rows))
+        salts = bytearray(os.urandom(SALT_BYTES * len(rows)))  # sqlite3 is slow to bind `bytes`
         at = milliseconds(recorded)
         for start, row in zip(range(0, len(salts), SALT_BYTES), rows, strict=True):
             self.rows += 1
@@ -74,7 +75,7 @@ class Chain:
                 salts[start : start + SALT_BYTES],
             )
             self._chain = sha256(self._chain + digest_of(columns)).digest()
-            self._unsaved.append((*columns, self._chain, None))
+            self._unsaved.append((*columns, bytearray(self._chain)))
         if len(self._unsaved) >= _AT_ONCE:
             self._insert()
 
@@ -87,7 +88,8 @@ class Chain:
     def _insert(self) -> None:
         """As tuples, since binding each column by name would take as long as all the rest."""
         if self._unsaved:
-            self._connection.exec_driver_sql(str(insert(ROWS).compile(self._connection)), self._unsaved)
+            statement = insert(ROWS).compile(self._connection, column_keys=_INSERTED)
+            self._connection.exec_driver_sql(str(statement), self._unsaved)
             self._unsaved = []
 
 
