@@ -68,7 +68,12 @@ class Profile(Document):
 
     def highest_rating(self, type_names: Iterable[str]) -> float:
         ratings = self.preference
-        return max([ratings.get(name, UNRATED) for name in type_names], default=UNRATED)
+        highest = 0.0
+        for name in type_names:  # every completion asks, and `max` takes three times as long
+            rating = ratings.get(name, UNRATED)
+            if rating > highest:
+                highest = rating
+        return highest or UNRATED
 
     def is_qualified(self, name: str, time: float) -> bool:
         expiry = self.qualifications.get(name, False)

@@ -74,22 +74,30 @@ class Staff:
 
     def add_done(self, analyst: str, finished: Iterable[Work]) -> None:
         row = self.index[analyst]
+        # As plain numbers, since an array is slow to read and write one item at a time.
         sums = self.done[row].tolist()
+        pace = self.pace[row].tolist()
+        liking = self.liking[row].tolist()
+        count = self.done_count.item(row)
+        total_seconds = self.done_seconds.item(row)
+        is_by_time = self.settings.averaging == "by_time"
         for work in finished:
             if work.group is not None:
                 self.been_on.setdefault(work.group, set()).add(row)
             column = self._columns.get(work.type)
             if column is None:
                 continue
-            seconds = self.types[column].mean_seconds * work.complexity * (self.pace.item(row, column) or 1)
-            size = seconds if self.settings.averaging == "by_time" else 1.0
-            self.done_count[row] += 1
-            self.done_seconds[row] += seconds
+            seconds = self.types[column].mean_seconds * work.complexity * (pace[column] or 1)
+            size = seconds if is_by_time else 1.0
+            count += 1
+            total_seconds += seconds
             sums[SIZE] += size
-            sums[LIKING] += size * self.liking[row, column]
-            for k, score in enumerate(self.scores_of(work)):
-                sums[SCORES + k] += size * score
+            sums[LIKING] += size * liking[column]
+            for k, score in enumerate(self.scores_of(work), SCORES):
+                sums[k] += size * score
         self.done[row] = sums
+        self.done_count[row] = count
+        self.done_seconds[row] = total_seconds
 
     def column_of(self, type_name: str) -> int:
         return self._columns.get(type_name, len(self.type_names))
@@ -98,7 +106,10 @@ class Staff:
         return self.types[self.column_of(work.type)].precision if work.precision is None else work.precision
 
     def scores_of(self, work: Work) -> list[float]:
-        return [self.precision_of(work), *(work.scores.get(name, UNSCORED) for name in self.own_scores)]
+        scores = [self.precision_of(work)]
+        for name in self.own_scores:
+            scores.append(work.scores.get(name, UNSCORED))
+        return scores
 
     @property
     def fastest(self) -> Ints:

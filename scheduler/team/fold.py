@@ -8,7 +8,7 @@ import msgspec
 from scheduler.team.handlers.outcome import DUPLICATE, Outcome, applied, ignored, rejected
 from scheduler.team.handlers.registry import HANDLERS, provided_by
 from scheduler.team.handlers.task_lookup import is_closed
-from scheduler.team.state.edits import Edit, Effect
+from scheduler.team.state.edits import Edit, Effect, pack_effect
 from scheduler.team.state.ledger import Decision
 from scheduler.team.state.moment import Moment
 from scheduler.team.state.records import WaitingEvent
@@ -37,14 +37,13 @@ class EventResult(msgspec.Struct, gc=False):
     at: float = 0.0  # when it is taken to have happened
     had_waited: bool = False
     reply: str | None = None  # the request that is waiting to hear of it
-    effect: Effect | None = None
+    effect: bytes | None = None  # packed
 
 
 def fold(team: Team, entries: Iterable[Event | Unusable], forget_before: float | None) -> list[EventResult]:
     """An event that was waiting has a second result when its wait ends."""
     batch = _Batch(team)
-    for entry in entries:
-        batch.take(entry)
+    batch.take(entries)
     if forget_before is not None:
         batch.give_up_waiting(forget_before)
     team.ledger.counts.waiting = len(team.waiting)
@@ -52,8 +51,8 @@ def fold(team: Team, entries: Iterable[Event | Unusable], forget_before: float |
 
 
 def causes_of(results: Iterable[EventResult]) -> set[str]:
-    effective = [r.event for r in results if r.event and r.outcome.name in ("applied", "waiting") and not r.had_waited]
-    return {EVENT_TYPES[kind].cause for kind in {event.type for event in effective}}
+    kinds = {r.event.type for r in results if r.event and r.outcome.name in ("applied", "waiting") and not r.had_waited}
+    return {EVENT_TYPES[kind].cause for kind in kinds}
 
 
 def settle_approvals(team: Team, results: Sequence[EventResult], decisions: Iterable[Decision]) -> None:
@@ -78,16 +77,17 @@ class _Batch:
         self._effect_bytes = 0
         self.results: list[EventResult] = []
 
-    def take(self, entry: Event | Unusable) -> None:
-        if isinstance(entry, Unusable):
-            reply = entry.event.reply if entry.event else None
-            self._reject(EventResult(entry.raw, entry.event, rejected(entry.reason), reply=reply))
-        elif (entry.source, entry.id) in self._team.seen:
-            self._counts.duplicates += 1
-            self.results.append(EventResult(entry.raw, entry, DUPLICATE, reply=entry.reply))
-        else:
-            self._counts.applied += 1  # first, since a search that this event wants must have seen it
-            self._apply(entry, self._moment(entry), had_waited=False, reply=entry.reply)
+    def take(self, entries: Iterable[Event | Unusable]) -> None:
+        for entry in entries:
+            if not isinstance(entry, Event):
+                reply = entry.event.reply if entry.event else None
+                self._reject(EventResult(entry.raw, entry.event, rejected(entry.reason), reply=reply))
+            elif (entry.source, entry.id) in self._team.seen:
+                self._counts.duplicates += 1
+                self.results.append(EventResult(entry.raw, entry, DUPLICATE, reply=entry.reply))
+            else:
+                self._counts.applied += 1  # first, since a search that this event wants must have seen it
+                self._apply(entry, self._moment(entry), entry.reply)
 
     def give_up_waiting(self, before: float) -> None:
         """Reject events that were received before then and are waiting still."""
@@ -117,19 +117,26 @@ class _Batch:
             return Moment(event.received, event.received, doubt=min(event.time - event.received, _MOST_DOUBT))
         return Moment(event.time, event.received, stated=True)
 
-    def _apply(self, event: Event, when: Moment, had_waited: bool, reply: str | None) -> None:
+    def _apply(self, event: Event, when: Moment, reply: str | None, had_waited: bool = False) -> None:
         team = self._team
+        edit_log = team.edit_log
+        payload = type(event.data)
         when.sender = event.sender
-        if team.edit_log.touched:
-            team.edit_log.take()  # these are the clock's, the plan's or the fold's own
-        outcome = self._handle(event, when)
-        edits = team.edit_log.take()
+        if edit_log.touched:
+            edit_log.take()  # these are the clock's, the plan's or the fold's own
+        try:
+            outcome = HANDLERS[payload](team, event.data, when)
+        except BadInput as error:
+            outcome = rejected(str(error))
+        if outcome.needs is not None:
+            outcome = self._keep_waiting(event, when, outcome.needs, outcome)
+        edits = edit_log.take()
         result = EventResult(event.raw, event, outcome, when.at, had_waited, reply)
         if outcome.name == "rejected":
             self._counts.applied -= 1
             self._reject(result)
             return
-        if edits and type(event.data) is not events.EventUndone:
+        if edits and payload is not events.EventUndone:
             result.effect = self._note_effect(event, edits, when)
         if not had_waited:
             self._counts.last_event = event.id
@@ -151,20 +158,15 @@ class _Batch:
         if isinstance(data, events.TaskArrived) and data.progress < 1 and (task := self._team.finished.get(data.id)):
             result.outcome = applied(f"an event that came before it says that {is_closed(task)}")
 
-    def _handle(self, event: Event, when: Moment) -> Outcome:
-        try:
-            outcome = HANDLERS[type(event.data)](self._team, event.data, when)
-        except BadInput as error:
-            return rejected(str(error))
-        if outcome.needs is None:
-            return outcome
+    def _keep_waiting(self, event: Event, when: Moment, needs: str, outcome: Outcome) -> Outcome:
         if len(self._team.waiting) >= limits.WAITING_EVENTS:
             return rejected(f"{outcome.reason}, but the limit of {limits.WAITING_EVENTS:,} waiting events is reached")
-        waiting = WaitingEvent(outcome.needs, event.raw.decode(), when.at, event.received, event.by, event.sender)
+        waiting = WaitingEvent(needs, event.raw.decode(), when.at, event.received, event.by, event.sender)
         self._team.waiting.put(str(self._team.take_serial()), waiting)
         return outcome
 
-    def _note_effect(self, event: Event, edits: list[Edit], when: Moment) -> Effect:
+    def _note_effect(self, event: Event, edits: list[Edit], when: Moment) -> bytes:
+        """It is packed at once: a batch's edits would be slow to go back to, and to free."""
         assignee = self._team.assignee
         assignees = {}
         for edit in edits:
@@ -174,7 +176,7 @@ class _Batch:
                     assignees[edit.id] = assignee[edit.id]
         if self._effect_bytes > limits.UNDO_BYTES:
             edits = []
-        effect = Effect(event.source, event.id, event.undo_id, event.sender, when.now, edits, assignees)
+        effect = pack_effect(Effect(event.source, event.id, event.undo_id, event.sender, when.now, edits, assignees))
         self._team.effects.add(effect)
         return effect
 
@@ -183,7 +185,7 @@ class _Batch:
         for id_ in sorted(self._team.waiting_for.get(needs, ()), key=lambda id_: (waiting[id_].time, int(id_))):
             held = waiting[id_]
             waiting.drop(id_)
-            self._apply(event_of(held), Moment(min(held.time, now), now, stated=True), had_waited=True, reply=reply)
+            self._apply(event_of(held), Moment(min(held.time, now), now, stated=True), reply, had_waited=True)
 
     def _reject(self, result: EventResult) -> None:
         self.results.append(result)

@@ -49,7 +49,9 @@ def _tasks_asked_about(team: Team, batch: Iterable[Event]) -> set[str]:
             ids.update(data.part_ids)
         elif type(data) is events.EventUndone:
             ids.update(_tasks_undone(team, data))
-        for needs in provided_by(data) if team.waiting else ():
+        if not team.waiting:
+            continue
+        for needs in provided_by(data):
             if needs not in released:
                 released.add(needs)
                 unvisited += [event_of(team.waiting[id_]) for id_ in team.waiting_for.get(needs, ())]

@@ -29,8 +29,9 @@ from shared.task import prerequisites_of
 
 @about_each_part
 def completed(team: Team, task: TaskState, data: events.TaskCompleted, when: Moment) -> Outcome:
-    if data.analyst and not is_of_an_earlier_life(task, when):
-        task_life.note_worker(team, task, data.analyst)
+    named = data.analyst
+    if named and not is_of_an_earlier_life(task, when):
+        task_life.note_worker(team, task, named)
     if task.closed and task.ending == "completed":
         return _completed_again(team, task, task.closed, data, when)
     if refusal := _claim_closing(team, task, when):
@@ -38,8 +39,8 @@ def completed(team: Team, task: TaskState, data: events.TaskCompleted, when: Mom
         return replace(refusal, harmless=False) if task.ending == "cancelled" else refusal
 
     previous = task.holder or team.assignee.get(task.id)
-    analyst = data.analyst or team.who_has(task)
-    if analyst and not data.analyst:
+    analyst = named or team.who_has(task)
+    if analyst and not named:
         task_life.note_worker(team, task, analyst)
     breach = None
     if team.breaches or not task.is_plain:
@@ -48,11 +49,11 @@ def completed(team: Team, task: TaskState, data: events.TaskCompleted, when: Mom
     report = data if task.id == data.id else None  # the time of a whole is no part's
     task_life.finish(team, task, analyst, report, when.at)
 
-    if data.analyst and data.analyst not in team.analysts and data.analyst not in team.departed:
-        unknown = f"analyst {quoted(data.analyst)} is not on the team"
+    if named and named not in team.analysts and named not in team.departed:
+        unknown = f"analyst {quoted(named)} is not on the team"
         if report is None or len(team.waiting) >= limits.WAITING_EVENTS:
             return applied(f"{unknown}, so nobody is credited")
-        return waiting(f"analyst:{data.analyst}", f"task {quoted(task.id)} is closed, but {unknown}; the credit waits")
+        return waiting(f"analyst:{named}", f"task {quoted(task.id)} is closed, but {unknown}; the credit waits")
     if breach:
         return applied(breach)
     return APPLIED if previous in (None, analyst) else TAKEN_OVER

@@ -34,8 +34,9 @@ DUPLICATE = Outcome("duplicate")
 
 def applied(*notes: str | None) -> Outcome:
     """The notes tell the sender what they might not expect."""
-    reason = "; ".join(filter(None, notes))
-    return Outcome("applied", reason) if reason else APPLIED
+    if not any(notes):
+        return APPLIED
+    return Outcome("applied", "; ".join(filter(None, notes)))
 
 
 def ignored(reason: str, harmless: bool = False) -> Outcome:

@@ -23,43 +23,43 @@ def progressed(team: Team, data: events.TaskProgressed, when: Moment) -> Outcome
 
 @about_one_task
 def _progress(team: Team, task: TaskState, data: events.TaskProgressed, when: Moment) -> Outcome:
+    analyst = data.analyst
     if task.parts:
         return was_split(team, task.id)
     if not is_of_an_earlier_life(task, when):
-        task_life.note_worker(team, task, data.analyst)
+        task_life.note_worker(team, task, analyst)
     is_from_before_its_ending = when.precedes(task.stamps.get("ending"))
     if task.ending:
         return ignored(f"{is_closed(task)}; send task.reopened first to work on it", is_from_before_its_ending)
-    if data.analyst not in team.analysts:
-        return not_on_the_team(team, data.analyst)
+    if analyst not in team.analysts:
+        return not_on_the_team(team, analyst)
     if is_from_before_its_ending:
         return overtaken(f"task {quoted(task.id)} as open again", task.stamps["ending"], harmless=True)
     is_plain = task.is_plain
-    breach = None if is_plain else breaches.note_work(team, task, data.analyst, when)
+    breach = None if is_plain else breaches.note_work(team, task, analyst, when)
     if not when.claim(task.stamps, "report"):
         if breach:
             return applied(breach)
         return overtaken(f"the progress of task {quoted(task.id)}", task.stamps["report"], harmless=True)
 
     previous = task.holder or team.assignee.get(task.id)
-    task_life.note_progress(team, task, data.analyst, data.progress, _implied_complexity(team, task, data))
+    task_life.note_progress(team, task, analyst, data.progress, _implied_complexity(team, task, data))
     team.ledger.counts.reports_starts |= data.progress <= _A_START
     if breach:
         return applied(breach, "the progress is kept, but they may not keep the task")
-    if when.precedes(task.stamps.get(f"declined:{data.analyst}")):
+    if when.precedes(task.stamps.get(f"declined:{analyst}")):
         return applied("the progress is kept, but they have declined the task since")
     if not is_plain and (still := why_not_ready(task, when.now)):
-        task_life.set_aside_for(team, task, data.analyst, when.at)
+        task_life.set_aside_for(team, task, analyst, when.at)
         return applied(f"the progress is kept, but {still}")
-    task_life.start(team, task, data.analyst, when)
-    if task.pinned_to not in (None, data.analyst):
+    task_life.start(team, task, analyst, when)
+    if task.pinned_to not in (None, analyst):
         return applied(f"the progress is kept, but task {quoted(task.id)} stays with the person it is pinned to")
-    return APPLIED if previous in (None, data.analyst) else TAKEN_OVER
+    return APPLIED if previous in (None, analyst) else TAKEN_OVER
 
 
 def _implied_complexity(team: Team, task: TaskState, data: events.TaskProgressed) -> float | None:
-    task_type = team.type_in_force(task.type)
-    if data.remaining_seconds is None or task_type is None:
+    if data.remaining_seconds is None or (task_type := team.type_in_force(task.type)) is None:
         return None
     efficiency = team.profile_in_force(data.analyst).efficiency_at(task.type) or 1
     work = max(data.remaining_seconds, 1.0) * efficiency

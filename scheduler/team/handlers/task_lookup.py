@@ -29,7 +29,9 @@ def about_one_task(handle: TaskHandler[E]) -> Handler[E]:
     def handler(team: Team, data: E, when: Moment) -> Outcome:
         task = team.known(data.id)
         if task:
-            return _if_not_too_early(handle, team, task, data, when)
+            if when.precedes(task.arrived) and (refusal := _refuse_if_too_early(task, data, when)):
+                return refusal
+            return handle(team, task, data, when)
         if data.id in team.open_parts:  # the whole is past retention
             return was_split(team, data.id)
         return waiting(f"task:{data.id}", f"task {quoted(data.id)} has not arrived yet; it is applied when it does")
@@ -43,10 +45,11 @@ def about_each_part(handle: TaskHandler[E]) -> Handler[E]:
 
     @wraps(handle)
     def handler(team: Team, data: E, when: Moment) -> Outcome:
-        parts = team.parts_of(data.id)
-        if not parts:
+        if data.id not in team.open_parts:
             return whole(team, data, when)
-        outcomes = [_if_not_too_early(handle, team, part, data, when) for part in parts]
+        outcomes = []
+        for part in team.parts_of(data.id):
+            outcomes.append(_refuse_if_too_early(part, data, when) or handle(team, part, data, when))
         if all(outcome.name != "applied" for outcome in outcomes):
             return outcomes[0]
         with_reasons = [outcome for outcome in outcomes if outcome.reason]
@@ -77,13 +80,13 @@ def is_of_an_earlier_life(task: TaskState, when: Moment) -> bool:
     return when.precedes(task.reopened)
 
 
-def _if_not_too_early(handle: TaskHandler[E], team: Team, task: TaskState, data: E, when: Moment) -> Outcome:
+def _refuse_if_too_early(task: TaskState, data: TaskEvent, when: Moment) -> Outcome | None:
     if when.precedes(task.arrived) and when.at < task.arrived - _longest_lead(data):
         return ignored(
             f"it is dated {readable_time(when.at)}, well before task {quoted(data.id)} arrived on"
             f" {readable_time(task.arrived)}, so it is taken to be about an earlier task with that id"
         )
-    return handle(team, task, data, when)
+    return None
 
 
 def _longest_lead(data: TaskEvent) -> float:

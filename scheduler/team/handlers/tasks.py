@@ -24,11 +24,12 @@ def arrived(team: Team, data: events.TaskArrived, when: Moment) -> Outcome:
     fields = vars(data)
     if not _TIMES.isdisjoint(data.model_fields_set):
         fields = fields | _times_in(data)
-    if known := team.known(data.id):
+    id_ = data.id
+    if known := team.known(id_):
         return _arrived_again(known, {name: fields[name] for name in data.model_fields_set})
-    if data.id in team.open_parts:
-        return ignored(f"task {quoted(data.id)} has arrived already, and was split", harmless=True)
-    check_room(team, data.id)
+    if id_ in team.open_parts:
+        return ignored(f"task {quoted(id_)} has arrived already, and was split", harmless=True)
+    check_room(team, id_)
     task = TaskState(**fields, serial=team.take_serial(), arrived=when.at)
     if task.progress < 1 and not task.is_plain and (refusal := _refuse_arrival(team, task, when)):
         return refusal

@@ -66,8 +66,8 @@ def completed(team: Team, task: TaskState, life: Life, report: TaskCompleted | N
     if not task.shared:
         life.started = life.taken_up or life.ended - (life.spent or 0)
     task_type = team.type_in_force(task.type)
-    if task_type and life.analyst and life.analyst in team.analysts:
-        profile = team.analysts[life.analyst].profile
+    if task_type and life.analyst and (analyst := team.analysts.get(life.analyst)):
+        profile = analyst.profile
         life.estimate = task_type.mean_seconds * task.complexity / (profile.efficiency_at(task.type) or 1)
         life.precision = task_type.precision if task.precision is None else task.precision
         life.liking = profile.rating_of(task.type) / profile.highest_rating(team.configuration.task_types)

@@ -18,7 +18,6 @@ from scheduler.team.state.task_state import HoldState, Stretch, TaskState
 from scheduler.team.state.team import Team
 from shared.events import TaskCompleted
 from shared.plan import Change
-from shared.task import work_of
 
 _SMALLEST_SHARE = 1e-9  # a complexity must stay above 0
 _STRETCHES_KEPT = 50
@@ -325,7 +324,17 @@ def _credit(team: Team, task: TaskState) -> None:
     life = task.closed
     if life and life.analyst and life.analyst in team.analysts and task.credit is None:
         task.credit = str(team.take_serial())
-        team.done.put(task.credit, Done(**work_of(task), analyst=life.analyst, at=life.ended, task=task.id))
+        done = Done(
+            type=task.type,
+            complexity=task.complexity,
+            precision=task.precision,
+            scores=task.scores,
+            group=task.group,
+            analyst=life.analyst,
+            at=life.ended,
+            task=task.id,
+        )
+        team.done.put(task.credit, done)
 
 
 def _lift_pin(team: Team, task: TaskState) -> None:

@@ -27,19 +27,23 @@ class Effect(msgspec.Struct, array_like=True, gc=False):
     assignees: dict[str, str]  # whose queue each of its tasks was in
 
 
+pack_effect = msgspec.msgpack.Encoder().encode
+unpack_effect = msgspec.msgpack.Decoder(Effect).decode
+
+
 class Effects:
-    """Those in memory. Few batches undo anything, so they are filed by name only once one is asked for."""
+    """Those in memory. Few batches undo anything, so they stay packed until one is asked for."""
 
     def __init__(self) -> None:
-        self._unfiled: list[Effect] = []
+        self._unfiled: list[bytes] = []
         self._by_name: dict[EventName, list[Effect]] = {}
 
-    def add(self, effect: Effect) -> None:
-        self._unfiled.append(effect)
+    def add(self, packed: bytes) -> None:
+        self._unfiled.append(packed)
 
     def of(self, name: EventName) -> list[Effect] | None:
         """Oldest first. None if nothing is known of it, and empty if it is too old."""
-        for effect in self._unfiled:
+        for effect in map(unpack_effect, self._unfiled):
             for id_ in {effect.id, effect.undo_id or effect.id}:
                 self._by_name.setdefault((effect.source, id_), []).append(effect)
         self._unfiled.clear()

@@ -26,7 +26,10 @@ class Moment(msgspec.Struct, gc=False):
     def claim(self, stamps: Stamps, aspect: str) -> bool:
         """Stamp the aspect if this is the newest word on it, and say whether it is."""
         last = stamps.get(aspect)
-        if self.precedes(last):
+        if last is None or last > self.now:
+            stamps[aspect] = self.stamp
+        elif self.precedes(last):
             return False
-        stamps[aspect] = self.stamp if last is None or last > self.now else max(self.stamp, last)
+        else:
+            stamps[aspect] = max(self.stamp, last)
         return True

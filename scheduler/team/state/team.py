@@ -211,7 +211,10 @@ class Team:
 
     def touch(self, task: TaskState) -> None:
         """After changing a task that may be open or finished."""
-        (self.finished if task.ending else self.tasks).touch(task.id)
+        if task.ending:
+            self.finished.touch(task.id)
+        else:
+            self.tasks.touch(task.id)
 
     def copy(self) -> "Team":
         """For trying things out. It has no history."""
@@ -239,12 +242,14 @@ class Team:
             self.dependents.file(id_, prerequisites_of(new) if new else ())
         if self.members or (new and new.group):
             self.members.file(id_, (new.group,) if new and new.group else ())
-        for whole in old.part_of if old else ():
-            self.open_parts[whole].discard(id_)
-            if not self.open_parts[whole]:
-                del self.open_parts[whole]
-        for whole in new.part_of if new else ():
-            self.open_parts.setdefault(whole, set()).add(id_)
+        if old and old.part_of:
+            for whole in old.part_of:
+                self.open_parts[whole].discard(id_)
+                if not self.open_parts[whole]:
+                    del self.open_parts[whole]
+        if new and new.part_of:
+            for whole in new.part_of:
+                self.open_parts.setdefault(whole, set()).add(id_)
 
     def _index_queue(self, analyst: str, old: list[str] | None, new: list[str] | None) -> None:
         before = set(old or ())

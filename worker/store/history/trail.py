@@ -1,7 +1,7 @@
 """A team's audit trail: all that happened to it, as rows on their way to the archive. A step adds one entry of them."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import msgspec
 from msgspec.structs import replace
@@ -67,9 +67,11 @@ def event_row(result: EventResult, now: float) -> TrailRow:
     outcome = result.outcome
     if event is None:
         return TrailRow("event", now, None, result.raw, None, None, outcome.name, outcome.reason)
-    kind: Literal["event", "release"] = "release" if result.had_waited else "event"
     by = event.by or event.source
-    return TrailRow(kind, result.at or now, event.task, result.raw, event.type, by, outcome.name, outcome.reason)
+    row = TrailRow("event", result.at or now, event.task, result.raw, event.type, by, outcome.name, outcome.reason)
+    if result.had_waited:
+        row.kind = "release"
+    return row
 
 
 def fact_rows(fact: Fact | ForecastSample) -> list[TrailRow]:

@@ -3,7 +3,7 @@
 redis-py's own types allow for every protocol and decoding at once, so no reply could be used without a cast.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any, Protocol, Self
 
 Value = bytes | str | int | float
@@ -129,3 +129,10 @@ class AsyncRedis(Protocol):
     async def xread(
         self, streams: Mapping[str, Name], count: int, block: int | None
     ) -> list[tuple[bytes, list[Entry]]]: ...
+
+
+def add_at_one_score(pipe: Pipeline, key: str, score: bytes, members: Collection[Name]) -> None:
+    """As `zadd`, without its loop in Python over thousands of members."""
+    pairs: list[Name] = [score] * (2 * len(members))
+    pairs[1::2] = members
+    pipe.execute_command("ZADD", key, *pairs)

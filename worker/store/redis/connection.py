@@ -14,6 +14,7 @@ from worker.store.redis.commands import AsyncRedis, Redis, ServerTime, Value
 
 log = structlog.get_logger()
 OLDEST_SERVER = (7, 0)
+UNPARSED_XRANGE = "XRANGE "  # redis-py makes a dict of each entry only for the name that it knows
 _OPTIONS = {"socket_timeout": 5, "socket_connect_timeout": 2, "protocol": 2}
 _OUR_CHOICES = ("protocol", "decode_responses", "encoding", "encoding_errors", "retry_on_timeout", "max_connections")
 _MOST_CONNECTIONS = 5_000  # each webhook, and each request that waits for outcomes, blocks on one

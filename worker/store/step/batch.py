@@ -14,13 +14,12 @@ from shared.errors import BadInput
 from shared.events import Event, EventUndone, parse_event
 from worker.store.formats.upgrading import upgraded_search_result
 from worker.store.redis.commands import Fields
-from worker.store.redis.connection import received_at, seconds
+from worker.store.redis.connection import UNPARSED_XRANGE, received_at, seconds
 from worker.store.redis.keys import WAKE_UPS
 from worker.store.redis.primary import INFO, Server
-from worker.store.step import effects, finished
+from worker.store.step import effects, finished, seen
 from worker.store.step.replica import Replica
 from worker.store.step.replies import request_in
-from worker.store.step.seen import digest
 
 BATCH = 2_000
 
@@ -44,7 +43,7 @@ def read_batch(replica: Replica, most: int = BATCH, wait: float | None = None) -
     with replica.redis.pipeline(transaction=False) as pipe:
         if wait:
             pipe.execute_command("XREAD", "COUNT", 1, "BLOCK", int(wait * 1000), "STREAMS", keys.events, head.cursor)
-        pipe.xrange(keys.events, f"({head.cursor}", count=most)
+        pipe.execute_command(UNPARSED_XRANGE, keys.events, f"({head.cursor}", "+", "COUNT", most)
         pipe.get(keys.result)
         pipe.exists(WAKE_UPS)
         pipe.execute_command(*INFO)
@@ -59,7 +58,7 @@ def read_batch(replica: Replica, most: int = BATCH, wait: float | None = None) -
     if not has_stream and not head.version:
         return None
     replica.wall = seconds(time)
-    entries = [parse_entry(id_, fields) for id_, fields in stored]
+    entries = _parse_entries(stored)
     cursor = stored[-1][0] if stored else head.cursor.encode()
     has_read_all = has_stream and stream["last-generated-id"] == cursor
     return Batch(
@@ -75,20 +74,35 @@ def read_batch(replica: Replica, most: int = BATCH, wait: float | None = None) -
     )
 
 
+def _parse_entries(stored: list[tuple[bytes, list[bytes]]]) -> list[Event | Unusable]:
+    """Each entry's fields are as Redis sends them: names and values in turn."""
+    entries = []
+    for id_, fields in stored:
+        if len(fields) == 2 and fields[0] == b"event":
+            entries.append(_parse(id_, fields[1]))
+        else:
+            entries.append(parse_entry(id_, dict(zip(fields[::2], fields[1::2], strict=True))))
+    return entries
+
+
 def parse_entry(stream_id: bytes, fields: Fields) -> Event | Unusable:
     raw = fields.get(b"event")
     if raw is None:
         whole = b" ".join(part for pair in fields.items() for part in pair)
         return Unusable(whole, "the stream entry has no field named event; send it as XADD KEY * event JSON")
-    try:
-        event = parse_event(raw, received_at(stream_id))
-    except BadInput as error:
-        return Unusable(raw, str(error))
-    if len(fields) > 1:
+    event = _parse(stream_id, raw)
+    if isinstance(event, Event):
         event.by = fields.get(b"by", b"")[: limits.ID_CHARACTERS].decode(errors="replace") or None
         event.sender = fields.get(b"sender", b"").decode(errors="replace")[: limits.ID_CHARACTERS] or None
         event.reply = request_in(fields)
     return event
+
+
+def _parse(stream_id: bytes, raw: bytes) -> Event | Unusable:
+    try:
+        return parse_event(raw, received_at(stream_id))
+    except BadInput as error:
+        return Unusable(raw, str(error))
 
 
 def _recall(replica: Replica, events: list[Event]) -> dict[EventName, bytes]:
@@ -96,11 +110,11 @@ def _recall(replica: Replica, events: list[Event]) -> dict[EventName, bytes]:
     team.seen.clear()
     team.effects = Effects()
     team.finished.unload()
-    digests = {(event.source, event.id): digest((event.source, event.id)) for event in events}
     if not events:
-        return digests
-    seen = replica.redis.zmscore(replica.keys.seen, list(digests.values()))
-    team.seen.update(name for name, at in zip(digests, seen, strict=True) if at is not None)
+        return {}
+    names = [(event.source, event.id) for event in events]
+    digests = dict(zip(names, map(seen.digest, names), strict=True))
+    team.seen.update(seen.recall(replica.redis, replica.keys, digests))
     undone = {(event.data.source, event.data.id) for event in events if type(event.data) is EventUndone}
     effects.recall(replica.redis, replica.keys, team, undone)
 

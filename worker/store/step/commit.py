@@ -23,7 +23,7 @@ from worker.store.history.actions import decisions_in, record_actions
 from worker.store.history.rows import add_rows
 from worker.store.history.trail import rows_of
 from worker.store.outbox import source_of
-from worker.store.redis.commands import Pipeline, Value
+from worker.store.redis.commands import Pipeline, Value, add_at_one_score
 from worker.store.redis.connection import position, received_at
 from worker.store.redis.keys import LASTING, LEASE_SECONDS
 from worker.store.redis.signals import signal_stepped
@@ -152,8 +152,9 @@ def _save(pipe: Pipeline, key: str, tables: Iterable[tuple[str, Table[Any]]]) ->
     dropped = []
     for prefix, table in tables:
         for id_ in table.unsaved:
-            if id_ in table:
-                put += prefix + id_, table.to_store(id_)
+            # The edit log has been taken, so a record that it covers need not be encoded again.
+            if stored := table.images.get(id_) or table.encoded(id_):
+                put += prefix + id_, stored
             else:
                 dropped.append(prefix + id_)
         table.unsaved.clear()
@@ -168,7 +169,7 @@ def _write_history(pipe: Pipeline, replica: Replica, batch: Batch, results: list
     team = replica.team
     score = repr(replica.wall).encode()
     if team.finished.unsaved:
-        pipe.zadd(keys.finished_at, dict.fromkeys(team.finished.unsaved, score))
+        add_at_one_score(pipe, keys.finished_at, score, team.finished.unsaved)
         _save(pipe, keys.finished, [("", team.finished)])
 
     seen.write(pipe, keys, results, batch.digests, score)

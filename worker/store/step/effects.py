@@ -10,7 +10,7 @@ import msgspec
 import zstandard
 
 from scheduler.team.fold import EventResult
-from scheduler.team.state.edits import UNDO_WITHIN, Effect, EventName
+from scheduler.team.state.edits import UNDO_WITHIN, EventName, unpack_effect
 from scheduler.team.state.team import Team
 from shared.units import MINUTE
 from worker.store.redis.commands import Pipeline, Redis
@@ -22,7 +22,7 @@ _LAST = b">"
 _KEPT = UNDO_WITHIN + MINUTE
 _PAGE = 8  # entries, which may each be of thousands of events
 _packed = msgspec.msgpack.Encoder().encode
-_unpacked = msgspec.msgpack.Decoder(list[Effect]).decode
+_unpacked = msgspec.msgpack.Decoder(list[bytes]).decode
 
 
 def write(pipe: Pipeline, keys: Keys, results: list[EventResult], at: bytes, applied_until: float) -> None:
@@ -34,8 +34,13 @@ def write(pipe: Pipeline, keys: Keys, results: list[EventResult], at: bytes, app
         return
     entry = "at", at, "effects", zstandard.compress(_packed(effects), level=1)
     pipe.execute_command("XADD", keys.effects, "MINID", oldest, "*", *entry)
-    names = {(effect.source, effect.undo_id) for effect in effects if effect.undo_id}
-    names.update((r.effect.source, r.effect.id) for r in results if r.outcome.needs and r.effect)
+    names = set()
+    for result in results:
+        if result.effect and (event := result.event):
+            if event.undo_id:
+                names.add((event.source, event.undo_id))
+            if result.outcome.needs:
+                names.add((event.source, event.id))
     if digests := list(map(digest, names)):
         pipe.execute_command("ZADD", keys.seen, "NX", *(part for each in digests for part in (at, each + _FIRST)))
         pipe.zadd(keys.seen, {each + _LAST: at for each in digests})
@@ -61,13 +66,14 @@ def recall(redis: Redis, keys: Keys, team: Team, names: Collection[EventName]) -
             team.effects.mark_too_old(name)
 
 
-def _remember(team: Team, effects: list[Effect], names: Collection[EventName]) -> None:
-    for effect in effects:
+def _remember(team: Team, effects: list[bytes], names: Collection[EventName]) -> None:
+    for packed in effects:
+        effect = unpack_effect(packed)
         if (effect.source, effect.id) in names or (effect.source, effect.undo_id) in names:
-            team.effects.add(effect)
+            team.effects.add(packed)
 
 
-def _steps(redis: Redis, keys: Keys, first: float, last: float) -> Iterator[tuple[float, list[Effect]]]:
+def _steps(redis: Redis, keys: Keys, first: float, last: float) -> Iterator[tuple[float, list[bytes]]]:
     """An entry's id is from when its step was committed, which is never before the step's own time."""
     start: str | bytes = str(int(first * 1000) - 1)
     while page := redis.xrange(keys.effects, start, count=_PAGE):

@@ -6,7 +6,6 @@ from itertools import islice
 from pydantic_core import from_json
 
 from scheduler.team.arrays.mirror import Mirror
-from scheduler.team.state.codec import codec_for
 from scheduler.team.state.team import Team
 from worker.store.formats.upgrading import FORMAT, upgraded_state
 from worker.store.redis.commands import Redis
@@ -107,8 +106,7 @@ class Replica:
 
 def build_codecs() -> None:
     """Ahead of need, or each process's first step takes a tenth of a second longer."""
-    for table in Team().tables.values():
-        codec_for(table.record_type)
+    Team()
 
 
 def restore_records(team: Team, records: Iterable[tuple[str, bytes | None]]) -> None:
