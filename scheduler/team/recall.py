@@ -24,12 +24,15 @@ def recall_tasks(team: Team, batch: Iterable[Event], load: Load) -> None:
         if closed := [id_ for id_ in wanted if id_ not in team.tasks]:
             load(closed)
         related = set()
-        for id_ in wanted:
-            task = team.known(id_)
-            if id_ in team.dependents or id_ in team.open_parts or (task and task.has_relatives):
-                related.update(relatives_of(team, id_))
-            if task and task.ending and id_ in asked:
+        with_relatives = (team.dependents.keys() & wanted) | (team.open_parts.keys() & wanted)
+        for id_ in (team.tasks.keys() & wanted) | (team.finished.keys() & wanted):
+            task = team.tasks.get(id_) or team.finished[id_]
+            if task.has_relatives:
+                with_relatives.add(id_)
+            if task.ending and id_ in asked:
                 related.update(prerequisites_of(task))
+        for id_ in with_relatives:
+            related.update(relatives_of(team, id_))
 
 
 def _tasks_asked_about(team: Team, batch: Iterable[Event]) -> set[str]:

@@ -30,12 +30,14 @@ def note_arrival(quarters: Table[Quarter], task: TaskState, now: float) -> None:
         return
     number, seconds = divmod(task.arrived, QUARTER)
     id_ = str(int(number))
-    if id_ not in quarters:
+    quarter = quarters.get(id_)
+    if quarter is None:
         for other in [other for other in quarters if not oldest - QUARTER <= int(other) * QUARTER <= now]:
             quarters.drop(other)
-        quarters.put(id_, {})
+        quarter = {}
+        quarters.put(id_, quarter)
     kind = _kind_of(task)
-    alike = quarters[id_].get(kind) or quarters[id_].setdefault(kind, Arrivals())
+    alike = quarter.get(kind) or quarter.setdefault(kind, Arrivals())
     alike.count += 1
     alike.complexity += task.complexity * (1 - task.progress)
     alike.seconds += seconds

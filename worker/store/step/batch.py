@@ -33,7 +33,7 @@ class Batch:
     drained: bool
     others_wait: bool  # there is a wake-up that no process has taken
     server: Server
-    digests: dict[EventName, bytes]  # of its events
+    unseen: dict[EventName, bytes]  # the digests of its events that no earlier step applied
 
 
 def read_batch(replica: Replica, most: int = BATCH, wait: float | None = None) -> Batch | None:
@@ -70,7 +70,7 @@ def read_batch(replica: Replica, most: int = BATCH, wait: float | None = None) -
         drained=has_read_all or len(stored) < most,
         others_wait=bool(others_wait),
         server=Server.of(info),
-        digests=_recall(replica, [entry for entry in entries if isinstance(entry, Event)]),
+        unseen=_recall(replica, [entry for entry in entries if isinstance(entry, Event)]),
     )
 
 
@@ -112,9 +112,7 @@ def _recall(replica: Replica, events: list[Event]) -> dict[EventName, bytes]:
     team.finished.unload()
     if not events:
         return {}
-    names = [(event.source, event.id) for event in events]
-    digests = dict(zip(names, map(seen.digest, names), strict=True))
-    team.seen.update(seen.recall(replica.redis, replica.keys, digests))
+    unseen = seen.recall(replica.redis, replica.keys, team, events)
     undone = {(event.data.source, event.data.id) for event in events if type(event.data) is EventUndone}
     effects.recall(replica.redis, replica.keys, team, undone)
 
@@ -123,4 +121,4 @@ def _recall(replica: Replica, events: list[Event]) -> dict[EventName, bytes]:
             team.finished.restore(id_, stored)
 
     recall_tasks(team, events, load)
-    return digests
+    return unseen

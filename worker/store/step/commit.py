@@ -172,7 +172,7 @@ def _write_history(pipe: Pipeline, replica: Replica, batch: Batch, results: list
         add_at_one_score(pipe, keys.finished_at, score, team.finished.unsaved)
         _save(pipe, keys.finished, [("", team.finished)])
 
-    seen.write(pipe, keys, results, batch.digests, score)
+    seen.write(pipe, keys, team, results, batch.unseen, score)
     effects.write(pipe, keys, results, score, replica.wall if batch.drained else received_at(batch.cursor.encode()))
     decisions = decisions_in(results)
     for undo_id in _files_undone(decisions):

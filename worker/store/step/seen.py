@@ -5,6 +5,8 @@ from itertools import compress
 
 from scheduler.team.fold import EventResult
 from scheduler.team.state.edits import EventName
+from scheduler.team.state.team import Team
+from shared.events import Event
 from worker.store.redis.commands import Pipeline, Redis, add_at_one_score
 from worker.store.redis.keys import Keys
 
@@ -18,22 +20,25 @@ def digest(name: EventName) -> bytes:
     return hashed.digest()
 
 
-def recall(redis: Redis, keys: Keys, digests: dict[EventName, bytes]) -> set[EventName]:
-    """Those that earlier steps applied."""
+def recall(redis: Redis, keys: Keys, team: Team, events: list[Event]) -> dict[EventName, bytes]:
+    """Put those that earlier steps applied in `team.seen`. Returns the digests of the rest."""
+    names = [(event.source, event.id) for event in events]
+    digests = dict(zip(names, map(digest, names), strict=True))
     times = redis.zmscore(keys.seen, list(digests.values()))
-    return set(compress(digests, times))
+    for name in list(compress(digests, times)):
+        team.seen.add(name)
+        del digests[name]
+    return digests
 
 
-def write(pipe: Pipeline, keys: Keys, results: list[EventResult], digests: dict[EventName, bytes], at: bytes) -> None:
+def write(
+    pipe: Pipeline, keys: Keys, team: Team, results: list[EventResult], unseen: dict[EventName, bytes], at: bytes
+) -> None:
     """An event that waited is remembered from when its wait ended, unless that was in rejection."""
-    is_remembered = {}
-    for result in results:
-        event = result.event
-        is_applied = result.outcome.is_counted_as_applied
-        if event and (is_applied or result.had_waited):
-            name = event.source, event.id
-            is_remembered[digests.get(name) or digest(name)] = is_applied
-    if remembered := list(compress(is_remembered, is_remembered.values())):
+    waited = {(result.event.source, result.event.id) for result in results if result.had_waited and result.event}
+    remembered = [member for name, member in unseen.items() if name in team.seen]
+    remembered += map(digest, waited & team.seen)
+    if remembered:
         add_at_one_score(pipe, keys.seen, at, remembered)
-    if len(remembered) < len(is_remembered):
-        pipe.zrem(keys.seen, *(member for member, kept in is_remembered.items() if not kept))
+    if forgotten := waited - team.seen:
+        pipe.zrem(keys.seen, *map(digest, forgotten))
