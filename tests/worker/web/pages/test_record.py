@@ -73,3 +73,15 @@ def test_the_board_and_a_tasks_history_say_what_led_to_a_rebalancing(page, team)
     task(page, "t0").click()
     press(page, "History")
     expect(page.get_by_role("dialog")).to_contain_text("given out (rebalanced after arrival)")
+
+
+def test_a_tasks_history_gives_times_in_the_viewers_zone_and_leaves_text_alone(page, team):
+    changed = event("task.updated", id="x", due=at(3), title=at(5))
+    show(page, team, *staffed("a"), arrived("x", due=at(2), not_before=at(-1)), changed)
+    team.send(event("task.held", id="x", until=at(1)), event("task.resumed", id="x"))
+    task(page, "x").click()
+    press(page, "History")
+    for words in ("due Mon, Mar 2 16:30", "not before Mon, Mar 2 13:30", "due Mon, Mar 2 17:30"):
+        expect(page.get_by_role("dialog")).to_contain_text(words)
+    expect(page.get_by_role("dialog")).to_contain_text("until Mon, Mar 2 15:30")
+    expect(page.get_by_role("dialog")).to_contain_text(f'title "{at(5)}"')

@@ -15,6 +15,9 @@ export const day = (time) => DAY.format(time);
 /** @param {number} time @param {number} now */
 export const clockOn = (time, now) => (day(time) === day(now) ? clock(time) : `${day(time)} ${clock(time)}`);
 
+/** @param {number} time */
+export const dayAndClock = (time) => `${day(time)} ${clock(time)}`;
+
 // An end is dated unless it is on the day of its start, even if that is today.
 /** @param {number} from @param {number} until @param {number} now */
 export const fromUntil = (from, until, now) => `from ${clockOn(from, now)} until ${clockOn(until, from)}`;
@@ -24,7 +27,7 @@ export const fromUntil = (from, until, now) => `from ${clockOn(from, now)} until
 export const inLocalTime = (reason) =>
   reason.replace(/(\d{4}-\d\d-\d\d) (\d\d:\d\d:\d\d) UTC/g, (text, date, time) => {
     const moment = Date.parse(`${date}T${time}Z`);
-    return Number.isNaN(moment) ? text : `${day(moment)} ${clock(moment)}`;
+    return Number.isNaN(moment) ? text : dayAndClock(moment);
   });
 
 /** @param {number} seconds */

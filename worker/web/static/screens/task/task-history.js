@@ -4,7 +4,7 @@ import { getWithNote } from "../../lib/api.js";
 import { causeInWords } from "../../lib/cause-words.js";
 import { awaiting, button, dialog, h, table } from "../../lib/dom.js";
 import { letsACheckStand, sender } from "../../lib/event-words.js";
-import { clockOn, duration, inLocalTime } from "../../lib/times.js";
+import { clockOn, dayAndClock, duration, inLocalTime } from "../../lib/times.js";
 import { isPartial, undoReason } from "../../lib/undo-words.js";
 import { name } from "../../lib/view.js";
 import { percent } from "../../lib/words.js";
@@ -14,11 +14,24 @@ const UNDO = "evenhand.event.undone";
 /** @param {unknown} value @param {string} key */
 const plainly = (value, key) => `${key.replaceAll("_", " ")} ${JSON.stringify(value)}`;
 
-/** @satisfies {{ [Key in keyof (Taken.TaskProgressed & Taken.TaskCompleted)]?: typeof plainly }} */
+// An event that was rejected may have anything in place of a time.
+/** @param {unknown} value @param {string} key */
+function timed(value, key) {
+  const isTime = typeof value === "string" && /^\d{4}-\d\d-\d\d.\d\d:.*(z|[+-]\d\d:\d\d)$/i.test(value);
+  const time = isTime ? Date.parse(value) : NaN;
+  return Number.isNaN(time) ? plainly(value, key) : `${key.replaceAll("_", " ")} ${dayAndClock(time)}`;
+}
+
+/** @typedef {Taken.TaskProgressed & Taken.TaskCompleted & Taken.TaskUpdated & Taken.TaskHeld} Stated */
+
+/** @satisfies {{ [Key in keyof Stated]?: typeof plainly }} */
 const WORDED = {
   analyst: (value) => name(String(value)),
   progress: (value) => `${percent(Number(value))} done`,
   spent_seconds: (value) => `took ${duration(Number(value))}`,
+  due: timed,
+  not_before: timed,
+  until: timed,
 };
 
 /** @type {Map<string, typeof plainly>} */
