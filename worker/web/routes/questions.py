@@ -11,6 +11,7 @@ from scheduler.previews.alternatives import alternatives
 from scheduler.previews.proposal_gain import proposal_of
 from scheduler.previews.trade_offs import trade_offs_of
 from scheduler.previews.what_if import what_if
+from scheduler.team.arrays.mirror import Mirror
 from shared.board import Alternative, History, WhatIf
 from shared.errors import quoted
 from shared.forecast import Advice
@@ -26,6 +27,15 @@ from worker.web.process_pool import in_pool
 from worker.web.request_body import Events
 
 router = APIRouter(prefix="/v1", responses=documented(401, 403, 404, 422, 503))
+
+NextShift = Annotated[bool, Query(description="As of the start of the next shift")]
+
+
+def _copy_of(service: Service, team: str, next_shift: bool) -> tuple[Mirror, float]:
+    copy, now = service.reader.copy(team)
+    if next_shift:
+        now = skip_to_next_shift(copy, now)
+    return copy, now
 
 
 class Identity(BaseModel):
@@ -57,12 +67,10 @@ def get_alternatives(
     team: TeamName,
     id: str,
     analyst: Annotated[str | None, Query(description="Only this one")] = None,
-    next_shift: Annotated[bool, Query(description="As of the start of the next shift")] = False,
+    next_shift: NextShift = False,
 ) -> list[Alternative]:
     """What pinning the task to each analyst would change, best first."""
-    copy, now = service.reader.copy(team)
-    if next_shift:
-        now = skip_to_next_shift(copy, now)
+    copy, now = _copy_of(service, team, next_shift)
     if id not in copy.team.tasks:
         raise HTTPException(404, f"task {quoted(id)} is not open; check the id")
     return alternatives(copy, now, id, analyst)
@@ -70,9 +78,9 @@ def get_alternatives(
 
 @router.get("/teams/{team}/groups/{id:path}/advice")
 @in_pool("thinking")
-def get_advice(_: Manager, service: Service, team: TeamName, id: str) -> Advice:
+def get_advice(_: Manager, service: Service, team: TeamName, id: str, next_shift: NextShift = False) -> Advice:
     """The actions that would raise a fund's chance of making its cut-off, each played out on a copy."""
-    copy, now = service.reader.copy(team)
+    copy, now = _copy_of(service, team, next_shift)
     if id not in copy.team.groups and id not in copy.team.members:
         raise HTTPException(404, f"there is no group {quoted(id)}; check the id")
     return advice_for(copy, now, id)
@@ -81,17 +89,21 @@ def get_advice(_: Manager, service: Service, team: TeamName, id: str) -> Advice:
 @router.post("/teams/{team}/what-if", responses=documented(413), openapi_extra=EVENTS_BODY)
 @in_pool("thinking")
 def ask_what_if(
-    _: Annotated[Token, Depends(allow(Role.AUDITOR))], service: Service, team: TeamName, events: Events
+    _: Annotated[Token, Depends(allow(Role.AUDITOR))],
+    service: Service,
+    team: TeamName,
+    events: Events,
+    next_shift: NextShift = False,
 ) -> WhatIf:
     """The plan that these events would lead to, worked out on a copy."""
-    return what_if(*service.reader.copy(team), events)
+    return what_if(*_copy_of(service, team, next_shift), events)
 
 
 @router.get("/teams/{team}/tradeoffs")
 @in_pool("thinking")
-def get_tradeoffs(_: Manager, service: Service, team: TeamName) -> list[TradeOff]:
+def get_tradeoffs(_: Manager, service: Service, team: TeamName, next_shift: NextShift = False) -> list[TradeOff]:
     """Plans from "finish the most" to "kindest to people". Configure a plan's weights to choose it."""
-    return trade_offs_of(*service.reader.copy(team))
+    return trade_offs_of(*_copy_of(service, team, next_shift))
 
 
 @router.get("/teams/{team}/proposal")

@@ -7,21 +7,21 @@ declare namespace Api {
     setup: Sent.Setup;
     finished: Sent.Finished[];
     tokens: Sent.Token[];
-    tradeoffs: Sent.TradeOff[];
+    [path: `tradeoffs?${string}`]: Sent.TradeOff[];
     [path: `board?${string}`]: Board.Board;
     [path: `desk?${string}`]: Sent.Desk;
     [path: `history?${string}`]: Sent.History;
     [path: `week?${string}`]: Sent.PersonsWeek[];
     [path: `report?${string}`]: Sent.Report;
     [path: `trends?${string}`]: Sent.Trends;
-    [path: `groups/${string}/advice`]: Sent.Advice;
+    [path: `groups/${string}/advice?${string}`]: Sent.Advice;
     [path: `tasks/${string}/alternatives${string}`]: Sent.Alternative[];
     [path: `tasks/${string}/history`]: Sent.Happening[];
   }
 
   interface Posts {
     "events?wait=true": { body: Event | Event[]; answer: Outcomes };
-    "what-if": { body: Event[]; answer: Sent.WhatIf };
+    [path: `what-if?${string}`]: { body: Event[]; answer: Sent.WhatIf };
     tokens: { body: Taken.Invitation; answer: Sent.Invited };
     "sheets/upload": { body: Taken.Upload; answer: Sent.Reading };
     [path: `tokens/${string}/revoke`]: { body: Nothing; answer: null };

@@ -60,13 +60,14 @@ export function checkOneShift(from, until) {
 }
 
 // The events that make this shift end at `until`. Someone with no shift gets one from now.
+// `isAhead` says that the desk is as of a time still to come, so an absence cannot start when it is sent.
 /** @param {Sent.Desk} desk @param {number} until */
-export function endingAt(desk, until) {
+export function endingAt(desk, until, isAhead = false) {
   const { id } = desk.analyst;
   const now = Date.parse(desk.as_of);
   const end = shiftEnd(desk) ?? now;
   // Leaving early is an absence, so that the roster sent again does not undo it.
-  if (until <= end) return [absent(id, until > now ? until : null)];
+  if (until <= end) return [absent(id, until > now || isAhead ? Math.max(until, now) : null)];
   checkOneShift(shiftEnd(desk) ? end - LONGEST_SHIFT + LONGEST_OVERTIME : now, until);
   const absence = absenceAt(desk, end + 1000);
   if (!absence) return [working(id, end, until)];

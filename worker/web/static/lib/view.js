@@ -74,6 +74,9 @@ export function getBoard(wanted = {}) {
   return get(`board?${new URLSearchParams(pairs)}`);
 }
 
+// For a question's address, so that its answer is about the shift that is on screen.
+export const shownShift = () => `next_shift=${view.isPreview}`;
+
 /** @param {string} id */
 export const shortId = (id) => view.shortIds.get(id) ?? id;
 

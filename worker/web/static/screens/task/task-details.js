@@ -6,7 +6,7 @@ import { isNumber } from "../../lib/checks.js";
 import { awaiting, button, closeDialog, dialog, field, form, h, input, notice, table } from "../../lib/dom.js";
 import { about, facts, rulesOf } from "../../lib/task-words.js";
 import { clockOn } from "../../lib/times.js";
-import { name, view } from "../../lib/view.js";
+import { name, shownShift, view } from "../../lib/view.js";
 import { percent, points } from "../../lib/words.js";
 import { drawFundChanges } from "../today/fund-changes.js";
 import { holdButton, linkOf } from "./holds.js";
@@ -19,8 +19,7 @@ const AS_MANY_FUNDS = 0.1; // and in the number of funds expected to be on time
 
 // As of the moment that the board shows.
 /** @param {string} id */
-const alternatives = (id, more = "") =>
-  get(`tasks/${encodeURIComponent(id)}/alternatives?next_shift=${view.isPreview}${more}`);
+const alternatives = (id, more = "") => get(`tasks/${encodeURIComponent(id)}/alternatives?${shownShift()}${more}`);
 
 /** @param {string} id @returns {Page.Attributes} */
 export const draggable = (id) => ({

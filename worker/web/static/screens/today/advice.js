@@ -3,6 +3,7 @@
 import { get } from "../../lib/api.js";
 import { awaiting, button, h } from "../../lib/dom.js";
 import { enveloped } from "../../lib/events.js";
+import { shownShift } from "../../lib/view.js";
 import { count, nameOf, percent, someOf } from "../../lib/words.js";
 import { showWhatIf } from "./what-if.js";
 
@@ -11,7 +12,7 @@ const fromTo = ({ before, after }) => `${percent(before)} to ${percent(after)}`;
 
 /** @param {string} fund */
 export function drawAdvice(fund) {
-  const advice = get(`groups/${encodeURIComponent(fund)}/advice`, 120);
+  const advice = get(`groups/${encodeURIComponent(fund)}/advice?${shownShift()}`, 120);
   return h(
     "section.advice",
     { "aria-label": "What would help" },

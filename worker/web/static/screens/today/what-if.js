@@ -6,8 +6,8 @@ import { awaiting, button, closeDialog, dialog, field, form, h, table } from "..
 import { change } from "../../lib/event-words.js";
 import { event } from "../../lib/events.js";
 import { checkOneShift, working } from "../../lib/hours.js";
-import { duration, localInput } from "../../lib/times.js";
-import { name, view } from "../../lib/view.js";
+import { dayAndClock, duration, localInput } from "../../lib/times.js";
+import { name, shownShift, view } from "../../lib/view.js";
 import { count, nameOf, percent } from "../../lib/words.js";
 import { drawFundChanges } from "./fund-changes.js";
 
@@ -34,6 +34,7 @@ function listChanges(changes, what) {
 export function showWhatIf(question, events) {
   /** @param {Sent.WhatIf} found */
   const answer = ({ before, after, funds, changes, plan }) => [
+    view.isPreview && h("p", {}, `This is about the next shift, from ${dayAndClock(view.now)}.`),
     drawFundChanges(funds),
     table(
       ["", "Now", "Then"],
@@ -50,7 +51,7 @@ export function showWhatIf(question, events) {
       button("Leave it", closeDialog, { autofocus: true }),
     ),
   ];
-  dialog(question, awaiting("Working it out on a copy…", post("what-if", events).then(answer)));
+  dialog(question, awaiting("Working it out on a copy…", post(`what-if?${shownShift()}`, events).then(answer)));
 }
 
 // The board shows names, so a manager may type one of those as well as an id.
@@ -77,7 +78,8 @@ export function askAboutJoiner() {
     h(
       "p",
       {},
-      "They start now, and can do every type at the usual pace. To ask about someone leaving, choose their name on the board.",
+      view.isPreview ? "They start with the next shift" : "They start now",
+      ", and can do every type at the usual pace. To ask about someone leaving, choose their name on the board.",
     ),
     form(
       "See the effect",
@@ -141,5 +143,6 @@ export function showTradeOffs() {
           ),
           h("p.quiet", {}, "Well-being is the typical analyst's. Your choice holds for later plans too."),
         ];
-  dialog("Finish the most, or be kindest?", awaiting("Searching for each plan…", get("tradeoffs", 120).then(answer)));
+  const choices = get(`tradeoffs?${shownShift()}`, 120);
+  dialog("Finish the most, or be kindest?", awaiting("Searching for each plan…", choices.then(answer)));
 }
