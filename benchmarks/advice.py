@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.common import heading, row, spread
-from scheduler.forecast.fund_chances import fund_chances
 from scheduler.forecast.shift_forecast import ShiftForecast
 from scheduler.model.allocation_warnings import AT_RISK_BELOW
 from scheduler.previews.advice import advice_for
 from scheduler.search.warm_up import warm_up
 from scheduler.simulation.fund_days import FundDays
+from scheduler.team.chances.fund_chances import fund_chances
 from tests.support.advised import StoppedDay
 from tests.support.forecasts import with_history
 

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from scheduler.forecast.fund_chances import FundChance, fund_chances
 from scheduler.forecast.fund_obstacles import FundObstacles
 from scheduler.forecast.shift_forecast import ShiftForecast
 from scheduler.model.allocation_warnings import AT_RISK_BELOW
+from scheduler.team.chances.fund_chances import FundChance, fund_chances
 from shared.fields import moment
 from shared.forecast import GroupForecast
 from shared.units import MINUTE

@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from scheduler.forecast.fund_chances import FundChance
 from scheduler.forecast.shift_forecast import ShiftForecast
 from scheduler.kernel import layout
 from scheduler.kernel.layout import Array
 from scheduler.model.obstacles import takers
+from scheduler.team.chances.fund_chances import FundChance
 from shared.errors import some_of
 
 _NOBODY_IN = "Nobody who is in may do {}."

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from scheduler.forecast.prospects import Prospects
 from scheduler.kernel import layout
 from scheduler.kernel.layout import Floats
 from scheduler.model.allocation import Allocation
 from scheduler.model.allocation_warnings import Shortfall, shortfall
 from scheduler.model.well_being import well_being_from_sums
+from scheduler.team.chances.prospects import Prospects
 from shared.board import Summary
 from shared.units import HOUR, MINUTE
 

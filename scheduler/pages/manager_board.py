@@ -7,7 +7,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from scheduler.forecast.fund_forecasts import groups_of
-from scheduler.forecast.plan_chances import warnings_with_chances
 from scheduler.forecast.shift_forecast import ShiftForecast
 from scheduler.forecast.summary import summary_of, well_being
 from scheduler.forecast.timetable import Timetable
@@ -15,6 +14,7 @@ from scheduler.model.instance import Instance
 from scheduler.model.shifts import current_shift
 from scheduler.previews.proposal_gain import proposal_of
 from scheduler.team.arrays.mirror import Mirror
+from scheduler.team.chances.at_risk import warnings_with_chances
 from scheduler.team.documents import from_now, offsets_of
 from scheduler.team.search_requests import SearchRequests
 from scheduler.team.standing_warnings import standing_warnings

@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 from pydantic_core import to_json
 
-from scheduler.forecast.fund_chances import FundChance, fund_chances
 from scheduler.forecast.shift_forecast import ShiftForecast
 from scheduler.previews.advice_candidates import Candidate, candidates_for
 from scheduler.previews.what_if import try_out
 from scheduler.search.budget import Budget
 from scheduler.team.arrays.mirror import Mirror
+from scheduler.team.chances.fund_chances import FundChance, fund_chances
 from shared.errors import BadInput
 from shared.events import parse_event
 from shared.forecast import Advice, AdvisedAction, AdvisedEvent, CostToFund

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from scheduler.forecast.fund_chances import FundChance
 from scheduler.forecast.fund_obstacles import FundObstacles
 from scheduler.forecast.shift_forecast import ShiftForecast
 from scheduler.kernel.layout import NOBODY
 from scheduler.model.obstacles import takers
 from scheduler.model.shifts import Span, current_shift
+from scheduler.team.chances.fund_chances import FundChance
 from shared.errors import some_of
 from shared.fields import moment
 from shared.forecast import AdvisedEvent

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from scheduler.forecast.fund_chances import fund_chances
 from scheduler.forecast.shift_forecast import ShiftForecast
+from scheduler.team.chances.fund_chances import fund_chances
 from shared.forecast import FundChange
 
 

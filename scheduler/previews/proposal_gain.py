@@ -7,7 +7,7 @@ from scheduler.forecast.summary import summary_of
 from scheduler.kernel.layout import Floats
 from scheduler.model.allocation import Allocation
 from scheduler.team.arrays.mirror import Mirror
-from scheduler.team.documents import published
+from scheduler.team.publish import published
 from shared.plan import Proposal
 from shared.units import HOUR
 

@@ -27,6 +27,7 @@ Searcher = Callable[[Mirror, SearchRequest, Budget], SearchResult]
 class Evenhand:
     def __init__(self, search: Searcher = search_team, at_every_event: bool = False, tuning: Tuning = TUNED) -> None:
         self.mirror = Mirror(Team(), tuning)
+        self.mirror.has_readers = False  # simulated people follow their queues alone
         self.plan = FollowedPlan()
         self.revisions: list[Revision] = []
         self._search = search

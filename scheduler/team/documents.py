@@ -10,6 +10,7 @@ from scheduler.model.allocation import Allocation
 from scheduler.model.instance import Instance
 from scheduler.model.to_plan import plan_listing
 from scheduler.team.arrays.mirror import Mirror
+from scheduler.team.publish import published
 from scheduler.team.standing_warnings import standing_warnings
 from scheduler.team.state.task_state import TaskState
 from scheduler.team.state.team import Team
@@ -34,11 +35,6 @@ def reading_time(mirror: Mirror, wall: float) -> float:
     if step_is_due or published_work(mirror, wall).task_lists() != team.queues:
         return team.now
     return wall
-
-
-def published(mirror: Mirror, now: float) -> Allocation:
-    instance = mirror.instance(now)
-    return Allocation.of(instance, instance.assignees_from(mirror.team.assignee))
 
 
 def published_work(mirror: Mirror, now: float) -> Allocation:

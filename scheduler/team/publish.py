@@ -2,10 +2,13 @@
 
 from collections.abc import Mapping
 
+from scheduler.look_ahead.rules import is_decided_ahead
 from scheduler.model.allocation import Allocation
 from scheduler.model.warning_messages import gist
 from scheduler.team.arrays.mirror import Mirror
 from scheduler.team.arrays.task_columns import NOT_DEFERRED
+from scheduler.team.chances.at_risk import warnings_with_chances
+from scheduler.team.chances.played_plan import PlayedPlan
 from scheduler.team.life import task_life
 from scheduler.team.standing_warnings import standing_warnings
 from scheduler.team.state.team import Team
@@ -19,22 +22,33 @@ def publish(mirror: Mirror, allocation: Allocation, cause: Cause, prompted_by: t
     queues = _changed_queues(team, allocation)
     deferred = _changed_deferrals(mirror, allocation)
     warnings = standing_warnings(mirror, allocation, team.now)
-    if not (queues or deferred or cause == "recovery" or _are_news(warnings, team.ledger.published.warnings, cause)):
-        return None
     before = {task: analyst for analyst in queues for task in team.queues.get(analyst, ())}
     after = {task: analyst for analyst, tasks in queues.items() for task in tasks}
+    changes = changes_between(before, after)
+    _record_plan(team, queues, deferred)
+    _record_handovers(team, changes)
+    if mirror.has_readers and is_decided_ahead(allocation.instance):
+        # As the board will read it: a handover changes who has what in hand.
+        warnings = warnings_with_chances(warnings, PlayedPlan(team, published(mirror, team.now), team.now))
+    if not (queues or deferred or cause == "recovery" or _are_news(warnings, team.ledger.published.warnings, cause)):
+        return None
     revision = Revision.model_construct(
         revision=team.revision + 1,
         cause=cause,
         prompted_by=prompted_by,
         queues=queues,
-        changes=changes_between(before, after),
+        changes=changes,
         deferred=deferred,
         warnings=warnings,
     )
-    _record_plan(team, revision)
-    _record_handovers(team, revision.changes)
+    team.ledger.published.revision = revision.revision
+    team.ledger.published.warnings = warnings
     return revision
+
+
+def published(mirror: Mirror, now: float) -> Allocation:
+    instance = mirror.instance(now)
+    return Allocation.of(instance, instance.assignees_from(mirror.team.assignee))
 
 
 def changes_between(before: Mapping[str, str], after: Mapping[str, str]) -> list[Change]:
@@ -43,10 +57,10 @@ def changes_between(before: Mapping[str, str], after: Mapping[str, str]) -> list
     return [{"task": task, "from": before.get(task), "to": after.get(task)} for task in sorted(changed)]
 
 
-def _are_news(warnings: list[PlanWarning], published: list[PlanWarning], cause: Cause) -> bool:
+def _are_news(warnings: list[PlanWarning], standing: list[PlanWarning], cause: Cause) -> bool:
     if cause in ("availability", "settings"):
-        return warnings != published
-    return list(map(gist, warnings)) != list(map(gist, published))
+        return warnings != standing
+    return list(map(gist, warnings)) != list(map(gist, standing))
 
 
 def _changed_queues(team: Team, allocation: Allocation) -> dict[str, list[str]]:
@@ -64,12 +78,10 @@ def _changed_deferrals(mirror: Mirror, allocation: Allocation) -> dict[str, Defe
     return changed | dict.fromkeys(sorted([*given_out, *mirror.columns.closed_but_deferred]))
 
 
-def _record_plan(team: Team, revision: Revision) -> None:
-    team.ledger.published.revision = revision.revision
-    team.ledger.published.warnings = revision.warnings
-    for analyst, tasks in revision.queues.items():
+def _record_plan(team: Team, queues: Mapping[str, list[str]], deferred: Mapping[str, Deferral | None]) -> None:
+    for analyst, tasks in queues.items():
         team.queues.put_or_drop(analyst, tasks or None)
-    for task, deferral in revision.deferred.items():
+    for task, deferral in deferred.items():
         team.deferred.put_or_drop(task, deferral)
 
 

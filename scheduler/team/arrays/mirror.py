@@ -23,6 +23,7 @@ class Mirror:
     """A cache: it changes nothing that is stored."""
 
     shelves_from = _DEEP_BACKLOG
+    has_readers = True  # of its revisions' warnings; without any, no forecast is played for them
 
     def __init__(self, team: Team, tuning: Tuning = TUNED) -> None:
         self.team = team

@@ -4,10 +4,16 @@ import pytest
 
 from scheduler.forecast.plan_chances import with_chances
 from scheduler.forecast.shift_forecast import ShiftForecast, forecast_of
+from scheduler.look_ahead.rules import is_decided_ahead
 from scheduler.pages.analyst_desk import Desks
 from scheduler.pages.manager_board import board_of
+from scheduler.simulation.evenhand_policy import Evenhand
+from scheduler.simulation.fund_days import DAILY, MONTH_END, FundDays
+from scheduler.simulation.policies import Arm
+from scheduler.simulation.world import World
 from scheduler.team.documents import published_plan
 from tests.support.builders import HOUR, arrived, at, completed, cut_off, event, progressed, queues, staffed, warnings
+from tests.support.forecasts import with_history
 from tests.support.stepped import SteppedTeam
 
 WIDE = {"check": {"mean_seconds": HOUR, "sd_seconds": HOUR / 4}}
@@ -68,11 +74,41 @@ def test_no_warning_names_a_fund_that_a_colleague_will_save():
     assert "late" in warnings(team.plan())["at_risk"]
     assert fund_chances(team)["F"] > 0.9
     assert at_risk(board(team)) is None
+    assert "at_risk" not in warnings(team.revisions[-1])
+
+
+def named(document):
+    warning = at_risk(document)
+    return warning and (warning.message, warning.tasks, warning.groups)
+
+
+class _ComparingWithTheBoard(Evenhand):
+    def __init__(self):
+        super().__init__()
+        self.mirror.has_readers = True
+        self.pairs = []
+
+    def tell(self, now, events):
+        super().tell(now, events)
+        if self.revisions and is_decided_ahead(self.mirror.instance(now)):
+            self.pairs.append((named(self.revisions[-1]), named(board(self))))
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("shape", [DAILY, MONTH_END], ids=["daily", "month end"])
+def test_all_through_a_fund_day_the_latest_revision_warns_of_what_the_board_does(shape):
+    policy = _ComparingWithTheBoard()
+    World(Arm("evenhand").applied_to(with_history(FundDays(1.0, analysts=4, shape=shape), 1, 1))).play(policy)
+    told, shown = zip(*policy.pairs, strict=True)
+    assert len(set(map(str, shown))) > 10
+    assert told == shown
 
 
 def test_a_fund_at_risk_is_warned_of_though_each_of_its_tasks_is_likely_to_be_on_time():
     tasks = [arrived(f"for-{analyst}", group="F", pinned_to=analyst) for analyst in "abcdef"]
-    found = board(SteppedTeam(*staffed(*"abcdef", task_types=WIDE), cut_off("F", 1.33), *tasks))
+    team = SteppedTeam(*staffed(*"abcdef", task_types=WIDE), cut_off("F", 1.33), *tasks)
+    found = board(team)
+    assert warnings(team.revisions[-1])["at_risk"] == at_risk(found).message
     assert min(card.on_time_probability for row in found.analysts for card in row.tasks) > 0.8
     assert found.groups[0].on_time_probability < 0.8
     assert at_risk(found).groups == ["F"]

@@ -5,12 +5,12 @@ import math
 import numpy as np
 import pytest
 
-from scheduler.forecast.fund_chances import fund_chances
 from scheduler.forecast.shift_forecast import ShiftForecast
 from scheduler.look_ahead.expectations import ARRIVAL, Expectations, Holds
 from scheduler.look_ahead.futures import Futures
 from scheduler.model.from_problem import instance_of
 from scheduler.model.repair import repair
+from scheduler.team.chances.fund_chances import fund_chances
 from shared.problem import Problem
 from tests.support.builders import HOUR, arrived, cut_off, event, problem, staffed
 from tests.support.stepped import SteppedTeam

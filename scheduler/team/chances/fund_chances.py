@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from scheduler.forecast.shift_forecast import ShiftForecast
 from scheduler.kernel.layout import Array, Floats
+from scheduler.team.chances.played_plan import PlayedPlan
 from scheduler.team.expectations import group_numbers
 from scheduler.team.state.records import GroupState
 
@@ -13,7 +13,7 @@ _SURE = 0.95
 
 
 class FundChance:
-    def __init__(self, forecast: ShiftForecast, id_: str, number: int, tasks: Array) -> None:
+    def __init__(self, forecast: PlayedPlan, id_: str, number: int, tasks: Array) -> None:
         self._instance = forecast.allocation.instance
         self.group = forecast.team.groups.get(id_) or GroupState()
         self.id = id_
@@ -35,7 +35,7 @@ class FundChance:
         return None if is_left_to_a_later_shift and chance < _SURE else chance
 
 
-def fund_chances(forecast: ShiftForecast) -> dict[str, FundChance]:
+def fund_chances(forecast: PlayedPlan) -> dict[str, FundChance]:
     """By id, the most at risk first."""
     instance = forecast.allocation.instance
     numbers = group_numbers(forecast.team, instance)
