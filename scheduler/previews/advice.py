@@ -2,6 +2,9 @@
 
 The best of many tries owes some of its lead to luck. So candidates are picked on futures of their own, and the chances
 that are stated come from others: those of the board, which the manager then sees come about.
+
+Most ways to help one fund take time from others, often a little from each of many. So the cost is summed over all of
+them, though only a clear loser is named.
 """
 
 import math
@@ -29,6 +32,8 @@ _SEARCH_SECONDS = 0.1  # at most, for the one generation that a try's search get
 _PICKING_SEEDS = (1, 2, 3)
 _LEAST_CHANGE = 0.05  # in a chance, that is worth a manager's attention
 _EVIDENCE = 3.0  # standard errors; with fewer, one of twenty useless tries would often pass
+# Of a fund's gain, that others may lose between them. It is under 1 because their later work is only partly foreseen.
+_MOST_COST = 0.5
 _MOST_ADVISED = 3
 
 
@@ -38,7 +43,7 @@ class _Estimate(NamedTuple):
 
 
 class _Helpful(NamedTuple):
-    worth: float  # the fund's gain, less what others lose
+    worth: float  # how many more funds are on time, on average
     candidate: Candidate
     team_after: Mirror
     losers: list[str]
@@ -63,8 +68,8 @@ def advice_for(mirror: Mirror, now: float, id_: str) -> Advice:
         if found and (rival is None or found.worth > rival.worth):
             best_of_kind[candidate.kind] = found
     best = sorted(best_of_kind.values(), key=lambda found: -found.worth)[:_MOST_ADVISED]
-    actions = [_stated(found, funds, id_) for found in best]
-    return Advice(tried=len(candidates), actions=[action for action in actions if action.after > action.before])
+    actions = [action for found in best if (action := _stated(found, funds, id_))]
+    return Advice(tried=len(candidates), actions=actions)
 
 
 def _tried(
@@ -78,10 +83,12 @@ def _tried(
         return None  # as most are, so they are spared the other futures
     then = _estimates([first, *(_funds(copy, copy.team.now, seed) for seed in seeds[1:])])
     changes = {each: _clear_change(standing[each], then[each]) for each in standing if each in then}
-    if changes.get(id_, 0) <= 0:
+    gain = changes.get(id_, 0)
+    worth = _more_on_time(standing, then)
+    if gain <= 0 or gain - worth > _MOST_COST * gain:
         return None
     losers = sorted((each for each, change in changes.items() if change < 0), key=lambda each: changes[each])
-    return _Helpful(changes[id_] + sum(changes[each] for each in losers), candidate, copy, losers)
+    return _Helpful(worth, candidate, copy, losers)
 
 
 def _after(mirror: Mirror, now: float, events: list[AdvisedEvent]) -> Mirror | None:
@@ -91,6 +98,7 @@ def _after(mirror: Mirror, now: float, events: list[AdvisedEvent]) -> Mirror | N
         for number, event in enumerate(events)
     ]
     copy = Mirror(mirror.team.copy(), mirror.staff.tuning)
+    copy.has_readers = False
     budget = partial(Budget, 0, generations=1, most_seconds=_SEARCH_SECONDS)
     try:
         try_out(copy, now, [parse_event(to_json(envelope), now) for envelope in envelopes], budget)
@@ -113,6 +121,10 @@ def _estimates(forecasts: list[dict[str, FundChance]]) -> dict[str, _Estimate]:
     return estimates
 
 
+def _more_on_time(before: dict[str, _Estimate], after: dict[str, _Estimate]) -> float:
+    return sum(after[each].chance - before[each].chance for each in before if each in after)
+
+
 def _clear_change(before: _Estimate, after: _Estimate) -> float:
     """0 if it is small, or could be luck. The two are not taken as paired, which errs towards saying nothing."""
     change = after.chance - before.chance
@@ -121,8 +133,12 @@ def _clear_change(before: _Estimate, after: _Estimate) -> float:
     return change if abs(change) >= max(_LEAST_CHANGE, _EVIDENCE * error) else 0.0
 
 
-def _stated(found: _Helpful, funds: dict[str, FundChance], id_: str) -> AdvisedAction:
+def _stated(found: _Helpful, funds: dict[str, FundChance], id_: str) -> AdvisedAction | None:
+    """None unless the board's futures agree that it helps, both the fund and on the whole."""
     then = fund_chances(ShiftForecast(found.team_after, found.team_after.team.now))
+    is_gain = (then[id_].chance or 0) > (funds[id_].chance or 0)
+    if not is_gain or _more_on_time(_estimates([funds]), _estimates([then])) <= 0:
+        return None
     costs = [
         CostToFund(id=each, name=funds[each].group.name, before=funds[each].chance or 0, after=then[each].chance or 0)
         for each in found.losers

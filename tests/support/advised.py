@@ -1,6 +1,7 @@
 """A simulated day that is stopped part-way, and played on with and without following some advice."""
 
 import math
+from collections import deque
 from copy import deepcopy
 from dataclasses import replace
 from datetime import datetime
@@ -25,7 +26,7 @@ class StoppedDay:
         self.now = self._world.now
 
     def funds_late(self, luck, events=()):
-        """By the end of the day. The same `luck` gives each task that is not yet started the same length."""
+        """By the end of the day. The same `luck` gives each task the same length and the same wait."""
         world = deepcopy(self._world)
         world.day = self._day
         world.redraw(np.random.default_rng(luck))
@@ -41,6 +42,7 @@ class StoppedDay:
             team.finished.restore(id_, self.mirror.team.finished.encoded(id_))
         policy = Evenhand()
         policy.mirror = Mirror(team)
+        policy.mirror.has_readers = False
         policy.plan = deepcopy(self._policy.plan)
         return policy
 
@@ -54,13 +56,30 @@ class _AdvisedWorld(World):
         self._parts = {}  # by the task that was split
 
     def redraw(self, random):
-        def redrawn(job):
-            return replace(job, true_work=true_work(self.day.task_types[job.type], random))
+        """What the team cannot know yet. Luck that every playing shared would weigh as if it had been met each time."""
+        unstarted = [task for task in self.tasks.values() if task.started is None]
+        jobs = [*(task.job for task in unstarted), *self._coming]
+        jobs = [replace(job, true_work=self._work_of(job, random)) for job in jobs]
+        may_wait = [place for place, job in enumerate(jobs) if not job.prerequisites]
+        waits = [jobs[place].wait for place in random.permutation(may_wait)]
+        for place, wait in zip(may_wait, waits, strict=True):
+            jobs[place] = replace(jobs[place], wait=wait)
+        for task, job in zip(unstarted, jobs, strict=False):
+            task.job = job
+        self._coming = deque(jobs[len(unstarted) :])
+        for desk in self.desks.values():
+            if desk.task and desk.unreported == desk.task.spent:  # a report of progress would have told its length
+                self._redraw_in_hand(desk.task, random)
 
-        for task in self.tasks.values():
-            if task.started is None:
-                task.job = redrawn(task.job)
-        self._coming = type(self._coming)(map(redrawn, self._coming))
+    def _redraw_in_hand(self, task, random):
+        """Among the lengths that would have kept it in hand until now."""
+        while True:
+            task.job = replace(task.job, true_work=self._work_of(task.job, random))
+            if task.stops_at > task.worked:
+                return
+
+    def _work_of(self, job, random):
+        return true_work(self.day.task_types[job.type], random)
 
     def follow(self, kind, data):
         """Other kinds change only the plan."""

@@ -1,12 +1,18 @@
 """What advice says, beside what then happens."""
 
+import json
+
 import numpy as np
 import pytest
 
 from scheduler.forecast.fund_forecasts import groups_of
 from scheduler.forecast.shift_forecast import ShiftForecast
 from scheduler.previews import advice
+from scheduler.previews.what_if import what_if
 from scheduler.simulation.day import Day, Fund, Job, SimulatedAnalyst
+from scheduler.simulation.fund_days import FundDays
+from scheduler.team.arrays.mirror import Mirror
+from shared.events import parse_event
 from shared.problem import Profile, TaskType
 from shared.settings import Settings
 from tests.support.advised import StoppedDay
@@ -22,6 +28,7 @@ from tests.support.builders import (
     shift,
     staffed,
 )
+from tests.support.forecasts import with_history
 from tests.support.stepped import SteppedTeam
 
 
@@ -139,16 +146,40 @@ def with_a_fund_left_until_last():
     return team
 
 
-def test_a_fund_left_until_last_says_so_and_protecting_it_names_the_cost():
+def test_a_fund_left_until_last_says_so_and_is_not_advised_to_be_saved_at_anothers_cost():
     team = with_a_fund_left_until_last()
-    assert [id_ for id_, fund in funds(team).items() if fund.left_until_last] == ["F"]
-    [action] = [action for action in advice_for(team).actions if action.words.startswith("Protect")]
-    assert action.before < 0.1 < 0.9 < action.after
-    follow(team, action)
+    before = funds(team)
+    assert [id_ for id_, fund in before.items() if fund.left_until_last] == ["F"]
+    assert not [action for action in advice_for(team).actions if action.words.startswith("Protect")]
+    team.send(event("group.updated", id="F", protected=True))
     after = funds(team)
     assert (after["F"].protected, after["F"].left_until_last) == (True, False)
-    assert action.costs
-    assert all(cost.before > 0.9 > 0.1 > cost.after == after[cost.id].on_time_probability for cost in action.costs)
+    assert after["F"].on_time_probability > 0.9
+    assert on_time(after) < on_time(before) + 0.1
+
+
+def on_time(funds):
+    return sum(fund.on_time_probability for fund in funds.values())
+
+
+def gains_over_all_funds(seed):
+    """Of each action that is advised part-way through a fund day, by its preview."""
+    day = with_history(FundDays(load=1.0, analysts=6), seed, 1)
+    stopped = StoppedDay(day, day.start + round(0.45 * (day.end - day.start)))
+    mirror, now = stopped.mirror, stopped.now
+    for id_ in day.funds:
+        for action in advice.advice_for(mirror, now, id_).actions:
+            envelopes = [event(each.type.removeprefix("evenhand."), None, **each.data) for each in action.events]
+            events = [parse_event(json.dumps(envelope).encode(), now) for envelope in envelopes]
+            changes = what_if(Mirror(mirror.team.copy()), now, events).funds
+            yield sum(fund.after - fund.before for fund in changes if None not in (fund.before, fund.after))
+
+
+@pytest.mark.long
+def test_no_advice_costs_the_other_funds_more_than_it_gains():
+    gains = [gain for seed in (1, 2) for gain in gains_over_all_funds(seed)]
+    assert len(gains) > 2
+    assert min(gains) > 0
 
 
 @pytest.mark.parametrize(("undone", "first"), [(False, {"x", "y"}), (True, {"g", "h"})])

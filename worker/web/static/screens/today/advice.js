@@ -25,7 +25,8 @@ export function drawAdvice(fund) {
 function answer({ tried, actions }) {
   if (actions.length) return h("ul", {}, actions.map(item));
   if (!tried) return h("p", {}, "There is nothing to try for it now.");
-  return h("p", {}, `Nothing that was tried clearly helps (${count(tried, "change")}, each played out on a copy).`);
+  const how = `${count(tried, "change")}, each played out on a copy`;
+  return h("p", {}, `Nothing that was tried clearly helps without costing other funds too much (${how}).`);
 }
 
 /** @param {Sent.AdvisedAction} action */
