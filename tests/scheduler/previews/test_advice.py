@@ -195,3 +195,24 @@ def test_a_protected_funds_work_is_done_first_unless_that_is_undone(undone, firs
         done.append(queues(team.plan())["a"][0])
         team.send(progressed(done[-1], "a", 0, hour), completed(done[-1], "a", hour + 1))
     assert set(done) == first
+
+
+def test_simulated_people_take_over_work_that_the_plan_hands_on_during_a_break():
+    start = MORNING.timestamp()
+    away = SimulatedAnalyst(Profile(id="a"), [(start, start + 60), (start + 3000, start + 4000)])
+    later = SimulatedAnalyst(Profile(id="b"), [(start + 200, start + 4000)])
+    types = {"check": TaskType(mean_seconds=600, sd_seconds=60)}
+    funds = {"F": Fund(("a",), start + 1500)}
+    day = Day(
+        types,
+        Settings(),
+        [away, later],
+        [Job("x", "check", 2, 0.5, start, 600, group="F")],
+        start,
+        start + 4000,
+        funds=funds,
+    )
+    stopped = StoppedDay(day, start + 100)
+    [fund] = groups_of(ShiftForecast(stopped.mirror, stopped.now))
+    assert fund.on_time_probability > 0.9
+    assert stopped.funds_late(0) == set()
