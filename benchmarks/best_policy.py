@@ -21,7 +21,7 @@ def taken(doing, then):
 
 
 def _shifted(values, first, second):
-    """The values with queues that much longer. One that is full stays full, and one that is empty cannot be taken from."""
+    """The values with queues that much longer. A full one stays full, and an empty one cannot be taken from."""
     padded = np.pad(values, ((0, 1), (0, 1)), mode="edge")
     padded = np.pad(padded, ((2, 0), (2, 0)), constant_values=np.inf)
     return padded[2 + first : 2 + first + _LONGEST, 2 + second : 2 + second + _LONGEST]

@@ -1,4 +1,4 @@
-"""What a large backlog costs a step."""
+"""What a large backlog, and a decision of the look-ahead, cost a step."""
 
 import json
 import random
@@ -13,7 +13,7 @@ from scheduler.search.warm_up import warm_up
 from scheduler.team.live_search import search_team
 from scheduler.team.step import step
 from shared.events import parse_event
-from tests.support.builders import arrived, at, configured, event, shift
+from tests.support.builders import arrived, at, configured, event, progressed, shift
 from tests.support.stepped import SteppedTeam
 
 _ANALYSTS = 50
@@ -67,4 +67,50 @@ def backlog():
         )
 
 
-SECTIONS = {"backlog": backlog}
+def _fund_team(analysts, tasks, deferred):
+    """Funds of ten tasks, of which the last waits for the rest, that fill about nine tenths of the day."""
+    dice = random.Random(0)
+    mean = 0.9 * 8 * 3600 * analysts / tasks
+    types = {name: {"mean_seconds": mean, "sd_seconds": mean / 3} for name in "ABCD"}
+    team = SteppedTeam(configured(types, drift_threshold=1e9), *(shift(f"a{i}", (0, 8)) for i in range(analysts)))
+    events = []
+    for fund in range(tasks // 10):
+        ids = [f"f{fund}-{number}" for number in range(10)]
+        events.append(event("group.updated", 0, id=f"f{fund}", due=at(dice.randint(3, 8))))
+        events += [arrived(id_, type=dice.choice("ABCD"), group=f"f{fund}") for id_ in ids[:-1]]
+        events.append(arrived(ids[-1], type="A", group=f"f{fund}", after=ids[:-1]))
+    team.step(*events, *(arrived(f"old{i}", type=dice.choice("ABCD"), priority=3) for i in range(deferred)))
+    team.step(*(progressed(queue[0], analyst, 0, 0) for analyst, queue in team.mirror.team.queues.items()))
+    while team.request:
+        _search(team)
+    return team
+
+
+def _decision_seconds(team):
+    """Of the step in which someone comes free, and of that in which a task arrives."""
+    state = team.mirror.team
+    seconds = []
+    for number in range(10):
+        done = event("task.completed", 0, id=state.queues[f"a{number}"][0])
+        for document in (done, arrived(f"new{state.ledger.serial}", type="A", priority=3)):
+            events = [parse_event(json.dumps(document).encode())]
+            began = time.perf_counter()
+            step(team.mirror, events, team.wall)
+            seconds.append(time.perf_counter() - began)
+        team.step(progressed(state.queues[f"a{number}"][0], f"a{number}", 0, 0))
+        while team.request:
+            _search(team)
+    return np.median(np.reshape(seconds, (-1, 2)), axis=0)
+
+
+def decision():
+    warm_up()
+    heading("People", "Tasks", "Backlog", "A step's median ms: someone comes free", "An arrival", "Free, no forecast")
+    for size in ((10, 200, 0), (10, 200, 49_700), (500, 3_000, 0), (2_000, 49_900, 0)):
+        team = _fund_team(*size)
+        whole = _decision_seconds(team)
+        team.mirror.has_readers = False
+        row(*size, *(f"{1000 * seconds:.0f}" for seconds in (*whole, _decision_seconds(team)[0])))
+
+
+SECTIONS = {"backlog": backlog, "decision": decision}

@@ -94,7 +94,7 @@ def _scenario(name):
 
 
 def yardsticks():
-    """A run is noisy, so the best policy is worked out, checked against its published mean, and given the same cases."""
+    """A run is noisy, so the best policy is worked out and given the same cases."""
     warm_up()
     heading("Scenario", "Optimum: published, worked out", "The best policy on these cases", "Evenhand", "Over it")
     with get_context("fork").Pool() as pool:

@@ -112,7 +112,7 @@ def unordered_value(model: Model, sums: Floats, row: int, analyst: int) -> float
     """The analyst's share before the costs that depend on the order of the queue."""
     record = model.analysts[analyst]
     cost: float = sums[row, PRICE] if sums[row, COUNT] else record.idle_cost
-    cost += record.time_price * sums[row, MEAN]
+    cost += float(record.time_price * sums[row, MEAN])
     if model.balance:
         fullness = max(1 + (sums[row, MEAN] - record.fair_share) / model.day_length, 0.0)
         cost += model.balance * fullness * fullness

@@ -57,7 +57,8 @@ class Futures:
         places["owner"] = np.where(is_unready, keepers, allocation.assignees)
         places["bond"][tasks["started"] | is_unready] = STARTED
         places["bond"][tasks["pin"] != NOBODY] = LOCKED
-        places["bond"][~is_unready & (tasks["in_hand"] | (tasks["next"] > 0))] = FIRST
+        is_first = (tasks["in_hand"] & tasks["locked"]) | (tasks["next"] > 0)
+        places["bond"][~is_unready & is_first] = FIRST
         places["bond"][places["owner"] == NOBODY] = ANNOUNCED
         places["behind"] = NO_JOB
         heads = np.full(len(instance.staff.ids), NO_JOB, np.int32)

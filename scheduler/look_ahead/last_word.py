@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from scheduler.kernel.layout import NOBODY, Floats, Ints
-from scheduler.look_ahead.budget import Allowance, allowance
+from scheduler.look_ahead.budget import Allowance, allowance, most_free
 from scheduler.look_ahead.deciding import Decider
 from scheduler.look_ahead.expectations import Expectations
 from scheduler.look_ahead.futures import Futures, is_surely_better
@@ -14,8 +14,6 @@ from scheduler.look_ahead.rules import is_decided_ahead
 from scheduler.model.allocation import Allocation
 from scheduler.model.instance import Instance
 from scheduler.model.repair import repair
-
-_MOST_FREE = 50  # people who are chosen for at once
 
 
 class LookAhead:
@@ -142,5 +140,5 @@ class LookAhead:
         is_free = instance.shifts.at_work() & has_work
         is_free[allocation.assignees[(tasks["in_hand"] | (tasks["next"] > 0)) & (allocation.assignees >= 0)]] = False
         is_free[list(instance.up_next)] = False
-        free: list[int] = np.flatnonzero(is_free)[:_MOST_FREE].tolist()
+        free: list[int] = np.flatnonzero(is_free)[: most_free(int(instance.admitted.sum()))].tolist()
         return free

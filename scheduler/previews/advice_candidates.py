@@ -108,8 +108,13 @@ class _Ideas:
             yield Candidate("split", f"Split {id_} between two people", [_event("task.split", id=id_, parts=2)])
 
     def qualifying(self) -> Iterator[Candidate]:
-        """Only until the cut-off or the end of their shift, whichever is later: it is no lasting promotion."""
-        rules = {self._team.hard_rules_of(task)._replace(makers=()): task.type for task in self._tasks}
+        """Only until the cut-off or the end of their shift, whichever is later: it is no lasting promotion.
+
+        Where two who are in may do the work already, a third was forecast to help, and in simulation did not.
+        """
+        needed = zip(self._needed.tolist(), self._tasks, strict=True)
+        scarce = [task for t, task in needed if len(self._instance.able(t)) < 2]
+        rules = {self._team.hard_rules_of(task)._replace(makers=()): task.type for task in scarce}
         for analyst, shift in self._shifts():
             profile = self._team.profile_in_force(analyst)
             theirs = [each for each, kind in rules.items() if profile.efficiency_at(kind)]

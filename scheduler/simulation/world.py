@@ -212,7 +212,7 @@ class World:
             started = False
             for analyst, desk in self.desks.items():
                 free = desk.task is None and desk.is_working(self.now)
-                if free and (task := self.waiting.pop(policy.next_task(analyst) or "", None)):
+                if free and (task := self._pick_up(policy.next_task(analyst) or "")):
                     assert self.is_permitted(analyst, task.job), f"{analyst} was given {task.job.id} against its rules"
                     desk.task = task
                     task.workers.add(analyst)
@@ -221,6 +221,14 @@ class World:
                     started = True
                     self._report(analyst, desk, task)
                     self._flush(policy)
+
+    def _pick_up(self, id_: str) -> Progress | None:
+        """A plan may pass on work that someone has left on their desk for a break."""
+        for desk in self.desks.values():
+            if (task := desk.task) and task.job.id == id_ and not desk.is_working(self.now):
+                desk.task = None
+                return task
+        return self.waiting.pop(id_, None)
 
     def _next_moment(self) -> float:
         moments = [self.day.end, self._coming[0].arrives if self._coming else math.inf]

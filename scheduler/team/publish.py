@@ -15,6 +15,8 @@ from scheduler.team.state.team import Team
 from shared.plan import Change, PlanWarning
 from shared.revision import Cause, Deferral, Revision
 
+_MOST_FORECAST = 500  # open tasks; a forecast plays them all, which would hold up a larger team's revisions
+
 
 def publish(mirror: Mirror, allocation: Allocation, cause: Cause, prompted_by: tuple[str, ...]) -> Revision | None:
     """Make this the published plan. None if that is no news."""
@@ -27,7 +29,7 @@ def publish(mirror: Mirror, allocation: Allocation, cause: Cause, prompted_by: t
     changes = changes_between(before, after)
     _record_plan(team, queues, deferred)
     _record_handovers(team, changes)
-    if mirror.has_readers and is_decided_ahead(allocation.instance):
+    if mirror.has_readers and len(team.tasks) <= _MOST_FORECAST and is_decided_ahead(allocation.instance):
         # As the board will read it: a handover changes who has what in hand.
         warnings = warnings_with_chances(warnings, PlayedPlan(team, published(mirror, team.now), team.now))
     if not (queues or deferred or cause == "recovery" or _are_news(warnings, team.ledger.published.warnings, cause)):

@@ -108,7 +108,7 @@ class SearchRequests:
     def _cause(self, shares: dict[str, float]) -> SearchCause | None:
         """The most telling reason to search."""
         before = self._team.last_search.shares
-        if self._state.wanted in ("request", "urgent task"):
+        if self._state.wanted in ("request", "urgent task", "not started"):
             return self._state.wanted
         if before.keys() - shares.keys():
             return "analyst left"

@@ -36,7 +36,7 @@ def without_estimates(problem):
     for task in tasks:
         if task["in_hand"]:
             task["progress"] = pytest.approx(task["progress"], abs=0.02)
-    return problem | {"tasks": tasks}
+    return {name: value for name, value in problem.items() if name != "revision"} | {"tasks": tasks}
 
 
 def without_open_tasks(answer):
@@ -91,7 +91,10 @@ def assert_answers_as_before(team, answers):
     assert (queues(plan), deferred(plan)) == (queues(answers["plan"]), deferred(answers["plan"]))
     assert plan["score"]["log_utility"] == pytest.approx(answers["plan"]["score"]["log_utility"], abs=0.01)
     assert team.get("proposal")["changes"] == answers["proposal"]["changes"]
-    assert team.revisions() == answers["revisions"]
+    released = len(answers["revisions"])
+    assert team.revisions()[:released] == answers["revisions"]
+    # A fund's chance is now the look-ahead's, so a revision may put a warning right. It moves nothing.
+    assert not any(revision["queues"] or revision["deferred"] for revision in team.revisions()[released:])
 
 
 def assert_remembers(team, answers):

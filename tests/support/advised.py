@@ -111,22 +111,6 @@ class _AdvisedWorld(World):
                 desk.task = self.unready.pop(jobs[0].id)
                 desk.task.workers.add(analyst)
 
-    def _start_work(self, policy):
-        super()._start_work(policy)
-        while self._hand_on(policy):
-            super()._start_work(policy)
-
-    def _hand_on(self, policy):
-        """The plan may pass on work that someone left for a break. Whoever gets it would otherwise stand idle."""
-        free = [analyst for analyst, desk in self.desks.items() if desk.task is None and desk.is_working(self.now)]
-        wanted = set(map(policy.next_task, free))
-        for desk in self.desks.values():
-            if desk.task and desk.task.job.id in wanted:
-                self.waiting[desk.task.job.id] = desk.task
-                desk.task = None
-                return True
-        return False
-
     def _introduce(self):
         if not self._has_begun:
             super()._introduce()

@@ -54,6 +54,21 @@ def test_one_large_fund_gives_way_to_two_small_ones_unless_it_is_protected():
     assert first_started(event("group.updated", id="large", protected=True)) == "large"
 
 
+@pytest.mark.parametrize("is_shelved", [True, False])
+def test_a_deep_backlog_changes_nothing_about_which_fund_goes_first(is_shelved):
+    team = SteppedTeam(*staffed("a"), *(arrived(f"old-{n}", priority=3) for n in range(5_000)))
+    team.mirror.shelves_from = 1_000 if is_shelved else 10_000
+    team.send(cut_off("lost", 1.5), cut_off("first", 1.6), cut_off("second", 2.6))
+    tasks = [arrived(id_, group=id_.partition("-")[0]) for id_ in ("lost-0", "lost-1", "first", "second")]
+    assert queues(team.send(*tasks))["a"][0] == "first"
+    assert team.mirror.team.up_next["a"] == "first"
+
+
+def test_with_no_time_to_play_anything_the_rule_alone_gives_work_to_someone_free():
+    team = with_a_queue_behind(1.5, configured(search_seconds=0), tick(1 / 60), event("task.unpinned", id="x"))
+    assert team.mirror.team.up_next == {"bo": "x"}
+
+
 def test_solve_keeps_the_only_signer_free_for_a_sign_off_as_the_service_does():
     people = [{"id": "signer", "qualifications": {"s": None}}, "maker"]
     tasks = [
