@@ -36,7 +36,7 @@ def without_estimates(problem):
     for task in tasks:
         if task["in_hand"]:
             task["progress"] = pytest.approx(task["progress"], abs=0.02)
-    return {name: value for name, value in problem.items() if name != "revision"} | {"tasks": tasks}
+    return problem | {"tasks": tasks}
 
 
 def without_open_tasks(answer):
@@ -81,6 +81,15 @@ def test_a_team_opens_whole_and_carries_on(release, load, server, tmp_path):
 
 
 def assert_answers_as_before(team, answers):
+    # A fund's chance is now the look-ahead's, so a revision may put a warning right. It moves nothing.
+    released = len(answers["revisions"])
+    later = team.revisions()[released:]
+    assert team.revisions()[:released] == answers["revisions"]
+    assert not any(revision["queues"] or revision["deferred"] for revision in later)
+    for route in ("problem", "status"):
+        if "revision" in answers[route]:
+            answers[route]["revision"] += len(later)
+
     assert_holds(team.get("problem"), without_estimates(answers["problem"]))
     for route in answers.keys() & {"status", "rejected", "ignored", "learned", "history", *LOOKING_BACK}:
         assert_holds(without_open_tasks(team.get(route)), without_open_tasks(answers[route]))
@@ -91,10 +100,6 @@ def assert_answers_as_before(team, answers):
     assert (queues(plan), deferred(plan)) == (queues(answers["plan"]), deferred(answers["plan"]))
     assert plan["score"]["log_utility"] == pytest.approx(answers["plan"]["score"]["log_utility"], abs=0.01)
     assert team.get("proposal")["changes"] == answers["proposal"]["changes"]
-    released = len(answers["revisions"])
-    assert team.revisions()[:released] == answers["revisions"]
-    # A fund's chance is now the look-ahead's, so a revision may put a warning right. It moves nothing.
-    assert not any(revision["queues"] or revision["deferred"] for revision in team.revisions()[released:])
 
 
 def assert_remembers(team, answers):
