@@ -9,6 +9,7 @@ from shared import limits
 from shared.events import EventUndone
 from shared.fields import omitted_when_empty, omitted_when_none
 from shared.forecast import FundChange, GroupForecast
+from shared.personal import Key, Message, Nested, Plain, Private, Sender
 from shared.plan import Change, Plan, PlanWarning, Proposal, Reason
 from shared.settings import Settings
 from shared.task import NewTask, TaskOffsets
@@ -176,14 +177,14 @@ class SetAside(BaseModel):
 class Action(BaseModel):
     """An event that records a person's decision."""
 
-    id: str = ""  # for `before`
+    id: Plain[str] = ""  # for `before`
     time: datetime
-    by: str
-    type: str
-    data: dict[str, Any]
+    by: Sender[str]
+    type: Plain[str]
+    data: Nested[dict[str, Any]]
     undo: EventUndone | None = omitted_when_none()  # what takes it back, with anything that was sent as one with it
-    reason: str | None = omitted_when_none()  # its outcome's, where that changes what it means
-    undid: tuple[str, ...] = omitted_when_empty()  # the first few tasks that an undo changed
+    reason: Private[Message[str]] | None = omitted_when_none()  # its outcome's, where that changes what it means
+    undid: tuple[Key[str], ...] = omitted_when_empty()  # the first few tasks that an undo changed
 
 
 class Revised(BaseModel):

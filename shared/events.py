@@ -11,6 +11,7 @@ from shared import limits
 from shared.errors import BadInput, Fault, TooLarge, nearest, quoted, validated
 from shared.fields import Document, Flag, Fraction, Id, Ids, Parts, Seconds, Text, Time
 from shared.hours import AnalystAbsent, AnalystReturned, AvailabilityChanged, PatternChanged
+from shared.personal import Key, Label, Nested, Owner, Person, Plain, Private, Prose
 from shared.problem import Profile, TaskType
 from shared.settings import Settings
 from shared.task import DetailChanges, NewTask, TaskTimes
@@ -23,7 +24,9 @@ Source = Annotated[str, Field(strict=True, min_length=1, max_length=_SOURCE_CHAR
 class TeamConfigured(Document):
     """Task types and settings, merged into what is there. A type that is null is retired."""
 
-    task_types: Annotated[dict[Id, TaskType | None], Field(max_length=limits.TASK_TYPES)] = Field(default_factory=dict)
+    task_types: Annotated[dict[Key[Id], TaskType | None], Field(max_length=limits.TASK_TYPES)] = Field(
+        default_factory=dict
+    )
     settings: Settings | None = None
 
 
@@ -34,7 +37,7 @@ class AnalystUpdated(Profile):
 class AnalystRemoved(Document):
     """An analyst has left the team."""
 
-    id: Id
+    id: Owner[Id]
 
 
 class TaskArrived(TaskTimes[Time], NewTask):
@@ -44,13 +47,13 @@ class TaskArrived(TaskTimes[Time], NewTask):
 class TaskEvent(Document):
     """Something that happened to a task. It waits if the task has not arrived yet."""
 
-    id: Id
+    id: Key[Id]
 
 
 class TaskProgressed(TaskEvent):
     """An analyst is working on a task: 0 starts it and 1 completes it."""
 
-    analyst: Id
+    analyst: Person[Id]
     progress: Fraction
     remaining_seconds: Seconds | None = None
 
@@ -58,7 +61,7 @@ class TaskProgressed(TaskEvent):
 class TaskCompleted(TaskEvent):
     """A task is done."""
 
-    analyst: Id | None = None
+    analyst: Person[Id] | None = None
     spent_seconds: Seconds | None = None
     true_error: Flag | None = None
 
@@ -70,7 +73,7 @@ class TaskUpdated(TaskTimes[Time], DetailChanges, TaskEvent):  # type: ignore[mi
 class TaskHeld(TaskEvent):
     """A task waits on someone outside the team, until it is resumed or until the time given."""
 
-    reason: Text | None = None
+    reason: Prose[Text] | None = None
     until: Time | None = None
 
 
@@ -81,22 +84,22 @@ class TaskResumed(TaskEvent):
 class TaskCancelled(TaskEvent):
     """A task no longer needs doing."""
 
-    reason: Text | None = None
+    reason: Prose[Text] | None = None
 
 
 class TaskReopened(TaskEvent):
     """A finished task needs doing again. With `analyst`, they take back their own completion."""
 
-    analyst: Id | None = None
+    analyst: Person[Id] | None = None
     rejoin: Flag = False  # undoes a split
 
 
 class TaskPinned(TaskEvent):
     """A manager gives a task to one analyst. With `next`, it is first after their task in hand."""
 
-    analyst: Id
+    analyst: Person[Id]
     next: Flag = False
-    reason: Text | None = None
+    reason: Private[Text] | None = None
 
 
 class TaskUnpinned(TaskEvent):
@@ -106,9 +109,9 @@ class TaskUnpinned(TaskEvent):
 class TaskDeclined(TaskEvent):
     """An analyst will not do a task. With `withdrawn`, they will after all."""
 
-    analyst: Id
+    analyst: Person[Id]
     withdrawn: Flag = False
-    reason: Text | None = None
+    reason: Private[Text] | None = None
 
 
 class TaskSplit(TaskEvent):
@@ -124,38 +127,38 @@ class TaskSplit(TaskEvent):
 class GroupUpdated(Document):
     """Creates a fund or client, or changes the fields given. Null clears one."""
 
-    id: Id
-    name: Text | None = None
-    owners: Ids | None = None
+    id: Key[Id]
+    name: Label[Text] | None = None
+    owners: Person[Ids] | None = None
     due: Time | None = None
-    requires: Ids | None = None
+    requires: Key[Ids] | None = None
     protected: Flag | None = None
 
 
 class GroupRemoved(Document):
     """A fund or client is gone. Its open tasks keep their due times and rules."""
 
-    id: Id
+    id: Key[Id]
 
 
 class EventUndone(Document):
     """Takes back an event of the last hour, or all those from that source whose `undoid` is this id."""
 
-    source: Source
-    id: Id
+    source: Prose[Source]
+    id: Prose[Id]
 
 
 class PlanRejected(Document):
     """A manager turns a proposal down."""
 
-    proposal: Id
+    proposal: Plain[Id]
 
 
 class PlanApproved(Document):
     """A manager accepts a proposal. `amend` pins some of its tasks elsewhere, or with null leaves them out."""
 
-    proposal: Id
-    amend: dict[Id, Id | None] = Field(default_factory=dict)
+    proposal: Plain[Id]
+    amend: dict[Key[Id], Person[Id] | None] = Field(default_factory=dict)
 
 
 class PlanRequested(Document):
@@ -215,12 +218,12 @@ class Envelope(Document):
     model_config = ConfigDict(extra="ignore")
 
     specversion: Literal["1.0"]
-    id: Id
-    source: Source
-    type: str
+    id: Prose[Id]
+    source: Prose[Source]
+    type: Plain[str]
     time: Time | None = None
-    data: Any = None
-    undoid: Id | None = Field(default=None, description="Events that share one can be undone together.")
+    data: Nested[Any] = None
+    undoid: Prose[Id] | None = Field(default=None, description="Events that share one can be undone together.")
 
     @field_validator("time")
     @classmethod

@@ -7,6 +7,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from shared import limits
 from shared.fields import Document, Id, Time
+from shared.personal import Owner, Plain
 
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 
@@ -33,7 +34,7 @@ def _known_zone(name: str) -> str:
     return name
 
 
-TimeOfDay = Annotated[str, Field(strict=True), AfterValidator(_time_of_day)]
+TimeOfDay = Annotated[Plain[str], Field(strict=True), AfterValidator(_time_of_day)]
 DayHours = Annotated[tuple[TimeOfDay, TimeOfDay], AfterValidator(_has_a_length)]
 Zone = Annotated[str, Field(strict=True, max_length=100), AfterValidator(_known_zone)]
 
@@ -53,7 +54,7 @@ class Window(Document):
 
 
 class _From(Document):
-    id: Id
+    id: Owner[Id]
     from_: Time | None = Field(default=None, alias="from")
 
 
@@ -76,8 +77,8 @@ class AvailabilityChanged(_FromUntil):
 class PatternChanged(Document):
     """An analyst's usual week, in local time. A day left out is a day off, and hours may run past midnight."""
 
-    id: Id
-    timezone: Zone
+    id: Owner[Id]
+    timezone: Plain[Zone]
     week: dict[Weekday, Annotated[list[DayHours], Field(max_length=limits.WINDOWS_A_DAY)]]
 
 

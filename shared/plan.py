@@ -7,6 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from typing_extensions import TypedDict
 
 from shared.fields import omitted_when_none
+from shared.personal import Key, Message, Person, Plain
 
 MOST_LISTED = 100  # in each of a warning's lists
 
@@ -39,7 +40,7 @@ REASONS_IN_WORDS: dict[Reason, str] = {
     "declined": "everyone has declined it",
 }
 
-Change = TypedDict("Change", {"task": str, "from": str | None, "to": str | None})
+Change = TypedDict("Change", {"task": Key[str], "from": Person[str] | None, "to": Person[str] | None})
 
 
 class PlannedTask(BaseModel):
@@ -71,11 +72,11 @@ class PlanWarning(BaseModel):
 
     model_config = ConfigDict(json_schema_serialization_defaults_required=True)
 
-    code: str
-    message: str
-    tasks: list[str] = Field(default_factory=list)
-    analysts: list[str] = Field(default_factory=list)
-    groups: list[str] = Field(default_factory=list)
+    code: Plain[str]
+    message: Message[str]
+    tasks: list[Key[str]] = Field(default_factory=list)
+    analysts: list[Person[str]] = Field(default_factory=list)
+    groups: list[Key[str]] = Field(default_factory=list)
 
 
 class Score(BaseModel):
@@ -86,7 +87,7 @@ class Score(BaseModel):
 
 
 class Search(BaseModel):
-    method: str
+    method: Plain[str]
     seconds: float
     generations: int
     warm: bool

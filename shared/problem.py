@@ -29,6 +29,7 @@ from shared.fields import (
     omitted_when_empty,
     omitted_when_none,
 )
+from shared.personal import Key, Owner, PersonName
 from shared.settings import DEFAULT_WEIGHTS, Settings
 from shared.task import NewTask, TaskOffsets, Work, circle_in_words, prerequisites_of
 
@@ -50,13 +51,13 @@ class TaskType(Document):
 class Profile(Document):
     """What an analyst can do and likes."""
 
-    id: Id
-    name: Text | None = None
-    efficiency: dict[Id, Efficiency] = Field(default_factory=dict)
+    id: Owner[Id]
+    name: PersonName[Text] | None = None
+    efficiency: dict[Key[Id], Efficiency] = Field(default_factory=dict)
     default_efficiency: Efficiency = 1.0
-    preference: dict[Id, Rating] = Field(default_factory=dict)
-    weights: Weights = Field(default_factory=dict)
-    qualifications: Qualifications = Field(default_factory=dict, exclude_if=not_)
+    preference: dict[Key[Id], Rating] = Field(default_factory=dict)
+    weights: Key[Weights] = Field(default_factory=dict)
+    qualifications: Key[Qualifications] = Field(default_factory=dict, exclude_if=not_)
     fixed: Flag = _unless_false()
 
     def efficiency_at(self, type_name: str) -> float:

@@ -7,6 +7,7 @@ from pydantic import BaseModel
 from typing_extensions import TypedDict
 
 from shared.fields import omitted_when_empty
+from shared.personal import Key, Person, Plain
 from shared.plan import Change, PlanWarning, Reason
 
 SearchCause = Literal[
@@ -17,16 +18,16 @@ Cause = str  # a search's, an event type's, "several events" or "recovery"
 
 class Deferral(TypedDict):
     reason: Reason
-    offered_to: str | None
+    offered_to: Person[str] | None
 
 
 class Revision(BaseModel):
     revision: int
-    cause: str
-    prompted_by: tuple[str, ...] = omitted_when_empty()  # kinds of event, where the cause names none
-    queues: dict[str, list[str]]
+    cause: Plain[str]
+    prompted_by: tuple[Plain[str], ...] = omitted_when_empty()  # kinds of event, where the cause names none
+    queues: dict[Person[str], list[Key[str]]]
     changes: list[Change]
-    deferred: dict[str, Deferral | None]
+    deferred: dict[Key[str], Deferral | None]
     warnings: list[PlanWarning]
 
 
@@ -37,8 +38,8 @@ class Resync(BaseModel):
 
 class _CloudEvent(BaseModel):
     specversion: Literal["1.0"] = "1.0"
-    id: str
-    source: str
+    id: Plain[str]
+    source: Plain[str]
     time: datetime
     datacontenttype: Literal["application/json"] = "application/json"
 

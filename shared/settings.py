@@ -6,13 +6,14 @@ from pydantic import Field
 
 from shared import limits
 from shared.fields import Amount, Count, Document, Flag, Weights
+from shared.personal import Key
 
 DEFAULT_WEIGHTS = {"completion": 1.0, "precision": 1.0, "preference": 1.0}
 Positive = Annotated[float, Field(strict=True, gt=0, le=limits.AMOUNT)]
 
 
 class Settings(Document):
-    weights: Weights = Field(default_factory=DEFAULT_WEIGHTS.copy)
+    weights: Key[Weights] = Field(default_factory=DEFAULT_WEIGHTS.copy)
     averaging: Literal["per_task", "by_time"] = "per_task"
     urgency: Amount = 1.0
     balance: Amount = 0.5

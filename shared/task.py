@@ -19,6 +19,7 @@ from shared.fields import (
     Text,
     omitted_when_empty,
 )
+from shared.personal import Key, Label, Person, Prose
 
 UNSCORED = 0.5  # a score that a task does not give
 _CIRCLE_NAMED = 12
@@ -28,29 +29,29 @@ T = TypeVar("T")
 class Work(Document):
     """What a task adds to an analyst's day."""
 
-    type: Id
+    type: Key[Id]
     complexity: Complexity = 1.0
     precision: Fraction | None = None
-    scores: dict[Id, Amount] = Field(default_factory=dict)
-    group: Id | None = None
+    scores: dict[Key[Id], Amount] = Field(default_factory=dict)
+    group: Key[Id] | None = None
 
 
 class TaskDetails(Work):
     """What a producer says about a task. `task.updated` can change each of these."""
 
     priority: Priority = 2
-    title: Text | None = None
-    url: Link | None = None
-    labels: Ids = omitted_when_empty()
-    after: Ids = omitted_when_empty()
-    checks: Id | None = None
-    not_by: Ids = omitted_when_empty()
-    requires: Ids = omitted_when_empty()
+    title: Prose[Text] | None = None
+    url: Label[Link] | None = None
+    labels: Prose[Ids] = omitted_when_empty()
+    after: Key[Ids] = omitted_when_empty()
+    checks: Key[Id] | None = None
+    not_by: Person[Ids] = omitted_when_empty()
+    requires: Key[Ids] = omitted_when_empty()
 
 
 class NewTask(TaskDetails):
-    id: Id
-    pinned_to: Id | None = None
+    id: Key[Id]
+    pinned_to: Person[Id] | None = None
     progress: Fraction = 0.0
 
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from scheduler.learning.shrinkage import slowness
 from shared import limits
+from shared.personal import Key
 from shared.problem import Profile, TaskType
 
 _PRIOR_TIMES = 3.0  # a configured time counts as this many completions
@@ -106,8 +107,8 @@ class TypeEvidence:
 class AnalystEvidence:
     """By type."""
 
-    times: dict[str, Sums] = field(default_factory=dict)  # each over what their configured efficiency predicts
-    efficiency: dict[str, float] = field(default_factory=dict)  # as learned
+    times: dict[Key[str], Sums] = field(default_factory=dict)  # each over what their configured efficiency predicts
+    efficiency: dict[Key[str], float] = field(default_factory=dict)  # as learned
 
     def add(self, type_name: str, ratio: float, id_: int) -> Observation:
         """`ratio` is the time taken over what was expected. The id is for the sums, if this is their first."""

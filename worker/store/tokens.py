@@ -13,6 +13,7 @@ from typing import Literal
 from pydantic_core import to_json
 
 from scheduler.team.state.codec import decode, encode
+from shared.personal import Person, PersonName, Plain
 from worker.store.history.rows import TrailRow, add_rows
 from worker.store.redis import keys
 from worker.store.redis.commands import AsyncRedis, Pipeline, Redis
@@ -33,13 +34,13 @@ class Role(StrEnum):
 
 @dataclass(frozen=True)
 class Token:
-    id: str
-    team: str
+    id: Plain[str]
+    team: Plain[str]
     role: Role
-    analyst: str | None = None
-    name: str | None = None
+    analyst: Person[str] | None = None
+    name: PersonName[str] | None = None
     expires: float | None = None
-    email: str | None = None
+    email: PersonName[str] | None = None
 
     @property
     def bearer(self) -> str:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from scheduler.team.state.table import Table
 from scheduler.team.state.task_state import TaskState
+from shared.personal import Key
 from shared.units import DAY, MINUTE
 
 QUARTER = 15 * MINUTE
@@ -18,10 +19,10 @@ class Arrivals:
     complexity: float = 0.0  # their total
     seconds: float = 0.0  # the total of how far into the quarter each came
     held: int = 0  # how many were put on hold later
-    groups: dict[str, int] = field(default_factory=dict)  # how many were each one's
+    groups: dict[Key[str], int] = field(default_factory=dict)  # how many were each one's
 
 
-Quarter = dict[str, Arrivals]  # by PRIORITY:TYPE
+Quarter = dict[Key[str], Arrivals]  # by PRIORITY:TYPE
 
 
 def note_arrival(quarters: Table[Quarter], task: TaskState, now: float) -> None:

@@ -18,4 +18,7 @@ def compact(*documents: type[Document]) -> Any:
             fields.append((name, tuple[str, ...], ()))
         else:
             fields.append((name, Any, field.get_default(call_default_factory=True)))
-    return msgspec.defstruct(documents[0].__name__, fields, kw_only=True, omit_defaults=True, gc=False)
+    source = {"__documents__": documents}  # an erasure reads the fields' marks there
+    return msgspec.defstruct(
+        documents[0].__name__, fields, namespace=source, kw_only=True, omit_defaults=True, gc=False
+    )

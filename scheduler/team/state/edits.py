@@ -2,6 +2,7 @@
 
 import msgspec
 
+from shared.personal import Key, Nested, Person, Plain, Prose, Sender
 from shared.units import HOUR
 
 UNDO_WITHIN = HOUR
@@ -11,20 +12,20 @@ EventName = tuple[str, str]  # a source, with an event's id or its `undoid`
 class Edit(msgspec.Struct, array_like=True, gc=False):
     """One record in its stored form, or None where there was none."""
 
-    table: str
-    id: str
-    before: bytes | None
-    after: bytes | None
+    table: Plain[str]
+    id: Nested[str]
+    before: Nested[bytes] | None
+    after: Nested[bytes] | None
 
 
 class Effect(msgspec.Struct, array_like=True, gc=False):
-    source: str
-    id: str
-    undo_id: str | None
-    sender: str | None
+    source: Prose[str]
+    id: Prose[str]
+    undo_id: Prose[str] | None
+    sender: Sender[str] | None
     at: float  # when it was applied, by the team's clock
     edits: list[Edit]  # none if there was too much to keep
-    assignees: dict[str, str]  # whose queue each of its tasks was in
+    assignees: dict[Key[str], Person[str]]  # whose queue each of its tasks was in
 
 
 pack_effect = msgspec.msgpack.Encoder().encode

@@ -9,6 +9,7 @@ from typing import Literal
 import msgspec
 
 from scheduler.model.shifts import Span
+from shared.personal import Key, Message, Person, Private
 
 Ending = Literal["completed", "cancelled", "split"]
 
@@ -24,18 +25,18 @@ class PassedDue(msgspec.Struct, omit_defaults=True, frozen=True, gc=False):
 class Life(msgspec.Struct, omit_defaults=True, gc=False):
     """A task from its arrival or reopening to its ending."""
 
-    task: str
-    type: str
+    task: Key[str]
+    type: Key[str]
     began: float
     ended: float  # infinite while it is open
     number: int = 0  # tells it from the task's other lives
     ending: Ending | None = None
-    group: str | None = None
+    group: Key[str] | None = None
     due: float | None = None  # its own, or its fund's cut-off
     day: int = 0  # as in PassedDue. The day has the last word on when its cut-off was.
     passed: tuple[PassedDue, ...] = ()
     is_part: bool = False
-    analyst: str | None = None  # who completed it, or else who had it last
+    analyst: Person[str] | None = None  # who completed it, or else who had it last
     # These are for a completed task.
     estimate: float = 0.0  # the seconds that its analyst was expected to take
     spent: float | None = None  # as they reported
@@ -44,10 +45,10 @@ class Life(msgspec.Struct, omit_defaults=True, gc=False):
     complexity: float = 1.0
     true_error: bool | None = None
     precision: float | None = None
-    liking: float | None = None
-    checks: str | None = None
-    makers: tuple[str, ...] = ()  # of what it checks
-    breach: str | None = None  # in words, if its analyst was barred from it
+    liking: Private[float | None] = None
+    checks: Key[str] | None = None
+    makers: tuple[Person[str], ...] = ()  # of what it checks
+    breach: Message[str] | None = None  # in words, if its analyst was barred from it
 
     version: int = 0
     void: bool = False
@@ -56,7 +57,7 @@ class Life(msgspec.Struct, omit_defaults=True, gc=False):
 class FundDay(msgspec.Struct, omit_defaults=True, frozen=True, gc=False):
     """A fund's work towards one cut-off."""
 
-    group: str
+    group: Key[str]
     number: int
     began: float  # when its cut-off was first set
     cut_off: float
@@ -68,7 +69,7 @@ class FundDay(msgspec.Struct, omit_defaults=True, frozen=True, gc=False):
 
 
 class Attendance(msgspec.Struct, omit_defaults=True, gc=False):
-    analyst: str
+    analyst: Person[str]
     spans: list[Span]
     over: Span | None = None  # these are all their hours in that time, whatever was noted before
     version: int = 0
@@ -77,11 +78,11 @@ class Attendance(msgspec.Struct, omit_defaults=True, gc=False):
 class Completion(msgspec.Struct, omit_defaults=True, gc=False):
     """For a task's history, where the event alone does not say who finished it or what it checked."""
 
-    task: str
+    task: Key[str]
     at: float
-    analyst: str | None
-    checks: str | None = None
-    makers: tuple[str, ...] = ()
+    analyst: Person[str] | None
+    checks: Key[str] | None = None
+    makers: tuple[Person[str], ...] = ()
 
 
 class ForecastSample(msgspec.Struct, gc=False):
@@ -89,7 +90,7 @@ class ForecastSample(msgspec.Struct, gc=False):
 
     at: float
     shift_ends: float
-    chances: dict[str, float]  # of being finished by then, by task
+    chances: dict[Key[str], float]  # of being finished by then, by task
 
 
 Fact = Life | FundDay | Attendance | Completion

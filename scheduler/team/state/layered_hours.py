@@ -14,6 +14,7 @@ from scheduler.model.shifts import Span, current_shift, merged, within, without
 from scheduler.team.state.moment import Moment
 from shared.fields import LATEST_TIME
 from shared.hours import Weekday
+from shared.personal import Plain
 from shared.units import DAY
 
 # Beyond any time that an event can state. JSON has no infinity.
@@ -27,8 +28,8 @@ _DAYS_AHEAD = 14
 
 @dataclass(slots=True)
 class Pattern:
-    timezone: str
-    week: dict[Weekday, list[tuple[str, str]]]
+    timezone: Plain[str]
+    week: dict[Weekday, list[tuple[Plain[str], Plain[str]]]]
 
     def windows(self, around: float, except_dates_of: list[Span]) -> Iterator[Span]:
         """None that starts from the first of those windows' dates to the last."""

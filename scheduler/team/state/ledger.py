@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
+from shared.personal import Key, Person, Plain, Prose
 from shared.plan import PlanWarning
 from shared.revision import SearchCause
 
@@ -17,7 +18,7 @@ class EventCounts:
     rejected: int = 0
     waiting: int = 0
     waited_in_vain: int = 0  # rejected after waiting, and so taken out of `applied`
-    last_event: str | None = None  # its id, for the logs
+    last_event: Prose[str] | None = None  # its id, for the logs
     latest_event_time: float | None = None
     reports_starts: bool = False  # whether anyone ever has
 
@@ -37,33 +38,35 @@ class SearchRequest:
     publish_by: float | None  # until then, changes are held back to be published with its result
     retry_at: float  # when to start its search, or start it again
     burst_ends: float | None = None  # an event received after then has everything published at once
-    prompted_by: list[str] = field(default_factory=list)  # kinds of event
+    prompted_by: list[Plain[str]] = field(default_factory=list)  # kinds of event
 
 
 @dataclass(slots=True)
 class SearchState:
-    finished: dict[str, int] = field(default_factory=dict)  # by cause
+    finished: dict[Plain[str], int] = field(default_factory=dict)  # by cause
     drift: float = 0.0
-    drifted_by: list[str] = field(default_factory=list)  # the kinds of event that have added to it since a request
+    drifted_by: list[Plain[str]] = field(
+        default_factory=list
+    )  # the kinds of event that have added to it since a request
     request: SearchRequest | None = None
     wanted: SearchCause | None = None
     wanted_at: int = 0  # `applied` when it was last wanted: a search that saw that much has answered it
-    could_help: list[str] = field(default_factory=list)  # known already; only someone new starts a search
+    could_help: list[Person[str]] = field(default_factory=list)  # known already; only someone new starts a search
 
 
 @dataclass(slots=True)
 class Decision:
-    proposal: str
+    proposal: Plain[str]
     verdict: Literal["approved", "rejected"]
     at: float
     applied: int = 0
-    skipped: list[str] = field(default_factory=list)  # tasks whose moves events had overtaken
+    skipped: list[Key[str]] = field(default_factory=list)  # tasks whose moves events had overtaken
 
 
 @dataclass(slots=True)
 class ReviewState:
     proposals: int = 0  # made so far
-    pending: str | None = None
+    pending: Plain[str] | None = None
     decision: Decision | None = None  # the latest
 
 

@@ -2,7 +2,9 @@
 
 import msgspec
 
-Stamps = dict[str, float]
+from shared.personal import Tagged
+
+Stamps = dict[Tagged[str], float]
 """When each aspect of a record last changed."""
 
 

@@ -14,6 +14,7 @@ from scheduler.team.state.facts import FundDay
 from scheduler.team.state.layered_hours import EVER, Hours
 from scheduler.team.state.ledger import Decision
 from scheduler.team.state.moment import Stamps
+from shared.personal import Key, Label, Message, Nested, Person, Plain, Sender, Tagged
 from shared.plan import Search
 from shared.problem import Profile, TaskType
 from shared.settings import Settings
@@ -26,9 +27,9 @@ if not TYPE_CHECKING:  # a type checker cannot follow fields that are copied, so
 class Done(Work, kw_only=True):
     """Finished work that counts towards an analyst's day."""
 
-    analyst: str
+    analyst: Person[str]
     at: float
-    task: str | None = None
+    task: Key[str] | None = None
 
 
 @dataclass(slots=True)
@@ -51,10 +52,10 @@ class AnalystState:
 
 
 class GroupState(msgspec.Struct, omit_defaults=True):
-    name: str | None = None
-    owners: tuple[str, ...] = ()
+    name: Label[str] | None = None
+    owners: tuple[Person[str], ...] = ()
     day: FundDay | None = None  # the latest
-    requires: tuple[str, ...] = ()
+    requires: tuple[Key[str], ...] = ()
     protected: bool = False  # it is never let slip to save others
     stamps: Stamps = {}
 
@@ -68,19 +69,19 @@ class RemovedGroup:
     """It keeps a late event from bringing the fund back, and a later one from bringing it back without its rules."""
 
     at: float
-    name: str | None
-    owners: tuple[str, ...] = ()
-    requires: tuple[str, ...] = ()
+    name: Label[str] | None
+    owners: tuple[Person[str], ...] = ()
+    requires: tuple[Key[str], ...] = ()
 
 
 @dataclass(slots=True)
 class Breach:
     """A report that went against a task's rules."""
 
-    what: str  # in words
+    what: Message[str]  # in words
     at: float
-    analyst: str | None = None
-    early_for: str | None = None  # the task that it was completed ahead of, if that is all
+    analyst: Person[str] | None = None
+    early_for: Key[str] | None = None  # the task that it was completed ahead of, if that is all
     happened: float | None = None
 
 
@@ -88,17 +89,17 @@ class Breach:
 class StaleCheck:
     """A check whose work is no longer what it was for."""
 
-    work: str
+    work: Key[str]
     why: Literal["reopened", "cancelled"]
     at: float
-    part_of: tuple[str, ...] = ()
-    group: str | None = None
+    part_of: tuple[Key[str], ...] = ()
+    group: Key[str] | None = None
 
 
 class Unstarted(msgspec.Struct):
     """An urgent task at the head of someone's queue."""
 
-    task: str
+    task: Key[str]
     since: float
 
 
@@ -114,7 +115,7 @@ class Departure:
 class Hand(msgspec.Struct, gc=False):
     """The task that an analyst reported on last."""
 
-    task: str
+    task: Key[str]
     at: float
 
 
@@ -122,25 +123,27 @@ class Hand(msgspec.Struct, gc=False):
 class WaitingEvent:
     """An event that came before its task or analyst."""
 
-    needs: str  # task:ID or analyst:ID
-    event: str
+    needs: Tagged[str]  # task:ID or analyst:ID
+    event: Nested[str]
     time: float
     received: float
-    by: str | None = None
-    sender: str | None = None
+    by: Sender[str] | None = None
+    sender: Sender[str] | None = None
 
 
 @dataclass(slots=True)
 class Configuration:
-    task_types: dict[str, TaskType] = field(default_factory=dict)  # as configured
+    task_types: dict[Key[str], TaskType] = field(default_factory=dict)  # as configured
     settings: Settings = field(default_factory=Settings)
     stamps: Stamps = field(default_factory=dict)
 
 
 @dataclass(slots=True)
 class LastSearch:
-    shares: dict[str, float] = field(default_factory=dict)  # what drift is measured from
-    runners_up: list[dict[str, str]] = field(default_factory=list)  # how each differs from the best; seeds the next
+    shares: dict[Person[str], float] = field(default_factory=dict)  # what drift is measured from
+    runners_up: list[dict[Key[str], Person[str]]] = field(
+        default_factory=list
+    )  # how each differs from the best; seeds the next
     summary: Search = field(default_factory=lambda: Search(method="none", seconds=0, generations=0, warm=False))
 
 
@@ -153,14 +156,14 @@ class SearchResult:
 
 
 class Move(NamedTuple):
-    giver: str | None
-    taker: str
+    giver: Person[str] | None
+    taker: Person[str]
 
 
 @dataclass(slots=True)
 class PendingProposal:
-    moves: dict[str, Move]  # by task
-    cause: str
+    moves: dict[Key[str], Move]  # by task
+    cause: Plain[str]
 
 
 class Approval(NamedTuple):
@@ -174,6 +177,6 @@ class Approval(NamedTuple):
 class Refusal:
     """A move that a manager turned down, and that is not proposed again for a while."""
 
-    giver: str | None
-    taker: str
+    giver: Person[str] | None
+    taker: Person[str]
     until: float

@@ -9,6 +9,7 @@ from scheduler.learning.from_completions import Observation
 from scheduler.team.state.compact import compact
 from scheduler.team.state.facts import Ending, FundDay, Life, PassedDue
 from scheduler.team.state.moment import Stamps
+from shared.personal import Key, Person, Plain, Prose
 from shared.task import NewTask, TaskTimes, prerequisites_of
 
 if TYPE_CHECKING:  # a type checker cannot follow fields that are copied, so it is shown their source
@@ -24,13 +25,13 @@ PinTrouble = Literal["pin_conflict", "pin_declined", "pin_lifted"]
 class HoldState(msgspec.Struct, omit_defaults=True):
     since: float
     until: float | None = None
-    reason: str | None = None
+    reason: Prose[str] | None = None
 
 
 class Stretch(msgspec.Struct, omit_defaults=True, frozen=True, gc=False):
     """A time for which someone had a task in hand."""
 
-    analyst: str
+    analyst: Person[str]
     start: float
     end: float | None = None
 
@@ -38,8 +39,8 @@ class Stretch(msgspec.Struct, omit_defaults=True, frozen=True, gc=False):
 class Lesson(msgspec.Struct, omit_defaults=True, gc=False):
     """What a completion added to the evidence, so that it can be taken out again."""
 
-    type: str
-    analyst: str | None
+    type: Key[str]
+    analyst: Person[str] | None
     time: Observation | None = None
     verdict: Observation | None = None
     pace: Observation | None = None
@@ -51,8 +52,8 @@ class TaskState(_Described, kw_only=True):
     serial: int  # orders tasks that arrived at the same time
     arrived: float
     stamps: Stamps = {}  # noqa: RUF012 (each record gets its own)
-    parts: tuple[str, ...] = ()  # if it was split
-    part_of: tuple[str, ...] = ()  # the tasks that it was split from, outermost first
+    parts: tuple[Key[str], ...] = ()  # if it was split
+    part_of: tuple[Key[str], ...] = ()  # the tasks that it was split from, outermost first
     share: float | None = None  # of the outermost, whose variance its parts divide among them
 
     # This life.
@@ -62,7 +63,7 @@ class TaskState(_Described, kw_only=True):
     ended_serial: int = 0
     ending: Ending | None = None  # None while it is open
     closed: Life | None = None  # as the audit trail has it, once it has an ending
-    credit: str | None = None  # the id of its record as done
+    credit: Plain[str] | None = None  # the id of its record as done
     lesson: Lesson | None = None
     learned: bool = False  # from an earlier life, so this one teaches nothing
     day: FundDay | None = None  # if its fund has gone on from the day that it belongs to
@@ -71,31 +72,31 @@ class TaskState(_Described, kw_only=True):
     # What people decided.
     hold: HoldState | None = None  # the latest, which may have run out
     next: int = 0  # a serial, if a manager put it first
-    declined_by: tuple[str, ...] = ()
+    declined_by: tuple[Person[str], ...] = ()
     pin_declined: bool = False  # by its analyst, since it was pinned
-    lifted_pin: str | None = None  # whom it was pinned to when they left the team, until someone acts on it
+    lifted_pin: Person[str] | None = None  # whom it was pinned to when they left the team, until someone acts on it
 
     # Work on it.
     reports: int = 0  # how many there have been, whatever came of them
-    worked_by: tuple[str, ...] = ()  # in this life
-    holder: str | None = None  # who started it
+    worked_by: tuple[Person[str], ...] = ()  # in this life
+    holder: Person[str] | None = None  # who started it
     in_hand_since: float | None = None  # their last report, unless they have turned to something else
     stretches: tuple[Stretch, ...] = ()
-    also_with: str | None = None  # who had it in hand when its holder reported on it
-    returns_to: str | None = None  # who had it before it was handed on or reopened, until someone starts it
+    also_with: Person[str] | None = None  # who had it in hand when its holder reported on it
+    returns_to: Person[str] | None = None  # who had it before it was handed on or reopened, until someone starts it
     reported_complexity: float | None = None  # implied by a report's remaining_seconds
     shared: bool = False  # or held, or reopened: its time says nothing of how long one person takes
 
     # What follows from other tasks, which may not be in memory.
-    cleared: tuple[str, ...] = ()  # those of its prerequisites that are over
-    makers: tuple[str, ...] = ()  # who may not do this check
-    earlier_makers: tuple[str, ...] = ()  # who had better not: their work was reopened before it was checked
-    checked_by: tuple[str, ...] = ()  # its checks
+    cleared: tuple[Key[str], ...] = ()  # those of its prerequisites that are over
+    makers: tuple[Person[str], ...] = ()  # who may not do this check
+    earlier_makers: tuple[Person[str], ...] = ()  # who had better not: their work was reopened before it was checked
+    checked_by: tuple[Key[str], ...] = ()  # its checks
 
     # What the plan did with it.
     moves: int = 0
-    last_assignee: str | None = None  # once it has left their queue for nobody's
-    passed_over: tuple[str, ...] = ()  # who had it as their first urgent task, and did not start
+    last_assignee: Person[str] | None = None  # once it has left their queue for nobody's
+    passed_over: tuple[Person[str], ...] = ()  # who had it as their first urgent task, and did not start
     withdrawn: bool = False  # it was given out, and then deferred for want of room
 
     @property

@@ -30,6 +30,7 @@ from scheduler.team.state.table import EditLog, Table
 from scheduler.team.state.task_index import TaskIndex
 from scheduler.team.state.task_state import TaskState
 from scheduler.team.state.working_time import WorkingTime
+from shared.personal import Holds, Key
 from shared.problem import Profile, TaskType
 from shared.revision import Deferral
 from shared.settings import Settings
@@ -39,46 +40,48 @@ from shared.units import HOUR
 R = TypeVar("R")
 ONLY = ""  # the id of the record in a table that holds one
 _NO_GROUP = GroupState()
+_TaskId = Key[str]
 
 
 class Team:
     def __init__(self) -> None:
         self.tables: dict[str, Table[Any]] = {}  # by the name that they are stored under
+        self.ids_hold: dict[str, Holds] = {}  # what each table's ids are, for an erasure
         self.edit_log = EditLog()
 
         # What people and their tools said. An undo reaches these, and what was learned.
-        self.configurations = self._undoable("configuration", Configuration)
-        self.analysts = self._undoable("analyst", AnalystState)
-        self.departed = self._undoable("departed", Departure)
-        self.tasks = self._undoable("task", TaskState)  # the open ones
-        self.groups = self._undoable("group", GroupState)
-        self.removed_groups = self._undoable("removed-group", RemovedGroup)
-        self.breaches = self._undoable("breach", Breach)  # by task
-        self.hands = self._undoable("hand", Hand)
-        self.done = self._undoable("done", Done)
-        self.waiting = self._undoable("waiting", WaitingEvent)
-        self.refusals = self._undoable("refusal", Refusal)
-        self.proposals = self._undoable("proposal", PendingProposal)
+        self.configurations = self._undoable("configuration", Configuration, Holds.PLAIN)
+        self.analysts = self._undoable("analyst", AnalystState, Holds.OWNER)
+        self.departed = self._undoable("departed", Departure, Holds.OWNER)
+        self.tasks = self._undoable("task", TaskState, Holds.KEY)  # the open ones
+        self.groups = self._undoable("group", GroupState, Holds.KEY)
+        self.removed_groups = self._undoable("removed-group", RemovedGroup, Holds.KEY)
+        self.breaches = self._undoable("breach", Breach, Holds.KEY)  # by task
+        self.hands = self._undoable("hand", Hand, Holds.OWNER)
+        self.done = self._undoable("done", Done, Holds.PLAIN)
+        self.waiting = self._undoable("waiting", WaitingEvent, Holds.PLAIN)
+        self.refusals = self._undoable("refusal", Refusal, Holds.KEY)
+        self.proposals = self._undoable("proposal", PendingProposal, Holds.PLAIN)
 
         # What was learned.
-        self.hold_lengths = self._undoable("hold-lengths", list[float])
-        self.type_evidence = self._undoable("type-evidence", TypeEvidence)
-        self.learned_types = self._undoable("learned-type", TaskType)
-        self.analyst_evidence = self._undoable("analyst-evidence", AnalystEvidence)
+        self.hold_lengths = self._undoable("hold-lengths", list[float], Holds.PLAIN)
+        self.type_evidence = self._undoable("type-evidence", TypeEvidence, Holds.KEY)
+        self.learned_types = self._undoable("learned-type", TaskType, Holds.KEY)
+        self.analyst_evidence = self._undoable("analyst-evidence", AnalystEvidence, Holds.OWNER)
 
         # What follows from those.
-        self.stale_checks = self._table("stale-check", StaleCheck)
-        self.arrivals = self._table("arrivals", Quarter)
-        self.working_times = self._table("working-time", WorkingTime)
+        self.stale_checks = self._table("stale-check", StaleCheck, Holds.KEY)
+        self.arrivals = self._table("arrivals", Quarter, Holds.PLAIN)
+        self.working_times = self._table("working-time", WorkingTime, Holds.PLAIN)
 
         # What the plan decided.
-        self.queues = self._table("queue", list[str])
-        self.deferred = self._table("deferred", Deferral)
-        self.unstarted = self._table("unstarted", Unstarted)  # by analyst
-        self.up_next = self._table("up-next", str)  # by analyst: what the look-ahead chose for them to start
-        self.fund_offsets = self._table("fund-offset", float)  # seconds by which a fund is put sooner or later
-        self.last_searches = self._table("search", LastSearch)
-        self.ledgers = self._table("ledger", Ledger)
+        self.queues = self._table("queue", list[Key[str]], Holds.OWNER)
+        self.deferred = self._table("deferred", Deferral, Holds.KEY)
+        self.unstarted = self._table("unstarted", Unstarted, Holds.OWNER)
+        self.up_next = self._table("up-next", _TaskId, Holds.OWNER)  # what the look-ahead chose for them to start
+        self.fund_offsets = self._table("fund-offset", float, Holds.KEY)  # seconds it is put sooner or later
+        self.last_searches = self._table("search", LastSearch, Holds.PLAIN)
+        self.ledgers = self._table("ledger", Ledger, Holds.PLAIN)
 
         self.configurations.restore(ONLY, b"{}")
         self.working_times[ONLY] = WorkingTime()
@@ -229,12 +232,13 @@ class Team:
         ledger.serial += 1
         return ledger.serial
 
-    def _undoable(self, name: str, record_type: type[R]) -> Table[R]:
-        return self._table(name, record_type, self.edit_log)
+    def _undoable(self, name: str, record_type: type[R], ids_hold: Holds) -> Table[R]:
+        return self._table(name, record_type, ids_hold, self.edit_log)
 
-    def _table(self, name: str, record_type: type[R], edit_log: EditLog | None = None) -> Table[R]:
+    def _table(self, name: str, record_type: type[R], ids_hold: Holds, edit_log: EditLog | None = None) -> Table[R]:
         table: Table[R] = Table(name, record_type, edit_log)
         self.tables[name] = table
+        self.ids_hold[name] = ids_hold
         return table
 
     def _index_task(self, id_: str, old: TaskState | None, new: TaskState | None) -> None:

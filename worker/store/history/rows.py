@@ -6,6 +6,7 @@ from typing import Literal
 import msgspec
 import zstandard
 
+from shared.personal import Key, Message, Nested, Plain, Private, Sender
 from worker.store.redis.commands import Pipeline, Value
 from worker.store.redis.keys import Keys
 
@@ -29,12 +30,12 @@ Kind = Literal[
 class TrailRow(msgspec.Struct, array_like=True, omit_defaults=True, gc=False):
     kind: Kind
     time: float  # by the team's clock
-    task: str | None  # whose history it is part of
-    body: bytes  # JSON, unless it is an event that could not be read
-    type: str | None = None
-    sender: str | None = None
-    outcome: str | None = None
-    reason: str | None = None
+    task: Key[str] | None  # whose history it is part of
+    body: Nested[bytes]  # JSON, unless it is an event that could not be read
+    type: Plain[str] | None = None
+    sender: Sender[str] | None = None
+    outcome: Plain[str] | None = None
+    reason: Private[Message[str]] | None = None
     began: float | None = None  # for a fact that spans time
 
 

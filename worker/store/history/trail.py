@@ -11,6 +11,7 @@ from scheduler.team.fold import EventResult
 from scheduler.team.state.facts import Attendance, Completion, Fact, ForecastSample, FundDay, Life
 from scheduler.team.state.team import Team
 from scheduler.team.step import Step
+from shared.personal import Person, Plain
 from shared.plan import Reason
 from shared.revision import Revision
 from worker.store.history.rows import TrailRow, packed_rows, unpacked
@@ -25,14 +26,14 @@ _encode = msgspec.json.Encoder().encode
 
 class Assignment(msgspec.Struct, omit_defaults=True, gc=False):
     revision: int
-    cause: str
-    giver: str | None = None
-    taker: str | None = None
+    cause: Plain[str]
+    giver: Person[str] | None = None
+    taker: Person[str] | None = None
     grounds: list[AssignmentReason] = []
     deferred: Reason | None = None
     left_for: LeavingReason | None = None
     places: tuple[int, int] | None = None  # from 1, in the queue that it left and in the one that it joined
-    prompted_by: tuple[str, ...] = ()
+    prompted_by: tuple[Plain[str], ...] = ()
 
 
 class TrailEntry(NamedTuple):
