@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from redis import RedisError
+from redis import RedisError, exceptions
 
 from shared.errors import BadInput, Unavailable
 from shared.fields import team_name
@@ -27,6 +27,10 @@ def server(team: str | None, redis_url: str, data: Path) -> Iterator[Redis]:
     try:
         with checked(redis_url or (data / "redis.url").read_text().strip(), warn=False) as redis:
             yield redis
+    except (exceptions.ConnectionError, exceptions.TimeoutError):
+        raise Unavailable(
+            "the connection to Redis was lost, so this may or may not have taken effect; check, or run it again"
+        ) from None
     except RedisError as error:
         raise Unavailable(f"Redis refused ({type(error).__name__}); check that it is up and has room") from None
 

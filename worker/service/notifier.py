@@ -10,7 +10,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 import structlog
-from redis import RedisError, WatchError
+from redis import RedisError
 from redis.exceptions import NoPermissionError
 
 from scheduler.team.state.codec import decode, encode
@@ -21,6 +21,7 @@ from worker.store.redis import keys
 from worker.store.redis.commands import AsyncPipeline, AsyncRedis
 from worker.store.redis.connection import connect_async, seconds
 from worker.store.redis.keys import Keys
+from worker.store.redis.transactions import unless_overtaken
 from worker.store.step.counters import delivery_field
 from worker.store.webhooks import Endpoint
 
@@ -54,7 +55,7 @@ class _Courier:
                     return False
                 pipe.multi()
                 write(pipe)
-                with suppress(WatchError):
+                with unless_overtaken():
                     await pipe.execute()
                     return True
 

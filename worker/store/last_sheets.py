@@ -14,7 +14,7 @@ from worker.store.redis.commands import Pipeline, Redis
 from worker.store.redis.keys import Keys
 
 _AT_ONCE = 5_000
-_THEN = b"\n"  # which stored JSON never holds
+THEN = b"\n"  # which stored JSON never holds
 _UNDO_SECONDS = int(2 * UNDO_WITHIN)  # with time for a backlog
 
 
@@ -43,17 +43,26 @@ def keep_rows(redis: Redis, team: str, source: str, rows: Mapping[str, Cells | N
         raise TooLarge(f"the team's last sheets are past the limit of {limits.KEPT_ROWS:,} rows; use fewer sources")
     with redis.pipeline() as pipe:
         if undo_id and stored:
-            before = zip(stored, redis.hmget(keys.sheets, list(stored)), strict=True)
-            pairs = {field: (row or b"") + _THEN + stored[field] for field, row in before}
+            before = _rows_before(redis, keys, undo_id, list(stored))
+            pairs = {field: before[field] + THEN + row for field, row in stored.items()}
             pipe.hset(keys.rows_before(undo_id), mapping=pairs)
             pipe.expire(keys.rows_before(undo_id), _UNDO_SECONDS)
         _write(pipe, keys, {prefix}, stored)
         pipe.execute()
 
 
+def _rows_before(redis: Redis, keys: Keys, undo_id: str, fields: list[str]) -> dict[str, bytes]:
+    """A request whose reply was lost is sent again, and the rows that it then finds are its own."""
+    kept = redis.hmget(keys.rows_before(undo_id), fields)
+    before = {}
+    for field, pair, row in zip(fields, kept, redis.hmget(keys.sheets, fields), strict=True):
+        before[field] = (pair or row or b"").partition(THEN)[0]
+    return before
+
+
 def put_rows_back(redis: Redis, pipe: Pipeline, keys: Keys, undo_id: str) -> None:
     """A file was undone, so the next is compared with the one before it. Rows that a later file has changed stay."""
-    pairs = {field.decode(): pair.split(_THEN) for field, pair in redis.hgetall(keys.rows_before(undo_id)).items()}
+    pairs = {field.decode(): pair.split(THEN) for field, pair in redis.hgetall(keys.rows_before(undo_id)).items()}
     if not pairs:
         return
     now = zip(pairs.items(), redis.hmget(keys.sheets, list(pairs)), strict=True)

@@ -99,6 +99,9 @@ class Keys:
         self.sampled = prefix + "sampled"  # the hour of the last forecast in the audit trail
         self.searching = prefix + "searching"  # a long search is running
         self._replies = prefix + "reply:"
+        # These outlast the team, whose record in the archive an erasure has still to reach.
+        self.erasures = prefix + "erasures"  # hash: those that are begun and not finished
+        self.erasing = prefix + "erasing"  # the run of `erase` whose turn it is
 
     def lasting(self) -> dict[str, str]:
         return {part: getattr(self, part) for part in LASTING}
@@ -110,6 +113,10 @@ class Keys:
     def rows_before(self, undo_id: str) -> str:
         """A hash: the rows of the last sheets that a file replaced."""
         return self._rows_before + undo_id
+
+    def stream_copy(self, run: str) -> str:
+        """Where an erasure writes a stream afresh."""
+        return f"{self.erasing}:{run}"
 
     def webhook_lease(self, id_: str) -> str:
         return f"{self.webhooks}:{id_}:lease"

@@ -40,7 +40,7 @@ P = TypeVar("P")
 
 
 def commit(replica: Replica, batch: Batch, taken: Step, tidying: Tidying | None, going_on: bool) -> bool:
-    """False if the team changed meanwhile, in which case nothing is written."""
+    """False if the team changed meanwhile, or the reply was lost. Only Redis then knows whether it was written."""
     keys = replica.keys
     head = _next_head(replica, batch, tidying)
     with replica.redis.pipeline() as pipe:

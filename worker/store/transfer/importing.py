@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from redis import RedisError, WatchError
+from redis import RedisError, exceptions
 
 from scheduler.team.state.codec import decode
 from scheduler.team.state.task_state import TaskState
@@ -20,6 +20,7 @@ from worker.store.redis.commands import Fields, Pipeline, Redis
 from worker.store.redis.connection import position
 from worker.store.redis.keys import LASTING, Keys
 from worker.store.redis.signals import signal_wanted
+from worker.store.redis.transactions import unless_overtaken
 from worker.store.step.head import RESTORED, Head
 from worker.store.step.replica import restore_records
 from worker.store.tokens import Token
@@ -161,6 +162,17 @@ def _put_in_place(redis: Redis, team: str, staged: dict[str, str], contents: _Co
                 tokens.store(pipe, digest.decode(), replace(token, team=team))
         signal_wanted(pipe, team)
         try:
-            pipe.execute()
-        except WatchError:
-            raise BadInput(f"team {team} got an event during the import; stop its producers first") from None
+            with unless_overtaken():
+                pipe.execute()
+                return
+        except exceptions.ConnectionError:
+            _check_that_it_ran(redis, team, staged)
+            return
+    raise BadInput(f"team {team} got an event during the import; stop its producers first")
+
+
+def _check_that_it_ran(redis: Redis, team: str, staged: dict[str, str]) -> None:
+    """The transaction renames what was staged. It watches that too, so once that is deleted it cannot run late."""
+    was_left = bool(staged) and redis.delete(*staged.values())
+    if was_left or not teams.exists(redis, team):
+        raise Unavailable("the connection to Redis was lost, and nothing was written; import it again")
