@@ -91,13 +91,13 @@ class Archive:
             except CommandError:
                 raise Unavailable(f"the archive at {self.shown} is in a newer format; upgrade Evenhand") from None
 
-    def drop_old_copies(self) -> None:
-        """Of rows that were rewritten, which a database keeps until it needs the room."""
+    @contextmanager
+    def maintaining(self) -> Iterator[Connection]:
+        """Outside any transaction. It is closed afterwards, so what is set on it goes no further."""
         with self._connected() as connection:
-            if self.is_sqlite:
-                connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)")
-            else:
-                connection.execution_options(isolation_level="AUTOCOMMIT").exec_driver_sql("VACUUM evenhand_rows")
+            connection.execution_options(isolation_level="AUTOCOMMIT")
+            connection.detach()
+            yield connection
 
     @contextmanager
     def _connected(self) -> Iterator[Connection]:

@@ -1,1 +1,1 @@
-"""Taking a leaver out of Redis and the archive."""
+"""Taking a leaver out of Redis and the archive. Start at `erasing.py`."""

@@ -1,179 +1,169 @@
 """Erasing a leaver from one team's keys, while the service keeps running."""
 
 import secrets
-from collections.abc import Callable, Iterator
-from contextlib import suppress
+from collections import Counter
+from collections.abc import Iterator
+from functools import partial
 
-from redis import ResponseError, WatchError
-
-from scheduler.team.state.codec import encode
-from worker.erasure.scrubbing import Scrubber, names_in
+from scheduler.team.state.codec import decode, encode
+from worker.erasure import redis_keys, stored_models
+from worker.erasure.progress import Turn
+from worker.erasure.redis_keys import OfAField, OfAnEntry
+from worker.erasure.stream_rewriting import rewrite_stream
+from worker.erasure.walker import Walker
 from worker.store import tokens
-from worker.store.history.rows import packed_rows, stored_form, unpacked
 from worker.store.redis import keys
 from worker.store.redis.commands import Entry, Fields, Pipeline, Redis
-from worker.store.redis.connection import position
-from worker.store.redis.keys import LASTING, Keys
+from worker.store.redis.connection import position, seconds
+from worker.store.redis.keys import Keys
 from worker.store.redis.signals import signal_wanted
 from worker.store.redis.streams import entries_of
+from worker.store.tokens import Token
 
 _AT_ONCE = 500
-_THEIR_TABLES = ("analyst", "departed", "hand", "analyst-evidence", "queue", "unstarted", "up-next")
-_THEIR_SHEET_ROWS = ("profile", "week", "hours", "leave")
-_REWRITTEN = {b"event", b"action"}  # JSON; a stream's other fields are prose, or the audit trail's rows
+_Changes = dict[bytes, tuple[bytes, bytes | None]]  # by field: before and after
 
 
-def names_of(redis: Redis, team: str, analyst: str) -> set[str]:
-    own = Keys(team)
-
-    def stored() -> Iterator[bytes]:
-        yield from filter(None, redis.hmget(own.state, [f"analyst:{analyst}", f"departed:{analyst}"]))
-        yield from (encode(tokens.Token, token) for token in tokens.of_team(redis, team).values())
-        for _, entry in entries_of(redis, own.events):
-            if b"analyst.updated" in (event := entry.get(b"event", b"")):
-                yield event
-        for _, entry in entries_of(redis, own.record):
-            if b"token added" in (packed := packed_rows(entry[b"rows"])):
-                yield from (row.body for row in unpacked(packed) if row.kind == "access")
-
-    return names_in(analyst, stored())
+def survey(redis: Redis, team: str, walker: Walker) -> Counter[str]:
+    """How many records and entries of each key would change. It writes nothing."""
+    counts = Counter(tokens=len(changed_tokens(redis, team, walker)))
+    for name, key, of_a_field in _hashes(redis, team):
+        counts[name] += len(_changes(redis, key, walker, of_a_field))
+    for name, of_an_entry in redis_keys.STREAMS.items():
+        entries = entries_of(redis, getattr(Keys(team), name))
+        counts[name] += sum(of_an_entry(walker, fields) != fields for _, fields in entries)
+    return +counts
 
 
-def erase(redis: Redis, team: str, scrubber: Scrubber) -> int:
-    """Returns how many records and entries were changed."""
-    own = Keys(team)
-    changed = 0
-    for token in tokens.of_team(redis, team).values():
-        if token.analyst == scrubber.analyst:
-            changed += tokens.remove(redis, team, token.id)
+def erase(turn: Turn, walker: Walker, surveyed: Counter[str], with_deleted: bool) -> Counter[str]:
+    """The state goes first, since steps copy from it to the streams."""
+    redis = turn.redis
+    counts = Counter(tokens=_erase_tokens(turn, walker))
+    for name, key, of_a_field in _hashes(redis, turn.team):
+        counts[name] += _rewrite_hash(turn, key, walker, of_a_field)
+    turn.write([turn.keys.head], partial(_outdate_copies, turn))
+    for name, of_an_entry in redis_keys.STREAMS.items():
+        key = getattr(turn.keys, name)
+        if surveyed[name] or (with_deleted and _has_deleted_entries(redis, key)):
+            counts[name] += rewrite_stream(turn, key, partial(_of_an_entry, _applied(turn, key), walker, of_an_entry))
+    for reply in redis.scan_iter(match=turn.keys.reply("*"), count=10_000, _type="list"):
+        if any(walker.may_matter(each.decode()) for each in redis.lrange(reply.decode(), 0, -1)):
+            redis.delete(reply.decode())
+    return +counts
 
-    def of_the_state(field: str, stored: bytes) -> bytes | None:
-        table, _, id_ = field.partition(":")
-        return None if table in _THEIR_TABLES and id_ == scrubber.analyst else scrubber.stored(stored)
 
-    def of_a_sheet(field: str, stored: bytes) -> bytes | None:
-        parts = field.split(":", 3)
-        is_theirs = parts[3:] == [scrubber.analyst] and parts[1] in _THEIR_SHEET_ROWS
-        return None if is_theirs else scrubber.stored(stored)
+def is_on_the_team(redis: Redis, team: str, analyst: str) -> bool:
+    return redis.hget(Keys(team).state, f"analyst:{analyst}") is not None
 
-    changed += _rewrite_hash(redis, team, own.state, of_the_state)
-    changed += _rewrite_hash(redis, team, own.finished, lambda _, stored: scrubber.stored(stored))
-    changed += _rewrite_hash(redis, team, own.sheets, of_a_sheet)
-    for part, key in own.lasting().items():
-        if LASTING[part] == "stream":
-            changed += _rewrite_stream(redis, key, scrubber)
-    for reply in redis.scan_iter(match=own.reply("*"), count=10_000, _type="list"):
-        redis.delete(reply.decode())
-    # An undo would bring back what these hold of them.
-    rows_before = redis.scan_iter(match=own.rows_before("*"), count=10_000, _type="hash")
-    redis.delete(own.effects, *(key.decode() for key in rows_before))
+
+def has_a_queue(redis: Redis, team: str, analyst: str) -> bool:
+    return redis.hget(Keys(team).state, f"queue:{analyst}") is not None
+
+
+def changed_tokens(redis: Redis, team: str, walker: Walker) -> dict[str, tuple[Token, Token]]:
+    """Before and after, by hash."""
+    changed = {}
+    for digest, token in tokens.of_team(redis, team).items():
+        after = decode(Token, walker.document(stored_models.TOKEN, encode(Token, token)))
+        if after != token:
+            changed[digest] = token, after
     return changed
 
 
-def rewrite_log(redis: Redis) -> bool:
-    """Redis's own files keep what was deleted until they are written afresh. False if the server will not."""
-    with suppress(ResponseError):
-        redis.execute_command("BGREWRITEAOF" if redis.info("persistence").get("aof_enabled") else "BGSAVE")
-        return True
-    return False
+def is_revoked(before: Token, after: Token) -> bool:
+    """One that only bears their name may be a producer's, which the team still needs."""
+    return (before.analyst, before.email) != (after.analyst, after.email)
 
 
-def _rewrite_hash(redis: Redis, team: str, key: str, rewritten: Callable[[str, bytes], bytes | None]) -> int:
-    """Until a pass finds nothing, since a step may copy from one record to another meanwhile."""
-    changed = 0
-    while True:
-        found = redis.hscan_iter(key, match="*", count=_AT_ONCE)
-        fields = [field for field, stored in found if rewritten(field.decode(), stored) != stored]
-        if not fields:
-            return changed
-        for start in range(0, len(fields), _AT_ONCE):
-            some = fields[start : start + _AT_ONCE]
-            with suppress(WatchError), redis.pipeline() as pipe:
-                pipe.watch(key)
-                records = dict(zip(some, redis.hmget(key, some), strict=True))
-                pipe.multi()
-                for field, stored in records.items():
-                    if new := stored and rewritten(field.decode(), stored):
-                        pipe.hset(key, field, new)
-                    else:
-                        pipe.hdel(key, field)
-                _outdate_copies(pipe, team)
-                pipe.execute()
-                changed += len(some)
+def _erase_tokens(turn: Turn, walker: Walker) -> int:
+    changed: dict[str, tuple[Token, Token]] = {}
+
+    def fill(pipe: Pipeline) -> None:
+        changed.clear()
+        changed.update(changed_tokens(turn.redis, turn.team, walker))
+        for digest, (before, after) in changed.items():
+            if is_revoked(before, after):
+                tokens.revoke(pipe, {digest: after}, "an erasure", seconds(turn.redis.time()))
+            else:
+                tokens.store(pipe, digest, after)
+
+    turn.write([keys.TOKENS], fill)
+    return len(changed)
 
 
-def _outdate_copies(pipe: Pipeline, team: str) -> None:
+def _hashes(redis: Redis, team: str) -> Iterator[tuple[str, str, OfAField]]:
     own = Keys(team)
-    pipe.hset(own.head, "version", secrets.token_hex(8))
-    pipe.delete(own.journal, own.result, own.lease)
-    signal_wanted(pipe, team)
+    for name, of_a_field in redis_keys.HASHES.items():
+        yield name, getattr(own, name), of_a_field
+    for key in set(redis.scan_iter(match=own.rows_before("*"), count=10_000, _type="hash")):
+        yield "rows_before", key.decode(), redis_keys.of_rows_before
 
 
-def _rewrite_stream(redis: Redis, key: str, scrubber: Scrubber) -> int:
-    """An entry cannot be changed, so the stream is copied with the same ids, and the copy then takes its place."""
-    changed = sum(_scrubbed(fields, scrubber) != fields for _, fields in entries_of(redis, key))
-    if not changed:
-        return 0
-    copy = keys.staging(secrets.token_hex(8), "erasure")
-    try:
-        last = None
-        while True:
-            last = _copy(redis, key, copy, last, scrubber)
-            with suppress(WatchError), redis.pipeline() as pipe:
-                pipe.watch(key, copy)
-                rest = list(entries_of(redis, key, after=last))
-                stream = redis.xinfo_stream(key)
-                groups = _groups(redis, key) if stream["groups"] else {}
-                pipe.multi()
-                _add(pipe, copy, rest, scrubber)
-                pipe.execute_command(
-                    "XSETID", copy, stream["last-generated-id"], "ENTRIESADDED", stream["entries-added"]
-                )
-                for name, delivered in groups.items():
-                    pipe.execute_command("XGROUP", "CREATE", copy, name, delivered)
-                pipe.rename(copy, key)
-                pipe.execute()
-                return changed
-    finally:
-        redis.delete(copy)
+def _changes(redis: Redis, key: str, walker: Walker, of_a_field: OfAField) -> _Changes:
+    changes = {}
+    for field, stored in redis.hscan_iter(key, match="*", count=_AT_ONCE):
+        after = of_a_field(walker, field.decode(), stored)
+        if after != stored:
+            changes[field] = stored, after
+    return changes
 
 
-def _copy(redis: Redis, key: str, copy: str, last: bytes | None, scrubber: Scrubber) -> bytes | None:
-    """Returns the last id copied."""
-    with redis.pipeline(transaction=False) as pipe:
-        for count, entry in enumerate(entries_of(redis, key, after=last), start=1):
-            _add(pipe, copy, [entry], scrubber)
-            last = entry[0]
-            if count % _AT_ONCE == 0:
-                pipe.execute()
-        pipe.execute()
-    return last
+def _rewrite_hash(turn: Turn, key: str, walker: Walker, of_a_field: OfAField) -> int:
+    changes = _changes(turn.redis, key, walker, of_a_field)
+    written: set[bytes] = set()
+
+    def fill(fields: list[bytes], pipe: Pipeline) -> None:
+        written.difference_update(fields)
+        if _is_back(turn, walker.analyst):
+            return  # taking their records now would strand their work, so the next round removes them first
+        for field, stored in zip(fields, turn.redis.hmget(key, fields), strict=True):
+            if stored is None:
+                continue
+            seen, after = changes[field]
+            if stored != seen:
+                after = of_a_field(walker, field.decode(), stored)
+            written.add(field)
+            if after is None:
+                pipe.hdel(key, field)
+            else:
+                pipe.hset(key, field, after)
+        _outdate_copies(turn, pipe)
+
+    fields = list(changes)
+    for start in range(0, len(fields), _AT_ONCE):
+        turn.write([key, turn.keys.head], partial(fill, fields[start : start + _AT_ONCE]))
+    return len(written)
 
 
-def _add(pipe: Pipeline, copy: str, entries: list[Entry], scrubber: Scrubber) -> None:
-    for id_, fields in entries:
-        pipe.xadd(copy, _scrubbed(fields, scrubber), id=id_.decode())
+def _is_back(turn: Turn, analyst: str) -> bool:
+    return any(turn.redis.hmget(turn.keys.state, [f"analyst:{analyst}", f"queue:{analyst}"]))
 
 
-def _groups(redis: Redis, key: str) -> dict[bytes, str]:
-    """Where each of the users' consumer groups goes on from. What it has not acknowledged is delivered again."""
-    groups = {}
-    for group in redis.xinfo_groups(key):
-        groups[group["name"]] = group["last-delivered-id"].decode()
-        if group["pending"]:
-            time, sequence = position(redis.xpending(key, group["name"])["min"])
-            groups[group["name"]] = f"{time}-{sequence - 1}" if sequence else f"{time - 1}-{2**64 - 1}"
-    return groups
+def _outdate_copies(turn: Turn, pipe: Pipeline) -> None:
+    """Each process then loads the team afresh, and a step that is under way commits nothing."""
+    if turn.redis.exists(turn.keys.head):
+        pipe.hset(turn.keys.head, "version", secrets.token_hex(8))
+        pipe.delete(*(getattr(turn.keys, name) for name in redis_keys.DROPPED))
+        signal_wanted(pipe, turn.team)
 
 
-def _scrubbed(fields: Fields, scrubber: Scrubber) -> Fields:
-    def scrubbed(name: bytes, value: bytes) -> bytes:
-        if name == b"rows":
-            return stored_form([scrubber.row(row) for row in unpacked(packed_rows(value))])
-        if name in _REWRITTEN:
-            return scrubber.stored(value)
-        if name in (b"from", b"to", b"outcome", b"reply"):
-            return value
-        return scrubber.text(value.decode(errors="surrogateescape")).encode(errors="surrogateescape")
+def _has_deleted_entries(redis: Redis, key: str) -> bool:
+    """Redis only marks an entry as deleted while its neighbours last, and goes on writing it to its files."""
+    if not redis.exists(key):
+        return False
+    stream = redis.xinfo_stream(key)
+    return bool(0 < stream["length"] < stream["entries-added"])
 
-    return {name: scrubbed(name, value) for name, value in fields.items()}
+
+def _applied(turn: Turn, key: str) -> tuple[int, int] | None:
+    """How far the stream may be rewritten. An event applied afterwards would bring in someone called the pseudonym."""
+    if key != turn.keys.events:
+        return None
+    return position(turn.redis.hget(turn.keys.head, "cursor") or "0-0")
+
+
+def _of_an_entry(through: tuple[int, int] | None, walker: Walker, of_an_entry: OfAnEntry, entry: Entry) -> Fields:
+    id_, fields = entry
+    if through is not None and position(id_) > through:
+        return fields
+    return of_an_entry(walker, fields)

@@ -1,124 +1,107 @@
-"""Taking one person out of stored JSON. Their id becomes a pseudonym, so that the counts still add up."""
+"""Taking one person out of stored data. Their id becomes a pseudonym, so that the counts still add up."""
 
-import base64
-import json
-import re
-import secrets
-from collections.abc import Iterable
-from contextlib import suppress
-from typing import Any
+import hashlib
+from collections.abc import Collection
+from dataclasses import dataclass, field
 
-import msgspec
+from shared.personal import Holds
+from worker.erasure.identity import Identity
+from worker.erasure.mentions import PSEUDONYM, Found, Mentions, Place, has_word, replaced
+from worker.erasure.walker import Walker
 
-from worker.store.history.rows import TrailRow
-
-# The fields, of any record, event or revision in any format, that hold analysts' ids; and those keyed by them.
-_WHO = {
-    *("analyst", "pinned_to", "not_by", "owners", "holder", "returns_to", "worked_by", "makers", "declined_by"),
-    *("passed_over", "also_with", "lifted_pin", "from", "to", "offered_to", "giver", "taker", "helpers", "unhelped"),
-    *("by", "sender", "assigned_to", "analysts", "could_help", "earlier_makers", "last_assignee"),
-}
-_BY_TASK = {"amend", "moves", "runners_up", "assignments"}  # each value is an analyst
-_BY_ANALYST = {"queues", "shares"}
-_PROSE = {"reason", "message", "title", "what", "breach", "labels", "by", "sender", "last_event"}
-_THEIR_OWN = ("reason", "liking", "name", "email")  # in a record of what they did
-_DISTINCTIVE = 3  # letters; a shorter id would be found in every sentence
+MOST_NOTED = 10_000  # texts of each kind; an id such as "a" is in very many
+_CODE_LENGTH = 8
 
 
-class Scrubber:
-    def __init__(self, analyst: str, names: Iterable[str], pseudonym: str | None = None) -> None:
-        self.analyst = analyst
-        self.pseudonym = pseudonym or f"erased-{secrets.token_hex(4)}"
-        self._names = {name for name in names if name.strip()}
-        is_distinctive = sum(map(str.isalpha, analyst)) >= _DISTINCTIVE
-        words = sorted(self._names | ({analyst} if is_distinctive else set()), key=len, reverse=True)
-        patterns = [rf"(?<![^\W_])(?i:{re.escape(word)})(?![^\W_])" for word in words]
-        if not is_distinctive and len(analyst) >= _DISTINCTIVE:  # such as 007, which may be part of a task's id
-            patterns.append(rf"(?<![\w.,:-]){re.escape(analyst)}(?![\w:-]|[.,]\d)")
-        self._pattern = re.compile("|".join([rf"(?<='){re.escape(analyst)}(?=')", *patterns]))
-        self._signs = {word.lower() for word in (analyst, *self._names)}
+@dataclass
+class Doubt:
+    """A text that may name them."""
 
-    def text(self, text: str) -> str:
-        return self.pseudonym if text == self.analyst else self._pattern.sub(self.pseudonym, text)
+    code: str
+    field: str
+    text: str
+    word: str  # the first that raised the doubt
+    holds: Holds
 
-    def stored(self, stored: bytes) -> bytes:
-        """The same bytes if they are not in it."""
-        text = stored.decode(errors="surrogateescape")
-        lowered = text.lower()
-        if not ("\\" in text or "data_base64" in text or any(sign in lowered for sign in self._signs)):
-            return stored
-        with suppress(ValueError, RecursionError):
-            document = json.loads(text.removeprefix("\ufeff"))
-            scrubbed = self._value(document, "")
-            return stored if scrubbed == document else json.dumps(scrubbed, separators=(",", ":")).encode()
-        return self.text(text).encode(errors="surrogateescape")
+    @property
+    def can_be_replaced(self) -> bool:
+        return self.holds is not Holds.KEY
 
-    def row(self, row: TrailRow) -> TrailRow:
-        body = self.stored(row.body)
-        is_about_them = row.type is not None and row.type.startswith("evenhand.analyst.") and body != row.body
-        reason = None if is_about_them or row.reason is None else self.text(row.reason)
-        return msgspec.structs.replace(row, body=body, sender=row.sender and self.text(row.sender), reason=reason)
 
-    def _value(self, value: Any, field: str) -> Any:
-        if isinstance(value, list):
-            return [self._value(item, field) for item in value]
-        if isinstance(value, dict):
-            return self._record(value, field)
-        if not isinstance(value, str):
-            return self.pseudonym if field in _WHO and self._is_them(value) else value
-        if field in _WHO and value == self.analyst:
+@dataclass
+class Findings:
+    rewordings: dict[str, str] = field(default_factory=dict)  # users' texts, before and after
+    doubts: dict[str, Doubt] = field(default_factory=dict)  # by code
+    is_cut_short: bool = False
+    choices_met: set[str] = field(default_factory=set)
+
+
+class Scrubber(Walker):
+    def __init__(self, identity: Identity, pseudonym: str, also: Collection[str] = ()) -> None:
+        """`also` has the codes of doubtful texts that a person says are them, and words that always are."""
+        super().__init__(identity.analyst)
+        self.pseudonym = pseudonym
+        self.findings = Findings()
+        self.ids_replaced = 0
+        self._also = also
+        self._mentions = Mentions(identity, also)
+
+    def may_matter(self, document: str) -> bool:
+        return self.analyst in document or self._mentions.may_be_in(document)
+
+    def text(self, holds: Holds, text: str, field: str) -> str:
+        if holds in (Holds.PERSON, Holds.OWNER):
+            return self._id(text)
+        if not self.may_matter(text):
+            return text
+        if holds in (Holds.SENDER, Holds.PERSON_NAME) and text in self._mentions.sender_names:
             return self.pseudonym
-        if field == "event":  # a waiting event
-            return self.stored(value.encode()).decode()
-        if field == "needs" and value == f"analyst:{self.analyst}":
-            return f"analyst:{self.pseudonym}"
-        return self.text(value) if field in _PROSE else value
+        found = self._mentions.find(text, is_a_message=holds is Holds.MESSAGE)
+        if holds in (Holds.LABEL, Holds.KEY):
+            found = Found([], sorted(found.certain + found.doubtful))
+        after = replaced(text, found.certain + self._chosen(holds, text, field, found), self.pseudonym)
+        if after != text and holds is not Holds.MESSAGE and self._has_room(self.findings.rewordings):
+            self.findings.rewordings[text] = after
+        return after
 
-    def _record(self, record: dict[str, Any], field: str) -> dict[str, Any]:
-        if field in _BY_TASK:
-            return {task: self._value(value, "analyst") for task, value in record.items()}
-        if field in _BY_ANALYST:
-            return {self.pseudonym if key == self.analyst else key: value for key, value in record.items()}
-        if field == "stamps":
-            return {key: at for key, at in record.items() if key != f"declined:{self.analyst}"}
-        if field == "" and "specversion" in record:
-            return self._event(record)
-        if str(record.get("type")).startswith("evenhand.analyst.") and self._is_about_them(record.get("data")):
-            record = record | {"data": {"id": self.pseudonym}}
-        elif self._is_them(record.get("analyst")):
-            record = {key: value for key, value in record.items() if key not in _THEIR_OWN}
-        return {key: self._value(value, key) for key, value in record.items()}
+    def _id(self, id_: str) -> str:
+        if id_ != self.analyst or id_ == self.pseudonym:
+            return id_
+        self.ids_replaced += 1
+        return self.pseudonym
 
-    def _event(self, event: dict[str, Any]) -> dict[str, Any]:
-        plain = dict(event)
-        with suppress(KeyError, TypeError, ValueError):
-            plain["data"] = json.loads(base64.b64decode(event["data_base64"]))
-            del plain["data_base64"]
-        scrubbed = self._record(plain, "envelope")
-        for key, value in scrubbed.items():
-            if isinstance(value, str) and key not in ("specversion", "type", "time") and value != self.pseudonym:
-                scrubbed[key] = self._pattern.sub(self.pseudonym, value)
-        return event if scrubbed == plain else scrubbed
+    def _chosen(self, holds: Holds, text: str, field: str, found: Found) -> list[Place]:
+        """The doubtful places that a person has said are them. If any other is left, the text is listed."""
+        if not found.doubtful:
+            return []
+        chosen = []
+        left = []
+        for start, end in found.doubtful:
+            words = {word for word in self._also if holds is not Holds.KEY and has_word(text[start:end], word)}
+            self.findings.choices_met |= words
+            if words:
+                chosen.append((start, end))
+            else:
+                left.append((start, end))
+        if not left:
+            return chosen
+        remaining = replaced(text, found.certain + chosen, self.pseudonym)
+        code = _code_of(remaining, holds)
+        if code in self._also and holds is not Holds.KEY:
+            self.findings.choices_met.add(code)
+            return found.doubtful
+        if code not in self.findings.doubts and self._has_room(self.findings.doubts):
+            self.findings.doubts[code] = Doubt(code, field, remaining, text[slice(*left[0])], holds)
+        return chosen
 
-    def _is_about_them(self, data: Any) -> bool:
-        return isinstance(data, dict) and self._is_them(data.get("id"))
+    def _has_room(self, noted: Collection[str]) -> bool:
+        if len(noted) < MOST_NOTED:
+            return True
+        self.findings.is_cut_short = True
+        return False
 
-    def _is_them(self, value: Any) -> bool:
-        """A producer may send an id as a number."""
-        return type(value) in (str, int) and str(value) == self.analyst
 
-
-def names_in(analyst: str, stored: Iterable[bytes]) -> set[str]:
-    """What these events, profiles and tokens have called them."""
-    names = set()
-    for each in stored:
-        with suppress(ValueError, AttributeError, RecursionError):
-            record = json.loads(each.decode("utf-8-sig"))
-            if record.get("type") == "evenhand.analyst.updated":
-                record = {"profile": record.get("data")}
-            profile = record.get("profile") or {}
-            if str(profile.get("id")) == analyst:
-                names.add(profile.get("name"))
-            if record.get("analyst") == analyst and "role" in record:
-                names |= {record.get("name"), record.get("email")}
-    return {name for name in names if isinstance(name, str)}
+def _code_of(text: str, holds: Holds) -> str:
+    """It is the same in a preview, in the erasure and after it, whatever the pseudonym."""
+    digested = f"{holds is Holds.KEY} {PSEUDONYM.sub('', text)}"
+    return hashlib.sha256(digested.encode(errors="surrogatepass")).hexdigest()[:_CODE_LENGTH]
