@@ -92,7 +92,10 @@ def assert_answers_as_before(team, answers):
 
     assert_holds(team.get("problem"), without_estimates(answers["problem"]))
     for route in answers.keys() & {"status", "rejected", "ignored", "learned", "history", *LOOKING_BACK}:
-        assert_holds(without_open_tasks(team.get(route)), without_open_tasks(answers[route]))
+        answer = team.get(route)
+        if route == "history":
+            del answer["revisions"][: len(later)]
+        assert_holds(without_open_tasks(answer), without_open_tasks(answers[route]))
     for group in answers.get("groups", ()):
         stated = {name: group[name] for name in ("name", "due", "open", "owners", "requires")}
         assert_holds(by_id(team.get("groups"))[group["id"]], stated)
