@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from shared.errors import NAMED, quoted, some_of
+from shared.fields import readable_time
 from shared.plan import MOST_LISTED, PlanWarning
 from shared.units import HOUR
 
@@ -119,6 +120,14 @@ def similar_names(pairs: Sequence[Lookalikes]) -> PlanWarning:
             analysts += [first, second]
     message = f"These names look alike, but are taken as different: {some_of(phrases)}. Use one spelling."
     return _warning("similar_names", message, analysts=analysts)
+
+
+def clock_corrected(read: float, at: float) -> PlanWarning:
+    message = (
+        f"The server's clock had run ahead to {readable_time(read)}, and was put back at {readable_time(at)}."
+        " What was finished meanwhile is reported at the wrong time. Check absences and holds from then."
+    )
+    return _warning("clock_corrected", message)
 
 
 def proposal_overtaken(proposal: str, applied: int, skipped: Sequence[str], group_of: GroupOf) -> PlanWarning:

@@ -4,6 +4,7 @@ from scheduler.model.allocation import Allocation
 from scheduler.team.state.ledger import SearchRequest
 from scheduler.team.state.records import SearchResult
 from scheduler.team.state.team import ONLY, Team
+from shared import limits
 from shared.revision import SearchCause
 
 SEARCH_LATE = 1.0  # seconds past its budget after which the repaired plan is published
@@ -70,6 +71,12 @@ class SearchRequests:
             return None
         self.request.retry_at = wall + self._team.settings.search_seconds + SEARCH_LOST
         return self.request
+
+    def follow_correction(self, wall: float) -> None:
+        """Made by a clock that was ahead, a request would hold revisions back until the time caught up."""
+        if self.request and self.request.retry_at > wall + limits.SEARCH_SECONDS + SEARCH_LOST:
+            self.request.retry_at = wall
+            self.stop_holding_back()
 
     def hear_of(self, received: float) -> None:
         """A team whose events keep coming would otherwise have them all wait for a search that few of them need."""

@@ -22,6 +22,7 @@ def standing_warnings(mirror: Mirror, allocation: Allocation, now: float) -> lis
         *_conduct_warnings(mirror, allocation, now),
         *_stale_check_warnings(mirror),
         *_name_warnings(mirror),
+        *_clock_warnings(mirror.team),
         *review_warnings(mirror, now),
     ]
 
@@ -79,3 +80,10 @@ def _name_warnings(mirror: Mirror) -> list[PlanWarning]:
     if not pairs:
         return []
     return [warning_messages.similar_names(pairs)]
+
+
+def _clock_warnings(team: Team) -> list[PlanWarning]:
+    correction = team.ledger.clock.correction
+    if correction is None:
+        return []
+    return [warning_messages.clock_corrected(correction.read, correction.at)]

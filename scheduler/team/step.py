@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from scheduler.team.arrays.mirror import Mirror
 from scheduler.team.clock import advance_clock, forget, set_alarm
+from scheduler.team.clock_correction import follow_correction
 from scheduler.team.fold import EventResult, Unusable, causes_of, fold, settle_approvals
 from scheduler.team.looking_ahead import keep_decisions, look_ahead
 from scheduler.team.planning import plan
@@ -60,6 +61,8 @@ def step(
     team.ledger.published.revision += skip_revisions
 
     # Fold.
+    follow_correction(team, wall)
+    searches.follow_correction(wall)
     results = fold(team, entries, expiry.wall if expiry else None)
     causes = causes_of(results) - {"time"}
     advance_clock(mirror, wall, hours_changed=bool(causes & {"availability", "undo"}))

@@ -148,7 +148,7 @@ class Process:
 class Server(Process):
     """A Redis of the test's own: the embedded binary, or the system's if TEST_SERVER is `system`."""
 
-    def __init__(self, folder, *options, program=None):
+    def __init__(self, folder, *options, program=None, **variables):
         folder.mkdir(exist_ok=True)
         system = os.environ.get("TEST_SERVER") == "system"
         self.folder = folder
@@ -157,7 +157,7 @@ class Server(Process):
         self.url = f"redis://127.0.0.1:{self.port}/0"
         durable = ["--appendonly", "yes", "--appendfsync", "always", "--save", ""]
         command = [program, "--bind", "127.0.0.1", "--port", self.port, "--dir", folder, *durable, *options]
-        super().__init__(command, folder / "server.log")
+        super().__init__(command, folder / "server.log", **variables)
 
     def start(self):
         super().start()

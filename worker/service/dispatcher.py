@@ -4,6 +4,7 @@ Every node runs one. A short lease keeps them from all waking the same team; onl
 is needed for correctness.
 """
 
+import math
 import socket
 import time
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ from celery import Celery
 from kombu.exceptions import OperationalError
 from redis import RedisError
 
+from scheduler.team.clock_correction import LEAST_CORRECTION
 from worker.options import Options
 from worker.service.celery_app import HEARTBEAT_LASTS, HEARTBEAT_TASK, STEP_TASK, celery_app
 from worker.store import teams
@@ -45,7 +47,7 @@ class Dispatcher:
         self._app = app
         self._teams: dict[str, _Watch] = {}
         self._by_stream: dict[bytes, _Watch] = {}
-        self._skew = 0.0  # Redis's clock less this machine's
+        self._skew = -math.inf  # Redis's clock less ours. Only `wake_at` goes by Redis's, since that one can be set
         self._sweep_at = 0.0
         self._heartbeat_at = 0.0
         self._listened_at = 0.0
@@ -59,21 +61,23 @@ class Dispatcher:
             self.take_turn()
 
     def take_turn(self) -> None:
-        if self._now() >= self._sweep_at:
+        if time.monotonic() >= self._sweep_at:
             self._sweep()
         self._wake_teams()
         self._listen()
 
-    def _now(self) -> float:
-        return time.monotonic() + self._skew
-
     def _sweep(self) -> None:
-        self._skew = seconds(self._redis.time()) - time.monotonic()
-        began = self._now()
+        skew = seconds(self._redis.time()) - time.monotonic()
+        if skew < self._skew - LEAST_CORRECTION:
+            log.warning("Redis's clock was put back", seconds=round(self._skew - skew))
+            for watch in self._teams.values():
+                watch.unsure = True
+        self._skew = skew
+        began = time.monotonic()
         for team in teams.names(self._redis):
             self._watch(team)
         # Looking for new teams reads every key's name, so it is done less often on a server shared with many.
-        self._sweep_at = began + max(_SWEEP_EVERY, min(10 * (self._now() - began), _HEARTBEAT_EVERY))
+        self._sweep_at = began + max(_SWEEP_EVERY, min(10 * (time.monotonic() - began), _HEARTBEAT_EVERY))
         if began >= self._heartbeat_at:
             self._heartbeat_at = began + _HEARTBEAT_EVERY
             self._send(HEARTBEAT_TASK, keys.EVENTS_QUEUE)
@@ -92,12 +96,13 @@ class Dispatcher:
 
     def _look_up(self, watch: _Watch) -> None:
         with self._redis.pipeline() as pipe:
-            pipe.hmget(watch.keys.head, ["cursor", "wake_at", "server"]).exists(watch.keys.result)
-            (cursor, wake_at, server), has_result = pipe.execute()
+            pipe.hmget(watch.keys.head, ["cursor", "wake_at", "server", "committed_at"]).exists(watch.keys.result)
+            (cursor, wake_at, server, committed_at), has_result = pipe.execute()
         watch.cursor = cursor or b"0-0"
         watch.wake_at = float(wake_at or 0)
         # Readers of a team that was last committed elsewhere should hear of that now, not with its next event.
         watch.wanted = bool(has_result) or server not in (None, b"", self._server)
+        watch.wanted |= float(committed_at or 0) > time.monotonic() + self._skew + LEAST_CORRECTION
         watch.unsure = False
 
     def _wait_for_the_queue(self, now: float) -> None:
@@ -111,7 +116,7 @@ class Dispatcher:
                 watch.busy_until = now + keys.LEASE_SECONDS / 3
 
     def _wake_teams(self) -> None:
-        now = self._now()
+        now = time.monotonic()
         self._wait_for_the_queue(now)
         for team, watch in self._teams.items():
             if watch.busy_until > now:
@@ -119,12 +124,14 @@ class Dispatcher:
             if watch.unsure or watch.busy_until:
                 watch.busy_until = 0.0
                 self._look_up(watch)
-            if watch.wanted or 0 < watch.wake_at <= now:
+            if watch.wanted or 0 < watch.wake_at <= now + self._skew:
                 watch.wanted = False
                 if self._redis.set(watch.keys.lease, 1, nx=True, px=int(keys.LEASE_SECONDS * 1000)):
                     watch.busy_until = now + keys.LEASE_SECONDS + 0.05
                     watch.last_sent = self._send(STEP_TASK, team)
                 else:
+                    # A lease taken while the clock was ahead would last until the time caught up.
+                    self._redis.pexpire(watch.keys.lease, int(keys.LEASE_SECONDS * 1000), lt=True)
                     watch.unsure = True
                     watch.busy_until = now + keys.LEASE_SECONDS / 3
 
@@ -138,8 +145,9 @@ class Dispatcher:
         for watch in self._teams.values():
             if not watch.busy_until:
                 streams[watch.keys.events] = watch.cursor
-            until = min(until, watch.busy_until or watch.wake_at or until)
-        wait = max(int((until - self._now()) * 1000) + 1, 1)
+            alarm = watch.wake_at and watch.wake_at - self._skew
+            until = min(until, watch.busy_until or alarm or until)
+        wait = max(int((until - time.monotonic()) * 1000) + 1, 1)
         for stream, entries in self._redis.xread(streams, count=100, block=min(wait, 1000)):
             if stream in self._by_stream:
                 self._by_stream[stream].wanted = True

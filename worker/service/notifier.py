@@ -63,7 +63,8 @@ class _Courier:
         with suppress(RedisError):
             while stored := await self._redis.hget(self._keys.webhooks, self._id):
                 endpoint: Endpoint = decode(Endpoint, stored)
-                wait = endpoint.retry_at - seconds(await self._redis.time())
+                now = seconds(await self._redis.time())
+                wait = endpoint.retry_at - now if endpoint.failed_at <= now else 0  # or else the clock was put back
                 if endpoint.gone or endpoint.paused or wait > 0:
                     await asyncio.sleep(wait if wait > 0 and not endpoint.paused else _ROUND)
                     continue
@@ -88,7 +89,8 @@ class _Courier:
             endpoint.last_error = answer.error
             endpoint.gone = answer.outcome == "gone"
             pause = max(backoff(endpoint.failures), answer.retry_after)
-            endpoint.retry_at = seconds(await self._redis.time()) + pause
+            endpoint.failed_at = seconds(await self._redis.time())
+            endpoint.retry_at = endpoint.failed_at + pause
             log.warning(
                 "delivery failed", team=self._team, webhook=self._id, revision=message.revision, error=answer.error
             )

@@ -80,7 +80,7 @@ def _sample_the_forecast(replica: Replica) -> None:
         return
     with replica.redis.pipeline() as pipe:
         pipe.set(replica.keys.sampled, hour)
-        add_rows(pipe, replica.keys, fact_rows(sample_forecast(replica.mirror, team.now)))
+        add_rows(pipe, replica.keys, fact_rows(sample_forecast(replica.mirror, team.now)), replica.wall)
         pipe.execute()
 
 

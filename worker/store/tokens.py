@@ -108,7 +108,8 @@ def revoke(pipe: Pipeline, by_hash: dict[str, Token], by: str, now: float) -> No
 
 
 def _note(pipe: Pipeline, change: Literal["added", "revoked"], token: Token, by: str, now: float) -> None:
-    add_rows(pipe, Keys(token.team), [TrailRow("access", now, None, to_json(asdict(token)), f"token {change}", by)])
+    row = TrailRow("access", now, None, to_json(asdict(token)), f"token {change}", by)
+    add_rows(pipe, Keys(token.team), [row], now)
     signal_access(pipe, token.team, change, token.id, token.role)
 
 

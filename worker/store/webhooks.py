@@ -19,6 +19,7 @@ class Endpoint:
     delivered: int  # the last revision that it took
     failures: int = 0
     retry_at: float = 0.0
+    failed_at: float = 0.0
     gone: bool = False
     paused: bool = False  # since it was imported
     last_error: str | None = None

@@ -23,9 +23,16 @@ class EventCounts:
 
 
 @dataclass(slots=True)
+class ClockCorrection:
+    at: float
+    read: float  # what the clock said at the last step before
+
+
+@dataclass(slots=True)
 class Clock:
     now: float = 0.0  # by the team's clock, at the last step
     wake_at: float | None = None  # by the wall clock, when a step is needed even if no event comes
+    correction: ClockCorrection | None = None  # of the server's, while that is news
 
 
 @dataclass(slots=True)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from worker.store.redis import keys
 from worker.store.redis.commands import Redis
-from worker.store.redis.connection import received_at
+from worker.store.redis.connection import written_at
 from worker.store.redis.keys import Keys
 
 
@@ -67,4 +67,4 @@ def _oldest_after(redis: Redis, positions: dict[str, bytes | None]) -> dict[str,
         for team, position in positions.items():
             pipe.xrange(Keys(team).record, b"(" + position if position else "-", count=1)
         pages = zip(positions, pipe.execute(), strict=True)
-    return {team: received_at(page[0][0]) for team, page in pages if page}
+    return {team: written_at(*page[0]) for team, page in pages if page}

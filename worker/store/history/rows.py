@@ -52,7 +52,9 @@ def packed_rows(stored: bytes) -> bytes:
     return zstandard.decompress(stored) if stored.startswith(zstandard.FRAME_HEADER) else stored
 
 
-def add_rows(pipe: Pipeline, keys: Keys, rows: Sequence[TrailRow], cursors: tuple[str, str] | None = None) -> None:
+def add_rows(
+    pipe: Pipeline, keys: Keys, rows: Sequence[TrailRow], wall: float, cursors: tuple[str, str] | None = None
+) -> None:
     if rows:
         fields: dict[str, Value] = {"from": cursors[0], "to": cursors[1]} if cursors else {}
-        pipe.xadd(keys.record, fields | {"rows": stored_form(rows)})
+        pipe.xadd(keys.record, fields | {"at": wall, "rows": stored_form(rows)})

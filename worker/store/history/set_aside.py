@@ -15,14 +15,14 @@ from shared.events import parse_event, parse_json
 from shared.fields import moment
 from shared.status import Rejected
 from worker.store.redis.commands import Entry, Pipeline, Redis, Value
-from worker.store.redis.connection import position, received_at
+from worker.store.redis.connection import position, written_at
 from worker.store.redis.keys import Keys
 
 _MOST_TO_LOOK_AT = 200  # the two public streams keep them all
 _COMMIT_MS = 5_000  # entries that one commit wrote are no further apart than this
 
 
-def record(pipe: Pipeline, keys: Keys, results: Sequence[EventResult]) -> None:
+def record(pipe: Pipeline, keys: Keys, results: Sequence[EventResult], wall: float) -> None:
     for result in results:
         outcome = result.outcome
         if outcome.name not in ("ignored", "rejected"):
@@ -31,7 +31,7 @@ def record(pipe: Pipeline, keys: Keys, results: Sequence[EventResult]) -> None:
         pipe.xadd(keys.ignored if outcome.name == "ignored" else keys.rejected, entry)
         if outcome.needs_attention:
             by = result.event.by or result.event.source if result.event else ""
-            entry = entry | {"outcome": outcome.name, "by": by}
+            entry = entry | {"outcome": outcome.name, "by": by, "at": wall}
             pipe.xadd(keys.set_aside, entry, maxlen=_MOST_TO_LOOK_AT, approximate=False)
 
 
@@ -67,7 +67,7 @@ def to_resend(redis: Redis, team: str, id_: str) -> bytes | None:
     if entry[b"outcome"] == b"rejected":
         return entry[b"event"]
     event = parse_json(entry[b"event"])
-    happened = event.pop("time", None) or moment(received_at(entries[0][0]))
+    happened = event.pop("time", None) or moment(written_at(*entries[0]))
     event.pop("undoid", None)
     if event["type"] == "evenhand.task.completed":  # it is a report, and the work was finished when it was
         event["time"] = happened
@@ -108,7 +108,7 @@ def _described(entry: Entry) -> SetAside:
             data = event.stated_data()
     return SetAside(
         id=id_.decode(),
-        time=moment(position(id_)[0] / 1000),
+        time=moment(written_at(id_, fields)),
         outcome="ignored" if fields[b"outcome"] == b"ignored" else "rejected",
         reason=fields[b"reason"].decode(),
         by=fields[b"by"].decode() or None,

@@ -15,7 +15,7 @@ from shared.plan import Reason
 from shared.revision import Revision
 from worker.store.history.rows import TrailRow, packed_rows, unpacked
 from worker.store.redis.commands import Redis
-from worker.store.redis.connection import received_at
+from worker.store.redis.connection import written_at
 from worker.store.redis.keys import Keys
 
 _PAGE_BYTES = 1_000_000  # an entry can have a row or thousands, and Redis serves nobody else while it sends a page
@@ -39,10 +39,7 @@ class TrailEntry(NamedTuple):
     id: bytes
     cursors: tuple[str, str] | None  # a step's place in the event stream, before and after
     packed: bytes
-
-    @property
-    def written(self) -> float:
-        return received_at(self.id)
+    written: float
 
     @property
     def rows(self) -> list[TrailRow]:
@@ -125,7 +122,7 @@ def entries_after(redis: Redis, team: str, position: str) -> Iterable[TrailEntry
         size = 0
         for after, fields in page:
             cursors = (fields[b"from"].decode(), fields[b"to"].decode()) if b"to" in fields else None
-            entry = TrailEntry(after, cursors, packed_rows(fields[b"rows"]))
+            entry = TrailEntry(after, cursors, packed_rows(fields[b"rows"]), written_at(after, fields))
             size += len(entry.packed)
             yield entry
         if len(page) < count:

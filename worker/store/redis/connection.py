@@ -107,3 +107,8 @@ def position(stream_id: bytes | str) -> tuple[int, int]:
 
 def received_at(stream_id: bytes) -> float:
     return int(stream_id.partition(b"-")[0]) / 1000
+
+
+def written_at(stream_id: bytes, fields: dict[bytes, bytes]) -> float:
+    """By the field `at`, where there is one: ids stay ahead after the server's clock has been put back."""
+    return float(fields.get(b"at") or received_at(stream_id))

@@ -59,6 +59,8 @@ def read_batch(replica: Replica, most: int = BATCH, wait: float | None = None) -
         return None
     replica.wall = seconds(time)
     entries = _parse_entries(stored)
+    if stored and received_at(stored[-1][0]) > replica.wall:
+        _bring_back(entries, replica.wall)
     cursor = stored[-1][0] if stored else head.cursor.encode()
     has_read_all = has_stream and stream["last-generated-id"] == cursor
     return Batch(
@@ -83,6 +85,13 @@ def _parse_entries(stored: list[tuple[bytes, list[bytes]]]) -> list[Event | Unus
         else:
             entries.append(parse_entry(id_, dict(zip(fields[::2], fields[1::2], strict=True))))
     return entries
+
+
+def _bring_back(entries: list[Event | Unusable], wall: float) -> None:
+    """A stream's ids never fall, so they stay ahead after the server's clock has been put back."""
+    for entry in entries:
+        if isinstance(entry, Event):
+            entry.received = min(entry.received, wall)
 
 
 def parse_entry(stream_id: bytes, fields: Fields) -> Event | Unusable:
@@ -114,7 +123,7 @@ def _recall(replica: Replica, events: list[Event]) -> dict[EventName, bytes]:
         return {}
     unseen = seen.recall(replica.redis, replica.keys, team, events)
     undone = {(event.data.source, event.data.id) for event in events if type(event.data) is EventUndone}
-    effects.recall(replica.redis, replica.keys, team, undone)
+    effects.recall(replica.redis, replica.keys, team, undone, replica.wall)
 
     def load(ids: list[str]) -> None:
         for id_, stored in finished.stored(replica.redis, replica.keys, ids):

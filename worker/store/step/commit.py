@@ -58,7 +58,7 @@ def commit(replica: Replica, batch: Batch, taken: Step, tidying: Tidying | None,
         if taken.revision:
             revised = _cloud_event(replica, taken.revision)
             pipe.xadd(keys.allocations, {"event": revised}, id=f"{taken.revision.revision}-0")
-        add_rows(pipe, keys, rows_of(replica.team, taken, revised), (replica.head.cursor, batch.cursor))
+        add_rows(pipe, keys, rows_of(replica.team, taken, revised), replica.wall, (replica.head.cursor, batch.cursor))
         _write_hints(pipe, replica, batch, taken)
         if going_on:
             pipe.set(keys.lease, 1, px=int(LEASE_SECONDS * 1000))
@@ -173,12 +173,13 @@ def _write_history(pipe: Pipeline, replica: Replica, batch: Batch, results: list
         _save(pipe, keys.finished, [("", team.finished)])
 
     seen.write(pipe, keys, team, results, batch.unseen, score)
-    effects.write(pipe, keys, results, score, replica.wall if batch.drained else received_at(batch.cursor.encode()))
+    applied_until = replica.wall if batch.drained else min(received_at(batch.cursor.encode()), replica.wall)
+    effects.write(pipe, keys, results, score, applied_until)
     decisions = decisions_in(results)
     for undo_id in _files_undone(decisions):
         last_sheets.put_rows_back(replica.redis, pipe, keys, undo_id)
     record_actions(pipe, keys, decisions)
-    set_aside.record(pipe, keys, results)
+    set_aside.record(pipe, keys, results, replica.wall)
     tokens.revoke(pipe, _tokens_of_the_removed(replica, decisions), "their removal", replica.wall)
 
 

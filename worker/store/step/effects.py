@@ -46,7 +46,7 @@ def write(pipe: Pipeline, keys: Keys, results: list[EventResult], at: bytes, app
         pipe.zadd(keys.seen, {each + _LAST: at for each in digests})
 
 
-def recall(redis: Redis, keys: Keys, team: Team, names: Collection[EventName]) -> None:
+def recall(redis: Redis, keys: Keys, team: Team, names: Collection[EventName], wall: float) -> None:
     """Put the effects of these events in `team.effects`. One that is known but has none is too old."""
     spans = {}
     for name in names:
@@ -57,7 +57,7 @@ def recall(redis: Redis, keys: Keys, team: Team, names: Collection[EventName]) -
     for first, last in sorted(spans.values()):
         if first in read and last in read:
             continue
-        for at, effects in _steps(redis, keys, first, last):
+        for at, effects in _steps(redis, keys, first, last, wall):
             if at not in read:
                 read.add(at)
                 _remember(team, effects, names)
@@ -73,13 +73,16 @@ def _remember(team: Team, effects: list[bytes], names: Collection[EventName]) ->
             team.effects.add(packed)
 
 
-def _steps(redis: Redis, keys: Keys, first: float, last: float) -> Iterator[tuple[float, list[bytes]]]:
-    """An entry's id is from when its step was committed, which is never before the step's own time."""
+def _steps(redis: Redis, keys: Keys, first: float, last: float, wall: float) -> Iterator[tuple[float, list[bytes]]]:
+    """An entry's id is from when its step was committed, which is never before the step's own time.
+
+    Steps from when the clock was ahead lie among the others, so they do not end the search.
+    """
     start: str | bytes = str(int(first * 1000) - 1)
     while page := redis.xrange(keys.effects, start, count=_PAGE):
         for _, fields in page:
             at = float(fields[b"at"])
-            if at > last:
+            if last < at <= wall:
                 return
             yield at, _unpacked(zstandard.decompress(fields[b"effects"]))
         start = b"(" + page[-1][0]

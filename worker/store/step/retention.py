@@ -4,17 +4,19 @@ About once an hour of the team's own clock, a step leaves a mark of how far ever
 older than the retention period, all that came before it goes.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 
 import structlog
 
+from scheduler.team.clock_correction import LEAST_CORRECTION
 from scheduler.team.state.codec import decode, encode
 from shared.units import DAY
 from worker.store import teams
 from worker.store.history import archive_progress
 from worker.store.redis import keys
 from worker.store.redis.commands import Pipeline, Redis
+from worker.store.redis.connection import received_at
 from worker.store.redis.keys import Keys
 from worker.store.step.replica import Replica
 
@@ -23,6 +25,7 @@ DEFAULT_SECONDS = 7 * DAY
 _FOREVER = 36_500 * DAY
 _AT_ONCE = 20_000  # finished tasks; more would hold up the server
 _MARKS_PER_PERIOD = 168
+_TRIMMED_BY_TIME = ("rejected", "ignored", "set_aside", "actions", "record", "effects")
 
 
 @dataclass
@@ -31,6 +34,7 @@ class Mark:
     wall: float
     cursor: str
     revision: int
+    ahead: dict[str, str] = field(default_factory=dict)  # the last ids that are later than `wall`, by stream
 
 
 @dataclass
@@ -56,8 +60,9 @@ class Tidying:
             # The entry at each mark stays, so that a reader who fell behind sees the gap.
             pipe.xtrim(own.events, minid=expired.cursor, approximate=False)
             pipe.xtrim(own.allocations, minid=expired.revision, approximate=False)
-            for stream in (own.rejected, own.ignored, own.set_aside, own.actions, own.record):
-                pipe.xtrim(stream, minid=int(expired.wall * 1000), approximate=False)
+            for part in _TRIMMED_BY_TIME:
+                oldest = expired.ahead.get(part) or int(expired.wall * 1000)
+                pipe.xtrim(getattr(own, part), minid=oldest, approximate=False)
 
 
 def set_for_every_team(redis: Redis, seconds: float) -> None:
@@ -75,8 +80,10 @@ def plan_tidying(replica: Replica) -> Tidying | None:
     now = replica.team.time_at(replica.wall)
     if abs(now - head.tidied_at) < keep / _MARKS_PER_PERIOD:
         return None
-    mark = Mark(now, replica.wall, head.cursor, replica.team.revision)
+    mark = Mark(now, replica.wall, head.cursor, replica.team.revision, _ids_ahead(replica))
     marks = _marks(replica)
+    if marks and replica.wall - marks[-1].wall > max(DAY, 2 * keep / _MARKS_PER_PERIOD):
+        return Tidying(mark, None, 0, [])  # the clock may be wrong, so it is believed only at the next mark
     expired_marks = _count_expired(marks, mark, keep)
     if expired_marks and (waiting := archive_progress.waiting_since(replica.redis, replica.name)) is not None:
         expired_marks = sum(each.wall <= waiting for each in marks[:expired_marks])
@@ -85,6 +92,16 @@ def plan_tidying(replica: Replica) -> Tidying | None:
     expired = marks[expired_marks - 1]
     tasks = replica.redis.zrangebyscore(replica.keys.finished_at, "-inf", f"({expired.wall}", start=0, num=_AT_ONCE)
     return Tidying(mark, expired, expired_marks, tasks)
+
+
+def _ids_ahead(replica: Replica) -> dict[str, str]:
+    """After the server's clock has been put back, trimming by time would take nothing until it caught up."""
+    with replica.redis.pipeline(transaction=False) as pipe:
+        for part in _TRIMMED_BY_TIME:
+            pipe.xinfo_stream(getattr(replica.keys, part))
+        found = zip(_TRIMMED_BY_TIME, pipe.execute(raise_on_error=False), strict=True)
+    last_ids = {part: stream["last-generated-id"] for part, stream in found if isinstance(stream, dict)}
+    return {part: id_.decode() for part, id_ in last_ids.items() if received_at(id_) > replica.wall + LEAST_CORRECTION}
 
 
 def _marks(replica: Replica) -> list[Mark]:
