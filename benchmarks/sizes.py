@@ -1,5 +1,6 @@
 """What a large backlog, and a decision of the look-ahead, cost a step."""
 
+import gc
 import json
 import random
 import time
@@ -13,7 +14,7 @@ from scheduler.search.warm_up import warm_up
 from scheduler.team.live_search import search_team
 from scheduler.team.step import step
 from shared.events import parse_event
-from tests.support.builders import arrived, at, configured, event, progressed, shift
+from tests.support.builders import arrived, at, completed, configured, cut_off, event, progressed, shift, staffed
 from tests.support.stepped import SteppedTeam
 
 _ANALYSTS = 50
@@ -113,4 +114,40 @@ def decision():
         row(*size, *(f"{1000 * seconds:.0f}" for seconds in (*whole, _decision_seconds(team)[0])))
 
 
-SECTIONS = {"backlog": backlog, "decision": decision}
+def _waiting_for_many(count):
+    ids = [f"t{i}" for i in range(count)]
+    yield "One task waits for them all: they arrive", [arrived("last", after=ids), *(arrived(id_) for id_ in ids)]
+    yield "They are completed", [completed(id_, "a0") for id_ in ids]
+    yield "They are reopened", [event("task.reopened", 0.1, id=id_) for id_ in ids]
+
+
+def _many_funds(count):
+    funds = [f"F{i}" for i in range(count)]
+    tasks = [arrived(f"{fund}-{i}", group=fund) for fund in funds for i in range(3)]
+    yield "Funds of three tasks: they arrive", [*(cut_off(fund, 5) for fund in funds), *tasks]
+    yield "One task is completed", [completed("F0-0", "a0")]
+    yield "Their next days begin", [cut_off(fund, 30) | {"time": at(7)} for fund in funds]
+    yield "They are removed", [event("group.removed", 7, id=fund) for fund in funds]
+
+
+def _batch_seconds(case, count):
+    mirror = SteppedTeam(*staffed(*(f"a{i}" for i in range(10)), search_seconds=0)).mirror
+    for _, documents in case(count):
+        events = [parse_event(json.dumps(document).encode()) for document in documents]
+        gc.collect()
+        gc.freeze()  # as a worker does with what it starts with
+        began = time.process_time()
+        step(mirror, events, 0)
+        yield time.process_time() - began
+
+
+def proportion():
+    warm_up()
+    heading("Batch", "How many", "ms", "Ten times as many", "Ratio")
+    for case, count in ((_waiting_for_many, 100), (_many_funds, 500)):
+        small, large = (np.min([list(_batch_seconds(case, n)) for _ in range(3)], axis=0) for n in (count, 10 * count))
+        for (label, _), few, many in zip(case(1), small, large, strict=True):
+            row(label, count, f"{1000 * few:.0f}", f"{1000 * many:.0f}", f"{many / few:.1f}")
+
+
+SECTIONS = {"backlog": backlog, "decision": decision, "proportion": proportion}

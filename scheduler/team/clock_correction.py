@@ -1,9 +1,12 @@
 """The server's clock was ahead, and has been put right. Nothing that has happened may stay dated in the future."""
 
+from typing import Any
+
 from msgspec.structs import replace
 
 from scheduler.team import attendance
 from scheduler.team.state.ledger import ClockCorrection
+from scheduler.team.state.table import Table
 from scheduler.team.state.task_state import TaskState
 from scheduler.team.state.team import Team
 from shared.units import DAY, MINUTE
@@ -23,7 +26,8 @@ def follow_correction(team: Team, wall: float) -> None:
     for refusal_id, refusal in team.refusals.items():
         refusal.until = min(refusal.until, wall + max(refusal.until - clock.now, 0))
         team.refusals.touch(refusal_id)
-    for table in (team.done, team.hands, team.breaches, team.stale_checks):
+    dated: list[Table[Any]] = [team.done, team.hands, team.breaches, team.stale_checks]
+    for table in dated:
         for id_, record in list(table.items()):
             if record.at > wall:
                 record.at = wall

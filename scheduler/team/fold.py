@@ -46,6 +46,7 @@ def fold(team: Team, entries: Iterable[Event | Unusable], forget_before: float |
     batch.take(entries)
     if forget_before is not None:
         batch.give_up_waiting(forget_before)
+    team.edit_log.end_batch()
     team.ledger.counts.waiting = len(team.waiting)
     return batch.results
 

@@ -1,5 +1,6 @@
 """Tasks that wait for others. History is not held in memory, so each keeps which of its prerequisites are over."""
 
+from bisect import bisect_left
 from collections.abc import Iterable, Iterator
 
 from scheduler.team.life import four_eyes
@@ -69,9 +70,12 @@ def _is_over_for(team: Team, dependent: TaskState, prerequisite: str) -> bool:
 
 
 def _set_cleared(team: Team, dependent: TaskState, prerequisite: str, is_over: bool) -> None:
-    others = set(dependent.cleared) - {prerequisite}
-    dependent.cleared = tuple(sorted(others | {prerequisite} if is_over else others))
-    team.touch(dependent)  # even if that is as it was, since it may now wait for other parts
+    cleared = dependent.cleared
+    place = bisect_left(cleared, prerequisite)
+    was_over = cleared[place : place + 1] == (prerequisite,)
+    if is_over != was_over:
+        dependent.cleared = cleared[:place] + (prerequisite,) * is_over + cleared[place + was_over :]
+    team.edit_log.touch_derived(team.tasks, dependent.id)  # even if that is as it was: it may now wait for other parts
 
 
 def _prerequisites(team: Team, id_: str) -> Iterable[str]:

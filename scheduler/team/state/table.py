@@ -86,6 +86,16 @@ class EditLog:
 
     def __init__(self) -> None:
         self.touched: dict[tuple[str, str], Table[Any]] = {}
+        self._derived: dict[tuple[str, str], Table[Any]] = {}
+
+    def touch_derived(self, table: Table[Any], id_: str) -> None:
+        """For a change that an undo works out again. The record is then encoded once a batch, not once an event."""
+        self._derived[table.name, id_] = table
+
+    def end_batch(self) -> None:
+        for (_, id_), table in self._derived.items():
+            table.touch(id_)
+        self._derived.clear()
 
     def take(self) -> list[Edit]:
         """What has changed since this was last called."""

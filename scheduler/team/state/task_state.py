@@ -87,7 +87,7 @@ class TaskState(_Described, kw_only=True):
     shared: bool = False  # or held, or reopened: its time says nothing of how long one person takes
 
     # What follows from other tasks, which may not be in memory.
-    cleared: tuple[str, ...] = ()  # those of its prerequisites that are over
+    cleared: tuple[str, ...] = ()  # those of its prerequisites that are over, sorted
     makers: tuple[str, ...] = ()  # who may not do this check
     earlier_makers: tuple[str, ...] = ()  # who had better not: their work was reopened before it was checked
     checked_by: tuple[str, ...] = ()  # its checks
