@@ -28,8 +28,11 @@ def _document(forecast: ShiftForecast, fund: FundChance, obstacles: FundObstacle
     usual_end = float(np.sort(fund.ends)[len(fund.ends) // 2])
     is_at_risk = fund.chance is not None and fund.chance < AT_RISK_BELOW
     in_its_way = []
+    gives_way = is_at_risk and not group.protected and fund.id in forecast.playings.giving_way
     if is_at_risk and obstacles:
-        in_its_way = obstacles.in_words(fund) or [_lack_of_time(fund.due, usual_end)]
+        in_its_way = obstacles.in_words(fund)
+        gives_way &= not in_its_way  # going first would not save it
+        in_its_way = in_its_way or [_lack_of_time(fund.due, usual_end)]
     return GroupForecast(
         id=fund.id,
         name=group.name,
@@ -39,7 +42,7 @@ def _document(forecast: ShiftForecast, fund: FundChance, obstacles: FundObstacle
         expected_finish=moment(round(forecast.now + usual_end)) if 0 < usual_end < math.inf else None,
         on_time_probability=fund.chance,
         would_help=in_its_way,
-        left_until_last=is_at_risk and not group.protected and fund.id in forecast.playings.giving_way,
+        left_until_last=gives_way,
         protected=group.protected,
         owners=list(group.owners),
         requires=list(group.requires),

@@ -12,6 +12,7 @@ from scheduler.model.obstacles import takers
 from scheduler.team.chances.fund_chances import FundChance
 from shared.errors import some_of
 
+_MOST_LOOKED_AT = 20  # of a fund's blocked tasks
 _NOBODY_IN = "Nobody who is in may do {}."
 _DEFERRALS = {
     layout.ON_HOLD: "On hold: {}.",
@@ -30,6 +31,7 @@ _DEFERRALS = {
 class FundObstacles:
     def __init__(self, forecast: ShiftForecast) -> None:
         self._team = forecast.team
+        self._playings = forecast.playings
         self._assignees = forecast.allocation.assignees
         self._instance = forecast.allocation.instance
 
@@ -63,7 +65,15 @@ class FundObstacles:
         _, one_of_each = np.unique(instance.tasks["pool"][blocked], return_index=True)
         if untakeable := [t for t in blocked[one_of_each] if not takers(instance.model, [t]).any()]:
             sentences.append(_NOBODY_IN.format(some_of(instance.task_ids[untakeable])))
+        elif too_late := [t for t in blocked[:_MOST_LOOKED_AT].tolist() if self._is_ready_too_late(t)]:
+            sentences.append(f"Everyone who may do {some_of(instance.task_ids[too_late])} leaves before it is ready.")
         return sentences
+
+    def _is_ready_too_late(self, t: int) -> bool:
+        """In most futures, what it waits for is done only after they have gone."""
+        ready = self._playings.ends[:, self._prerequisites.get(t, [])].max(axis=1, initial=0)
+        last_leaves = self._instance.shifts.ends()[self._instance.able(t)].max(initial=0)
+        return bool(((last_leaves <= ready) & (ready < np.inf)).mean() > 0.5)
 
     @cached_property
     def _prerequisites(self) -> dict[int, list[int]]:

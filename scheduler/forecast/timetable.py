@@ -7,6 +7,7 @@ So the futures say only who is likely to take a task and about when, and it is t
 import math
 from collections import defaultdict, deque
 from collections.abc import Iterable
+from itertools import islice
 
 import numpy as np
 
@@ -30,15 +31,18 @@ class _Lane:
         self._tasks = instance.tasks
         self._pace = instance.model.pace[analyst]
         self._breaks = instance.model.breaks[analyst].tolist()
+        self._leaves = instance.shifts.ends()[analyst]
         self._usual_starts = usual_starts
         self._times = times
         self._queue = deque(queue)
         self._free_at = 0.0
 
-    def start_for(self, t: int, wanted: float) -> float:
-        """When it could start, if it is wanted at that time."""
-        _, free_at = self._queued_before(t, wanted)
-        return self._span(max(free_at, wanted), 0.0)[0]
+    def offer_for(self, t: int, wanted: float) -> tuple[bool, float]:
+        """If it is wanted at that time: whether their day would then run over, and when it could start."""
+        count, free_at = self._queued_before(t, wanted)
+        behind = sum(map(self._seconds, islice(self._queue, count, None)))
+        start, end = self._span(max(free_at, wanted), self._seconds(t) + behind)
+        return end > self._leaves, start
 
     def fit_in(self, t: int, wanted: float) -> None:
         count, _ = self._queued_before(t, wanted)
@@ -115,13 +119,13 @@ class Timetable:
         return round(start, 3), round(end, 3)
 
     def _fit_in(self, t: int, likeliest: list[int]) -> None:
-        """It goes to the likeliest of those who could start it soonest."""
+        """It goes to the likeliest of those who could start it soonest, and finish it before they leave."""
         barred = self._barred_from(t)
         analysts = [analyst for analyst in likeliest if analyst not in barred][:_TAKERS_TRIED]
         if not analysts:
             return
         wanted = max([self._usual_starts.item(t), *(self._end_of(prerequisite) for prerequisite, _ in self._links[t])])
-        analyst = min(analysts, key=lambda each: self._lane(each).start_for(t, wanted))
+        analyst = min(analysts, key=lambda each: self._lane(each).offer_for(t, wanted))
         self._lane(analyst).fit_in(t, wanted)
         self._takers[t] = analyst
         self.expected.setdefault(analyst, []).append(t)

@@ -158,12 +158,26 @@ class Decider:
         return Choices(places, heads, self._choices.offsets)
 
     def _with_new_work_announced(self) -> Ints:
-        """It goes to whoever does it in most futures, so that it seldom has to move."""
+        """It goes to whoever does it in most futures and has time for it, so that it seldom has to move."""
+        instance = self._instance
         assignees = self._allocation.assignees.copy()
-        if not self._may_play:
+        new = np.flatnonzero(self._is_new & (self._choices.places["bond"] == ANNOUNCED))
+        if not (self._may_play and len(new)):
             return assignees
-        for t in np.flatnonzero(self._is_new & (self._choices.places["bond"] == ANNOUNCED)).tolist():
-            counts = np.bincount(self._as_it_stands().takers[:, t] + 1)[1:]
+        played = self._as_it_stands()
+        tasks = instance.tasks
+        pace = instance.model.pace
+        holders = self._choices.places["owner"]
+        held = np.flatnonzero((holders >= 0) & instance.admitted)
+        seconds = tasks["work"][held] * pace[holders[held], tasks["type"][held]]
+        spare = instance.available - np.bincount(holders[held], seconds, len(pace))
+        usual_starts = np.sort(played.starts[:, new], axis=0)[self._futures.count // 2]
+        for t in new[np.argsort(usual_starts, kind="stable")].tolist():
+            counts = np.bincount(played.takers[:, t] + 1, minlength=len(pace) + 1)[1:]
+            needed = tasks["work"][t] * pace[:, tasks["type"][t]]
+            if (with_time := counts * (needed <= spare)).any():
+                counts = with_time
             if counts.any():
                 assignees[t] = counts.argmax()
+            spare[assignees[t]] -= needed[assignees[t]]
         return assignees

@@ -59,10 +59,10 @@ class LookAhead:
             return searched if was_called_for else standing
         before = self._costs(standing)
         after = self._costs(searched)
-        evidence = self.instance.staff.tuning.search_evidence
+        tuning = self.instance.staff.tuning
         if was_called_for:
-            return standing if is_surely_better(before, after, evidence) else searched
-        return searched if is_surely_better(after, before, evidence) else standing
+            return standing if is_surely_better(before, after, tuning.evidence) else searched
+        return searched if is_surely_better(after, before, tuning.search_evidence) else standing
 
     def decided(self, allocation: Allocation, places_new_work: bool = True) -> Allocation:
         instance = self.instance

@@ -67,9 +67,14 @@ def advice_for(mirror: Mirror, now: float, id_: str) -> Advice:
         rival = best_of_kind.get(candidate.kind)
         if found and (rival is None or found.worth > rival.worth):
             best_of_kind[candidate.kind] = found
-    best = sorted(best_of_kind.values(), key=lambda found: -found.worth)[:_MOST_ADVISED]
+    best = sorted(best_of_kind.values(), key=_merit, reverse=True)[:_MOST_ADVISED]
     actions = [action for found in best if (action := _stated(found, funds, id_))]
     return Advice(tried=len(candidates), actions=actions)
+
+
+def _merit(found: _Helpful) -> float:
+    """Asking more of people must be worth a manager's attention too."""
+    return found.worth - _LEAST_CHANGE * (len(found.candidate.events) > 1)
 
 
 def _tried(

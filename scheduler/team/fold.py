@@ -175,6 +175,8 @@ class _Batch:
                 self._effect_bytes += len(edit.before)
                 if edit.id in assignee:
                     assignees[edit.id] = assignee[edit.id]
+                if edit.table == self._team.analysts.name:  # their work may go to others because of it
+                    assignees |= dict.fromkeys(self._team.queues.get(edit.id, ()), edit.id)
         if self._effect_bytes > limits.UNDO_BYTES:
             edits = []
         effect = pack_effect(Effect(event.source, event.id, event.undo_id, event.sender, when.now, edits, assignees))

@@ -77,7 +77,7 @@ def step(
     settle_approvals(team, results, approved)
     put_back(team, instance)
     ahead = look_ahead(team, instance)
-    plans = plan(team, instance, ahead, found.assignments if found else None, cause not in ("drift", "idle analyst"))
+    plans = plan(team, instance, ahead, found.assignments if found else None, _is_called_for(searches.request))
 
     # Decide to search.
     watch(mirror, plans.publishable)
@@ -103,6 +103,11 @@ def step(
     team.facts = []
     team.put_back.clear()
     return Step(results, revision, request, facts, queues_before)
+
+
+def _is_called_for(request: SearchRequest | None) -> bool:
+    """An undo puts back a plan that stood, so a search that follows one must prove its moves, as after drift."""
+    return request is not None and request.cause not in ("drift", "idle analyst") and request.prompted_by != ["undo"]
 
 
 def _cause(causes: set[str], searches: SearchRequests, found: SearchResult | None) -> Cause:

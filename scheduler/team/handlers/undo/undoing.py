@@ -62,6 +62,8 @@ def _undo(team: Team, effect: Effect, verdict: Verdict, when: Moment) -> None:
     if verdict.restored == restored:
         return
 
+    analysts = versions_in(effect, team.analysts)
+    team.put_back |= {task: analyst for task, analyst in effect.assignees.items() if analyst in analysts}
     _restore_by_products(team, effect, {id_ for id_, _ in wanted})
     is_restored_exactly = is_latest_lesson and _restore_learning(team, learned, is_whole=len(verdict.kept) == kept)
     of_tasks.put_in_place(team, effect, wanted, when, relearn=not is_restored_exactly)

@@ -105,9 +105,8 @@ function ranking(task, found) {
     const completion = isNumber(one.completion_change) ? points(one.completion_change) : "–";
     return [who, endOf(one), completion, points(one.well_being_change ?? 0), verdict(one), pin];
   };
-  const [best] = found;
-  const better =
-    found.some((one) => one.current) && !best.current && !best.cannot && (best.objective_change ?? 0) >= ALIKE;
+  const best = found.find((one) => !one.current && !one.cannot && verdict(one).startsWith("Better"));
+  const better = best && found.some((one) => one.current);
   const started = task.in_hand || task.progress ? "it is started" : "the gain has not been worth a move";
   return [
     h(

@@ -85,7 +85,7 @@ function headingOf(funds) {
 /** @param {Board.GroupForecast} fund */
 function chanceOf({ due, open, on_time_probability: chance }) {
   if (!isNumber(chance)) return due && open ? "A later shift" : "–";
-  return due && Date.parse(due) <= view.now ? "Late" : percent(chance);
+  return due && Date.parse(due) <= view.now ? "Late" : percent(isBelow(chance, 0.8) ? Math.min(chance, 0.79) : chance);
 }
 
 /** @param {Board.GroupForecast} fund */

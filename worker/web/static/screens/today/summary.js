@@ -80,7 +80,7 @@ function timeOutlook(summary) {
   }
   const people = count(summary.people_needed, "more person", "more people");
   const each = `${duration(60 * Math.max(overtime, 1))} of overtime each`;
-  let remedy = `${each} would cover it, or ${people}.`;
+  let remedy = `That is ${each}, or ${people}.`;
   if (!overtime) remedy = `Nobody who can do it is in. It needs ${people}.`;
   else if (overtime > 120) remedy = `Overtime will not cover it (${each}). It needs ${people}.`;
   return [overtime && overtime <= 120 ? "warn" : "bad", `${hours(missing)} are missing`, `${remedy} ${ahead}`];

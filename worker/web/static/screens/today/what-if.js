@@ -16,7 +16,7 @@ const FIGURES = {
   "Urgent work gets done": (summary) => (summary.urgent_tasks ? percent(summary.urgent_probability) : "none waiting"),
   "Tasks finished": (summary) => `about ${Math.round(summary.expected_finished)}`,
   "Due times missed": (summary) => `about ${Math.round(summary.expected_late)}`,
-  "Tasks deferred": (summary) => summary.deferred_tasks,
+  "Tasks deferred": (summary) => summary.deferred_tasks - summary.unready_tasks,
   "Hours missing": (summary) => summary.missing_hours.toFixed(1),
   "Well-being": (summary) => percent(summary.well_being),
 };
