@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from scheduler.team.arrays.mirror import Mirror
 from scheduler.team.clock import advance_clock, forget, set_alarm
+from scheduler.team.clock_correction import follow_correction
 from scheduler.team.fold import EventResult, Unusable, causes_of, fold, settle_approvals
 from scheduler.team.looking_ahead import keep_decisions, look_ahead
 from scheduler.team.planning import plan
@@ -60,6 +61,8 @@ def step(
     team.ledger.published.revision += skip_revisions
 
     # Fold.
+    follow_correction(team, wall)
+    searches.follow_correction(wall)
     results = fold(team, entries, expiry.wall if expiry else None)
     causes = causes_of(results) - {"time"}
     advance_clock(mirror, wall, hours_changed=bool(causes & {"availability", "undo"}))
@@ -74,7 +77,7 @@ def step(
     settle_approvals(team, results, approved)
     put_back(team, instance)
     ahead = look_ahead(team, instance)
-    plans = plan(team, instance, ahead, found.assignments if found else None, cause not in ("drift", "idle analyst"))
+    plans = plan(team, instance, ahead, found.assignments if found else None, _is_called_for(searches.request))
 
     # Decide to search.
     watch(mirror, plans.publishable)
@@ -100,6 +103,11 @@ def step(
     team.facts = []
     team.put_back.clear()
     return Step(results, revision, request, facts, queues_before)
+
+
+def _is_called_for(request: SearchRequest | None) -> bool:
+    """An undo puts back a plan that stood, so a search that follows one must prove its moves, as after drift."""
+    return request is not None and request.cause not in ("drift", "idle analyst") and request.prompted_by != ["undo"]
 
 
 def _cause(causes: set[str], searches: SearchRequests, found: SearchResult | None) -> Cause:

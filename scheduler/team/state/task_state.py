@@ -88,7 +88,7 @@ class TaskState(_Described, kw_only=True):
     shared: bool = False  # or held, or reopened: its time says nothing of how long one person takes
 
     # What follows from other tasks, which may not be in memory.
-    cleared: tuple[Key[str], ...] = ()  # those of its prerequisites that are over
+    cleared: tuple[Key[str], ...] = ()  # those of its prerequisites that are over, sorted
     makers: tuple[Person[str], ...] = ()  # who may not do this check
     earlier_makers: tuple[Person[str], ...] = ()  # who had better not: their work was reopened before it was checked
     checked_by: tuple[Key[str], ...] = ()  # its checks
