@@ -96,8 +96,10 @@ class Archive:
         """Outside any transaction. It is closed afterwards, so what is set on it goes no further."""
         with self._connected() as connection:
             connection.execution_options(isolation_level="AUTOCOMMIT")
-            connection.detach()
-            yield connection
+            try:
+                yield connection
+            finally:
+                connection.invalidate()
 
     @contextmanager
     def _connected(self) -> Iterator[Connection]:

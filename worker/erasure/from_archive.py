@@ -21,9 +21,9 @@ _REWRITTEN = ("body", "sender", "reason", "salt", "first_digest")
 
 
 def records_of(archive: Archive, team: str) -> list[str]:
-    """The names that the archive keeps this team's rows under."""
+    """Those of every team that has had the name: TEAM, TEAM~2 and so on."""
     with archive.reading() as connection:
-        return [name for name in teams_in(connection) if name == team]
+        return [name for name in teams_in(connection) if name.partition("~")[0] == team]
 
 
 def survey(archive: Archive, team: str, walker: Walker) -> int:
@@ -56,7 +56,7 @@ def other_teams_with(archive: Archive, team: str, analyst: str) -> Iterator[str]
             for stored in page:
                 _scrubbed(stored, finder)
             if finder.identity.is_known:
-                yield other
+                yield other.partition("~")[0]
                 break
 
 

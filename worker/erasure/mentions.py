@@ -17,7 +17,7 @@ _NOTHING = "(?!)"
 
 # Evenhand's own ways of naming an analyst, in this release and earlier ones. Any other is listed as doubtful.
 _IN_A_MESSAGE = (
-    r"\b(?:analysts?|analysts '[^']*' and|profile of|by|whether|pinned_to) {quoted}",
+    r"\b(?:analysts?|analysts '[^']*' and|profile of|whether|pinned_to) {quoted}",
     r"\bnot_by \[[^\]]*?{quoted}",
     r"{quoted} may not do task",
     r"(?:^|: |, ){bare}(?= (?:worked on|completed) .*?, though they)",
@@ -26,6 +26,7 @@ _IN_A_MESSAGE = (
     r" \([^)]* and {bare}\)",
     r"With time to spare, but [^:]*: (?:[^:]*?, )??{bare}(?=, |\.$|\. With| and [\d,]+ more)",
 )
+_BY_NAME = r" by {quoted}, so it counts"
 
 
 class Found(NamedTuple):
@@ -55,7 +56,7 @@ class Mentions:
         longest_first = sorted((patterns | certain).items(), key=lambda pair: (-len(pair[0]), pair[0]))
         choices = [f"({pattern})" if word in certain else f"(?i:{pattern})" for word, pattern in longest_first]
         self._settled = re.compile("|".join([PSEUDONYM.pattern, *choices]))
-        self._in_a_message = _message_patterns(analyst)
+        self._in_a_message = _message_patterns(analyst, self.sender_names)
 
     def may_be_in(self, text: str) -> bool:
         lowered = text.lower()
@@ -170,9 +171,13 @@ def _run_of(words: set[str]) -> str:
     return "|".join([several, *map(_whole, longest_first)])
 
 
-def _message_patterns(analyst: str) -> list[re.Pattern[str]]:
-    if PSEUDONYM.fullmatch(analyst):
-        return []
-    inside_quotes = re.escape(quoted(analyst)[1:-1])
-    forms = {"quoted": f"['\"](?P<who>{inside_quotes})['\"…]", "bare": f"(?P<who>{re.escape(analyst)})"}
-    return [re.compile(template.format(**forms)) for template in _IN_A_MESSAGE]
+def _message_patterns(analyst: str, names: set[str]) -> list[re.Pattern[str]]:
+    patterns = [_BY_NAME.format(quoted=_in_quotes(name)) for name in sorted(names)]
+    if not PSEUDONYM.fullmatch(analyst):
+        forms = {"quoted": _in_quotes(analyst), "bare": f"(?P<who>{re.escape(analyst)})"}
+        patterns += (template.format(**forms) for template in _IN_A_MESSAGE)
+    return list(map(re.compile, patterns))
+
+
+def _in_quotes(word: str) -> str:
+    return f"['\"](?P<who>{re.escape(quoted(word)[1:-1])})['\"…]"

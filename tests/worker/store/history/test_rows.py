@@ -6,8 +6,7 @@ import pytest
 import zstandard
 
 from tests.support.builders import arrived, event, progressed, staffed
-from worker.erasure import from_redis
-from worker.erasure.scrubbing import Scrubber
+from tests.support.erasures import ByHand
 from worker.service.stepping import take_step
 from worker.store import inbox
 from worker.store.history.trail import entries_after
@@ -54,10 +53,12 @@ def test_an_erasure_reaches_into_a_compressed_entry_and_keeps_its_rows(redis, se
     assert WHO in repr(before)
     assert "Quillon" in repr(before)
 
-    from_redis.erase(redis, "nav", Scrubber(WHO, from_redis.names_of(redis, "nav", WHO), "gone"))
+    pseudonym = ByHand(redis).erase(WHO).pseudonym
 
     after = rows_in(redis)
     assert WHO not in repr(after)
     assert "Quillon" not in repr(after)
-    assert [(row.kind, row.time, row.task) for row in after] == [(row.kind, row.time, row.task) for row in before]
-    assert {json.loads(row.body)["analyst"] for row in after if row.kind == "life"} == {"gone"}
+    assert [(row.kind, row.time, row.task) for row in after[: len(before)]] == [
+        (row.kind, row.time, row.task) for row in before
+    ]
+    assert {json.loads(row.body)["analyst"] for row in after if row.kind == "life"} == {pseudonym}

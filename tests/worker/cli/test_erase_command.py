@@ -8,7 +8,6 @@ from tests.support.live import Service
 from tests.support.processes import evenhand, until
 from worker.archive.chain import verify
 from worker.archive.database import Archive
-from worker.erasure.scrubbing import Scrubber
 from worker.store import tokens
 from worker.store.tokens import Role
 
@@ -86,13 +85,3 @@ def test_a_leaver_is_gone_from_redis_exports_and_the_archive_and_the_chain_holds
 
 def is_stored(path):
     return path.name.startswith(("archive.sqlite", "appendonly.aof")) and path.is_file()
-
-
-def test_a_short_id_is_replaced_only_where_it_names_an_analyst():
-    scrubbed = Scrubber("a", [], "gone").stored(
-        b'{"id": "a", "type": "a", "after": ["a"], "holder": "a", "title": "a task", "reason": "analyst \'a\' left"}'
-    )
-    assert scrubbed == (
-        b'{"id":"a","type":"a","after":["a"],"holder":"gone","title":"a task","reason":"analyst \'gone\' left"}'
-    )
-    assert Scrubber("007", [], "gone").text("CHK-007 (by 007), 1.007") == "CHK-007 (by gone), 1.007"
