@@ -18,12 +18,13 @@ from benchmarks.load import pipelined, running
 from scheduler.search.warm_up import warm_up
 from shared import limits
 from tests.support.builders import arrived, configured, event, shift
+from tests.support.faults.erasures import LostReplies
 from tests.support.faults.run import FaultRun
 from tests.support.faults.servers import OneAddress, OneServer, Sentinels
 from tests.support.processes import EVENHAND, evenhand, roles_of
 
 _MEMORY_CAP = 3 * 2**30  # of address space, for each process
-_FAULT_RUNS = [(Sentinels, 60), *[(OneServer, 100)] * 8, (OneAddress, 70), (OneAddress, 70)]
+_FAULT_RUNS = [(Sentinels, 60), *[(OneServer, 100)] * 8, (OneAddress, 70), (LostReplies, 70)]
 _SIDE_BY_SIDE = 4
 
 

@@ -57,7 +57,9 @@ def erase(
     else:
         for line in _lines(report, erasure, is_done=yes):
             print(printable(line))
-    if yes:
+    if report.was_at_its_last_stage:
+        say(f"Team {team} has nothing of {quoted(analyst)}. The erasure of {report.pseudonym} is now finished.")
+    elif yes:
         rows = report.changed["archive"]
         records = report.changed.total() - rows
         say(f"They are now {report.pseudonym}, in {records:,} records in Redis and {rows:,} rows of the archive.")

@@ -17,7 +17,7 @@ _EXAMPLES = {
     "trends": "trends nav --weeks 26 --plot trends.png",
     "archive": "archive verify",
     "archive verify": "archive verify nav --archive copy.sqlite",
-    "erase": "erase nav 007 --yes",
+    "erase": "erase nav 007",
     "solve": "solve --types types.csv --analysts rota.csv --tasks tasks.csv",
     "learn": "learn toggl.csv --team nav",
     "simulate": "simulate --load 1.2 --add-analysts 1",

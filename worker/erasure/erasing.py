@@ -34,6 +34,7 @@ class Report:
     pseudonym: str
     names: list[str] = field(default_factory=list)
     is_on_the_team: bool = False
+    was_at_its_last_stage: bool = False  # when it was cut off, so the pseudonym may be someone else's
     changed: Counter[str] = field(default_factory=Counter)  # records, by key; and rows, under "archive"
     revoked_tokens: list[str] = field(default_factory=list)
     renamed_tokens: list[str] = field(default_factory=list)
@@ -112,7 +113,8 @@ class Erasure:
         nameless = self._nameless()
         if not nameless:
             raise self._nobody(identity)
-        return Report(nameless[0], copies=self._drop_old_copies(Turn(self.redis, self.team)))
+        copies = self._drop_old_copies(Turn(self.redis, self.team))
+        return Report(nameless[0], was_at_its_last_stage=True, copies=copies)
 
     def _nameless(self) -> list[str]:
         return [each.pseudonym for each in progress.unfinished(self.redis, self.team) if each.analyst is None]

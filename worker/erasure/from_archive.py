@@ -73,6 +73,8 @@ def _pages(archive: Archive, record: str, *conditions: Any) -> Iterator[list[Any
 
 
 def _scrubbed(stored: Any, walker: Walker) -> dict[str, Any] | None:
+    if walker.can_pass_over("\n".join([column for column in stored if type(column) is str])):
+        return None
     columns = stored._asdict()
     before = {name: columns[name] for name in TrailRow.__struct_fields__} | {"body": stored.body.encode()}
     after = walker.record(stored_models.TRAIL_ROW, before)

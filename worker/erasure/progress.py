@@ -51,10 +51,12 @@ class Turn:
         while time.monotonic() < deadline:
             before()
             with unless_overtaken(), self.redis.pipeline() as pipe:
-                pipe.watch(self.keys.erasing, *watched)
-                pipe.multi()
+                pipe.watch(self.keys.erasing)
                 if self.redis.get(self.keys.erasing) != self._run.encode():
                     raise Unavailable(f"another erasure began in team {self.team}; when it is over, run this again")
+                if watched:  # as late as can be, since producers keep changing them
+                    pipe.watch(*watched)
+                pipe.multi()
                 fill(pipe)
                 pipe.execute()
                 return

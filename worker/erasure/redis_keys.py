@@ -100,6 +100,8 @@ def _of_effects(walker: Walker, fields: Fields) -> Fields:
 
 
 def _of_an_effect(walker: Walker, packed: bytes) -> bytes:
+    if walker.can_pass_over(packed.decode(errors="replace")):
+        return packed
     before = msgspec.msgpack.decode(packed)
     ids_replaced = _ids_replaced(walker)
     after = walker.value(stored_models.EFFECT, before)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
 from enum import Enum
+from functools import cached_property
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
@@ -38,8 +39,25 @@ class Record:
     private: frozenset[str] = frozenset()
     is_positional: bool = False
 
-    def holding(self, *marks: Holds) -> list[str]:
-        return [name for name, shape in self.fields.items() if isinstance(shape, Text) and shape.holds in marks]
+    @cached_property
+    def people(self) -> list[str]:
+        """The fields that each hold one person."""
+        return self.owners + self._holding(Holds.PERSON)
+
+    @cached_property
+    def owners(self) -> list[str]:
+        return self._holding(Holds.OWNER)
+
+    @cached_property
+    def names(self) -> list[str]:
+        return self._holding(Holds.PERSON_NAME)
+
+    @cached_property
+    def nested(self) -> list[str]:
+        return self._holding(Holds.NESTED)
+
+    def _holding(self, holds: Holds) -> list[str]:
+        return [name for name, shape in self.fields.items() if shape == Text(holds)]
 
 
 Shape = Text | Items | Entries | Record | None  # None has no text

@@ -1,7 +1,7 @@
 """An entry cannot be changed, so a stream is copied with the same ids, and the copy then takes its place."""
 
 from bisect import bisect_left
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 from shared.errors import Unavailable
 from shared.units import DAY
@@ -42,7 +42,7 @@ class _Copy:
 
     def catch_up(self) -> None:
         with self._redis.pipeline(transaction=False) as pipe:
-            for entry in self._uncopied():
+            for entry in entries_of(self._redis, self._key, after=self._last):
                 self._add(pipe, entry)
                 self._ids.append(entry[0])
                 if len(self._ids) % _AT_ONCE == 1:
@@ -52,10 +52,10 @@ class _Copy:
 
     def put_in_place(self, pipe: Pipeline) -> None:
         """Redis does not undo a transaction in which one command fails, so all that could fail one is checked."""
-        rest = list(self._uncopied())
-        with self._redis.pipeline(transaction=False) as reading:
+        with self._redis.pipeline() as reading:  # at one instant, or a new entry would look like a miscount
+            reading.xrange(self._key, b"(" + self._last)
             reading.execute_command("XLEN", self._key).execute_command("XLEN", self._copy)
-            length, copied, stream = reading.xinfo_stream(self._key).execute(raise_on_error=False)
+            rest, length, copied, stream = reading.xinfo_stream(self._key).execute(raise_on_error=False)
         if not length:  # it was emptied, or its team deleted
             pipe.delete(self._copy)
             return
@@ -73,11 +73,11 @@ class _Copy:
         pipe.persist(self._copy)
         pipe.rename(self._copy, self._key)
 
-    def _uncopied(self) -> Iterator[Entry]:
-        last = None
+    @property
+    def _last(self) -> bytes:
         if self._ids:
-            last = self._ids[-1]
-        return entries_of(self._redis, self._key, after=last)
+            return self._ids[-1]
+        return b"0-0"
 
     def _add(self, pipe: Pipeline, entry: Entry) -> None:
         id_, before = entry

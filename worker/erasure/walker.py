@@ -40,11 +40,14 @@ class Walker(ABC):
     def meet_name(self, name: str, whose: str | None) -> None:  # noqa: B027 (only one walker collects them)
         pass
 
+    def can_pass_over(self, stored: str) -> bool:
+        is_disguised = "\\" in stored or "data_base64" in stored
+        return not is_disguised and not self.may_matter(stored)
+
     def document(self, shape: Shape, stored: bytes, field: str = "") -> bytes:
         """The same bytes if nothing in it changes."""
         text = stored.decode(errors="surrogateescape")
-        is_disguised = "\\" in text or "data_base64" in text
-        if not is_disguised and not self.may_matter(text):
+        if self.can_pass_over(text):
             return stored
         try:
             before = json.loads(text.removeprefix("\ufeff"))
@@ -74,13 +77,13 @@ class Walker(ABC):
     def record(self, shape: Record, before: Values) -> Values:
         if shape.model is Envelope and before.get("data") is None and "data_base64" in before:
             return self._in_base64(shape, before)
-        people = {name: _as_text(before.get(name)) for name in shape.holding(Holds.OWNER, Holds.PERSON)}
+        people = {name: _as_text(before.get(name)) for name in shape.people}
         whose = next(filter(None, people.values()), None)
-        names = shape.holding(Holds.PERSON_NAME)
+        names = shape.names
         for field in names:
             if name := _as_text(before.get(field)):
                 self.meet_name(name, whose)
-        for field in shape.holding(Holds.OWNER):
+        for field in shape.owners:
             if people[field] == self.analyst:
                 self._own_records += 1
                 return {field: self.text(Holds.OWNER, self.analyst, field)}
@@ -146,7 +149,7 @@ class Walker(ABC):
 
 
 def _nested_in(shape: Record, values: Values) -> list[str]:
-    return [name for name in shape.holding(Holds.NESTED) if values.get(name) is not None]
+    return [name for name in shape.nested if values.get(name) is not None]
 
 
 def _as_text(value: Any) -> str | None:

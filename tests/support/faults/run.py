@@ -1,19 +1,22 @@
 """A seeded run of faults under a stream of events, judged by the ledger."""
 
 import json
+import math
 import os
 import random
 import signal
 import subprocess
 import threading
 import time
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 
 import httpx
 import redis
 from kombu.exceptions import OperationalError
 
 from tests.support.builders import event, staffed
+from tests.support.faults.erasures import erase_under_load
 from tests.support.faults.ledger import ANALYSTS, Producer, audit_deliveries, when
 from tests.support.faults.servers import OneServer
 from tests.support.live import LiveTeam
@@ -53,6 +56,7 @@ class FaultRun(ExitStack):
                 "flush queues": self._flush_until_something_is_lost,
                 "repeat tasks": self._repeat_tasks,
                 "failed export": self._fail_an_export,
+                "erasure under load": partial(erase_under_load, self),
                 "kill the archivers": self._kill_the_archivers,
             }
         if self._database:
@@ -80,6 +84,15 @@ class FaultRun(ExitStack):
         """On a new connection, so that it is the primary's."""
         self._redis.connection_pool.disconnect(inuse_connections=False)
         return self._redis
+
+    @contextmanager
+    def kept_busy(self):
+        self._busy_until = math.inf
+        self._wake.set()
+        try:
+            yield
+        finally:
+            self._busy_until = 0
 
     def _start(self, servers, seed, teams):
         self._servers = self.enter_context(servers(self._folder))

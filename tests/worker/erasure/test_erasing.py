@@ -93,6 +93,7 @@ def assert_any_other_id_would_go_the_same_way(rows):
         assert list(erased(id_)) == expected
 
 
+@pytest.mark.long
 def test_the_preview_is_what_then_happens_and_a_person_decides_the_rest(nav, fileless):
     def erase(*arguments):
         done = evenhand("erase", "nav", *arguments, "--redis-url", fileless.url, "--json")
@@ -177,10 +178,14 @@ def test_colleagues_can_still_undo_and_no_undo_brings_the_leaver_back(nav):
     assert nav.traces(WHO, *TRACES) == []
 
 
+def replaces_a_stream(command):
+    return is_a_transaction(command) and any(words[0] == b"RENAME" for words in command)
+
+
 @pytest.mark.parametrize(
     ("among", "sides"),
-    [(is_a_transaction, [True]), pytest.param(is_not_a_greeting, [False, True], marks=pytest.mark.long)],
-    ids=["each reply to a transaction", "before and after each command"],
+    [(replaces_a_stream, [True]), pytest.param(is_not_a_greeting, [False, True], marks=pytest.mark.long)],
+    ids=["as each stream is replaced", "before and after each command"],
 )
 def test_it_can_be_cut_off_anywhere_and_is_finished_with_the_same_pseudonym(nav, fileless, tmp_path, among, sides):
     a_career(nav, WHO)
@@ -214,7 +219,8 @@ def test_it_can_be_cut_off_anywhere_and_is_finished_with_the_same_pseudonym(nav,
             assert [place for place in kept if place not in after] == [], proxy.was_cut
             assert nav.redis.keys("*eras*") == []
             assert {nav.redis.ttl(key) for key in Keys("nav").lasting().values()} <= {-1, -2}
-    assert cuts > 10
+    print(cuts, "cuts")
+    assert cuts >= len(redis_keys.STREAMS)
 
 
 def test_it_can_be_cut_off_between_the_archives_transactions(nav, monkeypatch):

@@ -2,6 +2,7 @@ import httpx
 import pytest
 
 from tests.support.builders import arrived, assignees, staffed
+from tests.support.faults.erasures import LostReplies
 from tests.support.faults.run import FaultRun
 from tests.support.faults.servers import OneAddress, Sentinels
 from tests.support.live import Service
@@ -32,6 +33,13 @@ def test_nothing_is_lost_when_the_primary_changes_and_readers_are_told(tmp_path,
         _, [totals] = run.run(2)
         assert totals["resyncs"] >= 2
         assert run.http.get("/readyz").is_success
+
+
+@pytest.mark.long
+def test_nothing_is_lost_or_repeated_when_the_reply_to_a_transaction_is_lost(tmp_path):
+    with FaultRun(tmp_path, seed=1, servers=LostReplies, teams=1) as run:
+        _, [totals] = run.run(6)
+        assert totals["duplicates"]
 
 
 def test_the_api_drops_its_connections_to_a_server_that_is_no_longer_the_primary(server, tmp_path):

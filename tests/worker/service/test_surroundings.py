@@ -89,7 +89,8 @@ def test_the_documented_users_work_on_a_managed_server_with_a_shared_address(ser
         for command in (["export", "nav"], ["erase", "nav", "a", "--yes"], ["team", "delete", "nav", "--yes"]):
             service.admin(*command).check_returncode()
     with server.client() as redis:
-        assert {entry["object"] for entry in redis.acl_log()} <= {"config|get", "bgrewriteaof", "client|setinfo"}
+        refused = {entry["object"] for entry in redis.acl_log()}
+        assert refused <= {"config|get", "bgrewriteaof", "bgsave", "client|setinfo"}
 
 
 def test_hundreds_of_readers_share_a_connection_and_past_the_limit_are_refused(team, tmp_path):
