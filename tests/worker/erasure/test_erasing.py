@@ -219,7 +219,6 @@ def test_it_can_be_cut_off_anywhere_and_is_finished_with_the_same_pseudonym(nav,
             assert [place for place in kept if place not in after] == [], proxy.was_cut
             assert nav.redis.keys("*eras*") == []
             assert {nav.redis.ttl(key) for key in Keys("nav").lasting().values()} <= {-1, -2}
-    print(cuts, "cuts")
     assert cuts >= len(redis_keys.STREAMS)
 
 
