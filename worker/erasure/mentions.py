@@ -24,6 +24,7 @@ _IN_A_MESSAGE = (
     r" \((?:by|from) {bare}\)",
     r" \({bare} and [^)]*\)",
     r" \([^)]* and {bare}\)",
+    r"count once they join: (?:[^:;]*?, )??{bare}(?=, |;|$| and [\d,]+ more)",
     r"With time to spare, but [^:]*: (?:[^:]*?, )??{bare}(?=, |\.$|\. With| and [\d,]+ more)",
 )
 _BY_NAME = r" by {quoted}, so it counts"

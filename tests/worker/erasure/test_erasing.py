@@ -55,6 +55,8 @@ def titles(team):
 def test_after_any_history_they_are_gone_and_nothing_else_has_changed(nav, seed):
     chance = random.Random(seed)
     history = [*opening(), event("team.configured", settings={"search_generations": 1, "review": "moves"})]
+    history += [event("group.updated", id="F", owners=["b", "a", "d"]), event("analyst.removed", id="a")]
+    history += [event("group.updated", id="G", owners=["d", "a"]), event("analyst.updated", id="a", fixed=False)]
     history += [any_event(chance, number / 15) for number in range(150)]
     history += [event("analyst.removed", 11, id="a")]
     for start in range(0, len(history), 10):
@@ -68,7 +70,8 @@ def test_after_any_history_they_are_gone_and_nothing_else_has_changed(nav, seed)
     report = nav.erase(WHO)
 
     after = nav.everything()
-    assert (nav.traces(WHO), report.findings.doubts) == ([], {})
+    assert not report.findings.doubts, [doubt.text for doubt in report.findings.doubts.values()]
+    assert nav.traces(WHO) == []
     places = changed(before, after)
     assert [place for place in places if WHO not in repr((place, before[place]))] == []
     assert Counter(key.replace("-", "_") for key, _ in places) == preview.changed == report.changed
