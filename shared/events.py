@@ -9,7 +9,7 @@ from pydantic_core import from_json
 
 from shared import limits
 from shared.errors import BadInput, Fault, TooLarge, nearest, quoted, validated
-from shared.fields import Document, Flag, Fraction, Id, Ids, Parts, Seconds, Text, Time
+from shared.fields import Document, Flag, Fraction, Id, Ids, Parts, Seconds, Text, Time, omitted_when_none
 from shared.hours import AnalystAbsent, AnalystReturned, AvailabilityChanged, PatternChanged
 from shared.problem import Profile, TaskType
 from shared.settings import Settings
@@ -143,6 +143,7 @@ class EventUndone(Document):
 
     source: Source
     id: Id
+    analyst: Id | None = omitted_when_none()  # whose token sent it, where several senders have used that id
 
 
 class PlanRejected(Document):
@@ -265,6 +266,7 @@ class Event(msgspec.Struct, gc=False):
     task: str | None = None  # the one that it is about
     by: str | None = None  # the holder of the token that sent it
     sender: str | None = None  # that token's analyst, or else its id. None for anyone who may undo what others sent.
+    owner: str | None = None  # the sender, if they have ids of their own
     reply: str | None = None  # names the request that is waiting for its outcome
 
     def stated_data(self) -> dict[str, Any]:

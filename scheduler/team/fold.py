@@ -8,7 +8,7 @@ import msgspec
 from scheduler.team.handlers.outcome import DUPLICATE, Outcome, applied, ignored, rejected
 from scheduler.team.handlers.registry import HANDLERS, provided_by
 from scheduler.team.handlers.task_lookup import is_closed
-from scheduler.team.state.edits import Edit, Effect, pack_effect
+from scheduler.team.state.edits import Edit, Effect, name_of, pack_effect
 from scheduler.team.state.ledger import Decision
 from scheduler.team.state.moment import Moment
 from scheduler.team.state.records import WaitingEvent
@@ -16,6 +16,7 @@ from scheduler.team.state.team import Team
 from shared import events, limits
 from shared.errors import BadInput, quoted, some_of
 from shared.events import EVENT_TYPES, Event, parse_event
+from shared.senders import owner_of
 
 # An event stamped after its own receipt came from a fast clock, and when it really happened is unknown. It may well
 # have been before an event that reaches us just after it, so it overtakes none from this many seconds before.
@@ -82,7 +83,7 @@ class _Batch:
             if not isinstance(entry, Event):
                 reply = entry.event.reply if entry.event else None
                 self._reject(EventResult(entry.raw, entry.event, rejected(entry.reason), reply=reply))
-            elif (entry.source, entry.id) in self._team.seen:
+            elif name_of(entry) in self._team.seen:
                 self._counts.duplicates += 1
                 self.results.append(EventResult(entry.raw, entry, DUPLICATE, reply=entry.reply))
             else:
@@ -144,7 +145,7 @@ class _Batch:
                 self._counts.latest_event_time = max(when.at, self._counts.latest_event_time or when.at)
         elif outcome.name == "waiting":
             return  # for something else now
-        team.seen.add((event.source, event.id))
+        team.seen.add(name_of(event))
         self.results.append(result)
         if outcome.name == "ignored":
             self._counts.ignored += 1
@@ -193,11 +194,12 @@ class _Batch:
         if result.had_waited and result.event:
             self._counts.waited_in_vain += 1
             # Forgotten, so that sending it again tries it again.
-            self._team.seen.discard((result.event.source, result.event.id))
+            self._team.seen.discard(name_of(result.event))
 
 
 def event_of(waiting: WaitingEvent) -> Event:
     event = parse_event(waiting.event.encode(), waiting.received)
     event.by = waiting.by
     event.sender = waiting.sender
+    event.owner = owner_of(waiting.sender)
     return event

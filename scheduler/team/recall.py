@@ -4,7 +4,9 @@ from collections.abc import Callable, Iterable
 
 from scheduler.team.fold import event_of
 from scheduler.team.handlers.registry import provided_by
+from scheduler.team.handlers.undo.undoing import names_meant
 from scheduler.team.life.four_eyes import relatives_of
+from scheduler.team.state.edits import EventName
 from scheduler.team.state.team import Team
 from shared import events
 from shared.events import Event
@@ -51,7 +53,8 @@ def _tasks_asked_about(team: Team, batch: Iterable[Event]) -> set[str]:
         elif type(data) is events.TaskSplit:
             ids.update(data.part_ids)
         elif type(data) is events.EventUndone:
-            ids.update(_tasks_undone(team, data))
+            for name in names_meant(team, data, event.sender):
+                ids.update(_tasks_undone(team, name))
         if not team.waiting:
             continue
         for needs in provided_by(data):
@@ -61,8 +64,8 @@ def _tasks_asked_about(team: Team, batch: Iterable[Event]) -> set[str]:
     return ids
 
 
-def _tasks_undone(team: Team, data: events.EventUndone) -> Iterable[str]:
-    for effect in team.effects.of((data.source, data.id)) or ():
+def _tasks_undone(team: Team, name: EventName) -> Iterable[str]:
+    for effect in team.effects.of(name) or ():
         for edit in effect.edits:
             if edit.table in (team.tasks.name, team.finished.name):
                 yield edit.id

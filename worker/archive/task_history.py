@@ -70,6 +70,7 @@ def history_from(rows: Iterable[TrailRow], names: Names) -> list[Happening]:
 
 def _pair(undo: Happening, undone: list[Happening]) -> None:
     """Mark what an undo took back, and have the undo say what that was."""
+    undone = [each for each in undone if each.by == undo.by] or undone  # an analyst's id may be someone else's too
     for each in undone:
         each.undone = True
     if applied := [each for each in undone if each.outcome == "applied"]:

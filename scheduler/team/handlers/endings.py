@@ -65,8 +65,9 @@ def _completed_again(team: Team, task: TaskState, life: Life, data: events.TaskC
         return ignored(is_closed(task), harmless=True)
     if data.analyst and life.analyst not in (None, data.analyst):
         first = team.analysts.get(life.analyst or "")
-        who = (first and first.profile.name) or life.analyst  # an analyst reads this, and knows no colleague's id
-        return ignored(f"{is_closed(task)} by {quoted(who)}, so it counts for them")
+        who = (first and first.profile.name) or life.analyst
+        outcome = ignored(f"{is_closed(task)} by {quoted(who)}, so it counts for them")
+        return replace(outcome, reason_for_an_analyst=f"{is_closed(task)} by a colleague, so it counts for them")
     stated = {"analyst": data.analyst, "spent_seconds": data.spent_seconds, "true_error": data.true_error}
     known = {"analyst": life.analyst, "spent_seconds": life.spent, "true_error": life.true_error}
     is_newest = when.claim(task.stamps, "ending")

@@ -16,6 +16,7 @@ class Outcome:
     harmless: bool = False  # ignored, but things are as its sender would wish, so no manager need look
     takes_over: bool = False  # a report on a task that was someone else's
     undid: tuple[str, ...] = ()  # the tasks that an undo changed
+    reason_for_an_analyst: str | None = None  # if `reason` names one of their colleagues
 
     # Worked out once, since nearly all of a batch's events share one outcome.
     @cached_property

@@ -1,5 +1,6 @@
 """Events that bring a task or change what is said of it."""
 
+from dataclasses import replace
 from typing import Any
 
 from scheduler.team.handlers.field_merging import claim_fields, overlaid, stated_in
@@ -43,7 +44,8 @@ def opened(team: Team, task: TaskState, was_pinned_to: str | None) -> Outcome:
     """The outcome of an event that has made a task open."""
     note = _about_prerequisites(team, task) if task.after or task.checks else None
     if was_pinned_to and not task.pinned_to:
-        return applied(f"analyst {quoted(was_pinned_to)} has left the team, so the pin is lifted", note)
+        outcome = applied(f"analyst {quoted(was_pinned_to)} has left the team, so the pin is lifted", note)
+        return replace(outcome, reason_for_an_analyst=applied("its pin is lifted", note).reason)
     return applied(_unknown_type(team, task), note)
 
 

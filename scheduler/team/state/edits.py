@@ -2,10 +2,16 @@
 
 import msgspec
 
+from shared.events import Event
+from shared.senders import owner_of
 from shared.units import HOUR
 
 UNDO_WITHIN = HOUR
-EventName = tuple[str, str]  # a source, with an event's id or its `undoid`
+EventName = tuple[str, str, str | None]  # a source, an event's id or its `undoid`, and its owner
+
+
+def name_of(event: Event) -> EventName:
+    return event.source, event.id, event.owner
 
 
 class Edit(msgspec.Struct, array_like=True, gc=False):
@@ -26,6 +32,11 @@ class Effect(msgspec.Struct, array_like=True, gc=False):
     edits: list[Edit]  # none if there was too much to keep
     assignees: dict[str, str]  # whose queue each of its tasks was in
 
+    @property
+    def names(self) -> set[EventName]:
+        owner = owner_of(self.sender)
+        return {(self.source, id_, owner) for id_ in (self.id, self.undo_id or self.id)}
+
 
 pack_effect = msgspec.msgpack.Encoder().encode
 unpack_effect = msgspec.msgpack.Decoder(Effect).decode
@@ -44,8 +55,8 @@ class Effects:
     def of(self, name: EventName) -> list[Effect] | None:
         """Oldest first. None if nothing is known of it, and empty if it is too old."""
         for effect in map(unpack_effect, self._unfiled):
-            for id_ in {effect.id, effect.undo_id or effect.id}:
-                self._by_name.setdefault((effect.source, id_), []).append(effect)
+            for each in effect.names:
+                self._by_name.setdefault(each, []).append(effect)
         self._unfiled.clear()
         return self._by_name.get(name)
 

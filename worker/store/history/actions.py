@@ -50,8 +50,10 @@ def record_actions(pipe: Pipeline, keys: Keys, decisions: Sequence[EventResult])
         if isinstance(event.data, events.TaskCancelled | events.EventUndone):
             action.reason = result.outcome.reason
             action.undid = result.outcome.undid[:_CHANGES_SHOWN]
+        if isinstance(event.data, events.EventUndone) and event.owner:
+            action.data["analyst"] = event.owner
         if result.effect:
-            action.undo = events.EventUndone(source=event.source, id=event.undo_id or event.id)
+            action.undo = events.EventUndone(source=event.source, id=event.undo_id or event.id, analyst=event.owner)
         pipe.xadd(keys.actions, {"action": action.model_dump_json(exclude={"id"})})
 
 

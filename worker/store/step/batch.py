@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from redis import ResponseError
 
 from scheduler.team.fold import Unusable
+from scheduler.team.handlers.undo.undoing import names_meant
 from scheduler.team.recall import recall_tasks
 from scheduler.team.state.codec import decode
 from scheduler.team.state.edits import Effects, EventName
@@ -12,6 +13,7 @@ from scheduler.team.state.records import SearchResult
 from shared import limits
 from shared.errors import BadInput
 from shared.events import Event, EventUndone, parse_event
+from shared.senders import owner_of
 from worker.store.formats.upgrading import upgraded_search_result
 from worker.store.redis.commands import Fields
 from worker.store.redis.connection import UNPARSED_XRANGE, received_at, seconds
@@ -94,6 +96,7 @@ def parse_entry(stream_id: bytes, fields: Fields) -> Event | Unusable:
     if isinstance(event, Event):
         event.by = fields.get(b"by", b"")[: limits.ID_CHARACTERS].decode(errors="replace") or None
         event.sender = fields.get(b"sender", b"").decode(errors="replace")[: limits.ID_CHARACTERS] or None
+        event.owner = owner_of(event.sender)
         event.reply = request_in(fields)
     return event
 
@@ -112,9 +115,9 @@ def _recall(replica: Replica, events: list[Event]) -> dict[EventName, bytes]:
     team.finished.unload()
     if not events:
         return {}
-    unseen = seen.recall(replica.redis, replica.keys, team, events)
-    undone = {(event.data.source, event.data.id) for event in events if type(event.data) is EventUndone}
-    effects.recall(replica.redis, replica.keys, team, undone)
+    unseen = seen.recall(replica.redis, replica.keys, team, events, replica.head.format)
+    undos = (names_meant(team, event.data, event.sender) for event in events if type(event.data) is EventUndone)
+    effects.recall(replica.redis, replica.keys, team, undos)
 
     def load(ids: list[str]) -> None:
         for id_, stored in finished.stored(replica.redis, replica.keys, ids):

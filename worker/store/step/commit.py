@@ -172,6 +172,7 @@ def _write_history(pipe: Pipeline, replica: Replica, batch: Batch, results: list
         add_at_one_score(pipe, keys.finished_at, score, team.finished.unsaved)
         _save(pipe, keys.finished, [("", team.finished)])
 
+    seen.note_upgrade(pipe, keys, replica.head.format, score)
     seen.write(pipe, keys, team, results, batch.unseen, score)
     effects.write(pipe, keys, results, score, replica.wall if batch.drained else received_at(batch.cursor.encode()))
     decisions = decisions_in(results)
@@ -183,7 +184,9 @@ def _write_history(pipe: Pipeline, replica: Replica, batch: Batch, results: list
 
 
 def _files_undone(decisions: list[EventResult]) -> list[str]:
-    return [data.id for data in _of_type(decisions, events.EventUndone) if data.source == FILE_SOURCE]
+    """An analyst sends no files, but may give an event of their own a file's source and id."""
+    undos = _of_type([each for each in decisions if each.event and not each.event.owner], events.EventUndone)
+    return [data.id for data in undos if data.source == FILE_SOURCE and not data.analyst]
 
 
 def _of_type(results: list[EventResult], payload: type[P]) -> list[P]:

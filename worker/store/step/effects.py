@@ -4,13 +4,14 @@ A step adds one entry for all its events. To find an event's, `seen` gives the t
 whose effects may lie in several steps has two more members there, for the first of those and the last.
 """
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterable, Iterator, Set
+from itertools import islice
 
 import msgspec
 import zstandard
 
 from scheduler.team.fold import EventResult
-from scheduler.team.state.edits import UNDO_WITHIN, EventName, unpack_effect
+from scheduler.team.state.edits import UNDO_WITHIN, EventName, name_of, unpack_effect
 from scheduler.team.state.team import Team
 from shared.units import MINUTE
 from worker.store.redis.commands import Pipeline, Redis
@@ -38,21 +39,19 @@ def write(pipe: Pipeline, keys: Keys, results: list[EventResult], at: bytes, app
     for result in results:
         if result.effect and (event := result.event):
             if event.undo_id:
-                names.add((event.source, event.undo_id))
+                names.add((event.source, event.undo_id, event.owner))
             if result.outcome.needs:
-                names.add((event.source, event.id))
+                names.add(name_of(event))
     if digests := list(map(digest, names)):
         pipe.execute_command("ZADD", keys.seen, "NX", *(part for each in digests for part in (at, each + _FIRST)))
         pipe.zadd(keys.seen, {each + _LAST: at for each in digests})
 
 
-def recall(redis: Redis, keys: Keys, team: Team, names: Collection[EventName]) -> None:
-    """Put the effects of these events in `team.effects`. One that is known but has none is too old."""
-    spans = {}
-    for name in names:
-        own = digest(name)
-        if times := [at for at in redis.zmscore(keys.seen, [own, own + _FIRST, own + _LAST]) if at is not None]:
-            spans[name] = min(times), max(times)
+def recall(redis: Redis, keys: Keys, team: Team, undos: Iterable[list[EventName]]) -> None:
+    """Put in `team.effects` those of the names that each undo may mean. One that is known but has none is too old."""
+    spans: dict[EventName, tuple[float, float]] = {}
+    for likeliest, *others in undos:
+        spans |= _spans(redis, keys, [likeliest]) or _spans(redis, keys, others)
     read = set()
     for first, last in sorted(spans.values()):
         if first in read and last in read:
@@ -60,16 +59,28 @@ def recall(redis: Redis, keys: Keys, team: Team, names: Collection[EventName]) -
         for at, effects in _steps(redis, keys, first, last):
             if at not in read:
                 read.add(at)
-                _remember(team, effects, names)
+                _remember(team, effects, spans.keys())
     for name, (first, _) in spans.items():
         if first not in read or team.effects.of(name) is None:  # what is left of a file is not undone without the rest
             team.effects.mark_too_old(name)
 
 
-def _remember(team: Team, effects: list[bytes], names: Collection[EventName]) -> None:
+def _spans(redis: Redis, keys: Keys, names: list[EventName]) -> dict[EventName, tuple[float, float]]:
+    """The times of the first and last steps, for each name that is known."""
+    if not names:
+        return {}
+    endings = (b"", _FIRST, _LAST)
+    scores = iter(redis.zmscore(keys.seen, [own + ending for own in map(digest, names) for ending in endings]))
+    spans = {}
+    for name in names:
+        if times := [at for at in islice(scores, len(endings)) if at is not None]:
+            spans[name] = min(times), max(times)
+    return spans
+
+
+def _remember(team: Team, effects: list[bytes], names: Set[EventName]) -> None:
     for packed in effects:
-        effect = unpack_effect(packed)
-        if (effect.source, effect.id) in names or (effect.source, effect.undo_id) in names:
+        if not names.isdisjoint(unpack_effect(packed).names):
             team.effects.add(packed)
 
 

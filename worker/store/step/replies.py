@@ -42,16 +42,21 @@ def send(pipe: Pipeline, keys: Keys, team: Team, results: Sequence[EventResult])
     searches = SearchRequests(team)
     held_back_for = searches.request.number if searches.request and searches.is_holding_back else None
     replies: defaultdict[str, Reply] = defaultdict(lambda: Reply(team.revision, held_back_for))
+    analysts: dict[
+        str, str | None
+    ] = {}  # who made each request. An event's result comes before those that it released.
     for result in results:
-        if result.reply and result.event:
-            reply = replies[result.reply]
-            told = EventOutcome(
-                source=result.event.source,
-                id=result.event.id,
-                outcome=result.outcome.name,
-                reason=result.outcome.reason,
-            )
-            (reply.released if result.had_waited else reply.outcomes).append(told)
+        if not (result.reply and result.event):
+            continue
+        event = result.event
+        told = EventOutcome(source=event.source, id=event.id, outcome=result.outcome.name, reason=result.outcome.reason)
+        if event.owner and result.outcome.reason_for_an_analyst:
+            told.reason = result.outcome.reason_for_an_analyst
+        if not result.had_waited:
+            analysts[result.reply] = event.owner
+            replies[result.reply].outcomes.append(told)
+        elif event.owner == analysts.get(result.reply):
+            replies[result.reply].released.append(told)
     for request, reply in replies.items():
         pipe.rpush(keys.reply(request), encode(Reply, reply))
         pipe.expire(keys.reply(request), _KEPT_SECONDS)

@@ -1,4 +1,4 @@
-"""What each role may send, and the part of the plan that an analyst may see."""
+"""What each role may send, and what an analyst may see."""
 
 from functools import lru_cache
 
@@ -6,11 +6,13 @@ from fastapi import HTTPException
 from pydantic_core import to_json
 
 from shared import events
+from shared.board import Card, Desk
 from shared.errors import quoted
 from shared.events import EVENT_TYPES, Event, parse_event, parse_json
 from shared.fields import Document
 from shared.plan import Plan
 from shared.revision import AllocationRevised
+from shared.senders import token_sender
 from worker.store.tokens import Role, Token
 
 
@@ -18,7 +20,7 @@ def sender_of(caller: Token) -> str | None:
     """Whose events they may undo. None for a manager, who may undo anyone's."""
     if caller.role == Role.MANAGER:
         return None
-    return caller.analyst or f"token {caller.id}"
+    return caller.analyst or token_sender(caller.id)
 
 
 def permitted(caller: Token, event: Event) -> Event:
@@ -32,7 +34,7 @@ def permitted(caller: Token, event: Event) -> Event:
     if isinstance(data, events.TaskCompleted) and data.analyst is None:
         theirs = data.model_dump(exclude_unset=True) | {"analyst": caller.analyst}
         return parse_event(to_json(parse_json(event.raw) | {"data": theirs}))
-    about = getattr(data, "analyst" if isinstance(data, events.TaskEvent) else "id")
+    about = getattr(data, "analyst" if isinstance(data, events.TaskEvent | events.EventUndone) else "id")
     if isinstance(data, events.TaskReopened) and (about is None or data.rejoin):
         raise HTTPException(403, "an analyst may only take back their own completion; give analyst, or ask a manager")
     if about != caller.analyst:
@@ -47,7 +49,7 @@ def permitted(caller: Token, event: Event) -> Event:
 def _names_no_analyst(data: Document) -> bool:
     if isinstance(data, events.TaskEvent):
         return "analyst" not in type(data).model_fields
-    return isinstance(data, events.EventUndone)
+    return isinstance(data, events.EventUndone) and data.analyst is None
 
 
 def own_plan(plan: Plan, analyst: str) -> Plan:
@@ -59,6 +61,20 @@ def own_plan(plan: Plan, analyst: str) -> Plan:
         update={"log_utility": 0.0, "objective": 0.0, "fairness_gap": 0.0, "completion_probability": chance}
     )
     return plan.model_copy(update={"analysts": queues, "deferred": offers, "warnings": [], "score": score})
+
+
+def hide_colleagues(desk: Desk) -> None:
+    """A card is the board's, and may say who else has had the task, is offered it or is barred from it."""
+    me = desk.analyst.id
+    for card in cards_on(desk):
+        card.not_by = tuple(analyst for analyst in card.not_by if analyst == me)
+        for field in ("pinned_to", "offered_to", "last_with"):
+            if getattr(card, field) != me:
+                setattr(card, field, None)
+
+
+def cards_on(desk: Desk) -> list[Card]:
+    return list(filter(None, [*desk.analyst.tasks, *desk.offers, *desk.waiting, desk.left_over]))
 
 
 @lru_cache(maxsize=16)

@@ -19,6 +19,7 @@ from worker.store.redis.keys import Keys
 from worker.store.step import finished
 from worker.store.tokens import Role, Token
 from worker.web.auth.access import Credentials, allow, is_still
+from worker.web.auth.roles import cards_on, hide_colleagues
 from worker.web.context import Context, Service, TeamName
 
 router = APIRouter(prefix="/v1/teams/{team}", include_in_schema=False)
@@ -90,7 +91,7 @@ def _draw(service: Context, team: str, analyst: str) -> _Drawn:
         desk = desks.of(analyst)
         desk.is_behind = inbox.has_waited_since(service.redis, team, replica.head.cursor, replica.wall - _BEHIND)
         _add_times(service, team, desk.done)
-        cards = filter(None, [*desk.analyst.tasks, *desk.offers, *desk.waiting, desk.left_over])
-        records = {f"{table}:{card.id}" for card in cards for table in ("task", "deferred")}
+        hide_colleagues(desk)
+        records = {f"{table}:{card.id}" for card in cards_on(desk) for table in ("task", "deferred")}
         records |= {"configuration:", *(f"{table}:{analyst}" for table in ("analyst", "queue", "hand"))}
         return _Drawn(desk.model_dump_json(), replica.journal_id, records, not desk.analyst.tasks)

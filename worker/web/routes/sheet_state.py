@@ -25,7 +25,10 @@ SourceName = Annotated[str, Query(max_length=2 * limits.ID_CHARACTERS)]
 @router.get("/known", dependencies=[Producer])
 @in_pool("reading")
 def get_known(service: Service, team: TeamName) -> Response:
-    return json_response(known_of(service, team))
+    known = known_of(service, team)
+    for task in known.open.values():  # no sheet goes by who has declined a task, and a producer may not know
+        task.changed = [aspect for aspect in task.changed if not aspect.startswith("declined:")]
+    return json_response(known)
 
 
 @router.get("/last", dependencies=[Producer])

@@ -6,20 +6,48 @@ from typing import Any
 from scheduler.team.handlers.outcome import Outcome, applied, ignored
 from scheduler.team.handlers.undo import of_analysts, of_tasks, of_the_team
 from scheduler.team.handlers.undo.three_way import Verdict, Versions, versions_in
-from scheduler.team.state.edits import UNDO_WITHIN, Effect
+from scheduler.team.state.edits import UNDO_WITHIN, Effect, EventName
 from scheduler.team.state.moment import Moment
 from scheduler.team.state.table import Table
 from scheduler.team.state.team import Team
 from shared import events
 from shared.errors import quoted, some_of
+from shared.senders import owner_of
+
+
+def names_meant(team: Team, data: events.EventUndone, sender: str | None) -> list[EventName]:
+    """Those that it may be about. If the first is known, it is about that one."""
+    owner = owner_of(sender) or data.analyst
+    owners = [owner]
+    if owner is None and sender is None:
+        owners += [*team.analysts, *team.departed]
+    return [(data.source, data.id, each) for each in owners]
+
+
+def _known_names(team: Team, data: events.EventUndone, sender: str | None) -> list[EventName]:
+    def is_known(name: EventName) -> bool:
+        return name in team.seen or team.effects.of(name) is not None
+
+    first, *others = names_meant(team, data, sender)
+    if is_known(first):
+        return [first]
+    known = list(filter(is_known, others))
+    return [name for name in known if team.effects.of(name)] or known[:1]
 
 
 def undone(team: Team, data: events.EventUndone, when: Moment) -> Outcome:
     name = f"event {quoted(data.id)} from {quoted(data.source)}"
-    effects = team.effects.of((data.source, data.id))
+    known = _known_names(team, data, when.sender)
+    if not known and when.sender:
+        return ignored(
+            f"no {name} has been applied for you; check its source and id, or ask a manager if it is not yours"
+        )
+    if not known:
+        return ignored(f"no {name} has been applied; check its source and id")
+    if len(known) > 1:
+        return ignored(f"{len(known)} analysts have each sent an {name}; give analyst, to say whose")
+    effects = team.effects.of(known[0])
     if not effects:
-        if (data.source, data.id) not in team.seen and effects is None:
-            return ignored(f"no {name} has been applied; check its source and id")
         return ignored(f"{name} is over an hour old, or changed nothing that can be put back")
     if when.sender and any(effect.sender != when.sender for effect in effects):
         return ignored(f"{name} is not yours; ask a manager to undo it")

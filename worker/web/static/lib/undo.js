@@ -35,7 +35,7 @@ export async function undo(action) {
 // With no answer the action stays remembered, so that a second press does not take back the one before it.
 /** @param {Page.Undoable} action */
 export async function sendUndo(action) {
-  const undoing = event("event.undone", { source: action.source, id: action.id });
+  const undoing = event("event.undone", { source: action.source, id: action.id, analyst: action.analyst });
   const { outcomes } = await post("events?wait=true", undoing).finally(refreshSoon);
   if (!outcomes) throw new Error(`Not undone yet: ${action.said}. The service is behind, and will try when it can.`);
   forget(action);

@@ -11,8 +11,13 @@ import { isPartial } from "../../lib/undo-words.js";
  * @property {Decision} [undid]
  */
 
-/** @param {{ source?: unknown, id?: unknown }} target */
-const keyOf = ({ source, id }) => JSON.stringify([source, id]);
+/** @param {{ source?: unknown, id?: unknown, analyst?: unknown }} target */
+const keyOf = ({ source, id, analyst }) => JSON.stringify([source, id, analyst]);
+
+// A manager's undo of an analyst's event need not say whose it is.
+/** @param {Sent.Action["data"]} target @param {Decision[]} decisions */
+const namedBy = ({ source, id }, decisions) =>
+  decisions.findLast(({ actions: [{ undo }] }) => undo?.source === source && undo?.id === id);
 
 // Both lists have the newest first.
 /** @param {Sent.Action[]} actions @param {boolean} hasEarlier */
@@ -34,7 +39,8 @@ export function decisionsIn(actions, hasEarlier) {
       mayBeCutShort: hasEarlier && action.time === actions.at(-1)?.time,
     };
     if (action.undo) byKey.set(keyOf(action.undo), decision);
-    if (action.type === "evenhand.event.undone") decision.undid = byKey.get(keyOf(action.data));
+    if (action.type === "evenhand.event.undone")
+      decision.undid = byKey.get(keyOf(action.data)) ?? namedBy(action.data, decisions);
     if (decision.undid) Object.assign(decision.undid, { isUndone: true, isPartlyUndone: isPartial(action.reason) });
     decisions.push(decision);
   }
