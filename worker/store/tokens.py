@@ -1,12 +1,14 @@
 """Access tokens. Only their hashes are stored; a secret is 256 random bits, so a plain hash is enough.
 
 A token with an email has no secret. It is for whoever a sign-in proxy says has that address.
+
+The first manager has one secret for several teams. Each has its own token for it, and can revoke that alone.
 """
 
 import hashlib
 import secrets
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass, replace
 from enum import StrEnum
 from typing import Literal
 
@@ -21,6 +23,7 @@ from worker.store.redis.keys import Keys
 from worker.store.redis.signals import signal_access
 
 OPERATOR = "an operator"
+_SEVERAL_TEAMS = ""  # the team of a token that opens nothing, and only says that its secret has others
 
 
 class Role(StrEnum):
@@ -46,6 +49,10 @@ class Token:
         """Who the history says did it."""
         return self.name or self.email or self.analyst or f"{self.role} {self.id}".strip()
 
+    @property
+    def stands_for_several(self) -> bool:
+        return self.team == _SEVERAL_TEAMS
+
     def has_expired(self, now: float) -> bool:
         return self.expires is not None and self.expires <= now
 
@@ -54,9 +61,13 @@ def hashed(secret: str) -> str:
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
 
 
-def _field_for(email: str, team: str) -> str:
+def holder_with(email: str) -> str:
     """No secret's hash looks like this."""
-    return f"email:{hashed(email.casefold())}:{team}"
+    return f"email:{hashed(email.casefold())}"
+
+
+def _new_secret() -> str:
+    return "evh_" + secrets.token_urlsafe(32)
 
 
 def add(
@@ -69,7 +80,7 @@ def add(
     email: str | None = None,
     by: str = OPERATOR,
 ) -> tuple[Token, str]:
-    secret = "evh_" + secrets.token_urlsafe(32)
+    secret = _new_secret()
     token = Token(hashed(secret)[:10], team, role, analyst, name, expires, email)
     now = seconds(redis.time())
     with redis.pipeline() as pipe:
@@ -79,8 +90,28 @@ def add(
     return token, secret
 
 
+def add_first_manager(redis: Redis, teams: Iterable[str]) -> str:
+    """Returns one secret for all of these teams."""
+    secret = _new_secret()
+    now = seconds(redis.time())
+    with redis.pipeline() as pipe:
+        for team in teams:
+            token = Token(hashed(secret)[:10], team, Role.MANAGER, name="The first manager")
+            store(pipe, f"{hashed(secret)}:{team}", token)
+            _note(pipe, "added", token, OPERATOR, now)
+        pipe.execute()
+    return secret
+
+
 def store(pipe: Pipeline, digest: str, token: Token) -> None:
-    pipe.hset(keys.TOKENS, _field_for(token.email, token.team) if token.email else digest, encode(Token, token))
+    """`digest` may be from an export, of a team that had another name."""
+    holder, _, team = digest.partition(":")
+    if token.email:
+        digest = f"{holder_with(token.email)}:{token.team}"
+    elif team:
+        digest = f"{holder}:{token.team}"
+        pipe.hset(keys.TOKENS, holder, encode(Token, replace(token, team=_SEVERAL_TEAMS)))
+    pipe.hset(keys.TOKENS, digest, encode(Token, token))
     pipe.set(keys.CLOSED, 1)
 
 
@@ -92,7 +123,9 @@ def of_team(redis: Redis, team: str) -> dict[str, Token]:
 
 def remove(redis: Redis, team: str, id_or_secret: str, by: str = OPERATOR) -> bool:
     found = {
-        d: token for d, token in of_team(redis, team).items() if token.id == id_or_secret or d == hashed(id_or_secret)
+        digest: token
+        for digest, token in of_team(redis, team).items()
+        if token.id == id_or_secret or digest.startswith(hashed(id_or_secret))
     }
     now = seconds(redis.time())
     with redis.pipeline() as pipe:
@@ -125,12 +158,12 @@ async def look_up(redis: AsyncRedis, given: Sequence[str]) -> tuple[bool, dict[s
     return bool(closed), {secret: token for secret, token in found.items() if not token.has_expired(seconds(time))}
 
 
-async def of_person(redis: AsyncRedis, email: str, team: str | None) -> list[Token]:
-    """Those that have not expired: for one team, or for all."""
+async def of_holder(redis: AsyncRedis, holder: str, team: str | None) -> list[Token]:
+    """Those of an address or of a secret's hash that have not expired: for one team, or for all."""
     if team:
-        stored = [await redis.hget(keys.TOKENS, _field_for(email, team))]
+        stored = [await redis.hget(keys.TOKENS, f"{holder}:{team}")]
     else:
-        prefix = _field_for(email, "").encode()
+        prefix = f"{holder}:".encode()
         stored = [token for field, token in (await redis.hgetall(keys.TOKENS)).items() if field.startswith(prefix)]
     now = seconds(await redis.time())
     found: list[Token] = [decode(Token, each) for each in stored if each]

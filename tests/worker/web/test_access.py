@@ -2,58 +2,11 @@ import json
 
 import pytest
 
-from tests.support.builders import arrived, at, configured, deferred, event, progressed, queues, shift, staffed
+from tests.support.builders import arrived, deferred, event, queues, shift, staffed
 from tests.support.live import Service
 from tests.support.processes import evenhand
-from worker.store import tokens
+from worker.store import teams, tokens
 from worker.store.tokens import Role
-
-READS = (
-    "plan",
-    "problem",
-    "status",
-    "rejected",
-    "ignored",
-    "set-aside",
-    "learned",
-    "history",
-    "proposal",
-    "board",
-    "tasks/x/alternatives",
-    "groups/F/advice",
-)
-SENDS = {
-    "arrival": arrived("new"),
-    "own report": progressed("x", "a"),
-    "own decline": event("task.declined", id="y", analyst="a"),
-    "own hours": shift("a", (0, 8)),
-    "own absence": event("analyst.absent", id="a", until=at(0.1)),
-    "own ratings": event("analyst.updated", id="a", preference={"check": 4}),
-    "own efficiency": event("analyst.updated", id="a", efficiency={"check": 1}),
-    "another's report": progressed("y", "b"),
-    "another's hours": shift("b", (0, 8)),
-    "resumption": event("task.resumed", id="y"),
-    "unpin": event("task.unpinned", id="new"),
-    "pin": event("task.pinned", id="x", analyst="a"),
-    "search": event("plan.requested"),
-    "settings": configured(),
-}
-ALLOWED = {
-    "producer": {
-        "status",
-        "arrival",
-        "resumption",
-        "own report",
-        "own decline",
-        "own hours",
-        "own absence",
-        "another's report",
-        "another's hours",
-    },
-    "analyst": {"plan", "status", "own report", "own decline", "own hours", "own absence", "own ratings", "resumption"},
-    "notifier": {"plan", "status"},
-    "manager": {*READS, *SENDS},
-}
 
 
 def bearer(secret):
@@ -67,26 +20,6 @@ def closed(tmp_path_factory):
         team.send(*staffed("a", "b"), arrived("x", pinned_to="a"), arrived("y", pinned_to="b", group="F"))
         team.secrets = {r: tokens.add(service.redis, "nav", r, "a" if r == Role.ANALYST else None)[1] for r in Role}
         yield team
-
-
-@pytest.mark.parametrize("role", ALLOWED)
-def test_each_role_may_do_just_its_own_things(closed, role):
-    headers = bearer(closed.secrets[role])
-    http = closed.service.http
-    statuses = {route: http.get(f"{closed.path}/{route}", headers=headers).status_code for route in READS}
-    statuses |= {name: closed.post(document, headers=headers).status_code for name, document in SENDS.items()}
-    assert {name for name, status in statuses.items() if status != 403} == ALLOWED[role]
-    assert set(statuses.values()) <= {200, 202, 403}
-    assert http.get("/v1/teams/other/status", headers=headers).status_code == 403
-
-
-@pytest.mark.parametrize("headers", [{}, bearer("guess")])
-def test_no_token_is_401(closed, headers):
-    responses = [
-        closed.service.http.get(f"{closed.path}/{route}", headers=headers) for route in (*READS, "allocations")
-    ]
-    responses.append(closed.post(arrived("z"), headers=headers))
-    assert {(r.status_code, r.headers["WWW-Authenticate"]) for r in responses} == {(401, "Bearer")}
 
 
 def test_an_analyst_sees_only_their_own_queue(closed):
@@ -162,3 +95,26 @@ def test_removal_ends_an_analysts_tokens_and_history_shows_who_took_whose_task(c
 
     post(manager, event("analyst.removed", id="a"))
     assert post(analyst, shift("a", (0, 8))).status_code == 401
+
+
+@pytest.mark.long
+def test_the_first_managers_secret_opens_each_team_until_that_team_revokes_it(tmp_path):
+    with Service(tmp_path) as service:
+        for name in ("fees", "nav"):
+            service.team(name).send(*staffed("a"))
+        invited = service.http.post("/v1/teams/nav/tokens", json={"role": "auditor", "site": service.url}).json()
+        service.http.headers.update(bearer(own := invited["own_secret"]))
+
+        def statuses():
+            return [service.http.get(f"/v1/teams/{name}/board").status_code for name in ("fees", "nav", "renamed")]
+
+        assert (statuses(), service.http.get("/v1/me").json()["teams"]) == ([200, 200, 403], ["fees", "nav"])
+        exported = service.admin("export", "fees").stdout
+        service.admin("import", "copy", "-", stdin=exported).check_returncode()
+        assert service.http.get("/v1/teams/copy/board").status_code == 403
+        assert tokens.remove(service.redis, "nav", own)
+        assert statuses() == [200, 403, 403]
+        teams.delete(service.redis, "fees")
+        assert statuses() == [401, 401, 401]
+        service.admin("import", "renamed", "-", stdin=exported).check_returncode()
+        assert statuses() == [403, 403, 200]

@@ -21,9 +21,17 @@ Credentials = Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(
 
 async def identify(request: Request, service: Service, credentials: Credentials) -> Token:
     email = signed_in_as(request, service.options)
-    closed, token = await service.lookups.look_up(credentials.credentials if credentials else "")
+    secret = credentials.credentials if credentials else ""
+    closed, token = await service.lookups.look_up(secret)
+    team = request.path_params.get("team")
+    if token and token.stands_for_several:
+        holder = tokens.hashed(secret)
+        # With one for some other team, they are told that it is the wrong team, and not that it is unknown.
+        token = await _token_of(holder, team, request, service) or await _token_of(holder, None, request, service)
     if email and not token:
-        token = await _token_of(email, request, service)
+        token = await _token_of(tokens.holder_with(email), team, request, service)
+        if not token:
+            raise HTTPException(403, "you are signed in, but have no role here; ask a manager to invite your address")
     if token:
         request.state.token = token.id  # for the log, should the request be refused
         return token
@@ -34,11 +42,11 @@ async def identify(request: Request, service: Service, credentials: Credentials)
     return _ANYONE
 
 
-async def _token_of(email: str, request: Request, service: Context) -> Token:
+async def _token_of(holder: str, team: str | None, request: Request, service: Context) -> Token | None:
     async with service.trips:
-        found = await tokens.of_person(service.streaming_redis, email, request.path_params.get("team"))
+        found = await tokens.of_holder(service.streaming_redis, holder, team)
     if not found:
-        raise HTTPException(403, "you are signed in, but have no role here; ask a manager to invite your address")
+        return None
     request.state.teams = [token.team for token in found]
     return found[0]
 

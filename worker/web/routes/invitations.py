@@ -10,7 +10,7 @@ from pydantic import BaseModel, Field
 from shared.errors import quoted
 from shared.fields import Document, Id, Link
 from shared.units import DAY
-from worker.store import tokens
+from worker.store import teams, tokens
 from worker.store.redis.connection import seconds
 from worker.store.tokens import Role, Token
 from worker.web.auth.access import Manager
@@ -33,7 +33,7 @@ class Invited(BaseModel):
     secret: str
     link: str
     qr: list[str]  # a row of 0 and 1 for each row of squares
-    own_secret: str | None  # for the inviter, if this is the token that closes the service
+    own_secret: str | None  # for the inviter and every team, if this is the token that closes the service
 
 
 @router.get("")
@@ -45,7 +45,9 @@ def list_tokens(_: Manager, service: Service, team: TeamName) -> list[Token]:
 def invite(caller: Manager, service: Service, team: TeamName, invitation: Invitation) -> Invited:
     if (invitation.role == "analyst") != bool(invitation.analyst):
         raise HTTPException(422, "analyst: is needed with the role analyst, and not with any other")
-    own_secret = None if caller.id else tokens.add(service.redis, team, Role.MANAGER, name="The first manager")[1]
+    own_secret = None
+    if not caller.id:
+        own_secret = tokens.add_first_manager(service.redis, {team, *teams.names(service.redis)})
     expires = invitation.days and seconds(service.redis.time()) + invitation.days * DAY
     role = Role(invitation.role)
     token, secret = tokens.add(

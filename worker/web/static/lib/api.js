@@ -5,17 +5,15 @@ import { sure } from "./checks.js";
 import { h } from "./dom.js";
 import { Refusal } from "./errors.js";
 import { event } from "./events.js";
+import { token, tryToken } from "./tokens.js";
 
-export const STORED = "evenhand-token";
+/** @type {Promise<unknown>} */
+let inviting = Promise.resolve();
 
-export const token = () => sessionStorage.getItem(STORED) ?? localStorage.getItem(STORED);
-
-/** @param {string} secret */
-export const keepToken = (secret) => localStorage.setItem(STORED, secret);
-
-/** @param {string} path @param {object} [body] */
+/** @param {string} path @param {object} [body] @returns {Promise<Response>} */
 async function respond(path, body, seconds = 30, signal = AbortSignal.timeout(seconds * 1000)) {
-  const headers = { "Content-Type": "application/json", ...(token() && { Authorization: `Bearer ${token()}` }) };
+  const secret = token();
+  const headers = { "Content-Type": "application/json", ...(secret && { Authorization: `Bearer ${secret}` }) };
   const options = { method: body ? "POST" : "GET", headers, body: JSON.stringify(body) };
   let response;
   try {
@@ -24,6 +22,11 @@ async function respond(path, body, seconds = 30, signal = AbortSignal.timeout(se
     throw new Error("Evenhand cannot be reached. Try again in a moment.");
   }
   if (response.ok) return response;
+  if (response.status === 401 && !body) {
+    // The first invitation closes the service before its answer brings the token. A reload now would lose that.
+    await inviting;
+    if (token() && token() !== secret) return respond(path, body, seconds, signal);
+  }
   /** @type {Partial<Sent.ProblemDetails>} */
   const answer = await jsonOf(response).catch(() => ({}));
   const message =
@@ -59,6 +62,16 @@ export const get = async (path, seconds) => jsonOf(await respond(`teams/${team}/
  * @returns {Promise<Api.Posts[Path]["answer"]>}
  */
 export const post = async (path, body, seconds) => jsonOf(await respond(`teams/${team}/${path}`, body, seconds));
+
+/** @param {Taken.Invitation} invitation */
+export function sendInvitation(invitation) {
+  const answer = post("tokens", invitation).then((invited) => {
+    if (invited.own_secret) tryToken(invited.own_secret);
+    return invited;
+  });
+  inviting = answer.catch(() => {});
+  return answer;
+}
 
 // Any event makes a team.
 /** @param {string} name */

@@ -1,7 +1,7 @@
 // What this person has done in the last hour. The browser keeps it, so that it can be undone after a reload.
 
 import { route, team } from "./addresses.js";
-import { token } from "./api.js";
+import { token } from "./tokens.js";
 
 export const UNDO_WITHIN = 3600000;
 const MOST_KEPT = 500;

@@ -1,21 +1,20 @@
 // Signing in by a link or a token, and signing out.
 
-import { STORED, getMe, keepToken, token } from "./api.js";
+import { team, teamPath } from "./addresses.js";
+import { getMe } from "./api.js";
 import { button, field, form, h, input } from "./dom.js";
 import { messageOf, statusOf } from "./errors.js";
-
-const IS_MANAGERS = "evenhand-manager";
+import { forgetTokens, keepToken, noteRefusal, teamsWithTokens, token, tryToken } from "./tokens.js";
 
 // Resolves, once someone is signed in, to their role and teams.
 export async function signIn() {
   takeInvitation();
   for (;;) {
+    const hasToken = Boolean(token());
     try {
-      const me = await getMe();
-      keepInvitation(me);
-      return me;
+      return await identify();
     } catch (error) {
-      if (statusOf(error) === 401) return askForToken(token() && messageOf(error));
+      if (statusOf(error) === 401) return askForToken(hasToken && messageOf(error));
       document.body.replaceChildren(
         h("main.narrow", {}, h("h1", {}, "Evenhand"), h("p.error", { role: "alert" }, messageOf(error))),
       );
@@ -24,35 +23,40 @@ export async function signIn() {
   }
 }
 
-function takeInvitation() {
-  const secret = secretIn(location.hash);
-  if (!secret) return;
-  sessionStorage.setItem(STORED, secret);
-  history.replaceState(null, "", location.pathname);
+// Asks whose the token is, and keeps it if it is anyone's.
+export async function identify() {
+  try {
+    const me = await getMe();
+    keepToken(me);
+    return me;
+  } catch (error) {
+    if (statusOf(error) === 401) noteRefusal();
+    throw error;
+  }
 }
 
-// A manager who tries someone's link keeps their own, so there that link lasts only for this tab.
-/** @param {Sent.Identity} me */
-function keepInvitation(me) {
-  const invited = sessionStorage.getItem(STORED);
-  if (invited && me.role !== "manager" && localStorage.getItem(IS_MANAGERS)) return;
-  if (invited) keepToken(invited);
-  sessionStorage.removeItem(STORED);
-  if (me.role === "manager") localStorage.setItem(IS_MANAGERS, "yes");
+function takeInvitation() {
+  // A link that differs from the tab's address only after the # loads nothing by itself.
+  addEventListener("hashchange", () => secretIn(location.hash) && location.reload());
+  const secret = secretIn(location.hash);
+  if (!secret) return;
+  tryToken(secret);
+  history.replaceState(null, "", location.pathname);
 }
 
 /** @param {string} text */
 const secretIn = (text) => /#token=([\w-]+)/.exec(text)?.[1];
 
-/** @param {string | null} refusal @returns {Promise<Sent.Identity>} */
+/** @param {string | false} refusal @returns {Promise<Sent.Identity>} */
 function askForToken(refusal) {
   return new Promise((resolve) => {
     /** @param {Page.Values} values */
     const attempt = async (values) => {
-      sessionStorage.removeItem(STORED);
-      keepToken(secretIn(values.token) ?? values.token.replace(/[^\x21-\x7e]/g, ""));
-      resolve(await getMe());
+      tryToken(secretIn(values.token) ?? values.token.replace(/[^\x21-\x7e]/g, ""));
+      resolve(await identify());
     };
+    const others = teamsWithTokens().filter((name) => name !== team);
+    const links = others.map((name) => h("li", {}, h("a", { href: teamPath(name) }, name)));
     const box = input("token", { type: "password", required: true, autocomplete: "current-password" });
     document.body.replaceChildren(
       h(
@@ -61,6 +65,7 @@ function askForToken(refusal) {
         h("h1", {}, "Evenhand"),
         h(refusal ? "p.error" : "p", {}, refusal || "Open the link that your manager gave you, or paste it here."),
         form("Sign in", attempt, field("Link or token", box)),
+        links.length > 0 && h("section", {}, h("h2", {}, "Your other teams"), h("ul.team-list", {}, links)),
       ),
     );
     box.focus();
@@ -69,8 +74,7 @@ function askForToken(refusal) {
 
 export function signOutButton() {
   const signOut = () => {
-    if (sessionStorage.getItem(STORED)) sessionStorage.removeItem(STORED);
-    else for (const key of [STORED, IS_MANAGERS]) localStorage.removeItem(key);
+    forgetTokens();
     location.reload();
   };
   return token() && button("Sign out", signOut);

@@ -1,10 +1,11 @@
 // Who may open the team's pages: inviting someone by a link or a QR code, and revoking that.
 
 import { site } from "../lib/addresses.js";
-import { get, keepToken, post } from "../lib/api.js";
+import { get, post, sendInvitation } from "../lib/api.js";
 import { sure } from "../lib/checks.js";
 import { button, closeDialog, dialog, field, form, h, input, notice, select, table, update } from "../lib/dom.js";
 import { refreshSoon } from "../lib/live.js";
+import { identify } from "../lib/sign-in.js";
 import { everyone, name, view } from "../lib/view.js";
 
 /** @typedef {Omit<Taken.Invitation, "site">} Invitee */
@@ -84,7 +85,7 @@ export function invite(invitation) {
     h(
       "p",
       {},
-      "The first invitation closes this service to anyone without one, on every team and for programs too. You stay signed in here as this team's manager.",
+      "The first invitation closes this service to anyone without one, on every team and for programs too. You stay signed in here as the manager of every team that there is now.",
     ),
     h(
       "p.actions",
@@ -97,11 +98,9 @@ export function invite(invitation) {
 
 /** @param {Invitee} invitation */
 async function makeLink(invitation) {
-  const { link, qr, secret, own_secret: own } = await post("tokens", { ...invitation, site: site.href });
-  if (own) {
-    keepToken(own);
-    view.me = { ...view.me, is_open: false };
-  }
+  const { link, qr, secret, own_secret: own } = await sendInvitation({ ...invitation, site: site.href });
+  // The link is shown even if this fails, since it is the only copy. The next page signs in again.
+  if (own) view.me = await identify().catch(() => ({ ...view.me, is_open: false }));
   const isForAPage = !["producer", "notifier"].includes(invitation.role);
   const isOnlyHere = /^(localhost|127\.|\[::1\])/.test(location.hostname);
   dialog(
@@ -122,7 +121,11 @@ async function makeLink(invitation) {
         {},
         "This address works only on this machine. For a phone, invite them from an address that it can reach.",
       ),
-    own && copyable("Your own link. Keep it, in case this browser forgets you", link.replace(secret, own)),
+    own &&
+      copyable(
+        "Your own link, to all your teams. Keep it, in case this browser forgets you",
+        link.replace(secret, own),
+      ),
   );
   refreshSoon();
 }

@@ -4,11 +4,16 @@ import { deskPath, teamPath } from "../lib/addresses.js";
 import { startTeam } from "../lib/api.js";
 import { field, form, h, input } from "../lib/dom.js";
 import { signIn, signOutButton } from "../lib/sign-in.js";
+import { teamsWithTokens } from "../lib/tokens.js";
 
 const me = await signIn();
+const teams = me.is_open ? me.teams : [...new Set([...me.teams, ...teamsWithTokens()])].sort();
 
 /** @param {string} team */
-const link = (team) => h("li", {}, h("a", { href: me.analyst ? deskPath(team, me.analyst) : teamPath(team) }, team));
+function link(team) {
+  const href = me.analyst && me.teams.includes(team) ? deskPath(team, me.analyst) : teamPath(team);
+  return h("li", {}, h("a", { href }, team));
+}
 
 /** @param {Page.Values} values */
 async function start({ name }) {
@@ -27,7 +32,7 @@ function content() {
   if (!["manager", "analyst", "auditor"].includes(me.role))
     return h("p", {}, `A ${me.role} token is for programs, and opens no page.`);
   return [
-    me.teams.length > 0 && h("section", {}, h("h2", {}, "Teams"), h("ul.team-list", {}, me.teams.map(link))),
+    teams.length > 0 && h("section", {}, h("h2", {}, "Teams"), h("ul.team-list", {}, teams.map(link))),
     me.is_open &&
       h(
         "section",
