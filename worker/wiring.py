@@ -55,11 +55,11 @@ def start_workers(supervisor: Supervisor, options: Options) -> None:
 
     def follow_the_primary() -> None:
         # Restarting is the one way to drop Celery's connections too, and the roles hold nothing but caches.
-        if primary.has_changed():
-            log.warning("Redis has a new primary; reconnecting")
+        if why := primary.why_reconnect():
+            log.warning(f"{why}; reconnecting")
             supervisor.restart(roles)
 
-    primary.has_changed()
+    primary.why_reconnect()
     for role, target in roles.items():
         supervisor.start(role, target)
     supervisor.add_chore(follow_the_primary)

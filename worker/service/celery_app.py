@@ -18,7 +18,7 @@ from shared.errors import Unavailable
 from worker.options import Options
 from worker.service import searching, stepping
 from worker.store.redis import keys
-from worker.store.redis.address import broker_settings
+from worker.store.redis.address import TIME_LIMITS, broker_settings
 from worker.store.redis.connection import connect
 from worker.store.step.replica import Replicas
 
@@ -38,8 +38,9 @@ def celery_app(options: Options) -> Celery:
         broker_transport_options={
             "global_keyprefix": keys.CELERY_PREFIX,
             "ack_emulation": False,
-            "socket_timeout": 5,
-            "socket_connect_timeout": 2,
+            **TIME_LIMITS,
+            # No time limit applies to the wait for a task. This is how often kombu looks whether that is overdue.
+            "health_check_interval": 1,
             "socket_keepalive": True,
             "max_retries": 0,
             **transport,
@@ -83,15 +84,17 @@ def _add_tasks(app: Celery, options: Options) -> None:
 
     tasks: dict[str, Callable[..., None]] = {STEP_TASK: step, SEARCH_TASK: search, HEARTBEAT_TASK: heartbeat}
     for name, function in tasks.items():
-        app.task(name=name, shared=False, typing=False)(_tolerant(function))
+        app.task(name=name, shared=False, typing=False)(_tolerant(function, replicas))
 
 
-def _tolerant(function: Callable[..., None]) -> Callable[..., None]:
+def _tolerant(function: Callable[..., None], replicas: Callable[[], Replicas]) -> Callable[..., None]:
     def task(subject: str, *arguments: Any) -> None:
         try:
             function(subject, *arguments)
         except (redis.RedisError, OperationalError, Unavailable) as error:
             log.error("task failed and will be tried again", task=function.__name__, team=subject, error=str(error))
+            # Whatever dropped one connection has likely dropped the rest, and each would take its time limit to say so.
+            replicas().redis.connection_pool.disconnect(inuse_connections=False)
 
     return task
 

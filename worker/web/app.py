@@ -122,7 +122,7 @@ def _most_readers() -> int:
 async def _follow_the_primary(primary: PrimaryWatch, context: Context) -> None:
     was_changed = False
     while True:
-        changed = await asyncio.to_thread(primary.has_changed)
+        changed = bool(await asyncio.to_thread(primary.why_reconnect))
         # Twice, since a connection that is in use the first time cannot safely be closed under its thread.
         if changed or was_changed:
             context.redis.connection_pool.disconnect(inuse_connections=False)

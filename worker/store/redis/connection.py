@@ -9,14 +9,13 @@ import structlog
 from redis.backoff import NoBackoff
 
 from shared.errors import BadInput, Unavailable
-from worker.store.redis.address import Sentinels, sentinels_in, shown
+from worker.store.redis.address import TIME_LIMITS, Sentinels, sentinels_in, server_address, shown
 from worker.store.redis.commands import AsyncRedis, Redis, ServerTime, Value
 
 log = structlog.get_logger()
 OLDEST_SERVER = (7, 0)
 UNPARSED_XRANGE = "XRANGE "  # redis-py makes a dict of each entry only for the name that it knows
-_OPTIONS = {"socket_timeout": 5, "socket_connect_timeout": 2, "protocol": 2}
-_OUR_CHOICES = ("protocol", "decode_responses", "encoding", "encoding_errors", "retry_on_timeout", "max_connections")
+_OPTIONS = TIME_LIMITS | {"protocol": 2}
 _MOST_CONNECTIONS = 5_000  # each webhook, and each request that waits for outcomes, blocks on one
 
 
@@ -55,18 +54,11 @@ def _client(library: Any, url: str, **extra: object) -> object:
             return library.Sentinel(sentinels.nodes, sentinel_kwargs=own).master_for(
                 sentinels.master, **sentinels.server, **options
             )
-        return library.Redis.from_url(_without_our_choices(url), **options)
+        return library.Redis.from_url(server_address(url), **options)
     except BadInput:
         raise
     except (ValueError, TypeError):
         raise BadInput("--redis-url: is not a Redis address; write it as redis://:PASSWORD@HOST:6379/0") from None
-
-
-def _without_our_choices(url: str) -> str:
-    """An address is often shared with other programs, and what it says of replies would override how we read them."""
-    address, _, query = url.partition("?")
-    kept = [pair for pair in query.split("&") if pair and pair.partition("=")[0] not in _OUR_CHOICES]
-    return f"{address}?{'&'.join(kept)}" if kept else address
 
 
 def checked(url: str, warn: bool = True) -> Redis:
@@ -75,7 +67,7 @@ def checked(url: str, warn: bool = True) -> Redis:
     where = shown(url)
     try:
         info = client.info()
-    except (redis.RedisError, OSError, TypeError) as error:
+    except (redis.RedisError, OSError, TypeError, ValueError) as error:
         why = "no Sentinel named a master" if url.startswith("sentinel:") else error
         raise Unavailable(f"cannot use Redis at {where} ({why}); start it, or check --redis-url") from None
     if tuple(map(int, str(info["redis_version"]).split(".")[:2])) < OLDEST_SERVER:

@@ -9,6 +9,7 @@ import redis
 
 from shared.errors import Unavailable
 from worker.store.redis.address import sentinels_in
+from worker.store.redis.canary import Canary
 from worker.store.redis.commands import Pipeline, Redis
 from worker.store.redis.connection import connect, connect_to_sentinels
 from worker.store.step.head import RESTORED, Head
@@ -63,18 +64,25 @@ class PrimaryWatch:
     def __init__(self, url: str) -> None:
         self._url = url
         self._server: Server | None = None
+        self._canary = Canary(url)
 
-    def has_changed(self) -> bool:
-        """Since it was last asked."""
+    def why_reconnect(self) -> str | None:
+        """What has happened since it was last asked, if open connections are now of no use."""
         try:
             with connect(self._url) as client:
                 info = client.info("server", "replication")
         except (redis.RedisError, OSError):
-            return False
-        if info["role"] != "master":
-            return False
+            return None
+        if info["role"] == "master" and self._has_changed(Server.of(info)):
+            self._canary.close()
+            return "Redis has a new primary"
+        if self._canary.is_dropped():
+            return "the connections to Redis were dropped"
+        return None
+
+    def _has_changed(self, server: Server) -> bool:
         before = self._server
-        self._server = Server.of(info)
+        self._server = server
         if before is None:
             return False
         # The same server may have lost its place and regained it, while connections were made to another.
