@@ -2,8 +2,8 @@
 name: evenhand
 
 x-evenhand: &evenhand
-  build: .
   image: evenhand:local
+  pull_policy: never
   restart: unless-stopped
   init: true
   depends_on:
@@ -68,6 +68,7 @@ services:
 
   api:
     <<: *evenhand
+    build: . # only here: two services that build one tag race each other
     command: [evenhand, api, --host, 0.0.0.0, --port, "8000"]
     environment:
       EVENHAND_REDIS_URL: *redis-url

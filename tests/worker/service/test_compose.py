@@ -25,6 +25,13 @@ def test_the_file_keeps_redis_private_and_the_image_unprivileged():
     assert re.findall(r"^USER (\S+)", (ROOT / "Dockerfile").read_text(), re.MULTILINE) == ["10001"]
 
 
+def test_one_service_builds_the_image_and_none_looks_for_it_elsewhere():
+    services = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
+    [built] = [service["image"] for service in services.values() if "build" in service]
+    users = {name: service["pull_policy"] for name, service in services.items() if service["image"] == built}
+    assert users == {"worker": "never", "api": "never"}
+
+
 @pytest.mark.long
 def test_its_commands_run_a_working_service(tmp_path, postgres):
     installed("redis-server")
