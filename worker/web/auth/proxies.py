@@ -19,24 +19,46 @@ def is_forwarded(request: Request) -> bool:
 
 def signed_in_as(request: Request, options: Options) -> str | None:
     """Anyone can send the header, so it counts only beside the secret."""
+    if not options.proxy_secret:
+        return None
+    secret = options.proxy_secret.encode()
     email = request.headers.get(options.identity_header, "").strip()
-    if not (email and options.proxy_secret):
+    user, password = _basic_credentials(request)
+    if secrets.compare_digest(password, secret):
+        if options.identity_header.lower() == Options.identity_header.lower():
+            email = _as_oauth2_proxy_says(user, email)
+    elif not secrets.compare_digest(request.headers.get("evenhand-proxy-secret", "").encode("latin-1"), secret):
         return None
-    if not any(secrets.compare_digest(sent, options.proxy_secret.encode()) for sent in _secrets_in(request)):
-        return None
-    if request.method != "GET" and _is_from_another_site(request):
+    if email and request.method != "GET" and _is_from_another_site(request):
         raise HTTPException(403, "Origin is another site; call from Evenhand's own pages, or use a token")
-    return email
+    return email or None
 
 
-def _secrets_in(request: Request) -> list[bytes]:
+def _basic_credentials(request: Request) -> tuple[str, bytes]:
     """oauth2-proxy sends its --basic-auth-password as the password of whoever is signed in."""
-    found = [request.headers.get("evenhand-proxy-secret", "").encode("latin-1")]
     scheme, _, encoded = request.headers.get("authorization", "").partition(" ")
     if scheme.lower() == "basic":
         with suppress(ValueError):
-            found.append(base64.b64decode(encoded).partition(b":")[2])
-    return found
+            user, _, password = base64.b64decode(encoded).partition(b":")
+            return user.decode("latin-1"), password  # as headers are decoded
+    return "", b""
+
+
+def _as_oauth2_proxy_says(user: str, header: str) -> str:
+    """With --prefer-email-to-user, the user name is the address and the header is whatever the caller sent.
+
+    Without it the header is right, and the user name may be anything. A request does not show which, so where both
+    are addresses they must agree.
+    """
+    if "@" not in user:
+        return header
+    if header and header.casefold() != user.casefold():
+        raise HTTPException(
+            403,
+            "X-Forwarded-Email is not the user whom the proxy signed in; do not send that header,"
+            " or have oauth2-proxy run with --prefer-email-to-user",
+        )
+    return user
 
 
 def _is_from_another_site(request: Request) -> bool:
