@@ -17,6 +17,7 @@ from benchmarks.common import heading, row
 from benchmarks.load import pipelined, running
 from scheduler.search.warm_up import warm_up
 from shared import limits
+from tests.support import release_2
 from tests.support.builders import arrived, configured, event, shift
 from tests.support.faults.run import FaultRun
 from tests.support.faults.servers import OneAddress, OneServer, Sentinels
@@ -44,6 +45,7 @@ def _fault_run(servers, count, seed):
 def faults():
     """Most of a fault's time is spent waiting, so the runs go side by side."""
     warm_up()  # or else every process would compile the kernel at once
+    release_2.prepare()
     with ProcessPoolExecutor(_SIDE_BY_SIDE) as pool:
         runs = list(pool.map(_fault_run, *zip(*_FAULT_RUNS, strict=True), range(7, 700, 10)))
     resumed = [fault for faults, _ in runs for fault in faults]

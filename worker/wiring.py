@@ -13,9 +13,9 @@ import structlog
 
 from shared.errors import BadInput, Unavailable, quoted
 from shared.units import DAY
-from worker.archive.database import Archive
+from worker.archive.address import shown
 from worker.options import Options
-from worker.service.archiver import keep_archiving
+from worker.service.archiver import finish_archiving, keep_archiving
 from worker.service.celery_app import consume
 from worker.service.dispatcher import dispatch
 from worker.service.notifier import notify
@@ -51,6 +51,7 @@ def start_workers(supervisor: Supervisor, options: Options) -> None:
         roles |= {f"{queue} {number}": partial(consume, options, queue) for number in range(1, count + 1)}
     if options.has_archive:
         roles["archiver"] = partial(keep_archiving, options)
+        supervisor.add_last_chore(partial(finish_archiving, options))
     primary = PrimaryWatch(options.redis_url)
 
     def follow_the_primary() -> None:
@@ -70,10 +71,10 @@ def _store_choices(options: Options) -> None:
         if options.retention_days is not None:
             retention.set_for_every_team(redis, options.retention_days * DAY)
         if options.archive:
-            archive_progress.announce(redis, Archive(options.archive).shown if options.has_archive else None)
+            archive_progress.announce(redis, shown(options.archive) if options.has_archive else None)
         elif address := archive_progress.address(redis):
             log.warning(
-                "this worker has no --archive, and history is not trimmed until one archives it", archive=address
+                "this worker has no --archive, and history is not trimmed until one archives it", archive=shown(address)
             )
 
 

@@ -2,52 +2,82 @@
 
 from itertools import islice
 
-from pydantic_core import to_json
-
+from shared.errors import Unavailable
+from worker.archive.breaks import record_any_break
 from worker.archive.chain import Chain
 from worker.archive.database import Archive
+from worker.archive.gaps import add_gap
+from worker.archive.records import open_record
+from worker.store import teams
 from worker.store.formats.format_1_trail import unrecorded_rows
 from worker.store.history import archive_progress
-from worker.store.history.rows import TrailRow
-from worker.store.history.trail import TrailEntry, entries_after
+from worker.store.history.trail import START, TrailEntry, entries_after, last_place
 from worker.store.redis import keys
 from worker.store.redis.commands import Redis
-from worker.store.redis.connection import seconds
+from worker.store.redis.connection import position, received_at, seconds
 from worker.store.redis.primary import Witnesses
+from worker.store.step.head import Head
 
 _ROWS_A_TURN = 20_000
 _AT_ONCE = 1_000
-START = "0-0"
 
 
 def copy_record(redis: Redis, archive: Archive, team: str, witnesses: Witnesses | None = None) -> bool:
     """One transaction's worth. Returns whether there is more."""
+    head = teams.head_of(redis, team)
+    # Until a step upgrades a team, release 1 could go on applying its events, and it leaves no audit trail.
+    if not head.origin or head.format == 1:
+        return False
     with archive.writing() as connection:
-        chain = Chain(connection, team)
+        chain = open_record(connection, team, head.origin)
         if not chain.position:
-            rows = unrecorded_rows(redis, team)
-            while some := list(islice(rows, _AT_ONCE)):
-                chain.add(some, seconds(redis.time()))
-            chain.position = START
+            chain.cursor = _first_cursor(head)
+        record_any_break(redis, archive, team, chain)
+        if not chain.position:
+            _begin(redis, chain, team)
+        _come_back_from_the_future(redis, chain, team)
         enough = chain.rows + _ROWS_A_TURN
         for entry in entries_after(redis, team, chain.position):
             _take(chain, entry)
             if chain.rows >= enough:
                 break
+        if teams.head_of(redis, team).origin != head.origin:
+            raise Unavailable(f"team {team} was deleted as it was being archived")
         if witnesses:  # a step that a failover loses is taken again, and would be archived twice
             witnesses.execute(redis, redis.pipeline(transaction=False).set(keys.PROBE, 1, ex=1))
         reached = chain.save()
-    archive_progress.note(redis, team, reached)
+    archive_progress.note(redis, team, reached._replace(archive=archive.shown))
     return chain.rows >= enough
+
+
+def _first_cursor(head: Head) -> str:
+    """Where the team's audit trail began. If its oldest step is from anywhere else, some have been trimmed."""
+    return head.unrecorded.partition(" ")[0] or START
+
+
+def _begin(redis: Redis, chain: Chain, team: str) -> None:
+    rows = unrecorded_rows(redis, team)
+    while some := list(islice(rows, _AT_ONCE)):
+        chain.add(some, seconds(redis.time()))
+    chain.position = START
+
+
+def _come_back_from_the_future(redis: Redis, chain: Chain, team: str) -> None:
+    """A team that is restored where the clock is earlier makes entries with ids that the archive has already passed."""
+    now = seconds(redis.time())
+    if received_at(chain.position.encode()) <= now:
+        return
+    last = last_place(redis, team)
+    if position(last) < position(chain.position):
+        add_gap(chain, None, now)
+        chain.position = last
 
 
 def _take(chain: Chain, entry: TrailEntry) -> None:
     if entry.cursors:
         before, after = entry.cursors
         if chain.cursor not in (None, before):
-            reason = "the team was restored, begun again or trimmed, so events may be missing or repeated here"
-            body = to_json({"archived_through": chain.cursor, "goes_on_after": before})
-            chain.add([TrailRow("gap", entry.written, None, body, reason=reason)], entry.written)
+            add_gap(chain, entry, entry.written)
         chain.cursor = after
     chain.add(entry.rows, entry.written)
     chain.position = entry.id.decode()

@@ -2,53 +2,33 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
+from sqlalchemy import Connection, inspect, text
 from sqlalchemy.exc import ArgumentError, DBAPIError, SQLAlchemyError
 
 from shared.errors import BadInput, Unavailable
+from worker.archive.address import not_an_address, shown, url_of, without_secrets
+from worker.archive.schema import VERSION, VERSION_TABLE
+from worker.archive.time_limits import FOR_COMMANDS, FOR_WHOLE_TABLES, TimeLimits, limit, postgres_engine, sqlite_engine
 
 _MIGRATION_LOCK = 0x6576656E  # any number that other programs are unlikely to use
-_SQLITE = (
-    "journal_mode = WAL",  # so that readers and the writer do not wait for each other
-    "synchronous = NORMAL",  # a power cut may lose the last rows whole, and they are then taken from Redis again
-    "secure_delete = ON",
-    "cache_size = -64000",
-    "mmap_size = 2000000000",
-    "wal_autocheckpoint = 10000",
-)
-# A frozen worker must not keep a team's rows locked, and a server that has gone must not be waited on.
-_POSTGRES = {"connect_timeout": 3, "tcp_user_timeout": 10_000, "keepalives_idle": 10}
-_IDLE_IN_A_TRANSACTION = "SET idle_in_transaction_session_timeout = '60s'"
-
-
-def url_of(address: str) -> URL:
-    """A path stands for an SQLite file."""
-    try:
-        url = make_url(address) if "://" in address else URL.create("sqlite", database=address)
-    except (ArgumentError, ValueError):
-        url = URL.create("unreadable")
-    if url.get_backend_name() in ("postgresql", "postgres"):
-        return url.set(drivername="postgresql+psycopg")
-    if url.get_backend_name() == "sqlite" and url.database not in (None, "", ":memory:"):
-        return url.set(drivername="sqlite", database=str(Path(url.database or "").resolve()))
-    raise BadInput("--archive: is not an archive's address; give a file, postgresql://USER:PASSWORD@HOST/NAME or none")
 
 
 class Archive:
-    def __init__(self, address: str) -> None:
+    def __init__(self, address: str, limits: TimeLimits = FOR_COMMANDS, is_shared: bool = True) -> None:
+        """A shared SQLite file has a log beside it, so that readers and the writer do not wait for each other."""
         self._url = url_of(address)
+        self._limits = limits
+        self._is_shared = is_shared
+        self.shown = shown(address)
         self.is_sqlite = self._url.drivername == "sqlite"
-        self._engine = _sqlite(self._url) if self.is_sqlite else _postgres(self._url)
-
-    @property
-    def shown(self) -> str:
-        """Its address, with no password."""
-        url = self._url.difference_update_query(["password"])
-        return str(URL.create(url.get_backend_name(), url.username, None, url.host, url.port, url.database, url.query))
+        try:
+            self._engine = sqlite_engine(self._url) if self.is_sqlite else postgres_engine(self._url)
+        except (ArgumentError, ValueError):
+            raise not_an_address() from None
 
     def close(self) -> None:
         self._engine.dispose()
@@ -66,46 +46,86 @@ class Archive:
             yield connection
 
     @contextmanager
-    def writing(self) -> Iterator[Connection]:
-        with self._connected() as connection:
+    def writing(self, limits: TimeLimits | None = None) -> Iterator[Connection]:
+        with self._connected(limits) as connection:
+            if fault := self._encoding_fault(connection):
+                raise Unavailable(fault)
             if self.is_sqlite:
+                if self._is_shared:
+                    connection.exec_driver_sql("PRAGMA journal_mode = WAL")
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
             yield connection
             connection.commit()
 
+    def refuse_if_unfit(self) -> None:
+        """At start-up. A database that is down is not refused, since nothing waits for it."""
+        if self.is_sqlite:
+            return
+        with suppress(Unavailable), self._connected() as connection:
+            if fault := self._encoding_fault(connection):
+                raise BadInput(f"--archive: {fault}")
+
     def upgrade(self) -> None:
         """Several workers may start at once, so they take turns."""
-        from alembic import command
-        from alembic.config import Config
-        from alembic.util import CommandError
-
         if self.is_sqlite:
             _create_privately(Path(self._url.database or ""))
-        with self.writing() as connection:
+        with self.reading() as connection:
+            if self.version(connection) == VERSION:
+                return
+        from alembic import command
+        from alembic.config import Config
+
+        with self.writing(FOR_WHOLE_TABLES) as connection:
             if not self.is_sqlite:
                 connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_MIGRATION_LOCK})")
+            self.version(connection)
             config = Config(attributes={"connection": connection})
             config.set_main_option("script_location", "worker.archive:migrations")
-            try:
-                command.upgrade(config, "head")
-            except CommandError:
-                raise Unavailable(f"the archive at {self.shown} is in a newer format; upgrade Evenhand") from None
+            command.upgrade(config, "head")
+
+    def version(self, connection: Connection) -> int:
+        """Of its tables, or 0 if it has none. Newer ones than this release knows are refused."""
+        if not inspect(connection).has_table(VERSION_TABLE):
+            return 0
+        found = connection.scalar(text(f"SELECT version_num FROM {VERSION_TABLE}")) or "0"
+        if not found.isdecimal() or int(found) > VERSION:
+            raise Unavailable(f"the archive at {self.shown} is in a newer format; upgrade Evenhand")
+        return int(found)
+
+    def empty_the_log(self) -> None:
+        """Of an SQLite file, into it. A process that is killed leaves rows there."""
+        with self._connected() as connection:
+            connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)")
 
     def drop_old_copies(self) -> None:
         """Of rows that were rewritten, which a database keeps until it needs the room."""
-        with self._connected() as connection:
+        with self._connected(FOR_WHOLE_TABLES) as connection:
             if self.is_sqlite:
                 connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)")
             else:
                 connection.execution_options(isolation_level="AUTOCOMMIT").exec_driver_sql("VACUUM evenhand_rows")
 
+    def _encoding_fault(self, connection: Connection) -> str | None:
+        if self.is_sqlite:
+            return None
+        driver: Any = connection.connection.driver_connection
+        encoding = driver.info.parameter_status("server_encoding")
+        if encoding == "UTF8":
+            return None
+        return (
+            f"the database at {self.shown} is in {encoding}, which cannot be trusted with every name;"
+            " make one with `createdb --encoding UTF8 --template template0 NAME`"
+        )
+
     @contextmanager
-    def _connected(self) -> Iterator[Connection]:
+    def _connected(self, limits: TimeLimits | None = None) -> Iterator[Connection]:
         try:
             with self._engine.connect() as connection:
+                limit(connection, limits or self._limits)
                 yield connection
         except SQLAlchemyError as error:
-            cause = str(error.orig if isinstance(error, DBAPIError) else error).partition("\n")[0]
+            cause = str(error.orig if isinstance(error, DBAPIError) else error)
+            cause = without_secrets(cause, self._url).partition("\n")[0]
             raise Unavailable(
                 f"cannot use the archive at {self.shown} ({cause}); start it, or check --archive"
             ) from None
@@ -118,26 +138,3 @@ def _create_privately(path: Path) -> None:
         return
     except OSError as error:
         raise Unavailable(f"cannot make the archive {path} ({error.strerror}); check --archive") from None
-
-
-def _sqlite(url: URL) -> Engine:
-    engine = create_engine(url, connect_args={"isolation_level": None, "timeout": 20}, hide_parameters=True)
-
-    @event.listens_for(engine, "connect")
-    def set_up(connection: Any, _: object) -> None:
-        for pragma in _SQLITE:
-            connection.execute(f"PRAGMA {pragma}")
-
-    return engine
-
-
-def _postgres(url: URL) -> Engine:
-    options = {name: value for name, value in _POSTGRES.items() if name not in url.query}
-    engine = create_engine(url, connect_args=options, paramstyle="format", pool_pre_ping=True, hide_parameters=True)
-
-    @event.listens_for(engine, "connect")
-    def set_up(connection: Any, _: object) -> None:
-        connection.execute(_IDLE_IN_A_TRANSACTION)
-        connection.commit()
-
-    return engine

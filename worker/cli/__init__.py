@@ -21,7 +21,7 @@ _COMMANDS = (
     *("estimates.learned", "reporting.history", "reporting.report", "reporting.trends"),
     *("solver.solve", "estimates.learn", "simulating.simulate"),
     *("admin.export", "admin.import_", "admin.team_app", "admin.token_app", "admin.webhook_app"),
-    *("archiving.archive_app", "archiving.erase"),
+    *("backup.backup", "archive_commands.archive_app", "archiving.erase"),
 )
 
 

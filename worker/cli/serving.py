@@ -5,7 +5,7 @@ import random
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
@@ -171,10 +171,12 @@ def api(
 
 
 def _check(options: Options) -> None:
-    from worker.archive.database import url_of
+    from worker.archive.database import Archive
+    from worker.archive.time_limits import FOR_REPORTS
 
     if options.has_archive:
-        url_of(options.archive)
+        with closing(Archive(options.archive, FOR_REPORTS)) as archive:
+            archive.refuse_if_unfit()
     if 0 < len(options.proxy_secret) < _SHORTEST_SECRET:
         raise BadInput(
             f"--proxy-secret: has {len(options.proxy_secret)} characters, and could be guessed;"

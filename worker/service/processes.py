@@ -42,6 +42,7 @@ class Supervisor:
         self._stopping = False
         self._roles: dict[str, tuple[Callable[[], None], BaseProcess]] = {}
         self._chores: list[Callable[[], None]] = []
+        self._last_chores: list[Callable[[], None]] = []
 
     def __enter__(self) -> Self:
         # Unless the environment speaks of proxies, macOS asks a system library, which can crash in a forked process.
@@ -59,7 +60,11 @@ class Supervisor:
         # The first role is the one that the rest may depend on, so it goes last.
         processes = [process for _, process in self._roles.values()]
         _end(processes[1:], _GRACE)
-        _end(processes[:1], _GRACE_OF_FIRST)
+        try:
+            for chore in self._last_chores:
+                chore()
+        finally:
+            _end(processes[:1], _GRACE_OF_FIRST)
         for number, handler in self._handlers.items():
             signal.signal(number, handler)
         return kind is Stopped
@@ -75,6 +80,10 @@ class Supervisor:
     def add_chore(self, chore: Callable[[], None]) -> None:
         """To be done each time that it looks at its children."""
         self._chores.append(chore)
+
+    def add_last_chore(self, chore: Callable[[], None]) -> None:
+        """To be done as it stops, when only the first role is left."""
+        self._last_chores.append(chore)
 
     def restart(self, roles: Iterable[str]) -> None:
         restarted = {role: self._roles[role] for role in roles}

@@ -7,6 +7,7 @@ from worker.store.redis.commands import Redis
 from worker.store.redis.connection import position
 from worker.store.redis.keys import Keys
 from worker.store.redis.signals import signal_wanted
+from worker.store.step.head import Head
 
 
 def names(redis: Redis) -> list[str]:
@@ -17,6 +18,11 @@ def names(redis: Redis) -> list[str]:
 def exists(redis: Redis, team: str) -> bool:
     own = Keys(team)
     return bool(redis.exists(own.head, own.events))
+
+
+def head_of(redis: Redis, team: str) -> Head:
+    """It is empty until the team's first step."""
+    return Head.parse(team, redis.hgetall(Keys(team).head))
 
 
 def delete(redis: Redis, team: str) -> None:

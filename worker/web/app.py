@@ -14,7 +14,7 @@ from fastapi import FastAPI
 from redis import RedisError
 
 from shared import limits
-from worker.archive.database import Archive
+from worker.archive.prompt_archive import PromptArchive
 from worker.options import Options
 from worker.store.redis.connection import connect, connect_async
 from worker.store.redis.primary import PrimaryWatch, Witnesses
@@ -74,7 +74,8 @@ def _context(options: Options, on_loopback: bool, sockets: LaneSockets) -> Conte
         reader=TeamReader(redis),
         on_loopback=on_loopback,
         options=options,
-        archive=Archive(options.archive) if options.has_archive else None,
+        archive=PromptArchive(options.archive) if options.has_archive else None,
+        report_turns=asyncio.Semaphore(reports.AT_ONCE),
         feeds=Feeds(streaming_redis, trips, _most_readers()),
         changes=JournalWatch(streaming_redis),
         pool=ProcessPool(sockets),

@@ -7,7 +7,7 @@ from typing import Annotated
 from fastapi import Depends, Path, Request
 
 from shared.fields import TEAM_PATTERN, team_name
-from worker.archive.database import Archive
+from worker.archive.prompt_archive import PromptArchive
 from worker.options import Options
 from worker.store.redis.commands import AsyncRedis, Redis
 from worker.store.redis.primary import Witnesses
@@ -28,7 +28,8 @@ class Context:
     reader: TeamReader
     on_loopback: bool
     options: Options
-    archive: Archive | None
+    archive: PromptArchive | None
+    report_turns: asyncio.Semaphore
     feeds: Feeds
     changes: JournalWatch
     pool: ProcessPool

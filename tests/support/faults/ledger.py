@@ -138,6 +138,7 @@ class Producer:
         service = self.team.service
         rows = archived_rows(service.redis, service.archive, self.team.name)
         assert_equals_the_streams(rows, service.redis, self.team.name)
+        assert [row.body for row in rows if row.kind == "gap"] == []
         outcomes = defaultdict(list)
         for row in rows:
             if row.kind == "event":

@@ -15,6 +15,7 @@ from kombu.exceptions import OperationalError
 
 from tests.support.builders import event, staffed
 from tests.support.faults.ledger import ANALYSTS, Producer, audit_deliveries, when
+from tests.support.faults.of_the_archive import ArchiveFaults
 from tests.support.faults.servers import OneServer
 from tests.support.live import LiveTeam
 from tests.support.postgres import Postgres
@@ -57,6 +58,7 @@ class FaultRun(ExitStack):
             }
         if self._database:
             self.faults["kill the database"] = self._kill_the_database
+            self.faults |= ArchiveFaults(self, self._database, self._servers.url, self._workers, folder).faults
 
     def run(self, count):
         """The seconds that work took to resume after each fault, and each team's audited totals."""
@@ -74,6 +76,10 @@ class FaultRun(ExitStack):
         totals = [producer.audit() for producer in self.producers]
         totals[0]["resyncs"] = audit_deliveries(self.deliveries, self.producers[0].team)
         return resumed, totals
+
+    def until_work_resumes(self, context):
+        """For a fault that lasts until work has been seen to go on in spite of it."""
+        return self._afterwards.enter_context(context)
 
     @property
     def redis(self):

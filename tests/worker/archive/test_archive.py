@@ -1,5 +1,6 @@
-import json
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from functools import partial
 
 import pytest
 from alembic.autogenerate import compare_metadata
@@ -7,20 +8,17 @@ from alembic.migration import MigrationContext
 from sqlalchemy import text
 
 from shared.errors import Unavailable
-from tests.support.archives import archived_rows, assert_equals_the_streams
+from tests.support.archives import archived_rows, assert_equals_the_streams, step
 from tests.support.builders import arrived, assignees, event, progressed, staffed
 from tests.support.live import Service
 from tests.support.postgres import Postgres
-from tests.support.processes import evenhand, until
-from worker.archive.chain import verify
+from tests.support.processes import until
+from worker.archive.chain import teams_in, verify
 from worker.archive.copying import copy_record
 from worker.archive.database import Archive
 from worker.archive.schema import METADATA
-from worker.service.stepping import take_step
-from worker.store import inbox, teams
 from worker.store.history import archive_progress
 from worker.store.redis.connection import connect
-from worker.store.step.replica import Replica
 
 TAMPERINGS = {
     "UPDATE evenhand_rows SET sender = 'someone else' WHERE number = 2": "row 2 was changed",
@@ -29,11 +27,6 @@ TAMPERINGS = {
     "UPDATE evenhand_ends SET rows = 0, chain = (SELECT salt FROM evenhand_rows LIMIT 1)": "not written by Evenhand",
     "UPDATE evenhand_rows SET first_digest = chain WHERE number = 2": "row 2 was changed",
 }
-
-
-def step(redis, *events):
-    inbox.append(redis, "nav", [json.dumps(each).encode() for each in events], by="a\0b")
-    take_step(Replica(redis, "nav"))
 
 
 def test_a_team_is_behind_until_the_archive_has_all_of_its_record(server, tmp_path):
@@ -86,31 +79,6 @@ def test_the_migrations_make_the_tables_that_the_code_expects_and_refuse_newer_o
             opened.upgrade()
 
 
-def test_the_command_notices_a_chain_that_was_made_again_and_the_record_notes_a_new_start(server, tmp_path):
-    def verified():
-        return evenhand("archive", "verify", "--redis-url", server.url)
-
-    with connect(server.url) as redis, closing(Archive(str(tmp_path / "archive.sqlite"))) as opened:
-        opened.upgrade()
-        archive_progress.announce(redis, opened.shown)
-        for _ in range(2):
-            step(redis, *staffed("a"))
-            copy_record(redis, opened, "nav")
-            teams.delete(redis, "nav")
-        step(redis, *staffed("a"))
-        copy_record(redis, opened, "nav")
-        assert [row.kind for row in archived_rows(redis, opened.shown, "nav")].count("gap") == 2
-        assert (verified().returncode, "are whole" in verified().stdout) == (0, True)
-
-        witnessed = archive_progress.reached(redis, "nav")
-        with opened.writing() as connection:
-            for table in METADATA.sorted_tables:
-                connection.execute(table.delete())
-        copy_record(redis, opened, "nav")
-        archive_progress.note(redis, "nav", witnessed)
-        assert (verified().returncode, "BROKEN" in verified().stdout) == (1, True)
-
-
 def test_while_the_database_is_down_work_goes_on_and_nothing_is_trimmed(tmp_path):
     with Postgres() as database, Service(tmp_path, "--archive", database.url) as service:
         team = service.team()
@@ -125,8 +93,24 @@ def test_while_the_database_is_down_work_goes_on_and_nothing_is_trimmed(tmp_path
         assert "cannot be reached" in report["note"]
         assert f'evenhand_archive_lag_seconds{{team="{team.name}"}} 0.0\n' not in service.http.get("/metrics").text
         until(lambda: "the archive is falling behind" in service.log)
+        assert service.http.get("/readyz").json() == {"status": "ready", "archive": "failing"}
+        for route in ("trends", "work-log", "tasks/first/history"):
+            assert service.http.get(f"{team.path}/{route}").raise_for_status().headers["Evenhand-Source"] == "redis"
 
         database.start()
         kinds = [row.kind for row in archived_rows(service.redis, database.url, team.name)]
         assert (kinds.count("event"), kinds.count("revision")) == (25, team.status()["revision"])
         assert [each["type"] for each in team.get("tasks/first/history")][:2] == ["evenhand.task.arrived", "assignment"]
+        assert team.get("report", date="2026-03-03") | {"source": "redis", "note": report["note"]} == report
+
+
+def test_workers_that_begin_on_a_team_at_once_make_one_record(server, archive):
+    with connect(server.url) as redis, closing(Archive(archive)) as opened, ThreadPoolExecutor(4) as workers:
+        opened.upgrade()
+        names = [f"team-{number}" for number in range(6)]
+        for team in names:
+            step(redis, *staffed("a"), team=team)
+            list(workers.map(partial(copy_record, redis, opened), [team] * 4))
+            assert_equals_the_streams(archived_rows(redis, archive, team), redis, team)
+        with opened.reading() as connection:
+            assert teams_in(connection) == names

@@ -22,6 +22,8 @@ Kind = Literal[
     "forecast",
     "access",
     "gap",
+    "break",
+    "accepted",
     "erasure",
 ]
 

@@ -1,7 +1,7 @@
 """A team's audit trail: all that happened to it, as rows on their way to the archive. A step adds one entry of them."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import msgspec
 from msgspec.structs import replace
@@ -15,9 +15,10 @@ from shared.plan import Reason
 from shared.revision import Revision
 from worker.store.history.rows import TrailRow, packed_rows, unpacked
 from worker.store.redis.commands import Redis
-from worker.store.redis.connection import written_at
+from worker.store.redis.connection import position, written_at
 from worker.store.redis.keys import Keys
 
+START = "0-0"
 _PAGE_BYTES = 1_000_000  # an entry can have a row or thousands, and Redis serves nobody else while it sends a page
 _MOST_IN_A_PAGE = 256
 _encode = msgspec.json.Encoder().encode
@@ -113,9 +114,29 @@ def revision_rows(
             yield TrailRow("assignment", now, task, _encode(made))
 
 
-def entries_after(redis: Redis, team: str, position: str) -> Iterable[TrailEntry]:
+def may_be_trimmed_past(redis: Redis, team: str, place: str) -> bool:
+    """Whether entries that came after that place may be gone."""
+    stream = _described(redis, team)
+    if stream is None:
+        return True
+    if stream["entries-added"] == stream["length"]:
+        return False
+    return not stream["first-entry"] or position(stream["first-entry"][0]) > position(place)
+
+
+def last_place(redis: Redis, team: str) -> str:
+    stream = _described(redis, team)
+    return stream["last-generated-id"].decode() if stream else START
+
+
+def _described(redis: Redis, team: str) -> dict[str, Any] | None:
+    key = Keys(team).record
+    return redis.xinfo_stream(key) if redis.exists(key) else None
+
+
+def entries_after(redis: Redis, team: str, place: str) -> Iterable[TrailEntry]:
     """It ends with the first page that is not full, so a busy team cannot keep it going for ever."""
-    after = position.encode()
+    after = place.encode()
     count = 4
     while True:
         page = redis.xrange(Keys(team).record, b"(" + after, count=count)

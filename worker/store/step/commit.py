@@ -97,6 +97,7 @@ def _next_head(replica: Replica, batch: Batch, tidying: Tidying | None) -> Head:
         committed_at=replica.wall,
         server=str(batch.server),
         unrecorded=end_of_format_1(replica) if replica.head.format == 1 else replica.head.unrecorded,
+        origin=replica.head.origin or secrets.token_hex(8),
     )
 
 

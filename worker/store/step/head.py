@@ -20,6 +20,7 @@ class Head:
     committed_at: float = 0.0
     server: str = ""  # the one that took the commit
     unrecorded: str = ""  # "CURSOR REVISION WALL" when it left format 1, which kept no audit trail
+    origin: str = ""  # tells it from other teams that have had its name. An export takes it along
     format: int = FORMAT
 
     @classmethod
@@ -40,6 +41,7 @@ class Head:
             committed_at=float(stored.get(b"committed_at", 0)),
             server=stored.get(b"server", b"").decode(),
             unrecorded=stored.get(b"unrecorded", b"").decode(),
+            origin=stored.get(b"origin", b"").decode() or team,  # earlier releases kept none
             format=int(stored[b"format"]),
         )
 

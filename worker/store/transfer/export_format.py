@@ -52,6 +52,11 @@ def items_in(lines: Iterable[str]) -> Iterator[Item]:
         raise damaged(f"it stops after {count + 1:,} lines")
 
 
+def team_in(lines: Iterable[str]) -> str:
+    """The name that it was exported under."""
+    return str(_header(next((line for line in lines if line.strip()), "")).get("team", ""))
+
+
 def damaged(why: str) -> BadInput:
     return BadInput(f"the export is cut short or damaged: {why}. Nothing was written; copy or export it again")
 

@@ -23,7 +23,7 @@ from worker.store.redis.signals import signal_wanted
 from worker.store.step.head import RESTORED, Head
 from worker.store.step.replica import restore_records
 from worker.store.tokens import Token
-from worker.store.transfer.export_format import TOKENS, Item, damaged, items_in
+from worker.store.transfer.export_format import TOKENS, Item, damaged, items_in, team_in
 from worker.store.webhooks import Endpoint
 
 _AT_ONCE = 500
@@ -41,6 +41,7 @@ class _Contents:
     endpoints: list[Endpoint] = field(default_factory=list)
     last_ids: dict[str, tuple[int, int]] = field(default_factory=dict)  # by stream
     consumed: int = 0
+    origin: str = ""
 
     def take(self, part: str, item: Any) -> None:
         if part == TOKENS:
@@ -74,6 +75,7 @@ def import_team(redis: Redis, team: str, read_lines: Callable[[], Iterable[str]]
     """
     _check_absent(redis, team)
     contents = _examine(team, items_in(read_lines()))
+    contents.origin = contents.head.get(b"origin", b"").decode() or team_in(read_lines())
     last_revision, _ = contents.last_ids.get("allocations", (0, 0))
     restored |= int(redis.hget(keys.DELETED, team) or 0) > last_revision
     import_id = secrets.token_hex(8)
@@ -152,7 +154,7 @@ def _put_in_place(redis: Redis, team: str, staged: dict[str, str], contents: _Co
         if contents.head:
             # A new version, so that no process takes its copy of a team of this name for this one.
             fresh = {"version": secrets.token_hex(8), "server": RESTORED if restored else ""}
-            pipe.hset(own.head, mapping={**fresh, "consumed": contents.consumed})
+            pipe.hset(own.head, mapping={**fresh, "consumed": contents.consumed, "origin": contents.origin})
         for endpoint in contents.endpoints:
             webhooks.store(pipe, team, replace(endpoint, paused=True))
         for digest, token in contents.tokens.items():

@@ -48,6 +48,16 @@ class _Teams(Collector):
             except Unavailable:
                 continue  # one team in a newer format must not blind the operator to the rest
         yield from (family for family in vars(self).values() if isinstance(family, Metric))
+        if archive_progress.address(self._redis):
+            yield from self._of_the_archive()
+
+    def _of_the_archive(self) -> Iterator[Metric]:
+        is_working = archive_progress.is_working(self._redis)
+        yield GaugeMetricFamily(
+            "evenhand_archive_up", "1 while a worker is archiving without trouble.", int(is_working)
+        )
+        breaks = len(archive_progress.breaks(self._redis))
+        yield GaugeMetricFamily("evenhand_archive_breaks", "Records with a break that nobody has accepted.", breaks)
 
     def _lag(self, team: str) -> float:
         oldest = archive_progress.oldest_waiting(self._redis, team)

@@ -1,5 +1,7 @@
 """The routes that look back."""
 
+import asyncio
+from collections.abc import AsyncIterator
 from datetime import date, datetime
 from typing import Annotated, Literal
 from zoneinfo import ZoneInfo
@@ -13,7 +15,7 @@ from scheduler.reports.latest_facts import latest_lives
 from scheduler.reports.present import Present, names_in, present_of
 from scheduler.reports.trends import first_monday, trends_of
 from shared import limits
-from shared.errors import BadInput, Fault, quoted
+from shared.errors import BadInput, Fault, Unavailable, quoted
 from shared.fields import midnight
 from shared.report import Happening, Report, Trends
 from shared.units import DAY
@@ -27,7 +29,26 @@ from worker.web.context import Context, Service, TeamName
 from worker.web.problem_details import documented
 from worker.web.process_pool import in_pool
 
-router = APIRouter(prefix="/v1/teams/{team}", responses=documented(401, 403, 404, 422, 503))
+AT_ONCE = 3  # of their lane's calls, so that those which wait for the archive leave room for boards
+_TURN_WITHIN = 4.5  # seconds
+
+
+async def _turn(_: Manager, service: Service) -> AsyncIterator[None]:
+    try:
+        await asyncio.wait_for(service.report_turns.acquire(), _TURN_WITHIN)
+    except TimeoutError:
+        raise Unavailable("too many reports are being made at once; try again") from None
+    try:
+        yield
+    finally:
+        service.report_turns.release()
+
+
+router = APIRouter(
+    prefix="/v1/teams/{team}",
+    responses=documented(401, 403, 404, 422, 503),
+    dependencies=[Depends(_turn, scope="function")],
+)
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
