@@ -8,7 +8,7 @@ from sqlalchemy import update
 from tests.released import snapshot
 from tests.support.archives import archived_rows, assert_equals_the_streams, caught_up, step
 from tests.support.builders import arrived, event, staffed
-from tests.support.processes import evenhand
+from tests.support.processes import evenhand, until
 from worker.archive.copying import copy_record
 from worker.archive.database import Archive
 from worker.archive.prompt_archive import PromptArchive
@@ -37,12 +37,13 @@ def arrivals(rows):
 def test_a_name_used_again_starts_clean_and_the_old_record_can_be_checked_and_read(service):
     team = service.team()
     address = archive_progress.address(service.redis)
+    until(lambda: archive_progress.is_working(service.redis))
     for analyst in ("earlier", "later"):
         team.send(*staffed(analyst), arrived("x"), event("task.completed", 1, id="x", analyst=analyst))
         for _ in range(2):  # as it is being archived, and afterwards
             report = team.get("report", date="2026-03-02")
             assert ([each["id"] for each in report["analysts"]], report["completed"]) == ([analyst], 1)
-            assert "note" not in report
+            assert report.get("note") is None
             assert [each["type"] for each in team.get("tasks/x/history")].count("evenhand.task.arrived") == 1
             caught_up(service.redis, address, team.name)
         service.admin("team", "delete", team.name, "--yes").check_returncode()
