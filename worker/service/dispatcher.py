@@ -96,15 +96,13 @@ class Dispatcher:
 
     def _look_up(self, watch: _Watch) -> None:
         with self._redis.pipeline() as pipe:
-            pipe.hmget(watch.keys.head, ["cursor", "wake_at", "server", "committed_at", "format"])
-            pipe.exists(watch.keys.result)
-            (cursor, wake_at, server, committed_at, format_), has_result = pipe.execute()
+            pipe.hmget(watch.keys.head, ["cursor", "wake_at", "server", "committed_at"]).exists(watch.keys.result)
+            (cursor, wake_at, server, committed_at), has_result = pipe.execute()
         watch.cursor = cursor or b"0-0"
         watch.wake_at = float(wake_at or 0)
         # Readers of a team that was last committed elsewhere should hear of that now, not with its next event.
         watch.wanted = bool(has_result) or server not in (None, b"", self._server)
         watch.wanted |= float(committed_at or 0) > time.monotonic() + self._skew + LEAST_CORRECTION
-        watch.wanted |= format_ == b"1"  # it is archived only once a step has upgraded it
         watch.unsure = False
 
     def _wait_for_the_queue(self, now: float) -> None:

@@ -41,6 +41,7 @@ def test_no_message_has_a_secret_from_the_address(postgres, form):
     assert SECRET not in shown + str(refusal.value)
 
 
+@pytest.mark.long
 def test_no_secret_is_logged_or_stored_and_commands_still_find_the_archive(postgres, tmp_path):
     address = postgres.new_database().replace("@", f":{SECRET}@") + f"?sslpassword={SECRET}&sslmode=disable"
     with Service(tmp_path, "--archive", address) as service:

@@ -22,7 +22,6 @@ from worker.archive.duplicating import duplicate
 from worker.archive.schema import ENDS, ROWS
 from worker.archive.trail_reader import TrailReader
 from worker.store import teams
-from worker.store.history import archive_progress
 
 
 @pytest.mark.long
@@ -117,10 +116,16 @@ def test_an_archive_that_begins_after_redis_was_trimmed_says_so(redis, opened):
     assert [row.kind for row in archived_rows(redis, opened.shown, "nav")][:2] == ["gap", "event"]
 
 
-def test_a_team_that_release_1_could_still_be_stepping_is_archived_only_once_it_is_upgraded(redis, opened):
+@pytest.mark.parametrize("is_seen_before_the_upgrade", [False, True])
+def test_what_release_1_applies_after_the_archive_has_begun_is_not_lost(redis, opened, is_seen_before_the_upgrade):
     snapshot.restore(redis, Path(__file__).parents[2] / "released" / "release-1" / "stored.jsonl")
     copy_record(redis, opened, "nav")
-    assert archive_progress.behind(redis, ["nav"]) == {"nav": 0}
+    # As release 1 would leave a step that changed nothing else.
+    tick = redis.xadd("evenhand:{nav}:events", {"event": json.dumps(event("clock.ticked") | {"source": "later"})})
+    redis.hset("evenhand:{nav}:head", "cursor", tick)
+    if is_seen_before_the_upgrade:
+        copy_record(redis, opened, "nav")
+        assert_equals_the_streams(archived_rows(redis, opened.shown, "nav"), redis, "nav")
     step(redis, arrived("new") | {"source": "later"})
     copy_record(redis, opened, "nav")
     rows = archived_rows(redis, opened.shown, "nav")
