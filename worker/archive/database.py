@@ -97,13 +97,15 @@ class Archive:
         with self._connected() as connection:
             connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)")
 
-    def drop_old_copies(self) -> None:
-        """Of rows that were rewritten, which a database keeps until it needs the room."""
+    @contextmanager
+    def maintaining(self) -> Iterator[Connection]:
+        """Outside any transaction. It is closed afterwards, so what is set on it goes no further."""
         with self._connected(FOR_WHOLE_TABLES) as connection:
-            if self.is_sqlite:
-                connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)")
-            else:
-                connection.execution_options(isolation_level="AUTOCOMMIT").exec_driver_sql("VACUUM evenhand_rows")
+            connection.execution_options(isolation_level="AUTOCOMMIT")
+            try:
+                yield connection
+            finally:
+                connection.invalidate()
 
     def _encoding_fault(self, connection: Connection) -> str | None:
         if self.is_sqlite:

@@ -21,7 +21,7 @@ _EXAMPLES = {
     "archive rows": "archive rows nav --task CHK-1042",
     "archive restore": "archive restore /backups/2026-03-02/archive.sqlite",
     "backup": "backup /backups/2026-03-02",
-    "erase": "erase nav 007 --yes",
+    "erase": "erase nav 007",
     "solve": "solve --types types.csv --analysts rota.csv --tasks tasks.csv",
     "learn": "learn toggl.csv --team nav",
     "simulate": "simulate --load 1.2 --add-analysts 1",
