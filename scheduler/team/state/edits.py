@@ -3,6 +3,7 @@
 import msgspec
 
 from shared.events import Event
+from shared.personal import Key, Nested, Person, Plain, Prose, Sender
 from shared.senders import owner_of
 from shared.units import HOUR
 
@@ -17,20 +18,20 @@ def name_of(event: Event) -> EventName:
 class Edit(msgspec.Struct, array_like=True, gc=False):
     """One record in its stored form, or None where there was none."""
 
-    table: str
-    id: str
-    before: bytes | None
-    after: bytes | None
+    table: Plain[str]
+    id: Nested[str]
+    before: Nested[bytes] | None
+    after: Nested[bytes] | None
 
 
 class Effect(msgspec.Struct, array_like=True, gc=False):
-    source: str
-    id: str
-    undo_id: str | None
-    sender: str | None
+    source: Prose[str]
+    id: Prose[str]
+    undo_id: Prose[str] | None
+    sender: Sender[str] | None
     at: float  # when it was applied, by the team's clock
     edits: list[Edit]  # none if there was too much to keep
-    assignees: dict[str, str]  # whose queue each of its tasks was in
+    assignees: dict[Key[str], Person[str]]  # whose queue each of its tasks was in
 
     @property
     def names(self) -> set[EventName]:

@@ -1,20 +1,24 @@
 """A seeded run of faults under a stream of events, judged by the ledger."""
 
 import json
+import math
 import os
 import random
 import signal
 import subprocess
 import threading
 import time
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 
 import httpx
 import redis
 from kombu.exceptions import OperationalError
 
 from tests.support.builders import event, staffed
+from tests.support.faults.erasures import erase_under_load
 from tests.support.faults.ledger import ANALYSTS, Producer, audit_deliveries, when
+from tests.support.faults.of_the_archive import ArchiveFaults
 from tests.support.faults.servers import OneServer
 from tests.support.live import LiveTeam
 from tests.support.postgres import Postgres
@@ -53,10 +57,12 @@ class FaultRun(ExitStack):
                 "flush queues": self._flush_until_something_is_lost,
                 "repeat tasks": self._repeat_tasks,
                 "failed export": self._fail_an_export,
+                "erasure under load": partial(erase_under_load, self),
                 "kill the archivers": self._kill_the_archivers,
             }
         if self._database:
             self.faults["kill the database"] = self._kill_the_database
+            self.faults |= ArchiveFaults(self, self._database, self._servers.url, self._workers, folder).faults
 
     def run(self, count):
         """The seconds that work took to resume after each fault, and each team's audited totals."""
@@ -75,11 +81,24 @@ class FaultRun(ExitStack):
         totals[0]["resyncs"] = audit_deliveries(self.deliveries, self.producers[0].team)
         return resumed, totals
 
+    def until_work_resumes(self, context):
+        """For a fault that lasts until work has been seen to go on in spite of it."""
+        return self._afterwards.enter_context(context)
+
     @property
     def redis(self):
         """On a new connection, so that it is the primary's."""
         self._redis.connection_pool.disconnect(inuse_connections=False)
         return self._redis
+
+    @contextmanager
+    def kept_busy(self):
+        self._busy_until = math.inf
+        self._wake.set()
+        try:
+            yield
+        finally:
+            self._busy_until = 0
 
     def _start(self, servers, seed, teams):
         self._servers = self.enter_context(servers(self._folder))

@@ -40,7 +40,7 @@ P = TypeVar("P")
 
 
 def commit(replica: Replica, batch: Batch, taken: Step, tidying: Tidying | None, going_on: bool) -> bool:
-    """False if the team changed meanwhile, in which case nothing is written."""
+    """False if the team changed meanwhile, or the reply was lost. Only Redis then knows whether it was written."""
     keys = replica.keys
     head = _next_head(replica, batch, tidying)
     with replica.redis.pipeline() as pipe:
@@ -97,6 +97,7 @@ def _next_head(replica: Replica, batch: Batch, tidying: Tidying | None) -> Head:
         committed_at=replica.wall,
         server=str(batch.server),
         unrecorded=end_of_format_1(replica) if replica.head.format == 1 else replica.head.unrecorded,
+        origin=replica.head.origin or secrets.token_hex(8),
     )
 
 
