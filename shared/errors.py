@@ -8,6 +8,8 @@ from typing import Any, NamedTuple, TypeVar, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
+from shared import limits
+
 M = TypeVar("M", bound=BaseModel)
 _FAULTS_SHOWN = 20
 NAMED = 10  # in a message that lists things
@@ -25,9 +27,12 @@ class BadInput(ValueError):
     """Input that cannot be used. Each fault names the field, the value and the remedy."""
 
     def __init__(self, *faults: Fault | str) -> None:
-        self.faults = [Fault("", fault) if isinstance(fault, str) else fault for fault in faults]
+        self.faults = [Fault("", fault) if isinstance(fault, str) else fault for fault in faults[: limits.FAULTS]]
         self.lines = [str(fault) for fault in self.faults[:_FAULTS_SHOWN]]
-        if more := len(self.faults) - len(self.lines):
+        more = len(self.faults) - len(self.lines)
+        if len(self.faults) == limits.FAULTS:
+            self.lines.append(f"and at least {more} more")
+        elif more:
             self.lines.append(f"and {more} more")
         super().__init__("; ".join(self.lines))
 
@@ -63,7 +68,8 @@ def validated(model: type[M], value: object, under: str = "") -> M:
     try:
         document: M = model.__pydantic_validator__.validate_python(value)  # as model_validate, less its overhead
     except ValidationError as error:
-        raise BadInput(*(_fault(model, detail, under) for detail in error.errors())) from None
+        details = error.errors(include_url=False, include_context=False)[: limits.FAULTS]
+        raise BadInput(*(_fault(model, detail, under) for detail in details)) from None
     return document
 
 

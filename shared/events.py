@@ -4,7 +4,7 @@ import base64
 from typing import Annotated, Any, Literal, NamedTuple
 
 import msgspec
-from pydantic import ConfigDict, Field, TypeAdapter, field_validator
+from pydantic import ConfigDict, Field, TypeAdapter
 from pydantic_core import from_json
 
 from shared import limits
@@ -16,7 +16,6 @@ from shared.settings import Settings
 from shared.task import DetailChanges, NewTask, TaskTimes
 
 _SOURCE_CHARACTERS = 2048
-_YEARS = range(1970, 9000)
 Source = Annotated[str, Field(strict=True, min_length=1, max_length=_SOURCE_CHARACTERS)]
 
 
@@ -222,13 +221,6 @@ class Envelope(Document):
     data: Any = None
     undoid: Id | None = Field(default=None, description="Events that share one can be undone together.")
 
-    @field_validator("time")
-    @classmethod
-    def _is_plausible(cls, time: Time | None) -> Time | None:
-        if time and time.year not in _YEARS:
-            raise ValueError("should be in a year from 1970 to 8999")
-        return time
-
 
 _UsualId = Annotated[str, msgspec.Meta(min_length=1, max_length=limits.ID_CHARACTERS)]
 
@@ -285,10 +277,7 @@ def _usual_event(raw: bytes, received: float) -> Event | None:
         data = _READ_DATA[envelope.type](envelope.data)
         event = Event(envelope.source, envelope.id, envelope.type, None, received, data, raw, envelope.undoid)
         if envelope.time is not None:
-            time = _read_time(envelope.time)
-            if time.year not in _YEARS:
-                return None
-            event.time = time.timestamp()
+            event.time = _read_time(envelope.time).timestamp()
     except (msgspec.DecodeError, ValueError, KeyError):
         return None
     if envelope.type in _ABOUT_A_TASK:
@@ -309,9 +298,7 @@ def _any_event(raw: bytes, received: float) -> Event:
         raise BadInput(Fault("type", f"{quoted(envelope.type)} is unknown; {nearest(envelope.type, PAYLOADS)}"))
     if len(raw) > limits.EVENT_BYTES and payload is not TeamConfigured:
         raise _too_large(raw)
-    if envelope.data is None and "data_base64" in document:
-        envelope.data = _decoded(document["data_base64"])
-    data = validated(payload, {} if envelope.data is None else envelope.data, "data")
+    data = validated(payload, data_in(document), "data")
     time = envelope.time.timestamp() if envelope.time else None
     task = data.__dict__["id"] if envelope.type in _ABOUT_A_TASK else None
     return Event(envelope.source, envelope.id, envelope.type, time, received, data, raw, envelope.undoid, task)
@@ -322,6 +309,13 @@ def parse_json(raw: bytes) -> Any:
         return from_json(raw.removeprefix(b"\xef\xbb\xbf"))
     except ValueError as error:
         raise BadInput(f"not valid JSON ({error}); send UTF-8 JSON") from None
+
+
+def data_in(event: dict[str, Any]) -> Any:
+    data = event.get("data")
+    if data is None and "data_base64" in event:
+        data = _decoded(event["data_base64"])
+    return {} if data is None else data
 
 
 def _decoded(data_base64: Any) -> Any:

@@ -6,12 +6,17 @@ from operator import not_
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, AwareDatetime, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic_core import PydanticCustomError
 
 from shared import limits
 from shared.errors import BadInput, quoted
 
 TEAM_PATTERN = r"[a-z0-9][a-z0-9_-]{0,63}"
 LATEST_TIME = 2.5e11  # about the year 9890; a datetime cannot go much further
+_EARLIEST_TIME = -3e10  # about the year 1020
+FIRST_MOMENT = datetime(limits.YEARS[0], 1, 1, tzinfo=UTC)
+LAST_MOMENT = datetime(limits.YEARS[-1], 12, 31, 23, 59, 59, tzinfo=UTC)
+YEARS_IN_WORDS = f"a year from {limits.YEARS[0]} to {limits.YEARS[-1]}"
 _RFC_3339 = re.compile(r"\d{4}-\d\d-\d\d[Tt ]\d\d:\d\d(:\d\d(\.\d+)?)?([Zz]|[+-]\d\d:?\d\d)")
 
 
@@ -29,11 +34,23 @@ def _rfc_3339(value: object) -> object:
     raise ValueError("should be an RFC 3339 time with an offset, such as 2026-03-02T09:00:00+01:00")
 
 
+def _in_range(time: datetime) -> datetime:
+    if time.year in limits.YEARS:
+        return time
+    bound = {"le": LAST_MOMENT.isoformat()}
+    if time.year < limits.YEARS[0]:
+        bound = {"ge": FIRST_MOMENT.isoformat()}
+    raise PydanticCustomError("year_range", "should be in {years}", {"years": YEARS_IN_WORDS} | bound)
+
+
 def _expiry(value: object) -> object:
     if value is None or value is False:
         return value
     if isinstance(value, datetime) or (isinstance(value, str) and _RFC_3339.fullmatch(value)):
-        return datetime.fromisoformat(str(value).upper())
+        time = datetime.fromisoformat(str(value).upper())
+        if time.year > limits.YEARS[-1]:
+            return None  # personnel systems write "never" as 9999-12-31
+        return _in_range(time)
     raise ValueError("should be when it expires, such as 2027-03-02T00:00:00Z; null for never; or false to withdraw it")
 
 
@@ -56,24 +73,33 @@ def _zero_or_workable(value: float) -> float:
 _OR_A_NUMBER = Field(json_schema_extra={"type": ["string", "number"]})  # which is taken as its text
 Text = Annotated[str, _OR_A_NUMBER]
 Id = Annotated[str, Field(min_length=1, max_length=limits.ID_CHARACTERS), _OR_A_NUMBER]
-Time = Annotated[AwareDatetime, BeforeValidator(_rfc_3339)]
+Time = Annotated[AwareDatetime, BeforeValidator(_rfc_3339), AfterValidator(_in_range)]
 Ids = Annotated[tuple[Id, ...], Field(max_length=limits.LIST_ITEMS)]
 Link = Annotated[str, Field(strict=True, max_length=limits.LINK_CHARACTERS), AfterValidator(_web_address)]
 Expiry = Annotated[AwareDatetime | Literal[False] | None, BeforeValidator(_expiry)]
 Qualifications = Annotated[dict[Id, Expiry], Field(max_length=limits.LIST_ITEMS)]
 Offset = Annotated[float, Field(strict=True, ge=-limits.SECONDS, le=limits.SECONDS)]  # seconds from now
 Priority = Annotated[int, Field(strict=True, ge=1, le=limits.PRIORITY), BeforeValidator(_whole)]
-Count = Annotated[int, Field(strict=True, ge=1, le=1_000_000), BeforeValidator(_whole)]
+Count = Annotated[int, Field(strict=True, ge=1, le=limits.GENERATIONS), BeforeValidator(_whole)]
 Parts = Annotated[int, Field(strict=True, ge=2, le=100), BeforeValidator(_whole)]
 Flag = Annotated[bool, Field(strict=True)]
 Fraction = Annotated[float, Field(strict=True, ge=0, le=1)]
 Seconds = Annotated[float, Field(strict=True, ge=0, le=limits.SECONDS)]
-Duration = Annotated[float, Field(strict=True, gt=0, le=limits.MEAN_SECONDS)]
-Complexity = Annotated[float, Field(strict=True, gt=0, le=limits.AMOUNT)]
+Duration = Annotated[float, Field(strict=True, ge=limits.LEAST_MEAN_SECONDS, le=limits.MEAN_SECONDS)]
+Complexity = Annotated[float, Field(strict=True, ge=limits.LEAST_AMOUNT, le=limits.AMOUNT)]
 Efficiency = Annotated[float, Field(strict=True, ge=0, le=limits.AMOUNT), AfterValidator(_zero_or_workable)]
 Rating = Annotated[float, Field(strict=True, ge=1, le=5)]
 Amount = Annotated[float, Field(strict=True, ge=0, le=limits.AMOUNT)]
 Weights = Annotated[dict[Id, Amount], Field(max_length=limits.WEIGHT_NAMES)]
+
+
+def complexity_in_range(complexity: float) -> float:
+    """For one that is worked out, such as a part's."""
+    return min(max(complexity, limits.LEAST_AMOUNT), limits.AMOUNT)
+
+
+def time_in_range(timestamp: float) -> float:
+    return min(max(timestamp, FIRST_MOMENT.timestamp()), LAST_MOMENT.timestamp())
 
 
 def omitted_when_none() -> Any:
@@ -95,7 +121,8 @@ def team_name(name: str) -> str:
 
 
 def moment(timestamp: float) -> datetime:
-    return datetime.fromtimestamp(timestamp, UTC)
+    """A time that is worked out, or that an earlier release archived, may be beyond any date."""
+    return datetime.fromtimestamp(min(max(timestamp, _EARLIEST_TIME), LATEST_TIME), UTC)
 
 
 def midnight(day: date, zone: tzinfo) -> float:
@@ -104,4 +131,4 @@ def midnight(day: date, zone: tzinfo) -> float:
 
 def readable_time(timestamp: float) -> str:
     """For a reason. The pages and the terminal find this form and show it in their reader's own zone."""
-    return f"{moment(min(max(timestamp, 0), LATEST_TIME)):%Y-%m-%d %H:%M:%S} UTC"
+    return f"{moment(max(timestamp, 0)):%Y-%m-%d %H:%M:%S} UTC"

@@ -29,9 +29,16 @@ ID_CHARACTERS = 256
 SEARCH_SECONDS = 60  # for a live team
 EVENT_STREAM_READERS = 5_000  # of one API
 REPORT_WEEKS = 260
+FAULTS = 1_000  # that are looked for in one request or file
 
-# Upper bounds keep every score finite.
+# These keep every score finite, and every divisor and its square above 0.
 AMOUNT = 1e6
-MEAN_SECONDS = 1e9
-SECONDS = 1e12
+LEAST_AMOUNT = 1e-6  # of one that cannot be 0
 LEAST_EFFICIENCY = 1e-6
+MEAN_SECONDS = 1e9
+LEAST_MEAN_SECONDS = 1e-3
+SECONDS = 1e12
+THRESHOLD = 1e12  # of a setting that is turned off by being large
+GENERATIONS = 1_000_000
+SERIAL = 2**53  # of a revision; JavaScript counts exactly up to here
+YEARS = range(1970, 9000)  # with room to add a shift or a report's span to any date

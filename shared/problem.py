@@ -90,7 +90,7 @@ class Task(TaskOffsets, NewTask):
     not_ready: NotReady | None = None
     next: Flag = omitted_when_empty(False)
     part_of: Id | None = omitted_when_none()
-    share: Annotated[float, Field(gt=0, le=1)] | None = omitted_when_none()
+    share: Annotated[float, Field(ge=limits.LEAST_AMOUNT, le=1)] | None = omitted_when_none()
 
 
 class Group(Document):
@@ -123,7 +123,7 @@ class Problem(Document):
     analysts: Annotated[list[Analyst], Field(max_length=limits.ANALYSTS)]
     tasks: Annotated[list[Task], Field(max_length=limits.OPEN_TASKS)]
     groups: Annotated[list[Group], Field(max_length=limits.GROUPS)] = Field(default_factory=list, exclude_if=not_)
-    revision: int | None = None
+    revision: Annotated[int, Field(ge=0, le=limits.SERIAL)] | None = None
     as_of: Time | None = None
 
     @model_validator(mode="after")

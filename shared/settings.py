@@ -8,7 +8,7 @@ from shared import limits
 from shared.fields import Amount, Count, Document, Flag, Weights
 
 DEFAULT_WEIGHTS = {"completion": 1.0, "precision": 1.0, "preference": 1.0}
-Positive = Annotated[float, Field(strict=True, gt=0, le=limits.AMOUNT)]
+Positive = Annotated[float, Field(strict=True, ge=limits.LEAST_AMOUNT, le=limits.AMOUNT)]
 
 
 class Settings(Document):
@@ -19,8 +19,8 @@ class Settings(Document):
     move_cost: Amount = 0.1
     lateness: Amount = 10.0
     ownership: Amount = 0.3
-    max_load: Annotated[float, Field(strict=True, gt=0, le=1e9)] = 1.1
-    drift_threshold: Annotated[float, Field(strict=True, ge=0)] = 0.3
+    max_load: Annotated[float, Field(strict=True, ge=limits.LEAST_AMOUNT, le=limits.THRESHOLD)] = 1.1
+    drift_threshold: Annotated[float, Field(strict=True, ge=0, le=limits.THRESHOLD)] = 0.3
     search_seconds: Annotated[float, Field(strict=True, ge=0, le=limits.SEARCH_SECONDS)] = 0.25
     search_generations: Count | None = None
     rest_hours: Positive = 6.0

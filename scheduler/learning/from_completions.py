@@ -89,7 +89,7 @@ class TypeEvidence:
     def estimate(self, configured: TaskType) -> TaskType:
         times = self.times
         mean = (_PRIOR_TIMES * configured.mean_seconds + times.total) / (_PRIOR_TIMES + times.count)
-        mean = max(mean, configured.mean_seconds / _TYPE_RANGE)
+        mean = max(mean, configured.mean_seconds / _TYPE_RANGE, limits.LEAST_MEAN_SECONDS)
         mean = min(mean, configured.mean_seconds * _TYPE_RANGE, limits.MEAN_SECONDS)
 
         scatter = max(times.squares - times.total * times.total / times.count, 0) if times.count else 0.0

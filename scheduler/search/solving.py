@@ -15,6 +15,7 @@ from scheduler.search.budget import Budget
 from scheduler.search.found import Found
 from scheduler.search.methods import METHODS
 from scheduler.search.warm_up import warm_up
+from shared import limits
 from shared.errors import BadInput, nearest, quoted, validated
 from shared.plan import Plan
 from shared.problem import Problem
@@ -69,9 +70,9 @@ def check_options(seconds: float | None, generations: int | None, seed: int, met
         raise BadInput(f"method: {quoted(method)} is unknown; {nearest(method, METHODS)}")
     if seconds is not None and generations is not None:
         raise BadInput(f"seconds {seconds} and generations {generations} are both given; give one or the other")
-    if seconds is not None and not 0 <= seconds < math.inf:
-        raise BadInput(f"seconds: should be a number from 0 up, not {seconds}")
-    if generations is not None and generations < 1:
-        raise BadInput(f"generations: should be 1 or more, not {generations}")
+    if seconds is not None and not 0 <= seconds <= limits.SECONDS:
+        raise BadInput(f"seconds: should be from 0 to {limits.SECONDS:g}, not {seconds}")
+    if generations is not None and not 1 <= generations <= limits.GENERATIONS:
+        raise BadInput(f"generations: should be from 1 to {limits.GENERATIONS:,}, not {generations}")
     if seed < 0:
         raise BadInput(f"seed: should be 0 or more, not {seed}")

@@ -14,7 +14,7 @@ from scheduler.team.publish import published
 from scheduler.team.standing_warnings import standing_warnings
 from scheduler.team.state.task_state import TaskState
 from scheduler.team.state.team import Team
-from shared.fields import moment
+from shared.fields import complexity_in_range, moment
 from shared.learned import Learned, LearnedEfficiency, LearnedType
 from shared.plan import Plan
 from shared.problem import Analyst, Group, NotReady, Problem, Task
@@ -143,7 +143,7 @@ def _tasks(team: Team, instance: Instance, now: float) -> list[Task]:
         task_type = team.type_in_force(task.type)
         in_force = {"priority": priorities[t], "complexity": task.complexity_in_force}
         if task_type and columns["in_hand"][t] and estimated[t] <= task.progress + _ROUNDING:
-            in_force["complexity"] = columns["size"][t] / task_type.mean_seconds  # it may have overrun
+            in_force["complexity"] = complexity_in_range(columns["size"][t] / task_type.mean_seconds)  # it may overrun
         tasks.append(
             Task.model_construct(
                 **details_of(task) | in_force,

@@ -118,8 +118,9 @@ def _document(whole: "Log", usable: "Log", unseen: Unseen, judged: bool) -> dict
     found = learn(usable)
     timed = usable.by_type() > 0
     has_done = whole.by_pair() > 0
+    means = found.mean.clip(limits.LEAST_MEAN_SECONDS, limits.MEAN_SECONDS)
     types = {
-        name: {"mean_seconds": _figure(min(found.mean[k], limits.MEAN_SECONDS)), "sd_seconds": _figure(found.sd[k])}
+        name: {"mean_seconds": _figure(means[k]), "sd_seconds": _figure(min(found.sd[k], limits.SECONDS))}
         | ({"precision": round(float(found.precision[k]), 3)} if judged else {})
         for k, name in enumerate(usable.types)
         if timed[k]

@@ -43,7 +43,7 @@ Events = Annotated[list[Event], Depends(_events_sent)]
 
 
 def events_in(body: bytes, headers: Mapping[str, str]) -> list[Event]:
-    """One event or an array of them. If any is bad, the error names every bad field in all of them."""
+    """One event or an array of them. If any is bad, the error names the bad fields in all of them."""
     is_structured = headers.get("content-type", "").lower().startswith("application/cloudevents")
     if "ce-specversion" in headers and not is_structured:
         attributes = {name[3:]: _attribute(name, value) for name, value in headers.items() if name.startswith("ce-")}
@@ -65,6 +65,8 @@ def events_in(body: bytes, headers: Mapping[str, str]) -> list[Event]:
             raise TooLarge(Fault(f"[{i}]", str(error))) from None
         except BadInput as error:
             faults += [Fault(f"[{i}].{fault.field}".rstrip("."), fault.message) for fault in error.faults]
+            if len(faults) >= limits.FAULTS:
+                break
     if faults:
         raise BadInput(*faults)
     return events

@@ -9,8 +9,9 @@ from scheduler.team.life import breaches, task_life
 from scheduler.team.state.moment import Moment
 from scheduler.team.state.task_state import TaskState
 from scheduler.team.state.team import Team
-from shared import events, limits
+from shared import events
 from shared.errors import quoted
+from shared.fields import complexity_in_range
 
 _A_START = 0.2  # a tool that only ever reports more progress than this does not say when work begins
 
@@ -63,4 +64,4 @@ def _implied_complexity(team: Team, task: TaskState, data: events.TaskProgressed
         return None
     efficiency = team.profile_in_force(data.analyst).efficiency_at(task.type) or 1
     work = max(data.remaining_seconds, 1.0) * efficiency
-    return min(work / ((1 - data.progress) * task_type.mean_seconds), limits.AMOUNT)
+    return complexity_in_range(work / ((1 - data.progress) * task_type.mean_seconds))

@@ -16,10 +16,10 @@ from scheduler.team.state.moment import Moment
 from scheduler.team.state.records import Done, Hand
 from scheduler.team.state.task_state import HoldState, Stretch, TaskState
 from scheduler.team.state.team import Team
+from shared import limits
 from shared.events import TaskCompleted
 from shared.plan import Change
 
-_SMALLEST_SHARE = 1e-9  # a complexity must stay above 0
 _STRETCHES_KEPT = 50
 
 
@@ -381,8 +381,8 @@ def _part_of(team: Team, task: TaskState, id_: str, share: float) -> TaskState:
     part.id = id_
     part.serial = team.take_serial()
     part.part_of = (*task.part_of, task.id)
-    part.complexity = max(task.complexity_in_force * share, _SMALLEST_SHARE)
-    part.share = max((task.share or 1) * share, _SMALLEST_SHARE)
+    part.complexity = max(task.complexity_in_force * share, limits.LEAST_AMOUNT)
+    part.share = max((task.share or 1) * share, limits.LEAST_AMOUNT)
     part.progress = 0.0
     part.reported_complexity = None
     part.shared = True  # the time that a part takes says little about a whole one

@@ -8,6 +8,7 @@ from pydantic_core import from_json, to_json
 
 from worker.store.formats import format_1, format_2
 from worker.store.formats.format_1 import Finished
+from worker.store.formats.ranges import bring_state_into_range, bring_task_into_range
 
 FORMAT = 3
 
@@ -19,6 +20,7 @@ def upgraded_state(stored: dict[str, bytes], format_: int, finished: Finished = 
     records = {field: from_json(record) for field, record in stored.items()}
     if format_ == 1:
         format_1.upgrade_state(records, finished)
+    bring_state_into_range(records)
     format_2.upgrade_state(records)
     return {field: to_json(record) for field, record in records.items()}
 
@@ -29,6 +31,7 @@ def upgraded_task(stored: bytes, finished: Finished) -> bytes:
         return stored
     if "outcome" in task:
         format_1.upgrade_task(task, finished)
+    bring_task_into_range(task)
     format_2.upgrade_task(task)
     return to_json(task)
 

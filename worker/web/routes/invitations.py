@@ -7,6 +7,7 @@ import segno
 from fastapi import APIRouter, HTTPException
 from pydantic import BaseModel, Field
 
+from shared import limits
 from shared.errors import quoted
 from shared.fields import Document, Id, Link
 from shared.units import DAY
@@ -23,7 +24,7 @@ class Invitation(Document):
     role: Literal["analyst", "manager", "auditor", "producer", "notifier"]
     analyst: Id | None = None
     name: Id | None = None
-    days: Annotated[float, Field(gt=0, le=36_500)] | None = None  # until it expires
+    days: Annotated[float, Field(ge=limits.LEAST_AMOUNT, le=36_500)] | None = None  # until it expires
     email: Id | None = None  # for company sign-in
     site: Annotated[Link, Field(max_length=500)]  # as the inviter's browser reaches it
 

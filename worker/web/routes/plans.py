@@ -13,6 +13,7 @@ from scheduler.forecast.shift_forecast import ShiftForecast, forecast_of
 from scheduler.pages.analyst_desk import Desks
 from scheduler.previews.proposal_gain import proposal_of
 from scheduler.team.documents import learned_by, problem_of, published_plan
+from shared import limits
 from shared.forecast import Forecast, GroupForecast
 from shared.learned import Learned
 from shared.plan import Plan
@@ -89,8 +90,8 @@ async def follow_allocations(
     credentials: Credentials,
     service: Service,
     team: TeamName,
-    after: Annotated[int, Query(ge=0, le=2**53, description="The last revision you have")] = 0,
-    last_event_id: Annotated[int, Header(ge=0, le=2**53, description="Takes the place of `after`")] = 0,
+    after: Annotated[int, Query(ge=0, le=limits.SERIAL, description="The last revision you have")] = 0,
+    last_event_id: Annotated[int, Header(ge=0, le=limits.SERIAL, description="Takes the place of `after`")] = 0,
 ) -> Response:
     """Every revision after the one given, as server-sent events whose ids are revision numbers.
 
