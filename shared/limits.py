@@ -12,7 +12,19 @@ REQUEST_EVENTS = 1_000
 UNDO_BYTES = 16 * MIB  # of records as they were, from one batch of events
 BACKLOG_EVENTS = 1_000_000
 KEPT_ROWS = 2_000_000  # of all a team's last sheets
+
 FILE_BYTES = 500_000_000
+# A packed file may hold this much whatever its size, and more in proportion to it.
+UNPACKED_BYTES = 8 * MIB
+UNPACKED_RATIO = 500
+UNPACKED_LINES = 100_000  # or one for each of its bytes
+COLUMNS = 16_384  # as in Excel
+EMPTY_CELLS = 5_000_000  # that a stray cell may take in
+CALENDAR_ROWS = 500_000
+READING_SECONDS = 3.0  # of the processor, before any is allowed for a file's size
+READING_BYTES = 700_000_000
+READING_RATIO = 200  # on the command line, memory may be this many times the files' size instead
+UPLOAD_SECONDS = 120.0
 
 OPEN_TASKS = 50_000
 ANALYSTS = 2_000
@@ -27,6 +39,9 @@ HOURS_STATEMENTS = 2_000  # one analyst's spans, absences and returns
 WINDOWS_A_DAY = 48
 ID_CHARACTERS = 256
 SEARCH_SECONDS = 60  # for a live team
+STUCK_SECONDS = 3.0  # of the processor, for which a live search may go without looking at its budget
+STUCK_SECONDS_A_TASK = 0.0005
+SEARCH_PAUSE_SECONDS = 300  # after a team's search was ended
 EVENT_STREAM_READERS = 5_000  # of one API
 REPORT_WEEKS = 260
 FAULTS = 1_000  # that are looked for in one request or file

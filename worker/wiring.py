@@ -20,6 +20,7 @@ from worker.service.celery_app import consume
 from worker.service.dispatcher import dispatch
 from worker.service.notifier import notify
 from worker.service.processes import Supervisor
+from worker.service.search_watchdog import SearchWatchdog
 from worker.store import tokens
 from worker.store.history import archive_progress
 from worker.store.redis import keys
@@ -48,7 +49,8 @@ def start_workers(supervisor: Supervisor, options: Options) -> None:
         "notifier": partial(notify, options),
     }
     for queue, count in ((keys.EVENTS_QUEUE, options.fold_processes), (keys.SEARCH_QUEUE, options.search_processes)):
-        roles |= {f"{queue} {number}": partial(consume, options, queue) for number in range(1, count + 1)}
+        for number in range(1, count + 1):
+            roles[f"{queue} {number}"] = partial(consume, options, queue, SearchWatchdog())
     if options.has_archive:
         roles["archiver"] = partial(keep_archiving, options)
     primary = PrimaryWatch(options.redis_url)

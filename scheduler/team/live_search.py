@@ -1,5 +1,8 @@
 """A search on a snapshot of a live team."""
 
+import time
+from collections.abc import Callable
+
 from scheduler.model.allocation import Allocation
 from scheduler.model.repair import repair
 from scheduler.search.budget import Budget
@@ -17,8 +20,13 @@ _RUNNERS_UP = 3
 _MOST_DIFFERENCES = 200  # a plan further off than that is a poor seed
 
 
-def budget_for(settings: Settings) -> Budget:
-    return Budget(settings.search_seconds, settings.search_generations, PATIENCE, most_seconds=limits.SEARCH_SECONDS)
+def budget_for(settings: Settings, stopwatch: Callable[[], float] = time.perf_counter) -> Budget:
+    return Budget(settings.search_seconds, settings.search_generations, PATIENCE, stopwatch, limits.SEARCH_SECONDS)
+
+
+def without_searching(team: Team, request: SearchRequest) -> SearchResult:
+    """It closes the request, and the repaired plan stands."""
+    return SearchResult(request.number, team.ledger.counts.applied, {}, LastSearch(team.last_search.shares))
 
 
 def search_team(mirror: Mirror, request: SearchRequest, budget: Budget) -> SearchResult:

@@ -16,7 +16,7 @@ from tests.support.builders import by_id
 from tests.support.stepped import SteppedTeam
 from worker.files.columns.known_columns import ROLES
 from worker.files.columns.name_matching import Names
-from worker.files.sync.sheet_sync import SyncOptions, sync_sheets
+from worker.files.sync.sheet_sync import SyncOptions, compare_sheets, deliver
 from worker.files.tables.dialect import Dialect
 from worker.files.tables.text import Source, read_source
 from worker.files.team_contents import File, read_contents
@@ -57,7 +57,8 @@ class SheetTeam:
         dialect = replace(dialect, notify=self.notices.append).told(ROLES, dict(columns), ignored, dict(means))
         known = known_to(self.state)
         contents = read_contents([File(source_of(sheet), dialect)], Names(known.types, known.analysts))
-        return sync_sheets(contents, known, self, SyncOptions(**options)).sheets[-1]
+        chosen = SyncOptions(**options)
+        return deliver(compare_sheets(contents, known, self.last_sheet, chosen), self, chosen).sheets[-1]
 
     def said(self, text):
         return any(text in notice for notice in self.notices)

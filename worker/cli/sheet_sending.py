@@ -12,7 +12,7 @@ from shared.sheets import Cells, Known, LastSheet
 from worker.cli.api_client import Client
 from worker.cli.event_sending import Sent, send_events
 from worker.files.columns.name_matching import Names
-from worker.files.sync.sheet_sync import SyncOptions, sync_sheets
+from worker.files.sync.sheet_sync import SyncOptions, compare_sheets, deliver
 from worker.files.tables.dialect import Dialect
 from worker.files.tables.text import Source
 from worker.files.team_contents import File, read_contents
@@ -52,7 +52,8 @@ def send_sheets(client: Client, sources: Sequence[Source], dialect: Dialect, opt
         if table.tool:
             used = ", ".join(f"{column.role} is {column.heading!r}" for column in table.columns if column.role)
             dialect.notify(f"{table.name}: is read as an export from {table.tool}: {used}")
-    delivered = sync_sheets(contents, known, _OverHttp(client, wait), options)
+    team = _OverHttp(client, wait)
+    delivered = deliver(compare_sheets(contents, known, team.last_sheet, options), team, options)
     sent = Sent(delivered.events, delivered.outcomes, delivered.sheets, options.dry_run)
     if delivered.events and not options.dry_run:
         sent.undo_id = options.undo_id

@@ -8,11 +8,14 @@ from typing import Any
 
 from pydantic_core import to_json
 
+from shared import limits
 from shared.errors import BadInput, Fault, M, validated
 from shared.events import parse_event
-from worker.files.tables.text import Source, read_source
+from worker.files.caps import allow_seconds
+from worker.files.tables.text import Source, capped_for, read_source
 
 _SPACE = re.compile(r"[\s\ufeff\x1a]*")
+_SECONDS_A_CHARACTER = 2e-6  # to parse and check it, with a wide margin
 
 
 def read_document(path: Path, model: type[M]) -> M:
@@ -21,17 +24,23 @@ def read_document(path: Path, model: type[M]) -> M:
 
 def document_in(source: Source, model: type[M]) -> M:
     path = source.path
-    documents = list(documents_in(source))
-    if len(documents) != 1:
-        raise BadInput(f"{path}: holds {len(documents)} JSON documents; give a file with one")
-    try:
-        return validated(model, documents[0][1])
-    except BadInput as error:
-        raise BadInput(*_placed(str(path), error)) from None
+    with capped_for(source):
+        documents = list(documents_in(source))
+        if len(documents) != 1:
+            raise BadInput(f"{path}: holds {len(documents)} JSON documents; give a file with one")
+        try:
+            return validated(model, documents[0][1])
+        except BadInput as error:
+            raise BadInput(*_placed(str(path), error)) from None
 
 
 def events_in(source: Source) -> list[bytes]:
     """Every event in a file of JSON Lines, or of one event or array. One bad event refuses the file."""
+    with capped_for(source):
+        return _events_in(source)
+
+
+def _events_in(source: Source) -> list[bytes]:
     path = source.path
     events = []
     faults = []
@@ -41,6 +50,8 @@ def events_in(source: Source) -> list[bytes]:
                 events.append(parse_event(_compact(item)).raw)
             except BadInput as error:
                 faults += _placed(f"{path}, " + (f"event {i + 1}" if item is not document else f"line {line}"), error)
+                if len(faults) >= limits.FAULTS:
+                    raise BadInput(*faults) from None
     if faults:
         raise BadInput(*faults)
     return events
@@ -61,6 +72,7 @@ def documents_in(source: Source) -> Iterator[tuple[int, Any]]:
     """Each JSON value, with the line that it starts on."""
     path = source.path
     text = source.text(None)
+    allow_seconds(_SECONDS_A_CHARACTER * len(text))
     decoder = json.JSONDecoder()
     line = 1
     previous = 0

@@ -19,7 +19,7 @@ from worker.files.tables.headings import COMPLETE, Heading, candidates, fit, hea
 from worker.files.tables.known_exports import Tool, tool_of
 from worker.files.tables.sheet import Sheet, column_named, read_sheets
 from worker.files.tables.sheet_rows import SheetRow, read_records
-from worker.files.tables.text import Source
+from worker.files.tables.text import Source, capped_for
 from worker.files.tasks.task_rows import TaskRow, due_of, hidden_ids, read_tasks
 
 _NO_KIND = "unknown"
@@ -49,7 +49,11 @@ class Contents:
 
 def read_contents(files: Sequence[File], names: Names, strict: bool = False, into: Contents | None = None) -> Contents:
     """If it fails, `into` still shows each table that was found, so that its columns can be corrected."""
-    contents = into or Contents()
+    with capped_for(*(file.source for file in files)):
+        return _read(files, names, strict, into or Contents())
+
+
+def _read(files: Sequence[File], names: Names, strict: bool, contents: Contents) -> Contents:
     found = [(file, kind, sheet) for file in files for kind, sheet in _sheets_in(*file, names)]
     found.sort(key=lambda each: _IN_ORDER.index(each[1]))
     for file, kind, sheet in found:

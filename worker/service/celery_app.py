@@ -17,6 +17,7 @@ from scheduler.team.state.ledger import SearchRequest
 from shared.errors import Unavailable
 from worker.options import Options
 from worker.service import searching, stepping
+from worker.service.search_watchdog import SearchWatchdog
 from worker.store.redis import keys
 from worker.store.redis.address import broker_settings
 from worker.store.redis.connection import connect
@@ -29,7 +30,7 @@ HEARTBEAT_TASK = "evenhand.heartbeat"
 HEARTBEAT_LASTS = 8
 
 
-def celery_app(options: Options) -> Celery:
+def celery_app(options: Options, watchdog: SearchWatchdog | None = None) -> Celery:
     for name in [name for name in os.environ if name.startswith("CELERY_")]:
         del os.environ[name]  # they would override the broker chosen here
     broker, transport, tls = broker_settings(options.redis_url)
@@ -57,11 +58,11 @@ def celery_app(options: Options) -> Celery:
         },
         worker_enable_remote_control=False,
     )
-    _add_tasks(app, options)
+    _add_tasks(app, options, watchdog or SearchWatchdog())
     return app
 
 
-def _add_tasks(app: Celery, options: Options) -> None:
+def _add_tasks(app: Celery, options: Options, watchdog: SearchWatchdog) -> None:
     turns = stepping.Turns()
 
     @cache
@@ -75,7 +76,7 @@ def _add_tasks(app: Celery, options: Options) -> None:
         turns.take(replicas().get(team), start_search)
 
     def search(team: str, number: int) -> None:
-        searching.search(replicas().get(team), number)
+        searching.search(replicas().get(team), number, watchdog)
 
     def heartbeat(queue: str) -> None:
         replicas().redis.set(keys.heartbeat(queue), 1, ex=HEARTBEAT_LASTS)
@@ -105,7 +106,7 @@ def _wait_for_redis(url: str) -> None:
             time.sleep(0.2)
 
 
-def consume(options: Options, queue: str) -> None:
+def consume(options: Options, queue: str, watchdog: SearchWatchdog) -> None:
     """Run a Celery worker on one queue until it is told to stop.
 
     It has no pool of its own: on macOS that would start its children by spawn, without the tasks or the kernel.
@@ -116,7 +117,9 @@ def consume(options: Options, queue: str) -> None:
         os.nice(3)  # behind the steps, yet not starved on a busy machine
     signals.setup_logging.connect(lambda **_: None, weak=False)
     _wait_for_redis(options.redis_url)
-    app = celery_app(options)
+    with connect(options.redis_url) as client:
+        searching.pause_stuck_team(client, watchdog)
+    app = celery_app(options, watchdog)
     app.set_current()
     app.Worker(
         hostname=f"{queue}-{os.getpid()}@%h",

@@ -10,13 +10,17 @@ from redis import RedisError
 
 from scheduler.forecast.shift_forecast import sample_forecast
 from scheduler.search.budget import Budget
-from scheduler.team.live_search import budget_for, search_team
+from scheduler.team.live_search import budget_for, search_team, without_searching
 from scheduler.team.state.codec import encode
 from scheduler.team.state.ledger import SearchRequest
 from scheduler.team.state.records import SearchResult
+from shared import limits
 from shared.units import HOUR
+from worker.service.search_watchdog import SearchWatchdog
 from worker.store.history.rows import add_rows
 from worker.store.history.trail import fact_rows
+from worker.store.redis.commands import Redis
+from worker.store.redis.keys import Keys
 from worker.store.redis.signals import signal_wanted
 from worker.store.step.replica import Replica
 
@@ -27,22 +31,40 @@ _RESULT_KEPT = 3600
 _CLAIM_MS = 2_000
 
 
-def search(replica: Replica, number: int) -> None:
+def search(replica: Replica, number: int, watchdog: SearchWatchdog) -> None:
     replica.refresh()
-    budget = budget_for(replica.team.settings)
+    budget = budget_for(replica.team.settings, watchdog.stopwatch)
     if _is_wanted(replica, number):
         _let_burst_end(replica, budget)
     if not (request := replica.team.ledger.search.request) or not _is_wanted(replica, number):
         return
-    with _alone(replica) as is_alone:
-        if not is_alone:
-            return
-        result = _search(replica, request, budget)
+    if replica.redis.exists(replica.keys.search_paused):
+        _leave_result(replica, without_searching(replica.team, request))
+        return
+    with watchdog.watching(replica.name, min(budget.seconds, limits.SEARCH_SECONDS), len(replica.team.tasks)):
+        with _alone(replica) as is_alone:
+            if not is_alone:
+                return
+            result = _search(replica, request, budget)
+        _leave_result(replica, result)
+    with watchdog.watching(replica.name, 0, len(replica.team.tasks)):
+        _sample_the_forecast(replica)
+
+
+def pause_stuck_team(redis: Redis, watchdog: SearchWatchdog) -> None:
+    """Its request is sent again every few seconds, and would otherwise end one search process after another."""
+    if team := watchdog.stuck_team():
+        seconds = limits.SEARCH_PAUSE_SECONDS
+        redis.set(Keys(team).search_paused, 1, ex=seconds)
+        log.error("a search did not return and was ended; the team's searches are paused", team=team, seconds=seconds)
+    watchdog.forget()
+
+
+def _leave_result(replica: Replica, result: SearchResult) -> None:
     with replica.redis.pipeline() as pipe:
         pipe.set(replica.keys.result, encode(SearchResult, result), ex=_RESULT_KEPT)
         signal_wanted(pipe, replica.name)
         pipe.execute()
-    _sample_the_forecast(replica)
 
 
 @contextmanager

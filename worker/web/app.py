@@ -44,7 +44,7 @@ from worker.web.team_reader import TeamReader
 
 _LOOK_EVERY = 0.5
 _TRIPS_AT_ONCE = 16
-_NICENESS: dict[Lane, int] = {"reading": 1, "thinking": 5}
+_NICENESS: dict[Lane, int] = {"reading": 1, "thinking": 5, "files": 5}
 _OTHER_FILES = 400  # open files that are left for everything but readers of revisions
 _ROUTES = (
     health,

@@ -12,8 +12,10 @@ import inspect
 import pickle
 import socket
 from collections.abc import Awaitable, Callable, Mapping
+from contextlib import AbstractAsyncContextManager, nullcontext
 from functools import partial, wraps
 from typing import Any, Literal, TypeVar, cast, get_args
+from weakref import WeakValueDictionary
 
 import structlog
 from fastapi import Response
@@ -27,9 +29,11 @@ from worker.store.inbox import BacklogFull
 
 log = structlog.get_logger()
 T = TypeVar("T")
-Lane = Literal["reading", "thinking"]  # what people's pages and tools ask all day; and what may take seconds
+# What people's pages and tools ask all day; what may take seconds; and uploads, each read in a process of its own.
+Lane = Literal["reading", "thinking", "files"]
 LaneSockets = Mapping[Lane, tuple[socket.socket, socket.socket]]  # the API's end, and the lane's
 _AT_ONCE = 8  # calls to each; more would only share its one core
+_UPLOADS_AT_ONCE = 4  # each may take its cap of memory
 _EXPECTED = (BadInput, BacklogFull, HTTPException, RedisError, Unavailable)
 
 
@@ -41,10 +45,12 @@ class ProcessPool:
     def __init__(self, sockets: LaneSockets) -> None:
         self._sockets = sockets
         self._room = {lane: asyncio.Semaphore(_AT_ONCE) for lane in sockets}
+        self._room["files"] = asyncio.Semaphore(_UPLOADS_AT_ONCE)
+        self._uploading = WeakValueDictionary[str, asyncio.Lock]()  # by team
 
     async def ask(self, lane: Lane, function: Callable[..., T], **arguments: Any) -> T:
         """The function is given the lane's own `service`."""
-        async with self._room[lane]:
+        async with self._turn(lane, arguments), self._room[lane]:
             ours, theirs = socket.socketpair()
             with theirs:
                 socket.send_fds(self._sockets[lane][0], [b"?"], [theirs.fileno()])
@@ -60,6 +66,12 @@ class ProcessPool:
         if isinstance(answer, Exception):
             raise answer
         return cast(T, answer)
+
+    def _turn(self, lane: Lane, arguments: Mapping[str, Any]) -> AbstractAsyncContextManager[None]:
+        """A team's uploads wait for each other, so that they cannot fill the lane."""
+        if lane == "files":
+            return self._uploading.setdefault(arguments["team"], asyncio.Lock())
+        return nullcontext()
 
 
 def in_pool(lane: Lane) -> Callable[[Callable[..., object]], Callable[..., Awaitable[Response]]]:

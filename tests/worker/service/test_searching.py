@@ -5,6 +5,7 @@ from scheduler.team.state.codec import decode
 from scheduler.team.state.records import SearchResult
 from tests.support.builders import arrived, staffed
 from worker.service import searching, stepping
+from worker.service.search_watchdog import SearchWatchdog
 from worker.store import inbox
 from worker.store.redis.connection import connect
 from worker.store.step.replica import Replica
@@ -20,10 +21,10 @@ def test_a_burst_is_waited_out_so_that_it_makes_one_search(server, monkeypatch):
 
         # Each pause of the search's is a moment in which one more event of the burst is applied.
         monkeypatch.setattr(searching, "sleep", lambda seconds: burst and apply(burst.pop()))
-        monkeypatch.setattr(searching, "budget_for", lambda settings: Budget(0, 1, stopwatch=lambda: 0))
+        monkeypatch.setattr(searching, "budget_for", lambda *_: Budget(0, 1, stopwatch=lambda: 0))
         request = apply(*staffed("a", "b"), burst.pop()).search
         searcher = Replica(redis, "nav")
-        searching.search(searcher, request.number)
+        searching.search(searcher, request.number, SearchWatchdog())
 
         assert not burst
         assert decode(SearchResult, redis.get(searcher.keys.result)).applied == len(staffed("a", "b")) + 5

@@ -28,7 +28,7 @@ from worker.files.tables.cells import Numbers, flag_of, id_of, is_blank, text_of
 from worker.files.tables.dates import Dates
 from worker.files.tables.dialect import Ambiguous, BadCell, Dialect
 from worker.files.tables.sheet import Sheet, read_sheets
-from worker.files.tables.text import Source
+from worker.files.tables.text import Source, capped_for
 from worker.files.tables.words import key_of
 
 _EARLIEST = 0.0  # 1970
@@ -49,6 +49,11 @@ class WorkLog:
 
 
 def read_work_log(source: Source, dialect: Dialect) -> WorkLog:
+    with capped_for(source):
+        return _read(source, dialect)
+
+
+def _read(source: Source, dialect: Dialect) -> WorkLog:
     def score(headers: list[str]) -> float:
         columns = recognise(headers, dialect)
         return len(set(columns.values())) * (1 + (columns.keys() >= {"analyst", "type"}))

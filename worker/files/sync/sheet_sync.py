@@ -1,6 +1,6 @@
 """Sending a team's sheets: what changed since the last from that source goes as events, and the rows are kept."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple, Protocol
 
 from shared.outcomes import EventOutcome
@@ -13,8 +13,6 @@ from worker.files.team_contents import Contents
 
 class SyncTarget(Protocol):
     """The service, whether it is reached over HTTP or from inside."""
-
-    def last_sheet(self, source: str) -> LastSheet: ...
 
     def send(self, events: Sequence[bytes]) -> list[EventOutcome]:
         """Returns the outcomes of as many as are known, from the first."""
@@ -29,14 +27,26 @@ class SyncOptions(NamedTuple):
     undo_id: str = ""  # under which all its events can be undone at once
 
 
-def sync_sheets(contents: Contents, known: Known, team: SyncTarget, options: SyncOptions) -> Delivered:
+class Compared(NamedTuple):
+    kind: str
+    sync: SheetSync
+    changes: list[RowChange]
+
+
+def compare_sheets(
+    contents: Contents, known: Known, last_sheet: Callable[[str], LastSheet], options: SyncOptions
+) -> list[Compared]:
     """Every sheet is compared before any is sent, so a fault in one sends nothing."""
     planned = []
     for kind, compare in _COMPARISONS.items():
         if contents.has(kind) or (kind == "types" and contents.types):
             source = f"{kind}:{options.source}"
-            sync = SheetSync(source, team.last_sheet(source), known, options.close_missing, options.undo_id)
-            planned.append((kind, sync, list(compare(contents, sync))))
+            sync = SheetSync(source, last_sheet(source), known, options.close_missing, options.undo_id)
+            planned.append(Compared(kind, sync, list(compare(contents, sync))))
+    return planned
+
+
+def deliver(planned: Sequence[Compared], team: SyncTarget, options: SyncOptions) -> Delivered:
     events = [event for _, _, changes in planned for change in changes for event in change.events]
     outcomes = [] if options.dry_run else team.send(events)
 

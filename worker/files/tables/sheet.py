@@ -9,7 +9,9 @@ from functools import cached_property
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
-from shared.errors import BadInput, Fault, quoted
+from shared import limits
+from shared.errors import BadInput, Fault, TooLarge, quoted
+from worker.files.caps import allow_seconds
 from worker.files.tables.dialect import Dialect
 from worker.files.tables.text import Source
 from worker.files.tables.words import key_of, squeezed
@@ -23,6 +25,10 @@ _SEPARATORS = ",;\t|"
 _HEADER_WITHIN = 60
 _WIDE = 50  # columns; past it, those that cannot matter are not held in memory
 _CHUNK = 1_000_000  # characters
+_LONGEST_HEADING = 1_000
+# The time that reading is allowed, which is several times what it takes.
+_SECONDS_A_LINE = 2e-5
+_SECONDS_A_CELL = 1e-3  # with all that is then done with it; each cell of a rota is a shift
 
 
 @dataclass
@@ -82,7 +88,13 @@ def read_sheets(source: Source, dialect: Dialect, score: HeaderScore, narrowing:
     best: dict[str, _Found] = {}
     for grid in _grids(source, dialect):
         top = list(islice(grid.rows, _HEADER_WITHIN))
-        for i, (_, cells) in enumerate(top):
+        for i, (number, cells) in enumerate(top):
+            if len(cells) > limits.COLUMNS:
+                raise TooLarge(
+                    f"{grid.name}, row {number}: has {len(cells):,} cells, and the limit is {limits.COLUMNS:,} columns;"
+                    " export fewer"
+                )
+            allow_seconds(_SECONDS_A_CELL * len(cells))
             headers = _headers(cells)
             merit = score(headers), sum(map(bool, headers))
             rival = best[grid.name].merit if grid.name in best else None
@@ -94,7 +106,7 @@ def read_sheets(source: Source, dialect: Dialect, score: HeaderScore, narrowing:
 
 
 def _headers(cells: Iterable[Any]) -> list[str]:
-    return [str(cell).strip().lstrip("\ufeff") for cell in cells]
+    return [str(cell).strip().lstrip("\ufeff")[:_LONGEST_HEADING] for cell in cells]
 
 
 def _sheet(found: _Found, dialect: Dialect, narrowing: Narrowing) -> Sheet:
@@ -110,6 +122,7 @@ def _sheet(found: _Found, dialect: Dialect, narrowing: Narrowing) -> Sheet:
         sheet.headers = [sheet.headers[i] for i in kept]
     for row in body:
         (sheet.hidden if row[0] in grid.hidden else sheet.rows).append(row)
+    allow_seconds(_SECONDS_A_CELL * len(sheet.rows) * len(sheet.headers))
     while sheet.rows and FOOTER.fullmatch(next(filter(None, _headers(sheet.rows[-1][1])), "")):
         dialect.notify(f"{sheet.name}, row {sheet.rows.pop()[0]}: is a footer, and is not used")
     if count := len(sheet.hidden):
@@ -128,14 +141,16 @@ def _grids(source: Source, dialect: Dialect) -> Iterator[_Grid]:
         from worker.files.tables.workbook import tabs_of
 
         for tab in tabs_of(source, dialect):
-            rows = (row for row in enumerate(tab.grid, start=1) if any(str(cell).strip() for cell in row[1]))
-            yield _Grid(tab.name, None, rows, tab.hidden)
+            yield _Grid(tab.name, None, iter(tab.rows), tab.hidden)
     elif source.is_xes:
         yield _Grid(name, None, enumerate(xes_rows(source), start=1))
     elif source.is_markup:
         raise BadInput(f"{name}: is XML or HTML, whatever its name; open it and save it as xlsx, or export it as CSV")
     else:
+        lines = source.content.count(b"\n") or source.content.count(b"\r")
+        source.check_lines(lines)
         text = source.text(dialect.encoding, dialect.notify).rstrip("\x1a\0").replace("\r\r\n", "\n")
+        allow_seconds(_SECONDS_A_LINE * lines)
         csv.field_size_limit(2**30)
         for separator in _SEPARATORS:
             if separator in text[:100_000] or separator == ",":

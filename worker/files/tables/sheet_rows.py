@@ -6,7 +6,9 @@ from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, time
 from typing import Any
 
+from shared import limits
 from shared.errors import BadInput, Fault, M, quoted, validated
+from shared.fields import YEARS_IN_WORDS
 from worker.files.tables.cells import Numbers, flag_of, id_of, is_blank, is_error, is_flag, priority_of, text_of
 from worker.files.tables.dates import Dates, Written, date_of, moment_of
 from worker.files.tables.dialect import BadCell, Dialect
@@ -16,6 +18,7 @@ from worker.files.tables.words import key_of
 
 _DATED = ("date", "expiries", "evidence", "when")  # a column of these may show whether days or months come first
 _AS_WRITTEN = ("text", "cell", "when")  # a dash in these is not "nothing"
+_EXCEL_TIMES = (1899, 1900)  # the years in which a workbook puts a time such as 24:00
 _LONGEST_TEXT = 10_000  # characters; an event must hold it
 
 
@@ -113,6 +116,12 @@ def _put(values: dict[str, Any], heading: Heading, value: Any) -> None:
         values[heading.field] = value
 
 
+def _in_range(written: Written) -> Written:
+    if isinstance(written, date) and written.year not in limits.YEARS and written.year not in _EXCEL_TIMES:
+        raise BadCell(f"is not in {YEARS_IN_WORDS}; correct it, or leave it empty")
+    return written
+
+
 def _converter(kind: str, heading: Heading, sheet: Sheet, dates: Dates) -> Callable[[Any], Any]:
     numbers = Numbers(sheet, heading.column)
     unit = heading.unit
@@ -123,11 +132,19 @@ def _converter(kind: str, heading: Heading, sheet: Sheet, dates: Dates) -> Calla
     def when(cell: Any) -> Any:
         """A rota has words and bare hours where a time should be, and those are left for it to make out."""
         try:
-            return dates.written(cell)
+            written = dates.written(cell)
         except BadCell as error:
             if type(error) is not BadCell:
                 raise
             return text_of(cell)
+        return _in_range(written)
+
+    def expiry(cell: Any) -> bool | Written:
+        if is_flag(cell):
+            return flag_of(cell)
+        written = dates.written(cell)
+        is_never = isinstance(written, date) and written.year > limits.YEARS[-1]
+        return is_never or _in_range(written)
 
     def items(cell: Any) -> Iterator[str]:
         return (id_of(part) for part in re.split("[;,|\n]", id_of(cell)) if part.strip())
@@ -138,11 +155,11 @@ def _converter(kind: str, heading: Heading, sheet: Sheet, dates: Dates) -> Calla
         "cell": lambda cell: cell,
         "number": number,
         "map": lambda cell: float(flag_of(cell)) if is_flag(cell) else number(cell),
-        "expiries": lambda cell: flag_of(cell) if is_flag(cell) else dates.written(cell),
+        "expiries": expiry,
         "priority": priority_of,
         "flag": flag_of,
         "duration": lambda cell: numbers.seconds(cell, unit),
-        "date": dates.written,
+        "date": lambda cell: _in_range(dates.written(cell)),
         "when": when,
         "list": lambda cell: list(items(cell)),
     }

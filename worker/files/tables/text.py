@@ -20,6 +20,7 @@ from typing import IO, Any
 
 from shared import limits
 from shared.errors import BadInput, TooLarge, quoted
+from worker.files.caps import allow_seconds, capped, in_own_process
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -31,7 +32,8 @@ _PACKINGS: dict[bytes, Callable[[IO[bytes]], Any]] = {b"\x1f\x8b": gzip.open, b"
 _ZIP = b"PK\x03\x04"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _UNPACKING_ERRORS = (OSError, EOFError, RuntimeError, lzma.LZMAError, zlib.error, zipfile.BadZipFile)
-_SMALL = 32 * limits.MIB
+_LONGEST_PACKED_LINE = 64 * limits.MIB
+_SECONDS_A_BYTE = 2e-7  # to unpack or decode it, with a wide margin
 _ENOUGH_TO_DETECT = 300
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp932", "cp936", "cp949"]
 
@@ -42,6 +44,20 @@ class Source:
 
     path: Path
     content: bytes
+    packed_size: int | None = None
+
+    @property
+    def size(self) -> int:
+        """As it was given."""
+        return self.packed_size or len(self.content)
+
+    def check_lines(self, count: int) -> None:
+        """Rows that differ do not pack into less than a byte each."""
+        if count > max(limits.UNPACKED_LINES, self.size):
+            raise TooLarge(
+                f"{self.path}: has {count:,} rows in {self.size:,} bytes, which is past the limit for a packed file;"
+                " if that is right, give it as plain CSV"
+            )
 
     @property
     def is_workbook(self) -> bool:
@@ -88,16 +104,26 @@ class Source:
             raise BadInput(f"--encoding: {quoted(encoding)} is unknown; use a name such as cp1252") from None
 
 
+@contextmanager
+def capped_for(*sources: Source) -> Iterator[None]:
+    """The caps under which these are read, unless some are in force already."""
+    held = sum(len(source.content) for source in sources)
+    memory = max(limits.READING_BYTES, limits.READING_RATIO * sum(source.size for source in sources)) - held
+    with capped(", ".join(str(source.path) for source in sources), memory):
+        allow_seconds(_SECONDS_A_BYTE * held)
+        yield
+
+
 def read_source(path: Path) -> Source:
     """A file, or standard input for `-`."""
     try:
         if str(path) == "-":
-            content = _bounded(path, sys.stdin.buffer)
+            content = _bounded(path, sys.stdin.buffer, limits.FILE_BYTES)
         elif path.stat().st_size > limits.FILE_BYTES:
-            raise _too_large(path)
+            raise _too_large(path, limits.FILE_BYTES)
         else:
             with path.open("rb") as file:
-                content = _bounded(path, file)
+                content = _bounded(path, file, limits.FILE_BYTES)
     except OSError as error:
         raise BadInput(f"{path}: cannot be read ({error.strerror}); check the path") from None
     return source_of(path, content)
@@ -105,9 +131,11 @@ def read_source(path: Path) -> Source:
 
 def source_of(path: Path, content: bytes) -> Source:
     try:
-        return Source(path, _unzipped(path, _unpacked(path, content)))
+        most = min(max(limits.UNPACKED_BYTES, limits.UNPACKED_RATIO * len(content)), limits.FILE_BYTES)
+        unpacked = _unzipped(path, _unpacked(path, content, most), most)
     except _UNPACKING_ERRORS as error:
         raise _cannot_unpack(path, error) from None
+    return Source(path, unpacked, None if unpacked is content else len(content))
 
 
 @contextmanager
@@ -133,7 +161,10 @@ def _lines(path: Path, file: IO[bytes]) -> Iterator[str]:
         unpacked.seek(0)
         text = io.TextIOWrapper(unpacked, _unicode_encoding(start), errors="replace")
         try:
-            yield from iter(text.readline, "")
+            while line := text.readline(-1 if unpacked is file else _LONGEST_PACKED_LINE):
+                if unpacked is not file and len(line) == _LONGEST_PACKED_LINE:
+                    raise TooLarge(f"{path}: has a line past the limit of 64 MiB for a packed file; unpack it yourself")
+                yield line
         finally:
             if not file.closed:
                 text.detach()  # or it would close the file behind it
@@ -164,44 +195,49 @@ def _cannot_unpack(path: Path, error: Exception) -> BadInput:
     return BadInput(f"{path}: cannot be unpacked ({error}); copy it again, or unpack it yourself")
 
 
-def _unpacked(path: Path, content: bytes) -> bytes:
+def _unpacked(path: Path, content: bytes, most: int) -> bytes:
     for mark, unpack in _PACKINGS.items():
         if content.startswith(mark):
             with unpack(io.BytesIO(content)) as file:
-                start: bytes = file.read(_SMALL)
-                if len(start) < _SMALL:
-                    return start
-                # Measured first, so that a file past the limit is refused without being held in memory.
-                if file.seek(limits.FILE_BYTES + 1) > limits.FILE_BYTES:
-                    raise _too_large(path)
-                file.seek(0)
-                return bytes(file.read())
+                return _bounded(path, file, most)
     return content
 
 
-def _unzipped(path: Path, content: bytes, may_nest: bool = True) -> bytes:
+def _unzipped(path: Path, content: bytes, most: int, may_nest: bool = True) -> bytes:
     if not content.startswith(_ZIP):
         return content
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if sum(member.file_size for member in archive.infolist()) > limits.FILE_BYTES:
-            raise _too_large(path)
+        size = sum(member.file_size for member in archive.infolist())
+        if size > most:
+            raise _too_large(path, most)
         names = _members(archive)
         if {"[Content_Types].xml", "mimetype"} & set(names):
             return content
-        return _unzipped(path, archive.read(_only_member(path, names, may_nest)), may_nest=False)
+        member = archive.getinfo(_only_member(path, names, may_nest))
+        with archive.open(member) as file:
+            if member.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                inner = _bounded(path, file, most)
+            else:
+                # With any other method, zipfile unpacks all that it reads, whatever size was declared or asked for.
+                inner = in_own_process(path, partial(_bounded, path, file, most))
+    return _unzipped(path, inner, most, may_nest=False)
 
 
-def _bounded(path: Path, file: IO[bytes]) -> bytes:
-    chunks = []
-    size = 0
-    while chunk := file.read(16 * limits.MIB):
-        chunks.append(chunk)
-        if (size := size + len(chunk)) > limits.FILE_BYTES:
-            raise _too_large(path)
-    return b"".join(chunks)
+def _bounded(path: Path, file: IO[bytes], most: int) -> bytes:
+    content = io.BytesIO()  # which gives up its bytes without copying them
+    while chunk := file.read(limits.MIB):
+        allow_seconds(_SECONDS_A_BYTE * content.write(chunk))
+        if content.tell() > most:
+            raise _too_large(path, most)
+    return content.getvalue()
 
 
-def _too_large(path: Path) -> TooLarge:
+def _too_large(path: Path, most: int) -> TooLarge:
+    if most < limits.FILE_BYTES:
+        return TooLarge(
+            f"{path}: is past the limit of {limits.UNPACKED_RATIO} times its size once unpacked;"
+            " if that is right, give it as plain CSV"
+        )
     return TooLarge(f"{path}: is past the limit of 500 MB once unpacked; split it")
 
 

@@ -6,13 +6,16 @@ from collections.abc import Iterator
 from xml.etree import ElementTree
 
 from shared.errors import BadInput
+from worker.files.caps import allow_seconds
 from worker.files.tables.text import Source
 
 _EVENT_KEYS = ("concept:name", "org:resource", "lifecycle:transition", "time:timestamp")
+_SECONDS_A_BYTE = 3e-7  # several times what it takes
 
 
 def xes_rows(source: Source) -> Iterator[list[str]]:
     yield ["case:concept:name", *_EVENT_KEYS]
+    allow_seconds(_SECONDS_A_BYTE * len(source.content))
     # An editor that saves it as UTF-16 leaves its declaration saying UTF-8.
     is_wide = source.content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     file = io.StringIO(source.text(None)) if is_wide else io.BytesIO(source.content)
@@ -24,7 +27,7 @@ def xes_rows(source: Source) -> Iterator[list[str]]:
                     values = {"lifecycle:transition": "complete"} | {a.get("key"): a.get("value", "") for a in event}
                     yield [str(case), *(values.get(key, "") for key in _EVENT_KEYS)]
             trace.clear()
-    except ElementTree.ParseError as error:
+    except (ElementTree.ParseError, LookupError, ValueError) as error:
         raise BadInput(f"{source.path}: is not valid XES ({error}); export it again") from None
 
 

@@ -98,6 +98,7 @@ class Keys:
         self.archived = prefix + "archived"  # hash: how far the archive has read the audit trail, and its chain's end
         self.sampled = prefix + "sampled"  # the hour of the last forecast in the audit trail
         self.searching = prefix + "searching"  # a long search is running
+        self.search_paused = prefix + "search-paused"  # its last search did not return
         self._replies = prefix + "reply:"
 
     def lasting(self) -> dict[str, str]:
