@@ -95,7 +95,7 @@ def _compared(before: Allocation, after: Allocation, id_: str, row: int) -> Alte
         current=bool(before.assignees[before.instance.task_index[id_]] == row),
         log_utility_change=after.log_utility - before.log_utility,
         objective_change=after.objective - before.objective,
-        end_seconds=after.outlook["end"][after.instance.task_ids == id_].item() or None,
+        end_seconds=after.outlook["end"].item(after.instance.task_index[id_]) or None,
         well_being_change=np.nan_to_num(well_being(after)[row]) - np.nan_to_num(well_being(before)[row]),
         defers=sorted(_deferred(after) - _deferred(before)),
     )

@@ -14,7 +14,7 @@ from scheduler.team.publish import published
 from scheduler.team.standing_warnings import standing_warnings
 from scheduler.team.state.task_state import TaskState
 from scheduler.team.state.team import Team
-from shared.fields import complexity_in_range, moment
+from shared.fields import complexity_in_range, moment, time_in_range
 from shared.learned import Learned, LearnedEfficiency, LearnedType
 from shared.plan import Plan
 from shared.problem import Analyst, Group, NotReady, Problem, Task
@@ -63,7 +63,7 @@ def problem_of(mirror: Mirror, now: float) -> Problem:
         tasks=_tasks(team, instance, now),
         groups=[_group(team, id_, now) for id_ in sorted(team.groups)],
         revision=team.revision,
-        as_of=moment(now),
+        as_of=moment(time_in_range(now)),
     )
 
 

@@ -33,6 +33,7 @@ class _OutOfTime(BaseException):
 @dataclass
 class _Process:
     is_capped: bool = False
+    ends: float = 0.0  # by the process's own time
     most_seconds: float = math.inf  # however much is allowed
 
 
@@ -41,9 +42,11 @@ _this = _Process()
 
 def allow_seconds(seconds: float) -> None:
     """A reader calls this for work that it has found to be in proportion to its file."""
-    left, _ = signal.getitimer(signal.ITIMER_PROF)
-    if _this.is_capped and left:
-        _set_timer(min(left + seconds, max(_this.most_seconds - time.process_time(), _AGAIN)))
+    if _this.is_capped:
+        _this.ends = min(_this.ends + seconds, _this.most_seconds)
+        left = _this.ends - time.process_time()
+        if left > 0:
+            signal.setitimer(signal.ITIMER_PROF, left, _AGAIN)
 
 
 @contextmanager
@@ -77,7 +80,7 @@ def in_own_process(name: object, read: Callable[[], T], most_seconds: float = ma
     ours, theirs = os.pipe()
     with os.fdopen(ours, "rb") as pipe:
         try:
-            seconds, _ = signal.getitimer(signal.ITIMER_PROF)
+            seconds = _this.ends - time.process_time()
             child = os.fork()
             if not child:
                 _answer(theirs, read, seconds, most_seconds)
@@ -108,7 +111,9 @@ def _answer(pipe: int, read: Callable[[], object], seconds: float, most_seconds:
         signal.signal(signal.SIGPROF, signal.SIG_DFL)  # so that the kernel ends it
         _this.most_seconds = min(_this.most_seconds, most_seconds)
         if _this.is_capped:
-            _set_timer(seconds or _AGAIN)  # the cap on memory is inherited, and the timer is not
+            # The cap on memory is inherited, and the timer is not.
+            _this.ends = time.process_time()
+            allow_seconds(max(seconds, _AGAIN))
         else:
             _begin(limits.READING_BYTES)
         with os.fdopen(pipe, "wb") as file:
@@ -141,17 +146,14 @@ def _let_go_of_all_but(kept: int) -> None:
 
 def _begin(memory: int) -> None:
     _this.is_capped = True
-    _set_timer(limits.READING_SECONDS)
+    _this.ends = time.process_time()
+    allow_seconds(limits.READING_SECONDS)
     if sys.platform == "linux":
         in_use = int(Path("/proc/self/statm").read_text().split()[5]) * resource.getpagesize()
         soft, hard = resource.getrlimit(resource.RLIMIT_DATA)
         if soft == resource.RLIM_INFINITY or soft > in_use + memory:
             with suppress(ValueError, OSError):  # a sandbox may not let it be set
                 resource.setrlimit(resource.RLIMIT_DATA, (in_use + memory, hard))
-
-
-def _set_timer(seconds: float) -> None:
-    signal.setitimer(signal.ITIMER_PROF, seconds, _AGAIN)
 
 
 def _interrupt(number: int, frame: object) -> None:

@@ -97,13 +97,18 @@ def _with_numbers(chance, hours):
     )
 
 
+def _hours_apart(seed):
+    """Some run into a second day, when the forecast has an earlier one to go by."""
+    return 1 / 8 if seed % 4 < 2 else 1.15
+
+
 def spoiled_history(seed):
     chance = random.Random(seed)
     events = [*opening(), cut_off("F", 4), arrived("f", group="F"), arrived("g", group="F", checks="f")]
     if seed % 2:
         events[0]["data"]["settings"]["clock"] = "wall"
     for number in range(_EVENTS):
-        hours = number / 8
+        hours = number * _hours_apart(seed)
         if chance.random() < 0.5:
             events.append(_spoiled(chance, _with_numbers(chance, hours)))
         elif chance.random() < 0.5:
@@ -158,7 +163,7 @@ def history_case(seed):
             facts[type(fact)].append(fact)
 
     for number, raw in enumerate(raws, start=1):
-        wall = MORNING.timestamp() + number * HOUR / 8
+        wall = MORNING.timestamp() + max(number + _EVENTS + 1 - len(raws), 0) * _hours_apart(seed) * HOUR
         try:
             parsed = parse_event(raw, wall)
         except BadInput:
@@ -167,7 +172,7 @@ def history_case(seed):
             take([parsed], wall)
         if request := mirror.team.ledger.search.request:
             take([], wall, search_team(mirror, request, Budget(0, generations=1)))
-        if (len(raws) - number) % 10 == 0:
+        if (len(raws) - number) % 15 == 0:
             _check_finite(_documents(mirror, facts))
     _check_finite(_previews(mirror.team))  # these also store each record and read it back
     return "some refused" if refused else "all taken"

@@ -91,6 +91,8 @@ class _Reader:
         starts, seconds = self._times(kind)
         self._leave_out(np.isnan(seconds), "no readable duration")
         self._leave_out(seconds < 0, "ends before it starts")
+        self._leave_out(seconds > limits.MEAN_SECONDS, "no believable duration")
+        seconds[seconds < limits.LEAST_MEAN_SECONDS] = 0  # it took no time
         if starts is not None:
             self._leave_out(~((starts > _EARLIEST) & (starts < _LATEST)), "no believable date")
         outcomes = self._values("true_error", flag_of) if "true_error" in self._columns else np.full(len(kind), np.nan)

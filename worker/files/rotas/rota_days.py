@@ -13,7 +13,7 @@ from worker.files.tables.dates import Dates, date_of
 from worker.files.tables.dialect import BadCell, Dialect
 from worker.files.tables.sheet import Sheet
 
-_MONTH = r"[^\W\d_]{3,}\.?"
+_MONTH = r"[^\W\d_]{3,20}\.?"
 _WITH_A_YEAR = (
     rf"\d{{1,4}}[-/.]\d\d?[-/.]\d{{2,4}}|\d\d?[ -/]{_MONTH}[ ,/-]+\d{{2,4}}|{_MONTH} \d\d?,? \d{{4}}|[4-6]\d{{4}}"
 )

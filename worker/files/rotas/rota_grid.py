@@ -20,6 +20,8 @@ from worker.files.tables.words import key_of
 
 _PERSON = ("id", "name", "first_name", "last_name")
 _UNDER_A_DAY = ("start", "end", "breaks", "shift", "available_seconds")
+_CODE_AND_HOURS = re.compile(r"([^\W\d]\w*)\s*[=:]\s*([^,;=]+?)\s*(?=[,;]|$)")
+_LONGEST_LEGEND = 1_000  # characters; searching takes as long as their square
 _NOT_A_PERSON = re.compile(r"(total|cover|headcount|staffing|required|notes?|comments?|key|legend|events?|hours)\b.*")
 _A_MONTHS_WORTH = 7  # bare numbers in a row, before they are taken as days
 _LOOKED_AT = 60  # rows, for a first day
@@ -159,7 +161,7 @@ def _legend(rows: Sequence[Row], codes: set[str]) -> dict[str, str]:
     legend: dict[str, str] = {}
     for _, cells in rows:
         filled = [text_of(cell) for cell in cells if not is_blank(cell)]
-        pairs = [pair for text in filled for pair in re.findall(r"([^\W\d]\w*)\s*[=:]\s*([^,;=]+?)\s*(?=[,;]|$)", text)]
+        pairs = [pair for text in filled for pair in _CODE_AND_HOURS.findall(text[:_LONGEST_LEGEND])]
         pairs += [(filled[0], filled[-1])] if len(filled) in (2, 3) else []
         legend |= {key_of(code): hours for code, hours in pairs if key_of(code) in codes and ranges_in(hours)}
     return legend

@@ -31,7 +31,7 @@ _MARKS = (
 _PACKINGS: dict[bytes, Callable[[IO[bytes]], Any]] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ": lzma.open, b"BZh": bz2.open}
 _ZIP = b"PK\x03\x04"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-_UNPACKING_ERRORS = (OSError, EOFError, RuntimeError, lzma.LZMAError, zlib.error, zipfile.BadZipFile)
+_UNPACKING_ERRORS = (OSError, EOFError, RuntimeError, ValueError, lzma.LZMAError, zlib.error, zipfile.BadZipFile)
 _LONGEST_PACKED_LINE = 64 * limits.MIB
 _SECONDS_A_BYTE = 2e-7  # to unpack or decode it, with a wide margin
 _ENOUGH_TO_DETECT = 300
@@ -118,12 +118,12 @@ def read_source(path: Path) -> Source:
     """A file, or standard input for `-`."""
     try:
         if str(path) == "-":
-            content = _bounded(path, sys.stdin.buffer, limits.FILE_BYTES)
+            content = _bounded(path, sys.stdin.buffer)
         elif path.stat().st_size > limits.FILE_BYTES:
             raise _too_large(path, limits.FILE_BYTES)
         else:
             with path.open("rb") as file:
-                content = _bounded(path, file, limits.FILE_BYTES)
+                content = _bounded(path, file)
     except OSError as error:
         raise BadInput(f"{path}: cannot be read ({error.strerror}); check the path") from None
     return source_of(path, content)
@@ -131,8 +131,9 @@ def read_source(path: Path) -> Source:
 
 def source_of(path: Path, content: bytes) -> Source:
     try:
-        most = min(max(limits.UNPACKED_BYTES, limits.UNPACKED_RATIO * len(content)), limits.FILE_BYTES)
-        unpacked = _unzipped(path, _unpacked(path, content, most), most)
+        unpacked = _unzipped(path, _unpacked(path, content), _most_from(len(content)))
+    except BadInput:
+        raise
     except _UNPACKING_ERRORS as error:
         raise _cannot_unpack(path, error) from None
     return Source(path, unpacked, None if unpacked is content else len(content))
@@ -168,6 +169,8 @@ def _lines(path: Path, file: IO[bytes]) -> Iterator[str]:
         finally:
             if not file.closed:
                 text.detach()  # or it would close the file behind it
+    except BadInput:
+        raise
     except _UNPACKING_ERRORS as error:
         raise _cannot_unpack(path, error) from None
 
@@ -195,11 +198,17 @@ def _cannot_unpack(path: Path, error: Exception) -> BadInput:
     return BadInput(f"{path}: cannot be unpacked ({error}); copy it again, or unpack it yourself")
 
 
-def _unpacked(path: Path, content: bytes, most: int) -> bytes:
+def _most_from(packed: int) -> int:
+    return min(max(limits.UNPACKED_BYTES, limits.UNPACKED_RATIO * packed), limits.FILE_BYTES)
+
+
+def _unpacked(path: Path, content: bytes) -> bytes:
+    """It is held to what has been read of it so far, so a bomb is refused at its start."""
+    packed = io.BytesIO(content)
     for mark, unpack in _PACKINGS.items():
         if content.startswith(mark):
-            with unpack(io.BytesIO(content)) as file:
-                return _bounded(path, file, most)
+            with unpack(packed) as file:
+                return _bounded(path, file, lambda: _most_from(packed.tell()))
     return content
 
 
@@ -216,19 +225,19 @@ def _unzipped(path: Path, content: bytes, most: int, may_nest: bool = True) -> b
         member = archive.getinfo(_only_member(path, names, may_nest))
         with archive.open(member) as file:
             if member.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-                inner = _bounded(path, file, most)
+                inner = _bounded(path, file)
             else:
                 # With any other method, zipfile unpacks all that it reads, whatever size was declared or asked for.
-                inner = in_own_process(path, partial(_bounded, path, file, most))
+                inner = in_own_process(path, partial(_bounded, path, file))
     return _unzipped(path, inner, most, may_nest=False)
 
 
-def _bounded(path: Path, file: IO[bytes], most: int) -> bytes:
+def _bounded(path: Path, file: IO[bytes], most: Callable[[], int] = lambda: limits.FILE_BYTES) -> bytes:
     content = io.BytesIO()  # which gives up its bytes without copying them
     while chunk := file.read(limits.MIB):
         allow_seconds(_SECONDS_A_BYTE * content.write(chunk))
-        if content.tell() > most:
-            raise _too_large(path, most)
+        if content.tell() > most():
+            raise _too_large(path, most())
     return content.getvalue()
 
 
