@@ -8,6 +8,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 from benchmarks import (
     advice,
     days,
+    fuzzing,
     hindsight,
     load,
     neighbours,
@@ -21,7 +22,22 @@ from benchmarks import (
     year,
 )
 
-_MODULES = (search, race, days, advice, hindsight, yardsticks, load, neighbours, year, sizes, sizing, stress, releases)
+_MODULES = (
+    search,
+    race,
+    days,
+    advice,
+    hindsight,
+    yardsticks,
+    load,
+    neighbours,
+    year,
+    sizes,
+    sizing,
+    stress,
+    fuzzing,
+    releases,
+)
 SECTIONS = {name: section for module in _MODULES for name, section in module.SECTIONS.items()}
 
 if unknown := set(sys.argv[1:]) - set(SECTIONS):

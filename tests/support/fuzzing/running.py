@@ -64,7 +64,8 @@ def _collect(connection, left, findings):
 def _run(case, seeds, most_seconds, connection):
     if sys.platform == "linux":
         resource.setrlimit(resource.RLIMIT_DATA, (_SAFE_BYTES, _SAFE_BYTES))
-    inherited = _peak()  # a test run's own memory is not a case's
+    # A test run may hold far more than the product does, and that is not a case's doing.
+    excess = max(_peak() - MOST_BYTES // 4, 0)
     for seed in seeds:
         signal.setitimer(signal.ITIMER_VIRTUAL, most_seconds)  # its signal is left to kill, even in compiled code
         began = _seconds()
@@ -72,7 +73,7 @@ def _run(case, seeds, most_seconds, connection):
             outcome, failure = case(seed), None
         except Exception:
             outcome, failure = "failed", traceback.format_exc()
-        connection.send((outcome, failure, _seconds() - began, _peak() - max(inherited - MOST_BYTES // 4, 0)))
+        connection.send((outcome, failure, _seconds() - began, _peak() - excess))
 
 
 def _seconds():
