@@ -20,10 +20,13 @@ UNPACKED_RATIO = 500
 UNPACKED_LINES = 100_000  # or one for each of its bytes
 COLUMNS = 16_384  # as in Excel
 EMPTY_CELLS = 5_000_000  # that a stray cell may take in
-CALENDAR_ROWS = 500_000
+CALENDAR_ROWS = 20_000
+CALENDAR_RATIO = 10  # or this many for each of its bytes
 READING_SECONDS = 3.0  # of the processor, before any is allowed for a file's size
 READING_BYTES = 700_000_000
-READING_RATIO = 200  # on the command line, memory may be this many times the files' size instead
+# On the command line, memory may be this many times the files' size instead.
+READING_RATIO = 50
+READING_RATIO_PACKED = 200
 UPLOAD_SECONDS = 120.0
 
 OPEN_TASKS = 50_000

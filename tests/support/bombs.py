@@ -60,6 +60,7 @@ BOMBS = {
     "every second": (lambda: repeating(f"FREQ=DAILY;BYSECOND={_SIXTY}"), "more often than any shift"),
     "every minute": (lambda: repeating(f"FREQ=DAILY;BYHOUR=1,2;BYMINUTE={_SIXTY}"), "more often than any shift"),
     "a second rule": (lambda: repeating("FREQ=DAILY\nRRULE:FREQ=SECONDLY"), "more often than any shift"),
+    "a crowd": (lambda: repeating("FREQ=DAILY;BYHOUR=1,2,3" + "\nATTENDEE:mailto:a" * 99), "shifts for its size"),
     "stray cell": (lambda: with_a_cell_at("CQ1048576"), "reaches as far as CQ1048576"),
     "gzip": (lambda: gzip.compress(bytes(limits.MIB)) * 450, "500 times its size once unpacked"),
     "bzip2": (lambda: bz2.compress(bytes(limits.MIB)) * 5_000, "500 times its size once unpacked"),

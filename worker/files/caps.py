@@ -24,6 +24,7 @@ from shared.errors import TooLarge
 
 T = TypeVar("T")
 _AGAIN = 0.1  # seconds; a library may swallow the first exception
+_SECONDS_A_BYTE = 1e-6  # of an answer, to take it in
 
 
 class _OutOfTime(BaseException):
@@ -97,6 +98,7 @@ def in_own_process(name: object, read: Callable[[], T], most_seconds: float = ma
         raise _too_slow(name)
     if code:
         raise _too_large(name)
+    allow_seconds(_SECONDS_A_BYTE * len(answer))
     result = pickle.loads(answer)
     if isinstance(result, Exception):
         raise result
@@ -166,6 +168,4 @@ def _too_slow(name: object) -> TooLarge:
 
 
 def _too_large(name: object) -> TooLarge:
-    return TooLarge(
-        f"{name}: is past the limit on the memory that reading may take; save it as plain CSV, or export it in parts"
-    )
+    return TooLarge(f"{name}: is past the limit on the memory that reading may take; export it in parts, as plain CSV")

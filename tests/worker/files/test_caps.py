@@ -1,5 +1,6 @@
 """A file that would take without end is refused, and a large honest one is not."""
 
+import gc
 import gzip
 import os
 import re
@@ -31,6 +32,9 @@ def little_time(monkeypatch):
     read(bombs.repeating("FREQ=DAILY;COUNT=1"))  # imports take time too
     read(workbook_of(lambda sheet: sheet.write_row("A1", ["id", "type"])))
     monkeypatch.setattr(limits, "READING_SECONDS", 0.2)
+    gc.freeze()  # or one collection of the whole test run's objects would use that up
+    yield
+    gc.unfreeze()
 
 
 @pytest.mark.parametrize("name", bombs.BOMBS)
@@ -87,6 +91,12 @@ def test_a_split_shift_may_repeat_twice_a_day():
         "19 06:00-08:00",
         "19 14:00-16:00",
     ]
+
+
+def test_one_far_event_does_not_spell_every_series_out_until_then():
+    far = b"BEGIN:VEVENT\nUID:2\nSUMMARY:Desk two\nDTSTART:89000319T090000Z\nDURATION:PT8H\nEND:VEVENT\nEND:VCALENDAR"
+    calendar = bombs.repeating("FREQ=DAILY").replace(b"END:VCALENDAR", far)
+    assert read(calendar).tables[0].rows == 366 + 1
 
 
 def test_an_export_with_an_endless_line_is_refused(tmp_path):

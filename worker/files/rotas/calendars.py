@@ -31,6 +31,7 @@ _SHIFT_WORDS = r"(?i)\b(shifts?|rota|on duty|working|work|early|late|night|day)\
 def calendar_sheet(source: Source, dialect: Dialect, names: Names) -> Sheet:
     source.check_lines(source.content.count(b"\n") // _LINES_AN_EVENT)
     allow_seconds(_SECONDS_A_BYTE * len(source.content))
+    most = max(limits.CALENDAR_ROWS, limits.CALENDAR_RATIO * source.size)
     rows: list[list[Any]] = []
     try:
         calendar = icalendar.Calendar.from_ical(_tidied(source.text(dialect.encoding, dialect.notify)))
@@ -40,8 +41,8 @@ def calendar_sheet(source: Source, dialect: Dialect, names: Names) -> Sheet:
             found = _rows(event, owner, names, source, dialect)
             allow_seconds(_SECONDS_A_ROW * len(found))
             rows += found
-            if len(rows) > limits.CALENDAR_ROWS:
-                raise TooLarge(f"{source.path}: is past the limit of {limits.CALENDAR_ROWS:,} shifts; export fewer")
+            if len(rows) > most:
+                raise TooLarge(f"{source.path}: is past the limit of {most:,} shifts for its size; export fewer")
     except BadInput:
         raise
     except (
@@ -89,12 +90,12 @@ def _occurrences(calendar: Any, source: Source, today: date) -> Iterator[Any]:
         raise BadInput(f"{source.path}: has no events; export a calendar that has the shifts")
     starts = [date_of(event.decoded("DTSTART")) for event in events]
     first = today if any("RRULE" in event for event in events) else min(starts) - timedelta(days=1)
-    last = max([today, *starts]) + _AHEAD
     # One series at a time, since the library holds all that it is asked for before it gives any.
     series = defaultdict[str, list[Any]](list)
     for event in events:
         series[str(event.get("UID"))].append(event)
     for members in series.values():
+        last = max(today, *(date_of(event.decoded("DTSTART")) for event in members)) + _AHEAD
         alone = icalendar.Calendar(calendar)
         alone.subcomponents = members
         for event in recurring_ical_events.of(alone).between(first, last):

@@ -108,10 +108,16 @@ class Source:
 def capped_for(*sources: Source) -> Iterator[None]:
     """The caps under which these are read, unless some are in force already."""
     held = sum(len(source.content) for source in sources)
-    memory = max(limits.READING_BYTES, limits.READING_RATIO * sum(source.size for source in sources)) - held
+    memory = max(limits.READING_BYTES, sum(map(_memory_for, sources))) - held
     with capped(", ".join(str(source.path) for source in sources), memory):
         allow_seconds(_SECONDS_A_BYTE * held)
         yield
+
+
+def _memory_for(source: Source) -> int:
+    if source.packed_size or source.is_workbook:
+        return limits.READING_RATIO_PACKED * source.size
+    return limits.READING_RATIO * source.size
 
 
 def read_source(path: Path) -> Source:

@@ -26,7 +26,6 @@ _FILLED_CELL = re.compile(rb' r="([A-Z]{1,3})(\d{1,9})"[^<>]*(?<!/)>\s*<(?!/)')
 # The time that reading is allowed, which is several times what it takes.
 _SECONDS_A_BYTE = 5e-6  # of the file, which is packed
 _SECONDS_A_BYTE_OF_MARKUP = 2e-7
-_SECONDS_A_CELL = 1e-6
 
 
 class Tab(NamedTuple):
@@ -40,7 +39,6 @@ def tabs_of(source: Source, dialect: Dialect) -> list[Tab]:
     tabs, hidden = in_own_process(source.path, partial(_read, source))
     for name in hidden:
         dialect.notify(f"{source.path} [{name}]: is a hidden tab, and is not read")
-    allow_seconds(_SECONDS_A_CELL * sum(len(cells) for tab in tabs for _, cells in tab.rows))
     return tabs
 
 
