@@ -13,13 +13,14 @@ import structlog
 
 from shared.errors import BadInput, Unavailable, quoted
 from shared.units import DAY
-from worker.archive.database import Archive
+from worker.archive.address import shown
 from worker.options import Options
-from worker.service.archiver import keep_archiving
+from worker.service.archiver import finish_archiving, keep_archiving
 from worker.service.celery_app import consume
 from worker.service.dispatcher import dispatch
 from worker.service.notifier import notify
 from worker.service.processes import Supervisor
+from worker.service.search_watchdog import SearchWatchdog
 from worker.store import tokens
 from worker.store.history import archive_progress
 from worker.store.redis import keys
@@ -48,18 +49,20 @@ def start_workers(supervisor: Supervisor, options: Options) -> None:
         "notifier": partial(notify, options),
     }
     for queue, count in ((keys.EVENTS_QUEUE, options.fold_processes), (keys.SEARCH_QUEUE, options.search_processes)):
-        roles |= {f"{queue} {number}": partial(consume, options, queue) for number in range(1, count + 1)}
+        for number in range(1, count + 1):
+            roles[f"{queue} {number}"] = partial(consume, options, queue, SearchWatchdog())
     if options.has_archive:
         roles["archiver"] = partial(keep_archiving, options)
+        supervisor.add_last_chore(partial(finish_archiving, options))
     primary = PrimaryWatch(options.redis_url)
 
     def follow_the_primary() -> None:
         # Restarting is the one way to drop Celery's connections too, and the roles hold nothing but caches.
-        if primary.has_changed():
-            log.warning("Redis has a new primary; reconnecting")
+        if why := primary.why_reconnect():
+            log.warning(f"{why}; reconnecting")
             supervisor.restart(roles)
 
-    primary.has_changed()
+    primary.why_reconnect()
     for role, target in roles.items():
         supervisor.start(role, target)
     supervisor.add_chore(follow_the_primary)
@@ -70,10 +73,10 @@ def _store_choices(options: Options) -> None:
         if options.retention_days is not None:
             retention.set_for_every_team(redis, options.retention_days * DAY)
         if options.archive:
-            archive_progress.announce(redis, Archive(options.archive).shown if options.has_archive else None)
+            archive_progress.announce(redis, shown(options.archive) if options.has_archive else None)
         elif address := archive_progress.address(redis):
             log.warning(
-                "this worker has no --archive, and history is not trimmed until one archives it", archive=address
+                "this worker has no --archive, and history is not trimmed until one archives it", archive=shown(address)
             )
 
 

@@ -8,6 +8,7 @@ from typing import Any
 from pydantic_core import to_json
 from sqlalchemy import bindparam, or_, update
 
+from worker.archive import records
 from worker.archive.chain import DIGESTED, SALT_BYTES, Chain, digest_of, stored_rows, teams_in
 from worker.archive.database import Archive
 from worker.archive.schema import ROWS
@@ -23,7 +24,7 @@ _REWRITTEN = ("body", "sender", "reason", "salt", "first_digest")
 def records_of(archive: Archive, team: str) -> list[str]:
     """Those of every team that has had the name: TEAM, TEAM~2 and so on."""
     with archive.reading() as connection:
-        return [name for name in teams_in(connection) if name.partition("~")[0] == team]
+        return records.records_of(connection, team)
 
 
 def survey(archive: Archive, team: str, walker: Walker) -> int:
@@ -56,7 +57,7 @@ def other_teams_with(archive: Archive, team: str, analyst: str) -> Iterator[str]
             for stored in page:
                 _scrubbed(stored, finder)
             if finder.identity.is_known:
-                yield other.partition("~")[0]
+                yield records.team_of(other)
                 break
 
 

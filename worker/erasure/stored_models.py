@@ -102,7 +102,7 @@ BODIES: dict[str, Shape] = {  # by the kind of row
     "attendance": record_of(facts.Attendance),
     "forecast": record_of(facts.ForecastSample),
     "access": TOKEN,
-    **dict.fromkeys(("gap", "erasure"), Text(Holds.PLAIN)),
+    **dict.fromkeys(("gap", "break", "accepted", "erasure"), Text(Holds.PLAIN)),
 }
 _MISTYPED = record_of(_MistypedEvent)
 

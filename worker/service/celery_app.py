@@ -17,8 +17,9 @@ from scheduler.team.state.ledger import SearchRequest
 from shared.errors import Unavailable
 from worker.options import Options
 from worker.service import searching, stepping
+from worker.service.search_watchdog import SearchWatchdog
 from worker.store.redis import keys
-from worker.store.redis.address import broker_settings
+from worker.store.redis.address import TIME_LIMITS, broker_settings
 from worker.store.redis.connection import connect
 from worker.store.step.replica import Replicas
 
@@ -29,7 +30,7 @@ HEARTBEAT_TASK = "evenhand.heartbeat"
 HEARTBEAT_LASTS = 8
 
 
-def celery_app(options: Options) -> Celery:
+def celery_app(options: Options, watchdog: SearchWatchdog | None = None) -> Celery:
     for name in [name for name in os.environ if name.startswith("CELERY_")]:
         del os.environ[name]  # they would override the broker chosen here
     broker, transport, tls = broker_settings(options.redis_url)
@@ -38,8 +39,9 @@ def celery_app(options: Options) -> Celery:
         broker_transport_options={
             "global_keyprefix": keys.CELERY_PREFIX,
             "ack_emulation": False,
-            "socket_timeout": 5,
-            "socket_connect_timeout": 2,
+            **TIME_LIMITS,
+            # No time limit applies to the wait for a task. This is how often kombu looks whether that is overdue.
+            "health_check_interval": 1,
             "socket_keepalive": True,
             "max_retries": 0,
             **transport,
@@ -57,11 +59,11 @@ def celery_app(options: Options) -> Celery:
         },
         worker_enable_remote_control=False,
     )
-    _add_tasks(app, options)
+    _add_tasks(app, options, watchdog or SearchWatchdog())
     return app
 
 
-def _add_tasks(app: Celery, options: Options) -> None:
+def _add_tasks(app: Celery, options: Options, watchdog: SearchWatchdog) -> None:
     turns = stepping.Turns()
 
     @cache
@@ -75,7 +77,7 @@ def _add_tasks(app: Celery, options: Options) -> None:
         turns.take(replicas().get(team), start_search)
 
     def search(team: str, number: int) -> None:
-        searching.search(replicas().get(team), number)
+        searching.search(replicas().get(team), number, watchdog)
 
     def heartbeat(queue: str) -> None:
         replicas().redis.set(keys.heartbeat(queue), 1, ex=HEARTBEAT_LASTS)
@@ -83,15 +85,17 @@ def _add_tasks(app: Celery, options: Options) -> None:
 
     tasks: dict[str, Callable[..., None]] = {STEP_TASK: step, SEARCH_TASK: search, HEARTBEAT_TASK: heartbeat}
     for name, function in tasks.items():
-        app.task(name=name, shared=False, typing=False)(_tolerant(function))
+        app.task(name=name, shared=False, typing=False)(_tolerant(function, replicas))
 
 
-def _tolerant(function: Callable[..., None]) -> Callable[..., None]:
+def _tolerant(function: Callable[..., None], replicas: Callable[[], Replicas]) -> Callable[..., None]:
     def task(subject: str, *arguments: Any) -> None:
         try:
             function(subject, *arguments)
         except (redis.RedisError, OperationalError, Unavailable) as error:
             log.error("task failed and will be tried again", task=function.__name__, team=subject, error=str(error))
+            # Whatever dropped one connection has likely dropped the rest, and each would take its time limit to say so.
+            replicas().redis.connection_pool.disconnect(inuse_connections=False)
 
     return task
 
@@ -105,7 +109,7 @@ def _wait_for_redis(url: str) -> None:
             time.sleep(0.2)
 
 
-def consume(options: Options, queue: str) -> None:
+def consume(options: Options, queue: str, watchdog: SearchWatchdog) -> None:
     """Run a Celery worker on one queue until it is told to stop.
 
     It has no pool of its own: on macOS that would start its children by spawn, without the tasks or the kernel.
@@ -116,7 +120,9 @@ def consume(options: Options, queue: str) -> None:
         os.nice(3)  # behind the steps, yet not starved on a busy machine
     signals.setup_logging.connect(lambda **_: None, weak=False)
     _wait_for_redis(options.redis_url)
-    app = celery_app(options)
+    with connect(options.redis_url) as client:
+        searching.pause_stuck_team(client, watchdog)
+    app = celery_app(options, watchdog)
     app.set_current()
     app.Worker(
         hostname=f"{queue}-{os.getpid()}@%h",

@@ -14,7 +14,7 @@ from fastapi import FastAPI
 from redis import RedisError
 
 from shared import limits
-from worker.archive.database import Archive
+from worker.archive.prompt_archive import PromptArchive
 from worker.options import Options
 from worker.store.redis.connection import connect, connect_async
 from worker.store.redis.primary import PrimaryWatch, Witnesses
@@ -44,7 +44,7 @@ from worker.web.team_reader import TeamReader
 
 _LOOK_EVERY = 0.5
 _TRIPS_AT_ONCE = 16
-_NICENESS: dict[Lane, int] = {"reading": 1, "thinking": 5}
+_NICENESS: dict[Lane, int] = {"reading": 1, "thinking": 5, "files": 5}
 _OTHER_FILES = 400  # open files that are left for everything but readers of revisions
 _ROUTES = (
     health,
@@ -74,7 +74,8 @@ def _context(options: Options, on_loopback: bool, sockets: LaneSockets) -> Conte
         reader=TeamReader(redis),
         on_loopback=on_loopback,
         options=options,
-        archive=Archive(options.archive) if options.has_archive else None,
+        archive=PromptArchive(options.archive) if options.has_archive else None,
+        report_turns=asyncio.Semaphore(reports.AT_ONCE),
         feeds=Feeds(streaming_redis, trips, _most_readers()),
         changes=JournalWatch(streaming_redis),
         pool=ProcessPool(sockets),
@@ -122,7 +123,7 @@ def _most_readers() -> int:
 async def _follow_the_primary(primary: PrimaryWatch, context: Context) -> None:
     was_changed = False
     while True:
-        changed = await asyncio.to_thread(primary.has_changed)
+        changed = bool(await asyncio.to_thread(primary.why_reconnect))
         # Twice, since a connection that is in use the first time cannot safely be closed under its thread.
         if changed or was_changed:
             context.redis.connection_pool.disconnect(inuse_connections=False)

@@ -23,6 +23,8 @@ Kind = Literal[
     "forecast",
     "access",
     "gap",
+    "break",
+    "accepted",
     "erasure",
 ]
 

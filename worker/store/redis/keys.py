@@ -12,6 +12,9 @@ WEBHOOKS = "evenhand:webhooks"  # set: TEAM/ID
 RETENTION = "evenhand:retention"  # the seconds of history that a new team keeps
 DELETED = "evenhand:deleted"  # hash: a deleted team's name to its last revision
 ARCHIVE = "evenhand:archive"  # its address, with no password. While it is set, only what is archived is trimmed
+ARCHIVE_WORKS = "evenhand:archive-works"  # it expires unless a worker goes on archiving without trouble
+CHAIN_ENDS = "evenhand:chain-ends"  # hash: TEAM ORIGIN to the end of its chain in the archive. It outlasts the team
+CHAIN_BREAKS = "evenhand:chain-breaks"  # hash: TEAM ORIGIN to a break that nobody has accepted
 PROBE = "evenhand:probe"  # written to learn whether the server takes writes
 CELERY_PREFIX = "evenhand:celery:"
 EVENT_STREAMS = "evenhand:{*}:events"
@@ -98,6 +101,7 @@ class Keys:
         self.archived = prefix + "archived"  # hash: how far the archive has read the audit trail, and its chain's end
         self.sampled = prefix + "sampled"  # the hour of the last forecast in the audit trail
         self.searching = prefix + "searching"  # a long search is running
+        self.search_paused = prefix + "search-paused"  # its last search did not return
         self._replies = prefix + "reply:"
         # These outlast the team, whose record in the archive an erasure has still to reach.
         self.erasures = prefix + "erasures"  # hash: those that are begun and not finished

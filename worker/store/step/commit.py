@@ -97,6 +97,7 @@ def _next_head(replica: Replica, batch: Batch, tidying: Tidying | None) -> Head:
         committed_at=replica.wall,
         server=str(batch.server),
         unrecorded=end_of_format_1(replica) if replica.head.format == 1 else replica.head.unrecorded,
+        origin=replica.head.origin or secrets.token_hex(8),
     )
 
 
@@ -172,6 +173,7 @@ def _write_history(pipe: Pipeline, replica: Replica, batch: Batch, results: list
         add_at_one_score(pipe, keys.finished_at, score, team.finished.unsaved)
         _save(pipe, keys.finished, [("", team.finished)])
 
+    seen.note_upgrade(pipe, keys, replica.head.format, score)
     seen.write(pipe, keys, team, results, batch.unseen, score)
     applied_until = replica.wall if batch.drained else min(received_at(batch.cursor.encode()), replica.wall)
     effects.write(pipe, keys, results, score, applied_until)
@@ -184,7 +186,9 @@ def _write_history(pipe: Pipeline, replica: Replica, batch: Batch, results: list
 
 
 def _files_undone(decisions: list[EventResult]) -> list[str]:
-    return [data.id for data in _of_type(decisions, events.EventUndone) if data.source == FILE_SOURCE]
+    """An analyst sends no files, but may give an event of their own a file's source and id."""
+    undos = _of_type([each for each in decisions if each.event and not each.event.owner], events.EventUndone)
+    return [data.id for data in undos if data.source == FILE_SOURCE and not data.analyst]
 
 
 def _of_type(results: list[EventResult], payload: type[P]) -> list[P]:
