@@ -33,6 +33,7 @@ from shared.settings import DEFAULT_WEIGHTS, Settings
 from shared.task import NewTask, TaskOffsets, Work, circle_in_words, prerequisites_of
 
 NotReady = Literal["on_hold", "blocked"]
+_USUAL_REPEAT = 0.25
 UNRATED = 3.0  # the middle of the scale from 1 to 5
 
 
@@ -44,7 +45,15 @@ class TaskType(Document):
     mean_seconds: Duration
     sd_seconds: Seconds
     precision: Fraction = 0.5
+    repeat_seconds: Duration | None = omitted_when_none()
     fixed: Flag = _unless_false()
+
+    @property
+    def repeat_share(self) -> float:
+        """Of the usual time, that a further task of an incident takes someone who has done one."""
+        if self.repeat_seconds is None:
+            return _USUAL_REPEAT
+        return min(self.repeat_seconds / self.mean_seconds, 1.0)
 
 
 class Profile(Document):

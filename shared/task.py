@@ -18,6 +18,7 @@ from shared.fields import (
     Priority,
     Text,
     omitted_when_empty,
+    omitted_when_none,
 )
 
 UNSCORED = 0.5  # a score that a task does not give
@@ -33,6 +34,7 @@ class Work(Document):
     precision: Fraction | None = None
     scores: dict[Id, Amount] = Field(default_factory=dict)
     group: Id | None = None
+    incident: Id | None = omitted_when_none()
 
 
 class TaskDetails(Work):

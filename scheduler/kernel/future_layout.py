@@ -34,6 +34,7 @@ JOB = np.dtype(
         ("links_from", "i4"),  # the slice of links in which it is the prerequisite
         ("links_to", "i4"),
         ("rival", "i4"),  # the next in a ring of checks of one task
+        ("then", "i4"),  # the next of its incident, which whoever finishes this goes on to
     ],
     align=True,
 )
@@ -63,6 +64,7 @@ PERSON = np.dtype(
     [("free_at", "f8"), ("count", "f8"), ("precision", "f8"), ("liking", "f8"), ("head", "i4")], align=True
 )
 SORTED_AMONG = 400  # ready jobs, beyond which their order is not kept
+CARRYING_ON = 3.0  # horizons off the rank of the rest of an incident, so that only a better priority comes between
 UNFITTING = 1e12  # added to the rank of a job that they would not finish
 
 

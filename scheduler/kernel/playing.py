@@ -9,6 +9,7 @@ from scheduler.kernel.choosing import choose, maker_bit, may_take, rank_for, sof
 from scheduler.kernel.future_cost import cost_of
 from scheduler.kernel.future_layout import (
     ANNOUNCED,
+    CARRYING_ON,
     COMING,
     FIRST,
     FREE,
@@ -244,4 +245,10 @@ def _work_on(
         dependent.ready = max(dependent.ready, stops)
         if not dependent.waits and dependent.ready < math.inf:
             push(table.coming, table.sizes, COMING, dependent.ready, scene.links[i].dependent)
+    if job.then != NO_JOB:
+        following = table.state[job.then]
+        following.owner = analyst
+        following.bond = LOCKED
+        following.key -= CARRYING_ON * rule.horizon
+        push(table.coming, table.sizes, COMING, stops, job.then)
     return spent

@@ -99,7 +99,8 @@ class TypeEvidence:
         errors = _PRIOR_VERDICTS * configured.precision + self.true_errors.total
         precision = errors / (_PRIOR_VERDICTS + self.true_errors.count)
         sd = min(math.sqrt(variance), limits.SECONDS)
-        return TaskType(mean_seconds=mean, sd_seconds=sd, precision=min(precision, 1))
+        repeat = configured.repeat_seconds
+        return TaskType(mean_seconds=mean, sd_seconds=sd, precision=min(precision, 1), repeat_seconds=repeat)
 
 
 @dataclass(slots=True)

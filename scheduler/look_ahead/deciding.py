@@ -142,6 +142,7 @@ class Decider:
         fits = tasks["work"] * model.pace[analyst, tasks["type"]] <= instance.available[analyst]
 
         jobs = self._futures.jobs[: len(tasks)]
+        may_take &= jobs["waits"] == 0
         ranks = jobs["rank"] + np.append(self._choices.offsets, 0.0)[jobs["deadline"]]
         ranks += rule.misfit[analyst, jobs["type"]] + rule.ownership * instance.soft_costs(analyst)
         ranks += UNFITTING * ~fits - rule.lean * is_own - self._futures.pulls

@@ -6,7 +6,18 @@ from functools import cached_property
 import numpy as np
 
 from scheduler.kernel.choosing import find_pulls
-from scheduler.kernel.future_layout import ANNOUNCED, FIRST, LOCKED, NO_JOB, PLACE, STARTED, Choices, Played, Scene
+from scheduler.kernel.future_layout import (
+    ANNOUNCED,
+    CARRYING_ON,
+    FIRST,
+    LOCKED,
+    NO_JOB,
+    PLACE,
+    STARTED,
+    Choices,
+    Played,
+    Scene,
+)
 from scheduler.kernel.layout import NOBODY, Floats
 from scheduler.kernel.playing import play
 from scheduler.look_ahead.expectations import Expectations
@@ -30,6 +41,7 @@ class Futures:
         work_left = np.bincount(open_jobs["deadline"] + 1, open_jobs["work"], len(deadlines) + 1)[1:].astype(float)
         self.work_left: Floats = work_left
         self.rule = rule_for(instance, jobs, deadlines, work_left)
+        jobs["rank"][[run.tasks[0] for run in instance.runs if run.is_begun]] -= CARRYING_ON * self.rule.horizon
         self.pulls = np.empty(len(open_jobs))
         find_pulls(self.rule, jobs, work_left, self.pulls)
         is_protected = np.isin(self.deadline_groups, expected.protected) & (not self.rule.keeps_order)
@@ -57,6 +69,7 @@ class Futures:
         places["owner"] = np.where(is_unready, keepers, allocation.assignees)
         places["bond"][tasks["started"] | is_unready] = STARTED
         places["bond"][tasks["pin"] != NOBODY] = LOCKED
+        places["bond"][[run.tasks[0] for run in instance.runs if len(run.able) == 1]] = LOCKED
         is_first = (tasks["in_hand"] & tasks["locked"]) | (tasks["next"] > 0)
         places["bond"][~is_unready & is_first] = FIRST
         places["bond"][places["owner"] == NOBODY] = ANNOUNCED

@@ -13,6 +13,7 @@ from scheduler.look_ahead.futures import Futures, is_surely_better
 from scheduler.look_ahead.rules import is_decided_ahead
 from scheduler.model.allocation import Allocation
 from scheduler.model.instance import Instance
+from scheduler.model.parts import without_inert_tasks
 from scheduler.model.repair import repair
 
 
@@ -92,7 +93,7 @@ class LookAhead:
     def _in_play(self) -> tuple[Instance, Ints]:
         """What can matter, and each of its tasks' index. The depths of a backlog would only use up the budget."""
         if self.instance.has_deep_backlog:
-            return self.instance.without_inert_tasks()
+            return without_inert_tasks(self.instance)
         return self.instance, np.arange(len(self.instance.tasks), dtype=np.int32)
 
     def _part_of(self, plan: Allocation) -> Allocation:

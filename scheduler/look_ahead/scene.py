@@ -54,7 +54,12 @@ def jobs_of(instance: Instance, expected: Expectations) -> tuple[Array, Array, A
     jobs["stake"] = model.band_stakes[bands] + model.stake_of_work * jobs["work"]
     _ring_rivals(instance, jobs)
     stated_due = np.concatenate([np.where(tasks["pressing"], instance.stated_due, math.inf), arrivals["due"]])
-    return jobs, _link(instance, jobs), *_deadlines(instance, jobs, stated_due)
+    links = _link(instance, jobs)
+    jobs["then"] = NO_JOB
+    for run in instance.runs:
+        jobs["then"][run.tasks[:-1]] = run.tasks[1:]
+        jobs["waits"][run.tasks[1:]] += 1
+    return jobs, links, *_deadlines(instance, jobs, stated_due)
 
 
 def scene_of(jobs: Array, links: Array, deadlines: Array, expected: Expectations, futures: int, luck: Luck) -> Scene:

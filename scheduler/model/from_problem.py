@@ -105,4 +105,5 @@ def _terms(task: Task, group: Group, ids: Collection[str], makers: Mapping[str, 
         checks=task.checks,
         whole=whole,
         next=int(task.next),
+        incident=task.incident,
     )

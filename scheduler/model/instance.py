@@ -1,7 +1,7 @@
 """A problem at one moment, screened and ready for the kernel."""
 
 from collections.abc import Mapping
-from copy import copy
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -14,6 +14,7 @@ from scheduler.kernel.screen import lock_tasks
 from scheduler.kernel.soft_rule_costs import NEW_TO_IT
 from scheduler.model import admission, costs
 from scheduler.model.expiring_qualifications import expiring_first
+from scheduler.model.incidents import Gathering, Run, members_by_incident
 from scheduler.model.links import link
 from scheduler.model.obstacles import takers
 from scheduler.model.rivals import Rivals, checks_by_task
@@ -21,7 +22,6 @@ from scheduler.model.shifts import Shifts
 from scheduler.model.soft_rules import soft_rules_of
 from scheduler.model.staff import Staff
 from scheduler.model.task_arrays import Bars, TaskArrays, Terms, add_bars
-from scheduler.model.tuning import Tuning
 from shared.units import HOUR
 
 Assignments = Mapping[str, str]
@@ -47,7 +47,8 @@ class Instance:
 
         pace = staff.typical_pace(shifts.available)
         pressing = _are_pressing(staff, shifts, tasks.records)
-        self.order = _usual_order(staff.tuning, tasks, pressing)
+        incidents = members_by_incident(tasks.terms)
+        self.order = _usual_order(staff, tasks, pressing, incidents)
         self.task_ids = tasks.ids[self.order]
         self.rows = self.order if tasks.rows is None else tasks.rows[self.order]
         self.backlog = tasks.backlog
@@ -68,6 +69,8 @@ class Instance:
         added = {t: dict.fromkeys(analysts, EXPIRES_FIRST) for t, analysts in expiring.items()}
         added |= {t: added.get(t, {}) | bars for t, bars in self.rivals.bars.items()}
         self.model = self._model(tasks, add_bars(staff, self.tasks, tasks.bars, added))
+        self.is_of_an_incident = np.zeros(len(self.tasks), bool)
+        self._runs = self._gather(incidents) if incidents else []
         self.screen()
 
     def screen(self) -> None:
@@ -76,8 +79,11 @@ class Instance:
         lock_tasks(self.model)
         self.by_merit = admission.by_merit(self.model, self.typical_seconds)
         self.reasons = admission.reasons_for_deferring(self.model, staff, self.by_merit)
+        self.runs = [admitted for run in self._runs if (admitted := self._admit_in_order(run)).tasks]
         self.admitted = self.reasons == ADMITTED
         self.movable = self.admitted & ~self.tasks["locked"]
+        for run in self.runs:
+            self.movable[run.tasks[len(run.able) > 1 :]] = False
 
         queued = float(self.typical_seconds[self.admitted].sum())
         self.model.analysts["fair_share"] = costs.fair_shares(staff, self.shifts, queued)
@@ -111,31 +117,11 @@ class Instance:
         """The tasks that nobody is about to start, and that neither wait for another nor hold one up."""
         tasks = self.tasks
         is_inert: Flags = np.isin(self.reasons, _BY_TYPE_AND_LENGTH) | (tasks["ready"] == np.inf)
-        is_inert &= ~tasks["started"] & (self.reasons != layout.BLOCKED)
+        is_inert &= ~self.is_of_an_incident & ~tasks["started"] & (self.reasons != layout.BLOCKED)
         is_inert[list(self.guarded)] = False
         is_inert[self.links.pairs["prerequisite"]] = False
         is_inert[self.links.pairs["dependent"]] = False
         return is_inert
-
-    def without_inert_tasks(self) -> tuple["Instance", Ints]:
-        """A copy with the same admissions and prices, and the index here of each task that it has."""
-        is_kept = ~self.inert()
-        kept = np.flatnonzero(is_kept).astype(np.int32)
-        place = is_kept.cumsum() - 1
-        part = copy(self)
-        vars(part).pop("task_index", None)
-        for name in ("task_ids", "rows", "ages", "stated_due", "priorities", "typical_seconds", "reasons"):
-            setattr(part, name, getattr(self, name)[kept])
-        part.admitted = self.admitted[kept]
-        part.movable = self.movable[kept]
-        part.by_merit = place[self.by_merit[is_kept[self.by_merit]]].astype(np.int32)
-        part.tasks = self.tasks.take(kept)
-        part.model = self.model._replace(tasks=part.tasks, scores=self.model.scores.take(kept, axis=0))
-        part.links = self.links.renumbered(np.argsort(~is_kept, kind="stable"))
-        part.guarded = {place.item(t): terms for t, terms in self.guarded.items()}
-        part.checks = checks_by_task(part.guarded)
-        part.up_next = {}
-        return part, kept
 
     def groups_by_task(self, chosen: Array) -> dict[str, str]:
         """The funds of these tasks, with an empty name for one that has none."""
@@ -181,6 +167,25 @@ class Instance:
         """Who has each task that `assignees` places differently from `base`."""
         changed = np.flatnonzero((assignees != base) & (assignees >= 0))
         return {id_: self.staff.ids[a] for id_, a in zip(self.task_ids[changed], assignees[changed], strict=True)}
+
+    def _gather(self, incidents: Mapping[str, list[int]]) -> list[Run]:
+        lock_tasks(self.model)
+        places = np.argsort(self.order)
+        gathering = Gathering(self.model, self.staff, self.shifts)
+        work = self.tasks["work"].copy()
+        runs = []
+        for incident, members in incidents.items():
+            self.is_of_an_incident[places[members]] = True
+            runs += gathering.runs_of(incident, np.sort(places[members]).tolist())
+        self.typical_seconds *= np.divide(self.tasks["work"], work, out=np.ones(len(work)), where=work > 0)
+        return runs
+
+    def _admit_in_order(self, run: Run) -> Run:
+        """The rest are short only once the first is done, so they are not given out without it."""
+        first = run.tasks[0]
+        if self.reasons[first] != ADMITTED and not run.is_begun:
+            self.reasons[run.tasks] = self.reasons[first]
+        return replace(run, tasks=[t for t in run.tasks if self.reasons[t] == ADMITTED])
 
     def _model(self, tasks: TaskArrays, bars: Bars) -> Model:
         staff = self.staff
@@ -245,15 +250,27 @@ def _are_pressing(staff: Staff, shifts: Shifts, records: Array) -> Flags:
     return pressing
 
 
-def _usual_order(tuning: Tuning, tasks: TaskArrays, pressing: Flags) -> Array:
+def _usual_order(staff: Staff, tasks: TaskArrays, pressing: Flags, incidents: Mapping[str, list[int]]) -> Array:
     """The task in hand, what a manager put next, priority 1, what is overdue, and the rest. The sort is stable."""
     records = tasks.records
     priority = records["priority"]
     # A short task passes a longer one that came only a little before it, so none is passed for ever.
-    turn = tuning.lag * records["size"] - tasks.ages
+    turn = staff.tuning.lag * records["size"] - tasks.ages
     rank = np.where(records["due"] <= 0, np.minimum(priority, 1.5), priority)
     rank = np.where(records["in_hand"], -np.inf, np.where(records["next"], -records["next"], rank))
-    return np.lexsort((turn, np.where(pressing, records["due"], np.inf), ~records["started"], rank))
+    due = np.where(pressing, records["due"], np.inf)
+    is_unstarted = ~records["started"]
+    if not incidents:
+        return np.lexsort((turn, due, is_unstarted, rank))
+
+    # An incident's tasks stand together, where the first of them would.
+    own_order = due.copy(), is_unstarted.copy()
+    place = np.arange(len(records))
+    for incident, members in incidents.items():
+        for key in (place, turn, due, is_unstarted):
+            key[members] = key[members].min()
+        is_unstarted[members] &= incident not in staff.knows_incident
+    return np.lexsort((*own_order, place, turn, due, is_unstarted, rank))
 
 
 def _number_levels(records: Array) -> Floats:

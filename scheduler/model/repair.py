@@ -7,6 +7,7 @@ from scheduler.kernel.place import keep_allowed, place
 from scheduler.model.allocation import Allocation
 from scheduler.model.instance import Instance
 from scheduler.model.obstacles import takers
+from scheduler.model.parts import spread, with_runs_as_one
 from scheduler.model.rivals import Checks
 
 # When a great many tasks need placing at once, each is tried on some analysts rather than all.
@@ -16,6 +17,10 @@ _FEWEST_CANDIDATES = 24
 
 def repair(instance: Instance, suggested: Ints | None = None) -> Allocation:
     """Honour pins and started work, follow the suggested assignees or else the incumbents, and place the rest."""
+    if instance.runs:
+        part, kept = with_runs_as_one(instance)
+        placed = repair(part, None if suggested is None else suggested[kept])
+        return keep_rivals_apart(Allocation.of(instance, spread(instance, kept, placed.assignees)))
     assignees = np.full(len(instance.tasks), NOBODY, np.int32)
     keep_allowed(instance.model, assignees if suggested is None else suggested, instance.reasons, assignees)
     allocation = Allocation.of(instance, assignees)

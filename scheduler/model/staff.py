@@ -42,6 +42,7 @@ class Staff:
         self.names: list[str | None] = [None] * count
         self.bar_cache = BarCache(self.index)
         self.been_on: dict[str, set[int]] = {}  # who has finished some of each group's work this shift
+        self.knows_incident: dict[str, set[int]] = {}  # likewise
         for profile in profiles:
             self.set_profile(profile)
 
@@ -71,7 +72,8 @@ class Staff:
         self.done[row] = 0
         self.done_count[row] = 0
         self.done_seconds[row] = 0
-        self.been_on = {group: rest for group, rows in self.been_on.items() if (rest := rows - {row})}
+        self.been_on = _without(row, self.been_on)
+        self.knows_incident = _without(row, self.knows_incident)
 
     def add_done(self, analyst: str, finished: Iterable[Work]) -> None:
         row = self.index[analyst]
@@ -85,6 +87,8 @@ class Staff:
         for work in finished:
             if work.group is not None:
                 self.been_on.setdefault(work.group, set()).add(row)
+            if work.incident is not None:
+                self.knows_incident.setdefault(work.incident, set()).add(row)
             column = self._columns.get(work.type)
             if column is None:
                 continue
@@ -125,3 +129,7 @@ class Staff:
         time = available @ (self.pace > 0)
         pace: Floats = np.divide(available @ self.pace, time, out=np.ones(len(time)), where=time > 0)
         return pace
+
+
+def _without(row: int, rows_by_name: dict[str, set[int]]) -> dict[str, set[int]]:
+    return {name: rest for name, rows in rows_by_name.items() if (rest := rows - {row})}

@@ -96,6 +96,7 @@ class Terms(NamedTuple):
     whole: str = ""  # of a check: its own id, or that of the check that it was split from
     next: int = 0
     avoided: Sequence[str] = ()  # analysts who had it and did not start, or who made an earlier draft of its work
+    incident: str | None = None
 
 
 class Bars(NamedTuple):

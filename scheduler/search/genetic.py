@@ -10,6 +10,7 @@ import pygad
 from scheduler.kernel.crossover import MIN_GAIN
 from scheduler.kernel.layout import Floats, Ints
 from scheduler.model.allocation import Allocation
+from scheduler.model.parts import spread, with_runs_as_one
 from scheduler.model.repair import keep_rivals_apart
 from scheduler.search.annealer import Annealer
 from scheduler.search.breeding import Breeding, breeding_for
@@ -37,6 +38,8 @@ def evolve(
     instance = start.instance
     if not instance.has_choices or budget.left() <= 0:
         return Found(start)
+    if instance.runs:
+        return _with_runs_whole(start, budget, seed, others)
     annealer = Annealer(instance, budget, np.random.default_rng(seed))
     base = start.assignees
     for other in others:
@@ -54,6 +57,18 @@ def evolve(
         population = [keep_rivals_apart(Allocation.of(instance, assignees)).assignees for assignees in population]
     ranked = [population[i] for i in np.argsort(-annealer.objectives(np.array(population)), kind="stable")]
     return Found(Allocation.of(instance, annealer.partition_crossover(start.assignees, ranked[0])), generations, ranked)
+
+
+def _with_runs_whole(start: Allocation, budget: Budget, seed: int, others: Sequence[Allocation]) -> Found:
+    instance = start.instance
+    part, kept = with_runs_as_one(instance)
+    first, *rest = (Allocation.of(part, each.assignees[kept]) for each in (start, *others))
+    found = evolve(first, budget, seed, rest)
+    best, *population = (
+        keep_rivals_apart(Allocation.of(instance, spread(instance, kept, assignees)))
+        for assignees in (found.best.assignees, *found.population)
+    )
+    return Found(start.improved_by(best), found.generations, [each.assignees for each in population])
 
 
 class _Evolution(pygad.GA):  # type: ignore[misc]

@@ -53,7 +53,7 @@ def solve(
     budget = Budget(seconds - playing * looks_ahead, generations)
     start = repair(instance)
     found = METHODS[method].run(start, budget, seed) if instance.has_choices else Found(start)
-    best = keep_rivals_apart(found.best)
+    best = repair(instance, found.best.assignees) if instance.runs else keep_rivals_apart(found.best)
     if looks_ahead:
         best = _played_out(best, found, ahead)
     return plan_of(best, found.summary(method, budget))

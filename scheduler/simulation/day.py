@@ -39,6 +39,8 @@ class Job:
     checks: str | None = None
     requires: tuple[str, ...] = ()
     wait: Wait | None = None
+    cause: str | None = None  # someone who has done a job of this cause is quicker at the rest
+    incident: str | None = None  # as much of that as its producer says
 
     @property
     def prerequisites(self) -> tuple[str, ...]:

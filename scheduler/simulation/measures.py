@@ -20,6 +20,7 @@ class Measure(NamedTuple):
 
 MEASURES = {
     "work_hours": Measure("Work finished, hours", True),
+    "hours_spent": Measure("Time spent, hours", True),
     "tasks_done": Measure("Tasks finished", True),
     "well_being": Measure("Mean well-being", True),
     "worst_well_being": Measure("Worst-off analyst's", True),
@@ -101,6 +102,7 @@ class Observed:
             "idle_beside_work": sum(d.idle_beside_work for d in desks) / sum(d.at_work for d in desks),
             "lightest_day": min(busy) / (float(np.mean(busy)) or 1),
             "often_announced": sum(count > _OFTEN for count in self._announcements.values()) / len(tasks),
+            "hours_spent": sum(t.spent for t in tasks) / HOUR,
             "work_hours": sum(types[t.job.type].mean_seconds for t in tasks if t.finished) / HOUR,
             "well_being": float(np.mean(well_being)),
             "worst_well_being": min(well_being),

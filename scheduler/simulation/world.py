@@ -12,6 +12,7 @@ from shared.fields import moment
 from shared.units import HOUR
 
 CloudEvent = dict[str, Any]
+_RULES = ("group", "after", "checks", "requires", "incident")
 _TICK = 600.0
 _INSTANT = 1e-3
 
@@ -175,7 +176,7 @@ class World:
     def _announce(self, job: Job) -> None:
         data = {"id": job.id, "type": job.type, "priority": job.priority, "precision": job.precision}
         due = {"due": moment(job.due).isoformat()} if job.due else {}
-        rules = {name: value for name in ("group", "after", "checks", "requires") if (value := getattr(job, name))}
+        rules = {name: value for name in _RULES if (value := getattr(job, name))}
         self._send("task.arrived", data | due | rules, at=job.arrives)
 
     def _check_desk(self, analyst: str, desk: Workplace) -> None:
@@ -230,6 +231,12 @@ class World:
                 return task
         return self.waiting.pop(id_, None)
 
+    def _speed(self, desk: Workplace, job: Job) -> float:
+        speed = desk.person.efficiency(job.type)
+        if job.cause and any(task.job.cause == job.cause for task in desk.finished):
+            return speed / self.day.task_types[job.type].repeat_share
+        return speed
+
     def _next_moment(self) -> float:
         moments = [self.day.end, self._coming[0].arrives if self._coming else math.inf]
         moments += [task.held_until for task in self.unready.values() if task.held_until]
@@ -238,7 +245,7 @@ class World:
             if desk.is_working(self.now):
                 moments.append(self.now + _TICK)
                 if task := desk.task:
-                    left = (task.stops_at - task.worked) / desk.person.efficiency(task.job.type)
+                    left = (task.stops_at - task.worked) / self._speed(desk, task.job)
                     moments.append(self.now + max(min(left, self.day.report_seconds - desk.unreported), _INSTANT))
         return min(at for at in moments if at > self.now)
 
@@ -249,7 +256,7 @@ class World:
                 continue
             desk.at_work += seconds
             if desk.task:
-                desk.task.worked += seconds * desk.person.efficiency(desk.task.job.type)
+                desk.task.worked += seconds * self._speed(desk, desk.task.job)
                 desk.task.spent += seconds
                 desk.unreported += seconds
                 desk.busy += seconds

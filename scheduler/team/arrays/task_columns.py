@@ -215,6 +215,7 @@ def _terms_of(team: Team, task: TaskState) -> Terms:
         whole=next(iter(task.part_of), task.id),
         next=task.next,
         avoided=(*task.passed_over, *task.earlier_makers),
+        incident=task.incident,
     )
 
 

@@ -5,7 +5,7 @@ from scheduler.team.handlers.endings import completed
 from scheduler.team.handlers.holds import why_not_ready
 from scheduler.team.handlers.outcome import APPLIED, TAKEN_OVER, Outcome, applied, ignored, overtaken
 from scheduler.team.handlers.task_lookup import about_one_task, is_closed, is_of_an_earlier_life, was_split
-from scheduler.team.life import breaches, task_life
+from scheduler.team.life import breaches, repeats, task_life
 from scheduler.team.state.moment import Moment
 from scheduler.team.state.task_state import TaskState
 from scheduler.team.state.team import Team
@@ -43,7 +43,7 @@ def _progress(team: Team, task: TaskState, data: events.TaskProgressed, when: Mo
         return overtaken(f"the progress of task {quoted(task.id)}", task.stamps["report"], harmless=True)
 
     previous = task.holder or team.assignee.get(task.id)
-    task_life.note_progress(team, task, analyst, data.progress, _implied_complexity(team, task, data))
+    task_life.note_progress(team, task, analyst, data.progress, _implied_complexity(team, task, data, when))
     team.ledger.counts.reports_starts |= data.progress <= _A_START
     if breach:
         return applied(breach, "the progress is kept, but they may not keep the task")
@@ -58,9 +58,10 @@ def _progress(team: Team, task: TaskState, data: events.TaskProgressed, when: Mo
     return APPLIED if previous in (None, analyst) else TAKEN_OVER
 
 
-def _implied_complexity(team: Team, task: TaskState, data: events.TaskProgressed) -> float | None:
+def _implied_complexity(team: Team, task: TaskState, data: events.TaskProgressed, when: Moment) -> float | None:
     if data.remaining_seconds is None or (task_type := team.type_in_force(task.type)) is None:
-        return None
+        share = repeats.share_for(team, task, data.analyst, when.at)
+        return task.complexity * share if share < 1 else None
     efficiency = team.profile_in_force(data.analyst).efficiency_at(task.type) or 1
     work = max(data.remaining_seconds, 1.0) * efficiency
     return min(work / ((1 - data.progress) * task_type.mean_seconds), limits.AMOUNT)

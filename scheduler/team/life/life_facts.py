@@ -4,7 +4,7 @@ import math
 
 from msgspec.structs import replace
 
-from scheduler.team.life import four_eyes
+from scheduler.team.life import four_eyes, repeats
 from scheduler.team.life.breaches import why_barred
 from scheduler.team.state.facts import Completion, FundDay, Life
 from scheduler.team.state.task_state import TaskState
@@ -51,7 +51,9 @@ def life_of(team: Team, task: TaskState, ended: float, analyst: str | None) -> L
 
 def completed(team: Team, task: TaskState, life: Life, report: TaskCompleted | None) -> Life:
     """Fill in what is known of the work."""
-    life.complexity = task.complexity
+    share = repeats.share_for(team, task, life.analyst, life.ended)
+    task.shared |= share < 1  # a repeat's time says nothing of the usual one
+    life.complexity = task.complexity * share
     if report:
         life.spent = report.spent_seconds
         life.true_error = report.true_error
@@ -68,7 +70,7 @@ def completed(team: Team, task: TaskState, life: Life, report: TaskCompleted | N
     task_type = team.type_in_force(task.type)
     if task_type and life.analyst and (analyst := team.analysts.get(life.analyst)):
         profile = analyst.profile
-        life.estimate = task_type.mean_seconds * task.complexity / (profile.efficiency_at(task.type) or 1)
+        life.estimate = task_type.mean_seconds * life.complexity / (profile.efficiency_at(task.type) or 1)
         life.precision = task_type.precision if task.precision is None else task.precision
         life.liking = profile.rating_of(task.type) / profile.highest_rating(team.configuration.task_types)
     return life

@@ -326,10 +326,11 @@ def _credit(team: Team, task: TaskState) -> None:
         task.credit = str(team.take_serial())
         done = Done(
             type=task.type,
-            complexity=task.complexity,
+            complexity=life.complexity,
             precision=task.precision,
             scores=task.scores,
             group=task.group,
+            incident=task.incident,
             analyst=life.analyst,
             at=life.ended,
             task=task.id,

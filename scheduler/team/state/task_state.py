@@ -83,8 +83,8 @@ class TaskState(_Described, kw_only=True):
     stretches: tuple[Stretch, ...] = ()
     also_with: str | None = None  # who had it in hand when its holder reported on it
     returns_to: str | None = None  # who had it before it was handed on or reopened, until someone starts it
-    reported_complexity: float | None = None  # implied by a report's remaining_seconds
-    shared: bool = False  # or held, or reopened: its time says nothing of how long one person takes
+    reported_complexity: float | None = None  # implied by a report: by its remaining_seconds, or by its being a repeat
+    shared: bool = False  # or held, reopened or a repeat: its time says nothing of how long one person takes
 
     # What follows from other tasks, which may not be in memory.
     cleared: tuple[str, ...] = ()  # those of its prerequisites that are over, sorted
@@ -136,7 +136,8 @@ class TaskState(_Described, kw_only=True):
     def is_plain(self) -> bool:
         """Whether anyone with the skill may do it, at any time and in the usual order."""
         is_gated = self.after or self.hold or self.not_before
-        return not (is_gated or self.is_restricted or self.declined_by or self.next or self.passed_over)
+        is_steered = self.declined_by or self.next or self.passed_over or self.incident
+        return not (is_gated or self.is_restricted or is_steered)
 
     @property
     def pin_trouble(self) -> PinTrouble | None:
