@@ -13,6 +13,7 @@ from scheduler.search.warm_up import warm_up
 from scheduler.simulation.compare import compare
 from scheduler.simulation.fund_days import MONTH_END, FundDays
 from scheduler.simulation.generate import Conditions, generate_day
+from scheduler.simulation.incident_days import IncidentDays
 from scheduler.simulation.measures import MEASURES
 from scheduler.simulation.policies import FOR_DUE_TIMES, FOR_FUNDS, POLICIES, Arm, play_day
 from tests.support.forecasts import chances_and_outcomes, fund_chances_and_outcomes, with_history
@@ -75,6 +76,19 @@ def funds():
         _rows(families.funds(), FUND_SEEDS, FOR_FUNDS), _rows(families.month_ends(), FUND_SEEDS[::2], FOR_FUNDS)
     )
     table("Days", rows, FUND_OUTCOMES, ("funds_late", "moves_per_task", "searches"))
+
+
+def incidents():
+    """Against the same tasks, unmarked."""
+    warm_up()
+    rows = []
+    for share in (0.25, 0.5):
+        marked, unmarked = (
+            play_each(IncidentDays(Conditions(load=0.9), share, is_marked), {"": Arm("evenhand")}, SEEDS[:20])[""]
+            for is_marked in (True, False)
+        )
+        rows.append((f"{share:.0%} of the work in incidents", compare(marked, unmarked)))
+    table("Days", rows, ("hours_spent", "tasks_done", "flow_minutes", "urgent_minutes", "well_being"), UPSETS[:1])
 
 
 def ownership():
@@ -163,6 +177,7 @@ SECTIONS = {
     "forecast": forecast,
     "due": due_times,
     "funds": funds,
+    "incidents": incidents,
     "ownership": ownership,
     "fund-forecast": fund_forecast,
     "policies": policies,

@@ -138,7 +138,7 @@ def test_every_plan_keeps_the_rules_and_time_alone_moves_nothing_back(seed):
         assert assignees(team.plan()) == settled
 
 
-def test_a_day_takes_a_quarter_less_time_than_with_the_same_tasks_unmarked():
+def test_a_day_takes_much_less_time_than_with_the_same_tasks_unmarked():
     def hours(is_marked):
         days = IncidentDays(Conditions(load=0.7), is_marked=is_marked)
         return sum(play(days, Arm("evenhand"), seed)["hours_spent"] for seed in range(2))

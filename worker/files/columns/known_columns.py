@@ -19,6 +19,7 @@ TYPE_FIELDS = {
     "type": _field("id", "type, task type, name, id", required=True),
     **{name: field._replace(required=True) for name, field in DURATION_FIELDS.items()},
     "precision": _field("number", "precision"),
+    "repeat_seconds": _field("duration", "repeat seconds"),
 }
 _GROUP_NAMES = "group, fund, fund id, fund code, client"
 TASK_FIELDS = {
@@ -56,6 +57,7 @@ TASK_FIELDS = {
     "in_hand": _field("flag", "in hand"),
     "excluded": _field("list", "excluded"),
     "group": _field("id", _GROUP_NAMES, weight=_WEAK),
+    "incident": _field("id", "incident", weight=_WEAK),
     "url": _field("text", "url, link"),
     "labels": _field("list", "labels, label, tags"),
     "not_before": _field("date", "not before"),
@@ -121,6 +123,8 @@ _NOT_IN_AN_EXPORT = ("progress", "date", "due_time", "next", "url", "after", "ch
 def task_fields(tool: Tool | None) -> Fields:
     if tool is None:
         return TASK_FIELDS
-    names = dict.fromkeys(_NOT_IN_AN_EXPORT, "") | {"group": "fund, fund id, fund code"} | dict(tool.tasks)
+    names = (
+        dict.fromkeys(_NOT_IN_AN_EXPORT, "") | {"group": "fund, fund id, fund code", "incident": ""} | dict(tool.tasks)
+    )
     fields = TASK_FIELDS | {role: TASK_FIELDS[role]._replace(names=listed(names[role])) for role in names}
     return fields | {"priority": fields["priority"]._replace(kind="cell")}

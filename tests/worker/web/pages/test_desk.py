@@ -30,6 +30,23 @@ def test_done_is_safe_from_a_double_tap_feeds_learning_and_can_be_undone(page, t
     expect(page.get_by_role("heading", name="▶ x")).to_be_visible()
 
 
+def test_an_incident_is_shown_as_one_and_is_finished_and_undone_together(page, team):
+    team.send(*staffed("a"), *(arrived(id_, incident="<b>stale</b>") for id_ in "xyz"), arrived("other"))
+    open_desk(page, team, "a")
+    expect(page.get_by_role("heading", level=3)).to_have_text(["x", "other"])
+    page.get_by_text("2 more tasks with the same cause").click()
+    team.send(progressed("x", "a"))
+    expect(page.get_by_role("heading", level=3)).to_have_text(["▶ x", "y", "z", "other"])
+    expect(page.get_by_text("Incident <b>stale</b>.").first).to_be_visible()
+
+    press(page, "All 3 are done")
+    submit(page, "They are done")
+    expect(page.get_by_text("3 tasks done this shift")).to_be_visible()
+    assert set(open_tasks(team)) == {"other"}
+    press(page, "Undo")
+    until(lambda: len(open_tasks(team)) == 4)
+
+
 def finish(page, minutes):
     press(page, "Done")
     page.get_by_label("Minutes that you spent").fill(minutes)

@@ -27,6 +27,7 @@ const FIELDS = {
   priority: "priority",
   due: "due time",
   group: "fund",
+  incident: "incident",
   complexity: "size",
   precision: "precision",
   url: "link",
@@ -97,6 +98,7 @@ export function waitOf({ hold, not_before_seconds: notBefore, waits_for: prerequ
 export function rulesOf(task, name = (id) => id) {
   return [
     task.group && `Fund ${task.group}.`,
+    task.incident && `Incident ${task.incident}.`,
     task.checks && `Checks ${task.checks}, so nobody who worked on that may do it.`,
     task.requires && `Requires ${task.requires.join(", ")}.`,
     task.not_by && `Not by ${task.not_by.map(name).join(", ")}.`,

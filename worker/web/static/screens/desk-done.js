@@ -46,17 +46,31 @@ export function askIfDone({ id, spent_seconds: spent }, analyst) {
       throw error;
     }
   };
+  dialog(`Is ${id} done?`, form("It is done", finish, verdictField(), minutesField({ value: minutesInHand || null })));
+}
+
+// They have one cause, so their verdict is one piece of evidence.
+/** @param {Sent.Card[]} tasks @param {string} analyst */
+export function askIfAllDone(tasks, analyst) {
+  /** @param {Page.Values} values */
+  const finish = ({ real }) => {
+    /** @type {Taken.TaskCompleted[]} */
+    const reports = tasks.map(({ id }) => ({ id, analyst }));
+    if (real) reports[0].true_error = real === "yes";
+    return actAll(
+      `${tasks.length} tasks are done`,
+      reports.map((report) => event("task.completed", report)),
+    );
+  };
+  const listed = h("p", {}, tasks.map(({ id }) => id).join(", "));
+  dialog(`Are all ${tasks.length} done?`, listed, form("They are done", finish, verdictField()));
+}
+
+function verdictField() {
   /** @param {string} value @param {string} label */
   const answer = (value, label) => h("label", {}, input("real", { type: "radio", value, checked: !value }), label);
-  const verdict = h(
-    "fieldset",
-    {},
-    h("legend", {}, "Was it a real error?"),
-    answer("yes", "Yes"),
-    answer("no", "No"),
-    answer("", "Not sure"),
-  );
-  dialog(`Is ${id} done?`, form("It is done", finish, verdict, minutesField({ value: minutesInHand || null })));
+  const legend = h("legend", {}, "Was it a real error?");
+  return h("fieldset", {}, legend, answer("yes", "Yes"), answer("no", "No"), answer("", "Not sure"));
 }
 
 /** @param {Sent.Desk} desk @param {Sent.DoneWork} work */

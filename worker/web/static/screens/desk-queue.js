@@ -6,13 +6,16 @@ import { event } from "../lib/events.js";
 import { deskOf, endingAt, windowsOf } from "../lib/hours.js";
 import { about, facts, isUnready, rulesOf } from "../lib/task-words.js";
 import { clock, clockOn, duration } from "../lib/times.js";
-import { percent } from "../lib/words.js";
-import { askIfDone } from "./desk-done.js";
+import { count, percent } from "../lib/words.js";
+import { askIfAllDone, askIfDone } from "./desk-done.js";
 import { holdButton, linkOf } from "./task/holds.js";
 
 const STEPS = [0.1, 0.25, 0.5, 0.75, 0.9];
 const PINNED = "It is pinned to you, so only a manager can give it to someone else.";
 const ONCE_READY = "Once a task is ready it may go to someone else, unless it is pinned to you.";
+
+/** @type {Set<string>} */
+const unfolded = new Set(); // incidents, which stay so when the page is drawn again
 
 /** @param {Sent.Desk} desk */
 export function drawQueue(desk) {
@@ -27,7 +30,7 @@ export function drawQueue(desk) {
     h(
       "ol.queue",
       {},
-      cards.map((task, place) => drawTask(desk, task, isNext && !place)),
+      byIncident(cards).map((together, place) => drawTogether(desk, together, isNext && !place)),
     );
   return [
     h("h2", {}, "My queue"),
@@ -37,6 +40,46 @@ export function drawQueue(desk) {
     desk.waiting.length > 0 && [h("h3", {}, "Not ready"), h("p.quiet", {}, ONCE_READY), listed(desk.waiting, false)],
     desk.offers.length > 0 && [h("h3", {}, "If you have time"), listed(desk.offers, true)],
   ];
+}
+
+// An incident's tasks stand where the first of them does. A check needs its own look.
+/** @param {Sent.Card[]} cards */
+function byIncident(cards) {
+  /** @type {Map<string | Sent.Card, Sent.Card[]>} */
+  const found = new Map();
+  for (const task of cards) {
+    const key = task.incident && !task.checks && !isUnready(task) ? task.incident : task;
+    found.set(key, [...(found.get(key) ?? []), task]);
+  }
+  return [...found.values()];
+}
+
+/** @param {Sent.Desk} desk @param {Sent.Card[]} together @param {boolean} isNext */
+function drawTogether(desk, together, isNext) {
+  const [first, ...rest] = together;
+  const item = drawTask(desk, first, isNext);
+  if (!rest.length) return item;
+  const incident = first.incident ?? "";
+  const toggle = () => unfolded.delete(incident) || unfolded.add(incident);
+  const finishAll = () => askIfAllDone(together, desk.analyst.id);
+  item.append(
+    h("p.actions", {}, control(first, `All ${together.length} are done`, finishAll)),
+    h(
+      "details",
+      { open: unfolded.has(incident) },
+      h(
+        "summary",
+        { "data-key": `incident:${incident}`, onclick: toggle },
+        `${count(rest.length, "more task")} with the same cause`,
+      ),
+      h(
+        "ol.queue",
+        {},
+        rest.map((task) => drawTask(desk, task, false)),
+      ),
+    ),
+  );
+  return item;
 }
 
 /** @param {Sent.Card} task @param {string} note @param {Page.Child[]} controls */

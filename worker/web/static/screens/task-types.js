@@ -91,6 +91,7 @@ function edit({ name = "", configured = null }) {
       mean_seconds: mean,
       sd_seconds: values.sd ? 60 * Number(values.sd) : USUAL_SPREAD * mean,
       precision: Number(values.precision) / 100,
+      repeat_seconds: values.repeat ? 60 * Number(values.repeat) : null,
       fixed: Boolean(values.fixed),
     };
     return act(`${typeName} is saved`, "team.configured", { task_types: { [typeName]: figures } });
@@ -107,6 +108,10 @@ function edit({ name = "", configured = null }) {
         minutes("mean", configured?.mean_seconds, { required: true, min: 0.01, autofocus: Boolean(name) }),
       ),
       field("Give or take, in minutes (optional)", minutes("sd", configured?.sd_seconds)),
+      field(
+        "Minutes for each further one of an incident (optional)",
+        minutes("repeat", configured?.repeat_seconds ?? undefined, { min: 0.01 }),
+      ),
       field(
         "How many in 100 are real errors",
         input("precision", {

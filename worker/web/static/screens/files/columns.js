@@ -49,7 +49,13 @@ const ROLES = {
     skills: "Skills",
     qualified: "Qualifications",
   },
-  types: { type: "Type", mean_seconds: "Usual time", sd_seconds: "Give or take", precision: "Share of real errors" },
+  types: {
+    type: "Type",
+    mean_seconds: "Usual time",
+    sd_seconds: "Give or take",
+    precision: "Share of real errors",
+    repeat_seconds: "Time for a repeat",
+  },
   groups: { id: "Fund", name: "Name", owners: "Owners", due: "Cut-off", requires: "Requires" },
 };
 const ANY_ROLE = { ...ROLES.groups, ...ROLES.types, ...ROLES.analysts, ...ROLES.tasks };

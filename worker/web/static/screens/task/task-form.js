@@ -66,6 +66,7 @@ const FIELDS = {
     control: { type: "datetime-local" },
   },
   group: { label: "Fund (optional)", read: text },
+  incident: { label: "Incident, if other tasks have the same cause (optional)", read: text },
   complexity: {
     label: "Size (1 is usual for its type)",
     read: Number,
