@@ -20,12 +20,13 @@ from shared import limits
 from tests.support import release_2
 from tests.support.builders import arrived, configured, event, shift
 from tests.support.faults.erasures import LostReplies
+from tests.support.faults.of_the_clock import CorrectedClock
 from tests.support.faults.run import FaultRun
 from tests.support.faults.servers import OneAddress, OneServer, Sentinels
 from tests.support.processes import EVENHAND, evenhand, roles_of
 
 _MEMORY_CAP = 3 * 2**30  # of address space, for each process
-_FAULT_RUNS = [(Sentinels, 60), *[(OneServer, 100)] * 8, (OneAddress, 70), (LostReplies, 70)]
+_FAULT_RUNS = [(Sentinels, 60), *[(OneServer, 100)] * 8, (OneAddress, 50), (LostReplies, 50), (CorrectedClock, 40)]
 _SIDE_BY_SIDE = 4
 
 

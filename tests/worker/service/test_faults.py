@@ -3,6 +3,7 @@ import pytest
 
 from tests.support.builders import arrived, assignees, staffed
 from tests.support.faults.erasures import LostReplies
+from tests.support.faults.of_the_clock import CorrectedClock
 from tests.support.faults.run import FaultRun
 from tests.support.faults.servers import OneAddress, Sentinels
 from tests.support.live import Service
@@ -40,6 +41,13 @@ def test_nothing_is_lost_or_repeated_when_the_reply_to_a_transaction_is_lost(tmp
     with FaultRun(tmp_path, seed=1, servers=LostReplies, teams=1) as run:
         _, [totals] = run.run(6)
         assert totals["duplicates"]
+
+
+@pytest.mark.long
+def test_nothing_is_lost_or_repeated_when_the_clock_leaps_and_is_put_right(tmp_path):
+    with FaultRun(tmp_path, seed=1, servers=CorrectedClock, teams=1) as run:
+        _, [totals] = run.run(4)
+        assert totals["searches"] >= 4
 
 
 def test_the_api_drops_its_connections_to_a_server_that_is_no_longer_the_primary(server, tmp_path):
