@@ -18,6 +18,7 @@ from shared.fields import (
     Priority,
     Text,
     omitted_when_empty,
+    omitted_when_none,
 )
 from shared.personal import Key, Label, Person, Prose
 
@@ -34,6 +35,7 @@ class Work(Document):
     precision: Fraction | None = None
     scores: dict[Key[Id], Amount] = Field(default_factory=dict)
     group: Key[Id] | None = None
+    incident: Label[Id] | None = omitted_when_none()
 
 
 class TaskDetails(Work):
