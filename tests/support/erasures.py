@@ -9,6 +9,7 @@ from tests.support.builders import arrived, event, pattern, progressed, shift, s
 from worker.archive.chain import stored_rows, verify
 from worker.archive.copying import copy_record
 from worker.erasure.erasing import Erasure
+from worker.service.search_watchdog import SearchWatchdog
 from worker.service.searching import search
 from worker.service.stepping import take_step
 from worker.store import inbox, last_sheets, tokens
@@ -33,7 +34,7 @@ class ByHand:
         replica = Replica(self.redis, self.name)
         take_step(replica)
         while request := replica.team.ledger.search.request:
-            search(replica, request.number)
+            search(replica, request.number, SearchWatchdog())
             take_step(replica)
         if self.archive:
             copy_record(self.redis, self.archive, self.name)

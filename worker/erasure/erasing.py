@@ -185,6 +185,8 @@ class Erasure:
         return from_redis.is_on_the_team(self.redis, self.team, self.analyst)
 
     def _search_under_way(self) -> int | None:
+        if self.redis.exists(Keys(self.team).search_paused):
+            return None
         state = inbox.progress(self.redis, self.team)
         if state and (request := state[0].search.request):
             return request.number

@@ -131,5 +131,5 @@ STREAMS: dict[str, OfAnEntry] = {
 DROPPED = ("journal", "result", "lease")  # losing them costs only time
 IMPERSONAL = (
     *("head", "seen", "finished_at", "marks", "retention", "counters", "webhooks"),
-    *("archived", "sampled", "searching", "erasing"),
+    *("archived", "sampled", "searching", "search_paused", "erasing"),
 )
