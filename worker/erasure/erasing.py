@@ -102,7 +102,7 @@ class Erasure:
         return bool(self._count(Scrubber(identity, erasure.pseudonym, erasure.also)))
 
     def _nobody(self, identity: Identity) -> BadInput:
-        remedy = "give their id, not their name"
+        remedy = "they may be erased already, or else give their id and not their name"
         for id_, names in sorted(identity.colleagues.items()):
             if self.analyst.lower() in map(str.lower, (id_, *names)):
                 remedy = f"did you mean the id {quoted(id_)}?"

@@ -111,3 +111,13 @@ def test_on_a_daily_sheet_yesterdays_maker_may_check_todays_work(check_was):
         team.take(sheet(*statuses))
     plan = team.stepped.send(event("task.completed", None, id="nav", analyst="b"))
     assert assignees(plan) == {"review": "a"}
+
+
+def test_a_rota_that_finds_someone_by_name_leaves_their_name_and_is_the_same_when_sent_again():
+    rota = "name,date,start,end\nMark Okafor,2036-12-27,09:00,17:00\n"
+    team = SheetTeam("id,name\nmark,Mark Okafor\n", rota)
+    team.take(rota)
+    assert ({id_: each.profile.name for id_, each in team.state.analysts.items()}, team.events) == (
+        {"mark": "Mark Okafor"},
+        [],
+    )

@@ -55,7 +55,8 @@ def calendar_sheet(source: Source, dialect: Dialect, names: Names) -> Sheet:
         OSError,
         RecursionError,
     ) as error:
-        raise BadInput(f"{source.path}: cannot be read as iCalendar ({error}); export it again") from None
+        cause = error.__cause__ or error  # the library hides a damaged property behind a complaint about using it
+        raise BadInput(f"{source.path}: cannot be read as iCalendar ({cause}); export it again") from None
     numbered: list[Row] = list(enumerate(rows, start=1))
     return Sheet(str(source.path), ["name", "start", "end", "leave"], numbered, None, dialect)
 

@@ -41,6 +41,7 @@ class Rostered:
 
     first_row: SheetRow
     profile: dict[str, Any]
+    is_found_by_name: bool = False  # so the sheet does not say what their name is to be
     zone: tzinfo = UTC
     days: dict[date, list[Span]] = field(default_factory=dict)  # each date that is covered, and what starts on it
     week: dict[Weekday, list[Minutes]] | None = None
@@ -163,6 +164,7 @@ def _is_a_leave_list(sheet: Sheet, records: Sequence[SheetRow], fields: set[str]
 def _person(record: SheetRow, names: Names, people: dict[str, Rostered]) -> Rostered:
     values = record.values
     name = values.get("name") or " ".join(values[part] for part in ("first_name", "last_name") if part in values)
+    is_found_by_name = "id" not in values
     if name and "id" in values:
         values["name"] = name
     elif name:
@@ -176,7 +178,7 @@ def _person(record: SheetRow, names: Names, people: dict[str, Rostered]) -> Rost
     elif values["id"] not in names.analysts and " " in values["id"]:
         values["id"] = names.analyst_named(values["id"]) or values["id"]  # a column headed Analyst may hold names
     names.add_analyst(values["id"], values.get("name"))
-    return people.setdefault(values["id"], Rostered(record, {"id": values["id"]}))
+    return people.setdefault(values["id"], Rostered(record, {"id": values["id"]}, is_found_by_name))
 
 
 def _take_profile(record: SheetRow, person: Rostered, names: Names, strict: bool) -> None:

@@ -59,7 +59,9 @@ def _emptied(person: Rostered, last: Cells, cells: Cells) -> Cells:
     columns = person.first_row.columns
     in_a_list = {"qualifications": "qualified" in columns, "efficiency": "skills" in columns}
     usual: Cells = {"efficiency": cells.get("default_efficiency", 1.0), "preference": UNRATED, "qualifications": False}
-    usual |= {"default_efficiency": 1.0, "name": None}
+    usual["default_efficiency"] = 1.0
+    if not person.is_found_by_name:
+        usual["name"] = None
     emptied = {}
     for name in last.keys() - cells.keys():
         field = name.partition(".")[0]
