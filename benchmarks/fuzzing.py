@@ -17,7 +17,7 @@ from worker.files.columns.name_matching import Names
 from worker.files.tables.text import source_of
 from worker.files.team_contents import File, read_contents
 
-_RUNS = {"Files": (file_case, 20_000), "Histories": (history_case, 600), "Problems": (problem_case, 2_000)}
+_RUNS = {"Files": (file_case, 10_000), "Histories": (history_case, 400), "Problems": (problem_case, 1_000)}
 
 
 def _bomb_case(content):

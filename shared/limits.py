@@ -23,7 +23,7 @@ EMPTY_CELLS = 5_000_000  # that a stray cell may take in
 CALENDAR_ROWS = 20_000
 CALENDAR_RATIO = 10  # or this many for each of its bytes
 READING_SECONDS = 3.0  # of the processor, before any is allowed for a file's size
-READING_BYTES = 700_000_000
+READING_BYTES = 650_000_000
 # On the command line, memory may be this many times the files' size instead.
 READING_RATIO = 50
 READING_RATIO_PACKED = 200

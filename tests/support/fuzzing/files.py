@@ -57,6 +57,11 @@ END:VEVENT
 END:VCALENDAR
 """
 _FUNDS = b"fund,name,owners,cut-off\nF,Bond,a1,2035-03-19 16:00\nG,Equity,a1;a2,17:00\n"
+_ROTAS = {
+    "titled-rota.csv": b"Week commencing 19/03/2035\nName,Mon,Tue,Wed\nDesk one,E,9-17,OFF\n\nE = 06:00-14:00\n",
+    "month-rota.csv": b"March 2035\n,1,2,3,4,5,6,7,8\nDesk one,9-17,9-17,OFF,AL,22-6,9-17,9-17,8\n",
+    "downward-rota.csv": b"Date,Desk one,Desk two\n19 Mar,9-17,OFF\n20 Mar,22:00-06:00,9-17\n",
+}
 _NUMBERS = b"0 -1 1e-200 1e308 1e999 nan inf 0.0000001 24 60 366 9999 99999 2958465 1048576 4294967295 99991231".split()
 _DATES = (
     *b"0001-01-01 9999-12-31 31/12/9999 1899-12-30 1970-01-01 8999-12-31 2035-02-30 99:99 24:00 00:00-00:00".split(),
@@ -75,12 +80,16 @@ _TOKENS = (rb"\d+", rb"[^,;\t\r\n]+", rb"[\w.]+", rb"\d[\dT:/ .-]+\d")
 def good_files():
     files = {path.name: path.read_bytes() for path in sorted([*SAMPLES.iterdir(), *_EXAMPLES.iterdir()])}
     events = "\n".join(json.dumps(each | {"id": "1"}) for each in (*staffed("a"), arrived("x", complexity=2)))
-    return files | {
-        "series.ics": _CALENDAR,
-        "funds.csv": _FUNDS,
-        "events.jsonl": events.encode(),
-        "problem.json": json.dumps(problem("ab", "xyz")).encode(),
-    }
+    return (
+        files
+        | _ROTAS
+        | {
+            "series.ics": _CALENDAR,
+            "funds.csv": _FUNDS,
+            "events.jsonl": events.encode(),
+            "problem.json": json.dumps(problem("ab", "xyz")).encode(),
+        }
+    )
 
 
 def _extreme(chance):

@@ -112,6 +112,20 @@ def test_a_date_out_of_range_is_refused_by_its_cell_and_an_expiry_in_9999_is_nev
     assert team.state.analysts["a1"].profile.qualifications == {"senior": None}
 
 
+@pytest.mark.parametrize(
+    "rota",
+    [
+        "a1,2035-03-19,09:00,17:00,12:00-13:00\n",
+        "Week commencing 31/12/9999\nName,Mon,Tue,Wed\nDesk one,9-17,9-17,OFF\n",
+        "Name,30/12/9999,31/12/9999\nDesk one,9-17,22-6\n",
+    ],
+    ids=["no header", "a title in 9999", "days in 9999"],
+)
+def test_an_odd_rota_is_refused(rota):
+    with pytest.raises(BadInput):
+        SheetTeam(rota)
+
+
 def test_compiled_code_that_never_returns_is_ended(little_time):
     with pytest.raises(TooLarge, match="time"):
         in_own_process("f", lambda: sum(range(10**18)))  # which never looks for signals

@@ -6,7 +6,9 @@ from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta
 from typing import Any, NamedTuple
 
+from shared import limits
 from shared.errors import BadInput, quoted
+from shared.fields import YEARS_IN_WORDS
 from worker.files.rotas.rota_cells import WEEKDAYS, weekday_in
 from worker.files.tables.cells import text_of
 from worker.files.tables.dates import Dates, date_of
@@ -54,6 +56,8 @@ def anchor_in(cells: Sequence[Any], dialect: Dialect) -> date | None:
 
 def resolved(days: Sequence[RotaDay], anchor: date | None, sheet: Sheet) -> list[date | str]:
     """Each as a date, or as a weekday's name where nothing gives one."""
+    if anchor and anchor.year not in limits.YEARS:
+        raise BadInput(f"{sheet.name}: the date in its title, {anchor}, is not in {YEARS_IN_WORDS}; correct it")
     if not any(day.rest for day in days):
         weekdays = [day.weekday or 0 for day in days]
         if anchor is None:

@@ -100,9 +100,10 @@ def _days_run_down(rows: Sequence[Row]) -> bool:
 
 def _turned(rows: Sequence[Row]) -> list[Row]:
     """Each person's column as a row, which is numbered as the header's."""
-    first = next(
-        i for i, (_, cells) in enumerate(rows) if any(map(day_in, cells[:2])) and sum(map(bool, cells)) > 1 and i
-    )
+    dated = (i for i, (_, cells) in enumerate(rows) if any(map(day_in, cells[:2])) and sum(map(bool, cells)) > 1 and i)
+    first = next(dated, None)
+    if first is None:  # there is no header above the only day
+        return list(rows)
     number, header = rows[first - 1]
     table = [header, *(cells for _, cells in rows[first:] if any(map(day_in, cells[:2])))]
     columns = [list(column) for column in zip_longest(*table, fillvalue="")]
@@ -173,7 +174,8 @@ def _person_columns(block: _Block, sheet: Sheet) -> dict[int, str]:
     about_hours = {heading.column for heading in found if heading.field in (*_UNDER_A_DAY, "date")}
     columns = {i: header for i, header in enumerate(headers) if header and i not in about_hours}
     if not any(heading.field in _PERSON for heading in found):
-        first = next((i for i in range(len(headers)) if any(text_of(cells[i]) for _, cells in block.rows)), 0)
+        filled = (i for _, cells in block.rows for i, cell in enumerate(cells[: len(headers)]) if text_of(cell))
+        first = min(filled, default=0)
         columns[first] = "name"
     return dict(sorted(columns.items()))
 
