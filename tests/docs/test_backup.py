@@ -50,6 +50,7 @@ def test_everything_is_restored_on_a_new_server(service, tmp_path):
         assert assignees(new.team("funds").checked_plan()) == {"kept": "a"}
 
 
+@pytest.mark.long
 def test_a_team_is_backed_up_copied_and_restored(service, tmp_path):
     run = partial(run_on, service, tmp_path)
     back_up, rehearse, _, restore = COMMANDS

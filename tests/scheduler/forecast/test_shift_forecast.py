@@ -73,6 +73,7 @@ def test_only_a_dated_task_has_a_chance_of_being_on_time():
     assert {task.id for task in forecast(team).tasks if task.on_time_probability} == {"dated"}
 
 
+@pytest.mark.long
 def test_on_overloaded_days_what_is_called_sure_gets_done():
     days = [with_history(Conditions(load=1.4, analysts=4, tasks=30), seed, 5) for seed in range(4)]
     chances, finished = np.concatenate([chances_and_outcomes(day) for day in days]).T

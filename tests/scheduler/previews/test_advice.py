@@ -89,6 +89,7 @@ def test_a_proposal_that_would_save_the_fund_is_advised():
     assert action.before < 0.1 < 0.9 < action.after == funds(team)["F"].on_time_probability
 
 
+@pytest.mark.long
 def test_people_who_follow_advice_gain_about_what_it_stated():
     start = MORNING.timestamp()
     people = [SimulatedAnalyst(Profile(id="a"), [(start + 60, start + 1140)])]

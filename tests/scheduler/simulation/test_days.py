@@ -13,6 +13,7 @@ from tests.support.processes import evenhand
 SMALL = {"analysts": 4, "tasks": 16}
 
 
+@pytest.mark.long
 def test_the_service_publishes_the_same_revisions_as_the_simulator(team):
     class Both(Evenhand):
         def tell(self, now, events):
@@ -44,6 +45,7 @@ def test_the_same_seed_gives_the_same_day():
     assert first == again != other
 
 
+@pytest.mark.long
 def test_days_come_out_better_than_with_a_pull_queue():
     ours, theirs = ([play(Conditions(), Arm(name), seed) for seed in range(4)] for name in ("evenhand", "pull"))
     results = compare(ours, theirs)

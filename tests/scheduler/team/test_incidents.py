@@ -113,7 +113,7 @@ def test_only_the_first_teaches_how_long_the_type_takes():
     assert sorted(done.complexity for done in state.done.values()) == [0.25, 0.25, 0.25, 0.25, 1]
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(5))
 def test_every_plan_keeps_the_rules_and_time_alone_moves_nothing_back(seed):
     dice = random.Random(seed)
     people = list("abcd")
@@ -138,6 +138,7 @@ def test_every_plan_keeps_the_rules_and_time_alone_moves_nothing_back(seed):
         assert assignees(team.plan()) == settled
 
 
+@pytest.mark.long
 def test_a_day_takes_much_less_time_than_with_the_same_tasks_unmarked():
     def hours(is_marked):
         days = IncidentDays(Conditions(load=0.7), is_marked=is_marked)

@@ -114,6 +114,7 @@ def test_what_someone_was_told_to_start_stays_until_urgent_work_comes():
     assert queues(team.send(arrived("urgent", 0.02, priority=1, type="short")))["a"][0] == "urgent"
 
 
+@pytest.mark.long
 def test_the_same_day_gets_the_same_revisions_and_fewer_funds_are_late_than_under_the_tuned_queue():
     days = {seed: FundDays(load=1.0, analysts=6).day(seed) for seed in range(3000, 3004)}
     ours = {seed: Evenhand() for seed in days}

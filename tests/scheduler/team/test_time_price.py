@@ -1,6 +1,7 @@
 """In a busy team, work waits for whoever is quick at it."""
 
 import numpy as np
+import pytest
 
 from scheduler.model.tuning import TUNED
 from scheduler.simulation.day import Day, Job, SimulatedAnalyst
@@ -25,5 +26,6 @@ def share_done_by_the_quicker(tuning):
     return np.mean([task.analyst == task.job.type for task in world.tasks.values()])
 
 
+@pytest.mark.long
 def test_more_work_goes_to_whoever_is_quick_at_it_than_if_time_had_no_price():
     assert share_done_by_the_quicker(TUNED) > share_done_by_the_quicker(TUNED._replace(crowding=0)) + 0.05

@@ -79,6 +79,7 @@ def test_the_migrations_make_the_tables_that_the_code_expects_and_refuse_newer_o
             opened.upgrade()
 
 
+@pytest.mark.long
 def test_while_the_database_is_down_work_goes_on_and_nothing_is_trimmed(tmp_path):
     with Postgres() as database, Service(tmp_path, "--archive", database.url) as service:
         team = service.team()

@@ -60,6 +60,7 @@ def test_a_pin_counts_as_load(team):
 
 
 @pytest.mark.parametrize("move_cost", [0, 0.2])
+@pytest.mark.long
 def test_equally_good_plans_cause_no_revisions(team, move_cost):
     team.send(*staffed("a", "b", move_cost=move_cost), *many(10))
     before = team.get("status")

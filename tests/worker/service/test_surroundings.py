@@ -29,6 +29,7 @@ from worker.supported import is_supported
 ROOT = Path(__file__).parents[3]
 
 
+@pytest.mark.long
 def test_it_starts_where_processes_are_spawned_and_names_a_proxy_that_fails(tmp_path):
     (tmp_path / "sitecustomize.py").write_text(
         "import billiard, multiprocessing\n"
@@ -70,6 +71,7 @@ def test_webhooks_keep_their_connection_and_no_cookie(team):
     assert not any("cookie" in map(str.lower, call["headers"]) for call in calls)
 
 
+@pytest.mark.long
 def test_the_documented_users_work_on_a_managed_server_with_a_shared_address(server, tmp_path):
     page = (ROOT / "docs/production.md").read_text()
     with server.client() as redis:
@@ -93,6 +95,7 @@ def test_the_documented_users_work_on_a_managed_server_with_a_shared_address(ser
         assert refused <= {"config|get", "bgrewriteaof", "bgsave", "client|setinfo"}
 
 
+@pytest.mark.long
 def test_hundreds_of_readers_share_a_connection_and_past_the_limit_are_refused(team, tmp_path):
     api = [*EVENHAND, "api", "--redis-url", team.service.redis_url, "--port", 0]
     team.send(*staffed("a"))
@@ -162,6 +165,7 @@ def test_machines_with_no_wheels_are_told_apart():
         assert not is_supported(*machine)
 
 
+@pytest.mark.long
 def test_a_kernel_that_was_compiled_where_it_cannot_be_written_is_still_used():
     script = (
         "import os; from unittest.mock import patch\n"

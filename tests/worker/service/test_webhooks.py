@@ -49,6 +49,7 @@ def test_410_ends_delivery(team):
     assert len(gone_calls) == 1
 
 
+@pytest.mark.long
 def test_delivery_survives_a_kill_in_mid_request(tmp_path):
     with receiver((204, {}), HANG) as (url, calls):
         with Service(tmp_path) as service:

@@ -56,7 +56,7 @@ def test_metrics_count_across_processes(team):
     team.send(*staffed("a", "b"), *(arrived(str(i)) for i in range(4)))
     team.send(shift("a"))
     families = text_string_to_metric_families(team.service.http.get("/metrics").text)
-    samples = [sample for family in families for sample in family.samples if sample.labels["team"] == team.name]
+    samples = [sample for family in families for sample in family.samples if sample.labels.get("team") == team.name]
 
     def total(name):
         return sum(sample.value for sample in samples if sample.name == f"evenhand_{name}")

@@ -24,6 +24,7 @@ EXAMPLES = {
     "after": ["over"],
     "checks": "over",
     "not_by": ["b"],
+    "incident": "stale price",
     "requires": ["senior"],
 }
 

@@ -174,6 +174,7 @@ def test_solve_rejects_a_circle_by_name():
         solve(problem(["a"], [{"id": "x", "after": ["y"]}, {"id": "y", "after": ["x"]}]))
 
 
+@pytest.mark.long
 def test_a_chain_of_ten_thousand_in_any_order_does_no_harm():
     chain = [arrived(f"t{i}", type="short", after=[f"t{i - 1}"] if i else []) for i in range(10_000)]
     chain[-1]["data"]["priority"] = 1

@@ -30,6 +30,7 @@ def test_tls_with_a_password(tmp_path):
             assert not re.search("p(@|%40)ss", service.log)
 
 
+@pytest.mark.long
 def test_work_carries_on_after_a_sentinel_failover(tmp_path):
     secured = ["--requirepass", "secret", "--masterauth", "secret", "--repl-diskless-sync-delay", 0]
     port = free_port()

@@ -12,6 +12,7 @@ from worker.store import tokens
 from worker.store.tokens import Role
 
 
+@pytest.mark.long
 def test_the_day_in_plain_words_and_the_viewers_time_zone(page, team):
     show(page, team, *staffed("a", length=4), arrived("urgent", priority=1), *(arrived(f"t{i}") for i in range(4)))
     for text in (
@@ -67,6 +68,7 @@ def test_a_task_moves_by_keyboard_alone(page, team):
     expect(row(page, "b").locator(".task")).to_be_focused()
 
 
+@pytest.mark.long
 def test_a_manager_adds_escalates_splits_and_cancels(page, team):
     show(page, team, *staffed("a"))
     expect(row(page, "a")).to_be_visible()
@@ -85,6 +87,7 @@ def test_a_manager_adds_escalates_splits_and_cancels(page, team):
     assert [(t["id"], t["priority"]) for t in team.get("problem")["tasks"]] == [("x.1", 1)]
 
 
+@pytest.mark.long
 def test_hours_change_after_a_look_at_the_effect_and_later_shifts_are_kept(page, team):
     def hours():
         return by_id(team.get("problem")["analysts"])["a"]["available_seconds"] / HOUR
@@ -101,6 +104,7 @@ def test_hours_change_after_a_look_at_the_effect_and_later_shifts_are_kept(page,
     assert hours() == 6
 
 
+@pytest.mark.long
 def test_a_trade_off_sets_the_weights(page, team):
     likes = [
         event("analyst.updated", id=a, efficiency={k: 2}, preference={k: 1})
@@ -126,6 +130,7 @@ def test_a_proposal_is_amended_and_the_next_rejected(page, team):
     expect(page.get_by_role("region", name="Proposal")).to_have_count(0)
 
 
+@pytest.mark.long
 def test_an_analysts_page_on_a_phone(page, team):
     team.send(*staffed("a"), arrived("x", priority=1), arrived("y"))
     page.set_viewport_size({"width": 360, "height": 700})
