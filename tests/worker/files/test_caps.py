@@ -47,7 +47,7 @@ def test_a_reader_says_what_is_out_of_proportion(name):
 @on_linux
 @pytest.mark.parametrize("name", bombs.SWELLING)
 def test_a_workbook_that_swells_inside_the_library_is_refused(name):
-    with pytest.raises(TooLarge, match="f: is past the limit on the (memory|time)"):
+    with pytest.raises(TooLarge, match=r"f: is past the limit on the (memory|time)"):
         read(bombs.SWELLING[name]())
 
 

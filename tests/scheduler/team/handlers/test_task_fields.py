@@ -38,7 +38,9 @@ def shown(names):
 def views(team):
     yield by_id(team.get("problem")["tasks"])["x"]
     yield by_id(team.get("board")["analysts"][0]["tasks"])["x"]
-    yield by_id(team.get("desk", analyst="a")["analyst"]["tasks"])["x"]
+    on_their_page = by_id(team.get("desk", analyst="a")["analyst"]["tasks"])["x"]
+    assert "not_by" not in on_their_page  # it would name a colleague
+    yield on_their_page | {"not_by": EXAMPLES["not_by"]}
 
 
 def test_every_field_has_an_example_that_is_not_its_default():
@@ -64,4 +66,4 @@ def test_every_field_reaches_the_problem_the_pages_and_an_export(team, model):
     team.service.admin("import", copy.name, stdin=team.service.admin("export", team.name).stdout).check_returncode()
 
     for view in (*views(team), *views(copy)):
-        assert view.items() >= shown(data).items()
+        assert {name: view.get(name) for name in shown(data)} == shown(data)
