@@ -97,7 +97,7 @@ def hold(team: Team, task: TaskState, until: float | None, reason: str | None, a
     else:
         task.hold = HoldState(at, until, reason)
         note_hold(team.arrivals, task)
-    set_aside_for(team, task, task.holder or task.returns_to or _silent_holder(team, task), at)
+    set_aside_for(team, task, task.holder or task.returns_to or team.silent_holder_of(task), at)
 
 
 def hand_over(team: Team, task: TaskState, change: Change) -> None:
@@ -392,11 +392,3 @@ def _part_of(team: Team, task: TaskState, id_: str, share: float) -> TaskState:
     part.moves = 0
     _clear_holder(part, task.began)
     return part
-
-
-def _silent_holder(team: Team, task: TaskState) -> str | None:
-    """Where nobody reports starts, the head of a queue is as good as in hand."""
-    analyst = team.assignee.get(task.id)
-    if analyst is None or team.ledger.counts.reports_starts:
-        return None
-    return analyst if team.queues[analyst][0] == task.id else None

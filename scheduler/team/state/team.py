@@ -212,6 +212,13 @@ class Team:
             return []
         return sorted((self.tasks[part] for part in self.open_parts[id_]), key=lambda part: part.serial)
 
+    def silent_holder_of(self, task: TaskState) -> str | None:
+        """Where nobody reports starts, the head of a queue is as good as in hand."""
+        analyst = self.assignee.get(task.id)
+        if analyst is None or self.ledger.counts.reports_starts:
+            return None
+        return analyst if self.queues[analyst][0] == task.id else None
+
     def touch(self, task: TaskState) -> None:
         """After changing a task that may be open or finished."""
         if task.ending:
