@@ -71,6 +71,10 @@ BOMBS = {
         "500 times its size once unpacked",
     ),
     "one row repeated": (lambda: gzip.compress(b"id,type\n" + b"x,check\n" * 900_000), "900,001 rows in"),
+    "one long row": (
+        lambda: b"Date,Desk one\n" + b"19 Mar,9-17\n" * 10_000 + b"20 Mar" + b",1" * 2_500,
+        "row 10002: has 2,501 cells",
+    ),
     "endless header": (lambda: b"id," * 100_000 + b"\n", "the limit is 16,384 columns"),
 }
 # Only the cap on memory stops these.

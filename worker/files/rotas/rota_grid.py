@@ -24,6 +24,7 @@ _CODE_AND_HOURS = re.compile(r"([^\W\d]\w*)\s*[=:]\s*([^,;=]+?)\s*(?=[,;]|$)")
 _LONGEST_LEGEND = 1_000  # characters; searching takes as long as their square
 _NOT_A_PERSON = re.compile(r"(total|cover|headcount|staffing|required|notes?|comments?|key|legend|events?|hours)\b.*")
 _A_MONTHS_WORTH = 7  # bare numbers in a row, before they are taken as days
+_MOST_PADDING = 10  # times the cells that there are
 _LOOKED_AT = 60  # rows, for a first day
 HEADERS = ["date", "shift", "start", "end", "breaks"]
 
@@ -51,7 +52,7 @@ def as_a_list(sheet: Sheet, names: Names) -> Sheet | None:
     if is_a_list:
         return None
     if _days_run_down(rows) and not has_a_person:
-        rows = _turned(rows)
+        rows = _turned(rows, sheet.name)
     elif has_a_person:
         rows = _with_the_person_first(rows, sheet)
     blocks = _blocks(rows, sheet)
@@ -98,7 +99,7 @@ def _days_run_down(rows: Sequence[Row]) -> bool:
     return any(any(map(day_in, cells[:2])) and any(map(ranges_in, cells[1:])) for _, cells in rows[:_LOOKED_AT])
 
 
-def _turned(rows: Sequence[Row]) -> list[Row]:
+def _turned(rows: Sequence[Row], name: str) -> list[Row]:
     """Each person's column as a row, which is numbered as the header's."""
     dated = (i for i, (_, cells) in enumerate(rows) if any(map(day_in, cells[:2])) and sum(map(bool, cells)) > 1 and i)
     first = next(dated, None)
@@ -106,6 +107,11 @@ def _turned(rows: Sequence[Row]) -> list[Row]:
         return list(rows)
     number, header = rows[first - 1]
     table = [header, *(cells for _, cells in rows[first:] if any(map(day_in, cells[:2])))]
+    # Every row is padded to the longest.
+    width = max(map(len, table))
+    if width * len(table) > _MOST_PADDING * sum(map(len, table)):
+        longest = next(row for row, cells in rows if len(cells) == width)
+        raise BadInput(f"{name}, row {longest}: has {width:,} cells, far more than the other rows; shorten it")
     columns = [list(column) for column in zip_longest(*table, fillvalue="")]
     for column in columns[:2]:
         if all(map(day_in, column[1:])):
