@@ -45,7 +45,7 @@ def postgres():
         yield running
 
 
-@pytest.fixture(params=["sqlite", "postgresql"])
+@pytest.fixture(params=["sqlite", pytest.param("postgresql", marks=pytest.mark.long)])
 def archive(request, tmp_path):
     """The address of an empty one."""
     if request.param == "sqlite":

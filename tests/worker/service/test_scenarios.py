@@ -161,6 +161,7 @@ def test_an_impossible_task_does_not_stop_the_rest_being_optimised(team):
     assert queues(plan) == {"a": ["y0", "y1", "y2"], "b": ["x0", "x1", "x2"]}
 
 
+@pytest.mark.long
 def test_everything_delivered_twice_gives_the_same_revisions(service):
     once = service.team()
     twice = service.team()
