@@ -155,6 +155,7 @@ def test_rows_left_out_are_counted_by_reason():
     assert left_out == {"no analyst": [3], "no readable duration": [6], "no believable date": [4, 5]}
 
 
+@pytest.mark.long
 def test_the_command_says_what_it_chose_and_sends_the_result_to_a_team(team):
     result = evenhand("learn", HISTORY, "--unseen", "unable", "--json", "--team", team.name, "--url", team.service.url)
     assert all(text in result.stderr for text in ("analyst is 'Resource'", "Left out 1 row: left open"))

@@ -34,6 +34,7 @@ def something(dice, team, number, hours):
 
 
 @pytest.mark.parametrize("seed", range(2))
+@pytest.mark.long
 def test_the_same_is_deferred_and_warned_of(seed, monkeypatch):
     monkeypatch.setattr(shelf, "_WITNESSES", 12)
     dice = random.Random(seed)
